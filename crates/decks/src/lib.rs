@@ -1,0 +1,1 @@
+//! Readers for the input decks of PIC codes. Internal to ncikit.

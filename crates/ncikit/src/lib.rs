@@ -1,0 +1,1 @@
+//! Predicts the numerical Cherenkov instability of a particle-in-cell run.

@@ -1,0 +1,1 @@
+//! openPMD files in HDF5. Internal to ncikit.

@@ -1,0 +1,1 @@
+//! A relativistic electromagnetic PIC engine for periodic boxes. Internal to ncikit.

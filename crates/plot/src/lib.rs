@@ -1,0 +1,1 @@
+//! Axes, curves and heat maps as SVG and PNG. Internal to ncikit.

@@ -1,0 +1,1 @@
+//! What a simulation is: grid, step, scheme, filters and species. Internal to ncikit.

@@ -1,0 +1,1 @@
+//! Dispersion relations of a drifting plasma on a grid. Internal to ncikit.
