@@ -1,1 +1,84 @@
-//! What a simulation is: grid, step, scheme, filters and species. Internal to ncikit.
+//! What a simulation is: one uniform plasma on one grid, with its step and scheme.
+//!
+//! Units: c = ε₀ = 1, and a species of unit density, charge and mass has ωp = 1. Axis 0 is the
+//! drift. A wavenumber is a fraction of k_g = 2π/Δ on each axis, so Nyquist is 0.5.
+//!
+//! Each stencil, shape and filter is held here once, as data. The engine applies the
+//! coefficients and the theory takes their Fourier symbols.
+
+mod coupling;
+mod filter;
+mod grid;
+mod solver;
+mod species;
+mod stencil;
+mod vacuum;
+mod validate;
+
+pub use coupling::{Deposit, Gather, Pusher, Weighting, spline};
+pub use filter::{Compensator, Filter, Pass};
+pub use grid::{Field, Grid, Wavenumber};
+pub use solver::{Curls, Order, Psatd, Solver};
+pub use species::{Background, Drift, Species};
+pub use stencil::{Derivative, Tap, centering_weights};
+pub use vacuum::Vacuum;
+pub use validate::Invalid;
+
+/// One uniform plasma on one periodic grid. Call [`Setup::validate`] before using one.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Setup {
+    pub grid: Grid,
+    /// The time step.
+    pub dt: f64,
+    pub steps: u64,
+    pub solver: Solver,
+    pub gather: Gather,
+    pub deposit: Deposit,
+    /// The order of the particles' spline, 1 (linear) to 4.
+    pub shape: usize,
+    pub pusher: Pusher,
+    /// Acts on the deposited current and charge.
+    pub filter: Filter,
+    /// Acts on the fields that the particles gather, not on those that the solver keeps.
+    pub field_filter: Filter,
+    pub species: Vec<Species>,
+    pub background: Background,
+    /// Seeds the particles' thermal spread.
+    pub seed: u64,
+}
+
+impl Setup {
+    /// Table 1 of Xu et al., Comput. Phys. Commun. 184, 2503 (2013), run to t = 100.
+    pub fn table1() -> Self {
+        let dt = 0.09 / std::f64::consts::SQRT_2;
+        Self {
+            grid: Grid::new(&[0.1, 0.1], &[512, 256]),
+            dt,
+            steps: (100.0 / dt).ceil() as u64,
+            solver: Solver::Yee,
+            gather: Gather::Uniform,
+            deposit: Deposit::Esirkepov,
+            shape: 1,
+            pusher: Pusher::Boris,
+            filter: Filter::default(),
+            field_filter: Filter::default(),
+            species: vec![Species::electrons(50.0, 1.0)],
+            background: Background::default(),
+            seed: 0,
+        }
+    }
+
+    pub fn dims(&self) -> usize {
+        self.grid.dims()
+    }
+
+    /// The derivatives that the solver takes on this grid.
+    pub fn curls(&self) -> Curls {
+        self.solver.curls(&self.grid)
+    }
+
+    /// The light waves of this solver, grid and step.
+    pub fn vacuum(&self) -> Vacuum {
+        Vacuum::new(self)
+    }
+}

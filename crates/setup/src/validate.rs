@@ -1,0 +1,278 @@
+//! Refuses a set-up that describes no simulation, and names the setting at fault.
+
+use crate::{Compensator, Filter, Gather, Order, Setup, Solver, Species};
+
+const MAX_ORDER: usize = 1024;
+const MAX_PASSES: usize = 10_000;
+/// Lengths, times, densities and the like stay within this factor of 1, so that their squares and
+/// products stay finite.
+const MAX_SCALE: f64 = 1e30;
+const MAX_MOMENTUM: f64 = 1e12;
+
+/// Why a set-up is not valid.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[error("{key} {reason}")]
+pub struct Invalid {
+    /// The setting, by its native name, such as `grid.cell`.
+    pub key: String,
+    /// The index of the species, for a key under `species`.
+    pub species: Option<usize>,
+    /// Completes a sentence that starts with the key.
+    pub reason: String,
+}
+
+fn require(holds: bool, key: &str, reason: impl ToString) -> Result<(), Invalid> {
+    if holds {
+        return Ok(());
+    }
+    Err(Invalid {
+        key: key.into(),
+        species: None,
+        reason: reason.to_string(),
+    })
+}
+
+fn positive(value: f64, key: &str) -> Result<(), Invalid> {
+    require(
+        value > 0.0 && value.is_finite(),
+        key,
+        format_args!("must be a positive number, not {value}"),
+    )?;
+    let range = 1.0 / MAX_SCALE..=MAX_SCALE;
+    require(
+        range.contains(&value),
+        key,
+        format_args!("must lie within {range:?} in normalised units, not at {value:e}"),
+    )
+}
+
+fn bounded(values: &[f64], limit: f64, key: &str) -> Result<(), Invalid> {
+    let holds = values.iter().all(|value| value.abs() <= limit);
+    require(
+        holds,
+        key,
+        format_args!("must be a number of size {limit:e} at most"),
+    )
+}
+
+fn even_order(order: usize, key: &str) -> Result<(), Invalid> {
+    let holds = order.is_multiple_of(2) && (2..=MAX_ORDER).contains(&order);
+    require(
+        holds,
+        key,
+        format_args!("must be even and from 2 to {MAX_ORDER}, not {order}"),
+    )
+}
+
+impl Setup {
+    /// A step above the vacuum limit is valid: it is an answer to report, not an error.
+    pub fn validate(&self) -> Result<(), Invalid> {
+        self.validate_grid_and_solver()?;
+        positive(self.dt, "time.dt")?;
+        self.validate_coupling()?;
+        self.validate_filter(&self.filter, "filter")?;
+        self.validate_filter(&self.field_filter, "field_filter")?;
+        bounded(&self.background.e, MAX_SCALE, "background.e")?;
+        bounded(&self.background.b, MAX_SCALE, "background.b")?;
+        self.species
+            .iter()
+            .enumerate()
+            .try_for_each(|(index, species)| {
+                validate_species(species, self.dims()).map_err(|invalid| Invalid {
+                    species: Some(index),
+                    ..invalid
+                })
+            })
+    }
+
+    /// The part of [`Setup::validate`] that [`Setup::courant_step`] needs, before `dt` is known.
+    pub fn validate_grid_and_solver(&self) -> Result<(), Invalid> {
+        let grid = &self.grid;
+        let dims = grid.dims();
+        require(
+            (1..=3).contains(&dims),
+            "grid.cell",
+            format_args!("must have one to three axes, not {dims}"),
+        )?;
+        grid.cell
+            .iter()
+            .try_for_each(|&cell| positive(cell, "grid.cell"))?;
+        require(
+            grid.cells.len() == dims,
+            "grid.cells",
+            format_args!("must have {dims} entries, as grid.cell has"),
+        )?;
+        require(
+            !grid.cells.contains(&0),
+            "grid.cells",
+            "must be at least 1 on every axis",
+        )?;
+        let speed = grid.velocity.iter().map(|v| v * v).sum::<f64>().sqrt();
+        require(speed.is_finite(), "scheme.galilean", "must be a number")?;
+        require(
+            !grid.is_galilean() || !self.solver.is_leapfrog(),
+            "scheme.galilean",
+            "needs the psatd solver",
+        )?;
+        let yee_mesh = || {
+            require(
+                grid.staggered,
+                "grid.staggered",
+                format_args!("must be true for the {} solver", self.solver.name()),
+            )
+        };
+        match &self.solver {
+            Solver::Yee | Solver::Pstd => Ok(()),
+            Solver::Ckc { theta: None } => yee_mesh(),
+            Solver::Ckc { theta: Some(theta) } => {
+                yee_mesh()?;
+                bounded(theta, 10.0, "scheme.theta")?;
+                let sum = theta[0] + 4.0 * (theta[1] + theta[2]);
+                let reason = format_args!(
+                    "must have θ₁ + 4θ₂ + 4θ₃ = 1 for long waves to move at c, not {sum}"
+                );
+                require((sum - 1.0).abs() < 1e-3, "scheme.theta", reason)?;
+                let floor = -1e-12 / grid.smallest_cell().powi(2);
+                let reason = "makes some light waves grow at any time step";
+                require(
+                    self.vacuum().extreme(-1.0).1 >= floor,
+                    "scheme.theta",
+                    reason,
+                )
+            }
+            Solver::Greenwood { k1 } => yee_mesh().and(bounded(&[*k1], 10.0, "scheme.k1")),
+            Solver::Psatd(psatd) => psatd.order[..dims]
+                .iter()
+                .try_for_each(|order| match order {
+                    Order::Finite(order) => even_order(*order, "scheme.order"),
+                    Order::Infinite => Ok(()),
+                }),
+        }
+    }
+
+    fn validate_coupling(&self) -> Result<(), Invalid> {
+        require(
+            (1..=4).contains(&self.shape),
+            "scheme.shape",
+            format_args!("must be 1 to 4, not {}", self.shape),
+        )?;
+        if let Gather::Centered { order } = self.gather {
+            order[..self.dims()]
+                .iter()
+                .try_for_each(|&order| even_order(order, "scheme.centering"))?;
+        }
+        if self.deposit.conserves_charge() {
+            let needs =
+                |what| format!("= \"{}\" needs {what}; use \"direct\"", self.deposit.name());
+            require(
+                self.grid.staggered,
+                "scheme.deposit",
+                needs("a staggered grid"),
+            )?;
+            require(
+                !self.grid.is_galilean(),
+                "scheme.deposit",
+                needs("a grid that does not move"),
+            )?;
+        }
+        Ok(())
+    }
+
+    fn validate_filter(&self, filter: &Filter, table: &str) -> Result<(), Invalid> {
+        let key = |name: &str| format!("{table}.{name}");
+        let (simulated, others) = filter.passes.split_at(self.dims());
+        require(
+            simulated.iter().all(|&n| n <= MAX_PASSES),
+            &key("passes"),
+            format_args!("must be {MAX_PASSES} at most"),
+        )?;
+        require(
+            others.iter().all(|&n| n == 0),
+            &key("passes"),
+            "has more entries than the grid has axes",
+        )?;
+        if let Compensator::Weight(weight) = filter.compensator {
+            bounded(&[weight], MAX_PASSES as f64, &key("compensate"))?;
+        }
+        for (name, value) in [("gaussian", filter.gaussian), ("cutoff", filter.cutoff)] {
+            if let Some(value) = value {
+                positive(value, &key(name))?;
+                require(
+                    self.solver.is_spectral(),
+                    &key(name),
+                    "needs a spectral solver (pstd or psatd)",
+                )?;
+            }
+        }
+        Ok(())
+    }
+}
+
+fn validate_species(species: &Species, dims: usize) -> Result<(), Invalid> {
+    bounded(&species.u, MAX_MOMENTUM, "species.u")?;
+    let holds = (0.0..=MAX_SCALE).contains(&species.density);
+    require(
+        holds,
+        "species.density",
+        format_args!("must be from 0 to {MAX_SCALE:e}, not {}", species.density),
+    )?;
+    bounded(&[species.charge], MAX_SCALE, "species.charge")?;
+    positive(species.mass, "species.mass")?;
+    require(
+        !species.per_cell[..dims].contains(&0),
+        "species.per_cell",
+        "must be at least 1 on every axis",
+    )?;
+    let holds = species
+        .spread
+        .iter()
+        .all(|spread| (0.0..=MAX_MOMENTUM).contains(spread));
+    require(
+        holds,
+        "species.spread",
+        format_args!("must be from 0 to {MAX_MOMENTUM:e}"),
+    )
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn each_fault_is_named_by_its_key() {
+        assert_eq!(Setup::table1().validate(), Ok(()));
+        type Fault = fn(&mut Setup);
+        let faults: [(Fault, &str); 11] = [
+            (|s| s.grid.cell[1] = f64::NAN, "grid.cell"),
+            (|s| s.grid.cells[0] = 0, "grid.cells"),
+            (|s| s.grid.cells.push(4), "grid.cells"),
+            (|s| s.dt = 0.0, "time.dt"),
+            (|s| s.shape = 5, "scheme.shape"),
+            (|s| s.grid.staggered = false, "scheme.deposit"),
+            (|s| s.grid.velocity[0] = 0.5, "scheme.galilean"),
+            (
+                |s| {
+                    s.solver = Solver::Ckc {
+                        theta: Some([0.5, 0.1, 0.1]),
+                    }
+                },
+                "scheme.theta",
+            ),
+            (
+                |s| {
+                    s.solver = Solver::Ckc {
+                        theta: Some([0.0, 0.0, 0.25]),
+                    }
+                },
+                "scheme.theta",
+            ),
+            (|s| s.field_filter.cutoff = Some(0.9), "field_filter.cutoff"),
+            (|s| s.species[0].density = -1.0, "species.density"),
+        ];
+        for (fault, key) in faults {
+            let mut setup = Setup::table1();
+            fault(&mut setup);
+            assert_eq!(setup.validate().unwrap_err().key, key);
+        }
+    }
+}
