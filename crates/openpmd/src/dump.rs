@@ -1,0 +1,166 @@
+//! One iteration of a run, as an openPMD file.
+
+use std::io;
+use std::path::Path;
+
+use ncikit_setup::{Field, Setup};
+
+use crate::hdf5::{Group, Object, PendingFile, Value};
+use crate::particles::ParticleWriter;
+use crate::units::{Unit, Units};
+
+pub(crate) const COMPONENTS: [&str; 3] = ["x", "y", "z"];
+
+/// A dump that is being written. It gets its name from [`Dump::finish`], and leaves nothing behind
+/// if it is dropped before that.
+///
+/// Arrays hold the whole box in C order, indexed \[x\]\[y\]\[z\], with x the drift. E, B, ρ and the
+/// positions are at the whole step; J and the momenta are half a step earlier.
+pub struct Dump<'a> {
+    setup: &'a Setup,
+    units: Units,
+    /// Where the box's corner is. A Galilean grid carries it along.
+    corner: [f64; 3],
+    root: Group,
+    iteration: Group,
+    meshes: Group,
+    particles: Option<Group>,
+    file: PendingFile,
+}
+
+impl<'a> Dump<'a> {
+    /// The name of the dump of `step`.
+    pub fn file_name(step: u64) -> String {
+        format!("data_{step:08}.h5")
+    }
+
+    /// Starts the dump of `step` in `folder`.
+    pub fn create(folder: &Path, setup: &'a Setup, step: u64, units: Units) -> io::Result<Self> {
+        let (file, root) = PendingFile::create(&folder.join(Self::file_name(step)))?;
+        // There is no date, so that a run that is repeated gives the very same bytes.
+        root.set(&[
+            ("openPMD", Value::Text("1.1.0")),
+            ("openPMDextension", Value::Flag(0)),
+            ("basePath", Value::Text("/data/%T/")),
+            ("meshesPath", Value::Text("fields/")),
+            ("iterationEncoding", Value::Text("fileBased")),
+            ("iterationFormat", Value::Text("data_%08T.h5")),
+            ("software", Value::Text("ncikit")),
+            ("softwareVersion", Value::Text(env!("CARGO_PKG_VERSION"))),
+        ])?;
+        let time = step as f64 * setup.dt;
+        let iteration = root.group("data")?.group(&step.to_string())?;
+        iteration.set(&[
+            ("time", Value::Number(time)),
+            ("dt", Value::Number(setup.dt)),
+            ("timeUnitSI", Value::Number(units.time())),
+        ])?;
+        let meshes = iteration.group("fields")?;
+        let corner = setup.grid.velocity.map(|velocity| velocity * time);
+        Ok(Dump {
+            setup,
+            units,
+            corner,
+            root,
+            iteration,
+            meshes,
+            particles: None,
+            file,
+        })
+    }
+
+    /// Writes E or B, asking for one component at a time.
+    pub fn field(
+        &self,
+        field: Field,
+        component: &mut dyn FnMut(usize) -> Vec<f64>,
+    ) -> io::Result<()> {
+        match field {
+            Field::Electric => self.vector("E", field, self.units.electric_field(), 0.0, component),
+            Field::Magnetic => self.vector("B", field, self.units.magnetic_field(), 0.0, component),
+        }
+    }
+
+    /// Writes the current of the step that has just ended, asking for one component at a time.
+    pub fn current(&self, component: &mut dyn FnMut(usize) -> Vec<f64>) -> io::Result<()> {
+        self.vector(
+            "J",
+            Field::Electric,
+            self.units.current_density(),
+            -0.5,
+            component,
+        )
+    }
+
+    /// Writes the charge density, which is on the nodes.
+    pub fn charge_density(&self, values: &[f64]) -> io::Result<()> {
+        let unit = self.units.charge_density();
+        let dataset = self.meshes.array("rho", &self.setup.grid.cells, values)?;
+        self.describe_mesh(&dataset, unit, 0.0)?;
+        self.describe_component(&dataset, unit, [false; 3])
+    }
+
+    /// Starts the `count` particles of the set-up's species number `index`.
+    pub fn species(&mut self, index: usize, count: usize) -> io::Result<ParticleWriter> {
+        let particles = match &mut self.particles {
+            Some(particles) => particles,
+            none => {
+                self.root
+                    .set_one("particlesPath", Value::Text("particles/"))?;
+                none.insert(self.iteration.group("particles")?)
+            }
+        };
+        ParticleWriter::create(particles, self.setup, index, count, self.corner, self.units)
+    }
+
+    /// Syncs the file and gives it its name.
+    pub fn finish(self) -> io::Result<()> {
+        self.file.finish()
+    }
+
+    fn vector(
+        &self,
+        name: &str,
+        sits_like: Field,
+        unit: Unit,
+        steps_late: f64,
+        component: &mut dyn FnMut(usize) -> Vec<f64>,
+    ) -> io::Result<()> {
+        let record = self.meshes.group(name)?;
+        self.describe_mesh(&record, unit, steps_late)?;
+        for (index, name) in COMPONENTS.into_iter().enumerate() {
+            let dataset = record.array(name, &self.setup.grid.cells, &component(index))?;
+            self.describe_component(&dataset, unit, self.setup.grid.stagger(sits_like, index))?;
+        }
+        Ok(())
+    }
+
+    fn describe_mesh(&self, record: &dyn Object, unit: Unit, steps_late: f64) -> io::Result<()> {
+        let (grid, dims) = (&self.setup.grid, self.setup.dims());
+        let time_offset = steps_late * self.setup.dt;
+        let corner = [0, 1, 2].map(|axis| self.corner[axis] + grid.velocity[axis] * time_offset);
+        record.set(&[
+            ("geometry", Value::Text("cartesian")),
+            ("dataOrder", Value::Text("C")),
+            ("axisLabels", Value::Letters(&b"xyz"[..dims])),
+            ("gridSpacing", Value::Numbers(&grid.cell)),
+            ("gridGlobalOffset", Value::Numbers(&corner[..dims])),
+            ("gridUnitSI", Value::Number(self.units.length)),
+            ("unitDimension", Value::Numbers(&unit.dimension)),
+            ("timeOffset", Value::Number(time_offset)),
+        ])
+    }
+
+    fn describe_component(
+        &self,
+        dataset: &dyn Object,
+        unit: Unit,
+        stagger: [bool; 3],
+    ) -> io::Result<()> {
+        let position = stagger.map(|staggered| if staggered { 0.5 } else { 0.0 });
+        dataset.set(&[
+            ("position", Value::Numbers(&position[..self.setup.dims()])),
+            ("unitSI", Value::Number(unit.si)),
+        ])
+    }
+}
