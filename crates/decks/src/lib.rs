@@ -1,1 +1,31 @@
 //! Readers for the input decks of PIC codes. Internal to ncikit.
+//!
+//! A [`Deck`] is parsed once, and keeps the [`Span`] of every value. [`Deck::resolve`] applies
+//! [`Override`]s and the code's own defaults, and gives a [`Problem`]: the uniform
+//! [`Setup`](ncikit_setup::Setup)s that stand for the deck, and what is needed to judge its run.
+//!
+//! ```
+//! use ncikit_decks::{Deck, Override};
+//!
+//! let problem = Deck::table1().resolve(&[Override::new("dt_over_dx", "0.5")])?;
+//! problem.require_modelled()?;
+//! assert_eq!(problem.setup().dt, 0.05);
+//! assert_eq!(problem.steps, Some(2000));
+//! # Ok::<(), ncikit_decks::Error>(())
+//! ```
+
+mod axes;
+mod deck;
+mod error;
+mod native;
+mod overrides;
+mod problem;
+mod source;
+mod vary;
+
+pub use deck::{Code, Deck};
+pub use error::{Error, ErrorKind, Result};
+pub use native::to_toml;
+pub use overrides::Override;
+pub use problem::{Axis, Crossing, Place, Problem, Setting, Units, Unmodelled, Window};
+pub use source::{Encoding, MAX_DECK_BYTES, Source, Span};

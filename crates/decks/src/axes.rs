@@ -1,0 +1,91 @@
+//! Turns a set-up from the deck's order of axes to ours, which has the drift first.
+
+use ncikit_setup::{Gather, Setup, Solver, Species};
+
+/// For each of our axes, the deck's: the simulated ones, and then the others.
+pub(crate) type AxisOrder = [usize; 3];
+
+/// How much a species matters to the instability: ωp², times its speed squared.
+pub(crate) fn drift_weight(species: &Species) -> f64 {
+    species.plasma_frequency_squared() * (species.momentum() / species.gamma()).powi(2)
+}
+
+/// The first of the species with the greatest [`drift_weight`].
+pub(crate) fn main_species(species: &[Species]) -> Option<&Species> {
+    species.iter().reduce(|best, s| {
+        if drift_weight(s) > drift_weight(best) {
+            s
+        } else {
+            best
+        }
+    })
+}
+
+/// The order that puts first the simulated axis nearest the main drift, or else `longitudinal`.
+pub(crate) fn drift_first(species: &[Species], dims: usize, longitudinal: usize) -> AxisOrder {
+    let u = main_species(species).map_or([0.0; 3], |species| species.u.map(f64::abs));
+    let first = (0..dims).fold(
+        longitudinal,
+        |best, a| if u[a] > u[best] { a } else { best },
+    );
+    let mut order = [0, 1, 2];
+    order[..=first].rotate_right(1);
+    order
+}
+
+pub(crate) fn reorder(setup: &mut Setup, order: AxisOrder) {
+    fn pick<T: Copy>(values: &mut [T], order: AxisOrder) {
+        let old = values.to_vec();
+        values
+            .iter_mut()
+            .zip(order)
+            .for_each(|(value, from)| *value = old[from]);
+    }
+    if order == [0, 1, 2] {
+        return;
+    }
+    pick(&mut setup.grid.cell, order);
+    pick(&mut setup.grid.cells, order);
+    pick(&mut setup.grid.velocity, order);
+    pick(&mut setup.filter.passes, order);
+    pick(&mut setup.field_filter.passes, order);
+    pick(&mut setup.background.e, order);
+    pick(&mut setup.background.b, order);
+    if is_mirror(order) {
+        // B is an axial vector.
+        setup.background.b = setup.background.b.map(|b| 0.0 - b);
+    }
+    if let Solver::Psatd(psatd) = &mut setup.solver {
+        pick(&mut psatd.order, order);
+    }
+    if let Gather::Centered { order: centering } = &mut setup.gather {
+        pick(centering, order);
+    }
+    for species in &mut setup.species {
+        pick(&mut species.u, order);
+        pick(&mut species.per_cell, order);
+        pick(&mut species.spread, order);
+    }
+}
+
+/// Whether the order turns a right-handed frame into a left-handed one.
+pub(crate) fn is_mirror(order: AxisOrder) -> bool {
+    (order[0] + 1) % 3 != order[1]
+}
+
+/// Names the approximation, if a mobile species drifts off the first axis, which is called `name`.
+pub(crate) fn off_axis_note(setup: &Setup, name: &str) -> Option<String> {
+    let mobile = setup
+        .species
+        .iter()
+        .filter(|s| s.plasma_frequency_squared() > 0.0);
+    let (species, degrees) = mobile
+        .map(|s| (s, s.u[1].hypot(s.u[2]).atan2(s.u[0].abs()).to_degrees()))
+        .max_by(|a, b| a.1.total_cmp(&b.1))?;
+    (degrees >= 0.01).then(|| {
+        format!(
+            "{} drift {degrees:.2}° off the {name} axis. The theory turns that drift onto the axis, at the same γ.",
+            species.name
+        )
+    })
+}

@@ -1,0 +1,151 @@
+//! From a set-up to the entries and the text of a native file.
+
+use ncikit_setup::{Compensator, Filter, Gather, Order, Setup, Solver, Species};
+
+use super::entries::{Entries, Section};
+use super::value::Value::{self, Flag, Integer, Number};
+
+/// The native file that reads back as exactly this set-up, given one with its drift first.
+pub fn to_toml(setup: &Setup) -> String {
+    let entries = Entries::from_setup(setup, 0.0);
+    let tables = entries
+        .sections
+        .iter()
+        .filter(|s| !s.entries.is_empty())
+        .map(|section| {
+            let header = match section.index {
+                Some(_) => format!("[[{}]]\n", section.name),
+                None => format!("[{}]\n", section.name),
+            };
+            section.entries.iter().fold(header, |text, e| {
+                text + &format!("{} = {}\n", e.key, e.value)
+            })
+        });
+    let vacuum = setup
+        .species
+        .is_empty()
+        .then(|| "species = []\n".to_owned());
+    vacuum
+        .into_iter()
+        .chain(tables)
+        .collect::<Vec<_>>()
+        .join("\n")
+}
+
+impl Entries {
+    /// The grid's velocity is tied to the first species' where that is true within `tolerance`.
+    pub(crate) fn from_setup(setup: &Setup, tolerance: f64) -> Self {
+        let dims = setup.dims();
+        let mut entries = Self::empty();
+        entries.lists_species = true;
+        let species = (0..setup.species.len()).map(|index| Section::new("species", Some(index)));
+        entries.sections.extend(species);
+        for section in &mut entries.sections {
+            let (name, index) = (section.name, section.index);
+            let put = &mut |key, value| section.set(key, value, None);
+            match (name, index) {
+                (_, Some(index)) => put_species(put, &setup.species[index], dims),
+                ("grid", _) => {
+                    put("cell", Value::numbers(&setup.grid.cell));
+                    put("cells", Value::sizes(&setup.grid.cells));
+                    // Left to its default, a spectral solver's grid follows a change of solver.
+                    if setup.grid.staggered || !setup.solver.is_spectral() {
+                        put("staggered", Flag(setup.grid.staggered));
+                    }
+                }
+                ("time", _) => {
+                    put("dt", Number(setup.dt));
+                    put("steps", Integer(setup.steps.into()));
+                }
+                ("scheme", _) => put_scheme(put, setup, tolerance),
+                ("filter", _) => put_filter(put, &setup.filter, dims),
+                ("field_filter", _) => put_filter(put, &setup.field_filter, dims),
+                ("background", _) => {
+                    for (key, field) in [("e", setup.background.e), ("b", setup.background.b)] {
+                        if field != [0.0; 3] {
+                            put(key, Value::numbers(&field));
+                        }
+                    }
+                }
+                ("random", _) if setup.seed != 0 => put("seed", Integer(setup.seed.into())),
+                _ => {}
+            }
+        }
+        entries
+    }
+}
+
+type Put<'a> = &'a mut dyn FnMut(&'static str, Value);
+
+fn put_scheme(put: Put, setup: &Setup, tolerance: f64) {
+    let dims = setup.dims();
+    put("solver", setup.solver.name().into());
+    match &setup.solver {
+        Solver::Yee | Solver::Pstd | Solver::Ckc { theta: None } => {}
+        Solver::Ckc { theta: Some(theta) } => put("theta", Value::numbers(theta)),
+        Solver::Greenwood { k1 } => put("k1", Number(*k1)),
+        Solver::Psatd(psatd) => {
+            let orders = psatd.order[..dims].iter().map(|order| match *order {
+                Order::Infinite => "infinite".into(),
+                Order::Finite(order) => Integer(order as i128),
+            });
+            put("order", Value::List(orders.collect()));
+            put("current_correction", Flag(psatd.current_correction));
+            put("update_with_rho", Flag(psatd.update_with_rho));
+        }
+    }
+    if setup.grid.is_galilean() {
+        let plasma = setup.species.first().map_or([0.0; 3], Species::velocity);
+        let ratio = setup.grid.velocity[0] / plasma[0];
+        match (0..3).all(|a| (ratio * plasma[a] - setup.grid.velocity[a]).abs() <= tolerance) {
+            true => put("galilean", Number(ratio)),
+            false => put("grid_velocity", Value::numbers(&setup.grid.velocity)),
+        }
+    }
+    put("gather", setup.gather.name().into());
+    if let Gather::Centered { order } = setup.gather {
+        put("centering", Value::sizes(&order[..dims]));
+    }
+    put("deposit", setup.deposit.name().into());
+    put("shape", Integer(setup.shape as i128));
+    put("pusher", setup.pusher.name().into());
+}
+
+fn put_filter(put: Put, filter: &Filter, dims: usize) {
+    if filter.passes != [0; 3] {
+        put("passes", Value::sizes(&filter.passes[..dims]));
+    }
+    match filter.compensator {
+        Compensator::None => {}
+        Compensator::Matched => put("compensate", Flag(true)),
+        Compensator::Weight(weight) => put("compensate", Number(weight)),
+    }
+    for (key, value) in [("gaussian", filter.gaussian), ("cutoff", filter.cutoff)] {
+        if let Some(value) = value {
+            put(key, Number(value));
+        }
+    }
+}
+
+fn put_species(put: Put, species: &Species, dims: usize) {
+    put("name", species.name.as_str().into());
+    // γ reads better than u. Rounding finds the γ that a file gave.
+    let gamma = format!("{:.11e}", species.gamma())
+        .parse()
+        .unwrap_or(f64::NAN);
+    match species.u == [super::momentum(gamma), 0.0, 0.0] {
+        true => put("gamma", Number(gamma)),
+        false => put("u", Value::numbers(&species.u)),
+    }
+    put("density", Number(species.density));
+    put("charge", Number(species.charge));
+    put("mass", Number(species.mass));
+    put("per_cell", Value::sizes(&species.per_cell[..dims]));
+    match species.spread {
+        [x, y, z] if x == y && y == z => put("spread", Number(x)),
+        spread => put("spread", Value::numbers(&spread)),
+    }
+    if species.rigid {
+        put("rigid", Flag(true));
+    }
+}

@@ -1,0 +1,235 @@
+//! A whole deck, resolved.
+
+use ncikit_setup::Setup;
+
+use crate::deck::Code;
+use crate::error::{Error, ErrorKind, Result};
+use crate::source::Span;
+
+/// What a deck asks for. Temperature, particles per cell and background fields are in each
+/// place's [`Setup`].
+#[derive(Clone, Debug)]
+pub struct Problem {
+    pub code: Code,
+    pub units: Units,
+    /// The simulated axes of the coarsest level, the drift first.
+    pub axes: Vec<Axis>,
+    /// The coarsest level's step, in the deck's units.
+    pub dt: f64,
+    /// The deck gives its step as a fraction of the solver's limit, so it follows the cell.
+    pub step_follows_limit: bool,
+    /// The run's length on the coarsest level. `None` if the deck sets no end.
+    pub steps: Option<u64>,
+    /// The uniform plasmas that the run meets, on each level. The verdict is the worst of them.
+    /// Never empty: the first is the densest drifting plasma, on the coarsest level.
+    pub places: Vec<Place>,
+    /// Present if the run stops before it has crossed its plasma.
+    pub crossing: Option<Crossing>,
+    /// Present if the box moves along the drift.
+    pub window: Option<Window>,
+    /// The shortest laser wavelength in the simulation's frame, in the units of the set-ups.
+    pub laser_wavelength: Option<f64>,
+    /// Each setting that bears on the answer, in the deck's own terms.
+    pub settings: Vec<Setting>,
+    /// A sentence for each approximation, and for anything that the deck's own code would refuse.
+    pub notes: Vec<String>,
+    /// Schemes without a model. The set-ups then hold a stand-in, good for display only.
+    pub unmodelled: Vec<Unmodelled>,
+}
+
+/// The deck's units. Set-ups are always normalised: c = 1, and density 1 has ωp = 1.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Units {
+    Normalized,
+    /// What 1 in a set-up is, in m, s and m⁻³.
+    Si {
+        length: f64,
+        time: f64,
+        density: f64,
+    },
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Axis {
+    /// As the deck calls it: `x`, `y`, `z` or `r`.
+    pub name: &'static str,
+    /// Its position in the deck's per-axis lists.
+    pub deck_index: usize,
+    /// In the deck's units, and in the simulation's frame.
+    pub cell: f64,
+    pub cells: usize,
+    pub periodic: bool,
+    /// The field boundaries, low and high, as the deck calls them.
+    pub boundaries: [&'static str; 2],
+    /// A wall across this axis sends the particles back.
+    pub reflecting: bool,
+}
+
+/// One uniform plasma that stands for a part of the deck.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Place {
+    /// Where it is, such as "the densest point (x = 1.2e-4 m, z = 1e-3 m), level 1". Empty if the
+    /// deck has one uniform plasma on one level.
+    pub label: String,
+    /// The refinement level, 0 for the coarsest.
+    pub level: usize,
+    /// This level's steps in one step of the coarsest: above 1 with subcycling.
+    pub substeps: u64,
+    /// Valid unless the problem has unmodelled schemes. Its `steps` are this level's own. A run
+    /// without an end gets [`Problem::STAND_IN_STEPS`], or the crossing if that is known.
+    pub setup: Setup,
+}
+
+/// The run, lengthened until the box has passed all of the plasma.
+#[derive(Clone, Debug)]
+pub struct Crossing {
+    /// On the coarsest level. If the plasma has no end, until the box has met its densest part
+    /// and been filled with it.
+    pub steps: u64,
+    /// As [`Problem::places`]. They may be denser than any that the run itself meets.
+    pub places: Vec<Place>,
+}
+
+/// A moving window.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Window {
+    /// Along the drift, signed, in units of c and in the simulation's frame.
+    pub velocity: f64,
+    /// The longest spell for which the window stands still, in the time unit of the set-ups.
+    pub rest: f64,
+}
+
+#[derive(Clone, Debug)]
+pub struct Setting {
+    pub key: String,
+    /// Formulas are evaluated.
+    pub value: String,
+    /// The text of the value. `None` for a default that was filled in.
+    pub given: Option<Span>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Unmodelled {
+    pub key: String,
+    /// What the key selects, such as "time-averaged PSATD".
+    pub scheme: String,
+    /// `None` if another key switched it on by default.
+    pub span: Option<Span>,
+}
+
+impl Problem {
+    /// The length given to the set-ups of a run that has no end.
+    pub const STAND_IN_STEPS: u64 = 1000;
+
+    /// The set-up of the first place: the one to use where only one can be.
+    pub fn setup(&self) -> &Setup {
+        &self.places[0].setup
+    }
+
+    /// Refuses, by its key, the first scheme that has no model.
+    pub fn require_modelled(&self) -> Result<()> {
+        let Some((first, rest)) = self.unmodelled.split_first() else {
+            return Ok(());
+        };
+        let error = Error::new(format!("ncikit has no model of {}", first.scheme))
+            .of_kind(ErrorKind::Unmodelled)
+            .for_key(&first.key)
+            .at(first.span.clone());
+        let others: Vec<_> = rest
+            .iter()
+            .map(|u| format!("{} ({})", u.scheme, u.key))
+            .collect();
+        Err(match others.is_empty() {
+            true => error,
+            false => error.with_help(format!("nor of {}", others.join(", "))),
+        })
+    }
+
+    /// Whether the place's grid is a fully periodic box, which has only its own modes.
+    pub fn is_periodic(&self, place: &Place) -> bool {
+        place.level == 0 && self.axes.iter().all(|axis| axis.periodic)
+    }
+
+    /// How many of its own steps the place's drifting plasma spends in the box (on a refined level,
+    /// in the patch). `None` if it never leaves: the box is periodic along the drift, or reflects,
+    /// or keeps pace with the plasma. The exposure is the shorter of this and the run.
+    pub fn transit_steps(&self, place: &Place) -> Option<f64> {
+        if self.axes[0].periodic || self.axes[0].reflecting {
+            return None;
+        }
+        let Setup {
+            grid, dt, species, ..
+        } = &place.setup;
+        let length = grid.cell[0] * grid.cells[0] as f64;
+        let stay = |velocity: f64| {
+            let without_window = length / (velocity - grid.velocity[0]).abs();
+            self.window.map_or(without_window, |window| {
+                let with_window = length / (velocity - window.velocity).abs();
+                with_window.max(without_window.min(with_window + window.rest))
+            })
+        };
+        let mobile = || {
+            species
+                .iter()
+                .filter(|s| s.plasma_frequency_squared() > 0.0)
+        };
+        let any_drifts = mobile().any(|s| s.u[0] != 0.0);
+        let longest = mobile()
+            .filter(|s| s.u[0] != 0.0 || !any_drifts)
+            .map(|s| stay(s.velocity()[0]))
+            .reduce(f64::max)?;
+        longest.is_finite().then(|| longest / dt)
+    }
+
+    /// The Lorentz factor of the main drift, in the simulation's frame. 1 in vacuum.
+    pub fn gamma(&self) -> f64 {
+        crate::axes::main_species(&self.setup().species).map_or(1.0, |species| species.gamma())
+    }
+
+    /// The setting of this key, if it bears on the answer.
+    pub fn setting(&self, key: &str) -> Option<&Setting> {
+        self.settings.iter().find(|setting| setting.key == key)
+    }
+}
+
+impl Units {
+    /// `si` or `normalized`.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Normalized => "normalized",
+            Self::Si { .. } => "si",
+        }
+    }
+
+    /// A set-up's unit of length, in the deck's units.
+    pub fn length(self) -> f64 {
+        if let Self::Si { length, .. } = self {
+            length
+        } else {
+            1.0
+        }
+    }
+
+    /// A set-up's unit of time, in the deck's units.
+    pub fn time(self) -> f64 {
+        if let Self::Si { time, .. } = self {
+            time
+        } else {
+            1.0
+        }
+    }
+
+    /// A set-up's unit of density, in the deck's units.
+    pub fn density(self) -> f64 {
+        if let Self::Si { density, .. } = self {
+            density
+        } else {
+            1.0
+        }
+    }
+}
+
+/// The steps that reach `duration`. Round-off in the quotient does not add one.
+pub(crate) fn steps_to_reach(duration: f64, dt: f64) -> u64 {
+    (duration / dt * (1.0 - 1e-12)).ceil() as u64
+}
