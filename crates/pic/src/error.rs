@@ -1,0 +1,28 @@
+//! Why a run cannot start, or cannot go on.
+
+use crate::SimdLevel;
+
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+pub enum Error {
+    #[error(transparent)]
+    Invalid(#[from] ncikit_setup::Invalid),
+    #[error("the run needs more memory than can be addressed")]
+    TooLarge,
+    #[error(
+        "a particle could cross {cells:.4} cells of axis {axis} in one step, and the limit is \
+         {limit}: shorten the time step"
+    )]
+    StepTooLong {
+        axis: usize,
+        cells: f64,
+        limit: usize,
+    },
+    #[error("this processor has no {0} instructions")]
+    SimdUnavailable(SimdLevel),
+    #[error("the fields stopped being finite in step {step}")]
+    FieldsNotFinite { step: u64 },
+    #[error("a particle's momentum stopped being finite in step {step}")]
+    MomentumNotFinite { step: u64 },
+    #[error("the perturbation is not finite")]
+    PerturbationNotFinite,
+}

@@ -1,0 +1,92 @@
+//! Weighted sums of shifted arrays on the periodic mesh: curls, filters and interpolations.
+
+use crate::mesh::Mesh;
+use crate::parallel::for_rows;
+use ncikit_setup::{Filter, centering_weights};
+use std::array::from_fn;
+
+struct Term {
+    source: usize,
+    /// Wrapped into the box.
+    offset: [usize; 3],
+    weight: f64,
+}
+
+/// out(p) = Σ weight · source(p + offset).
+pub struct Stencil {
+    mesh: Mesh,
+    terms: Vec<Term>,
+}
+
+impl Stencil {
+    pub fn new(mesh: Mesh) -> Self {
+        let terms = Vec::new();
+        Self { mesh, terms }
+    }
+
+    pub fn push(&mut self, source: usize, offset: [isize; 3], weight: f64) {
+        self.terms.push(Term {
+            source,
+            offset: from_fn(|axis| self.mesh.wrap(axis, offset[axis])),
+            weight,
+        });
+    }
+
+    fn along(mesh: Mesh, axis: usize, taps: impl IntoIterator<Item = (isize, f64)>) -> Self {
+        let mut stencil = Self::new(mesh);
+        for (shift, weight) in taps {
+            stencil.push(0, from_fn(|a| if a == axis { shift } else { 0 }), weight);
+        }
+        stencil
+    }
+
+    /// From the points half a cell past the nodes, to the nodes.
+    pub fn centering(mesh: Mesh, axis: usize, order: usize) -> Self {
+        let pairs = centering_weights(order).into_iter().zip(1..);
+        let taps = pairs.flat_map(|(weight, l)| [(l - 1, weight / 2.0), (-l, weight / 2.0)]);
+        Self::along(mesh, axis, taps)
+    }
+
+    /// A filter's three-point passes, each with its number of repeats.
+    pub fn passes(mesh: Mesh, filter: &Filter) -> Vec<(Self, usize)> {
+        let on_axis = |axis| {
+            filter.three_point_passes(axis).map(move |pass| {
+                let taps = [(-1, pass.side), (0, 1.0 - 2.0 * pass.side), (1, pass.side)];
+                (Self::along(mesh, axis, taps), pass.repeats)
+            })
+        };
+        (0..mesh.dims).flat_map(on_axis).collect()
+    }
+
+    /// Replaces an array by the stencil's sum over it.
+    pub fn replace(&self, values: &mut Vec<f64>, scratch: &mut Vec<f64>) {
+        scratch.fill(0.0);
+        self.add(scratch, &[values]);
+        std::mem::swap(values, scratch);
+    }
+
+    /// Adds the stencil's sum to `out`.
+    pub fn add(&self, out: &mut [f64], sources: &[&[f64]]) {
+        let [nx, ny, nz] = self.mesh.cells;
+        let wrap = |index: usize, n: usize| if index < n { index } else { index - n };
+        for_rows(out, nx, &|first, rows| {
+            for (row, out) in (first..).zip(rows.chunks_exact_mut(nx)) {
+                let (j, k) = (row % ny, row / ny);
+                for term in &self.terms {
+                    let [di, dj, dk] = term.offset;
+                    let start = nx * (wrap(j + dj, ny) + ny * wrap(k + dk, nz));
+                    let (wrapped, ahead) = sources[term.source][start..][..nx].split_at(di);
+                    let (head, tail) = out.split_at_mut(nx - di);
+                    add_scaled(head, term.weight, ahead);
+                    add_scaled(tail, term.weight, wrapped);
+                }
+            }
+        });
+    }
+}
+
+fn add_scaled(out: &mut [f64], weight: f64, source: &[f64]) {
+    for (out, source) in out.iter_mut().zip(source) {
+        *out += weight * source;
+    }
+}

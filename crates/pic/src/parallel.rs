@@ -1,0 +1,18 @@
+//! Threads over the rows of an array.
+
+use rayon::prelude::*;
+
+/// Fewer values than this are not worth handing to another thread.
+const VALUES_PER_TASK: usize = 8192;
+
+/// Calls `work` on runs of whole rows, with the index of each run's first row.
+pub fn for_rows<T: Send>(values: &mut [T], row: usize, work: &(dyn Fn(usize, &mut [T]) + Sync)) {
+    let rows_per_task = VALUES_PER_TASK.div_ceil(row);
+    if values.len() <= rows_per_task * row {
+        return work(0, values);
+    }
+    values
+        .par_chunks_mut(rows_per_task * row)
+        .enumerate()
+        .for_each(|(task, rows)| work(task * rows_per_task, rows));
+}
