@@ -1,1 +1,39 @@
-//! Predicts the numerical Cherenkov instability of a particle-in-cell run.
+//! Predicts the numerical Cherenkov instability (NCI) of a particle-in-cell run.
+//!
+//! Open a [`Deck`], and hand it to a job. There is one module for each job, and each returns plain
+//! data that prints as the command's text ([`std::fmt::Display`]) and serialises as its JSON.
+//!
+//! ```
+//! use ncikit::{Deck, show};
+//!
+//! let summary = show::show(&Deck::table1().with("dt_over_dx", "0.5"))?;
+//! assert_eq!(summary.steps, Some(2000));
+//! # Ok::<(), ncikit::Error>(())
+//! ```
+//!
+//! Axes are ordered with the drift first. A wavenumber is a fraction of k_g = 2π/Δx on each axis,
+//! so Nyquist is 0.5. `growth_per_step` is Γ·Δt of the amplitude, and `growth_rate` is Γ/ωp.
+//! Jobs run on the current `rayon` thread pool.
+
+#![allow(
+    dead_code,
+    reason = "the shared helpers serve jobs that are not in yet"
+)]
+
+pub mod show;
+
+mod deck;
+mod error;
+mod figure;
+mod memory;
+mod output;
+mod text;
+
+pub use deck::Deck;
+pub use error::{Error, ErrorKind, Result};
+pub use figure::Figure;
+pub use output::Output;
+
+/// Told, from any thread, how much of a long job is done and how much there is in all.
+/// `&|_, _| {}` ignores it.
+pub type Progress<'a> = &'a (dyn Fn(u64, u64) + Sync);

@@ -1,0 +1,39 @@
+//! One module for each command. It holds `Arguments`, whose doc comment is the command's help, and
+//! `run(Arguments, &Console) -> Result<ExitCode>`.
+
+mod show;
+
+use std::process::ExitCode;
+
+use crate::{Console, Result};
+
+macro_rules! commands {
+    ($($variant:ident => $module:ident,)*) => {
+        #[derive(clap::Subcommand)]
+        pub enum Command {
+            $($variant($module::Arguments),)*
+        }
+
+        impl Command {
+            pub fn run(self, console: &Console) -> Result<ExitCode> {
+                match self {
+                    $(Self::$variant(arguments) => $module::run(arguments, console),)*
+                }
+            }
+        }
+    };
+}
+
+// In the order of the help.
+commands! {
+    Show => show,
+}
+
+impl Command {
+    /// What `ncikit` alone stands for.
+    pub fn without_arguments() -> Self {
+        let cli =
+            <crate::Cli as clap::Parser>::parse_from(["ncikit", "show", ncikit::Deck::TABLE1]);
+        cli.command.expect("a command was given")
+    }
+}

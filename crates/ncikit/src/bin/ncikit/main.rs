@@ -1,0 +1,60 @@
+//! The command line: arguments in, a library job, text or JSON out.
+
+#![allow(
+    dead_code,
+    reason = "the shared helpers serve commands that are not in yet"
+)]
+
+mod arguments;
+mod commands;
+mod console;
+
+use std::process::ExitCode;
+
+use clap::Parser;
+
+use commands::Command;
+use console::Console;
+
+/// Any fault: it is printed on standard error, and the exit status is 2.
+type Result<T> = std::result::Result<T, Box<dyn std::error::Error>>;
+
+/// Predicts the numerical Cherenkov instability of a particle-in-cell run from its input deck.
+///
+/// With no command, it checks the built-in deck `table1`: Table 1 of Xu et al., Comput. Phys.
+/// Commun. 184, 2503 (2013).
+#[derive(Parser)]
+#[command(
+    version,
+    max_term_width = 100,
+    after_help = "Exit status: 0 for an answer, 1 where --fail-on is met, 2 for an error."
+)]
+struct Cli {
+    #[command(subcommand)]
+    command: Option<Command>,
+    /// Print the result as one JSON object
+    #[arg(long, global = true, display_order = 100)]
+    json: bool,
+    /// Use N threads [default: one for each core]
+    #[arg(long, global = true, display_order = 101, value_name = "N")]
+    #[arg(value_parser = clap::value_parser!(u16).range(1..=4096))]
+    threads: Option<u16>,
+}
+
+fn run(cli: Cli) -> Result<ExitCode> {
+    if let Some(threads) = cli.threads {
+        rayon::ThreadPoolBuilder::new()
+            .num_threads(threads.into())
+            .build_global()
+            .map_err(|cause| format!("--threads {threads}: {cause}"))?;
+    }
+    let command = cli.command.unwrap_or_else(Command::without_arguments);
+    command.run(&Console { json: cli.json })
+}
+
+fn main() -> ExitCode {
+    run(Cli::parse()).unwrap_or_else(|error| {
+        console::remark(format_args!("error: {error}"));
+        ExitCode::from(2)
+    })
+}

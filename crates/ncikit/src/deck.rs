@@ -1,0 +1,123 @@
+//! The input of every job: a deck and its overrides.
+
+use std::path::Path;
+
+use ncikit_decks::{Code, Override, Problem};
+
+use crate::error::{Error, Result};
+use crate::text::{printable, shell_word};
+
+/// A parsed input deck of any code that ncikit reads. It is cheap to clone.
+///
+/// Opening a deck checks its grammar. Its values, and the overrides, are checked by the job.
+#[derive(Clone, Debug)]
+pub struct Deck {
+    parsed: ncikit_decks::Deck,
+    overrides: Vec<Override>,
+    /// What names this deck on a command line, without its overrides.
+    words: String,
+}
+
+impl Deck {
+    /// What the command line calls [`Deck::table1`].
+    pub const TABLE1: &str = "table1";
+
+    /// Reads a file, and tells its format from the content.
+    pub fn read(path: impl AsRef<Path>) -> Result<Self> {
+        Self::from_parsed(ncikit_decks::Deck::read(path, None))
+    }
+
+    /// Reads a file in the format of `code`: `native` or `warpx`.
+    pub fn read_as(path: impl AsRef<Path>, code: &str) -> Result<Self> {
+        let code: Code = code.parse().map_err(Error::deck)?;
+        let mut deck = Self::from_parsed(ncikit_decks::Deck::read(path, Some(code)))?;
+        deck.words += &format!(" --code {code}");
+        Ok(deck)
+    }
+
+    /// Parses text, which messages call `name`. Includes are found from the working directory.
+    pub fn parse(name: &str, text: &str) -> Result<Self> {
+        Self::from_parsed(ncikit_decks::Deck::parse(name, text, None))
+    }
+
+    /// Table 1 of Xu et al., Comput. Phys. Commun. 184, 2503 (2013).
+    pub fn table1() -> Self {
+        Self {
+            parsed: ncikit_decks::Deck::table1(),
+            overrides: Vec::new(),
+            words: Self::TABLE1.into(),
+        }
+    }
+
+    fn from_parsed(parsed: ncikit_decks::Result<ncikit_decks::Deck>) -> Result<Self> {
+        let parsed = parsed.map_err(Error::deck)?;
+        let dot = if parsed.name().starts_with('-') {
+            "./"
+        } else {
+            ""
+        };
+        Ok(Self {
+            words: shell_word(&format!("{dot}{}", parsed.name())),
+            overrides: Vec::new(),
+            parsed,
+        })
+    }
+
+    /// Overrides one of the deck's own keys, with a value in the deck's own syntax.
+    pub fn with(mut self, key: &str, value: &str) -> Self {
+        self.overrides.push(Override::new(key, value));
+        self
+    }
+
+    /// Adds a command line's `key=value` words. A word without `=` continues the value before it.
+    pub fn with_overrides(mut self, words: &[impl AsRef<str>]) -> Result<Self> {
+        self.overrides
+            .extend(Override::parse_all(words).map_err(Error::deck)?);
+        Ok(self)
+    }
+
+    /// The path as it was given, or the name given to the text.
+    pub fn name(&self) -> &str {
+        self.parsed.name()
+    }
+
+    /// The name and the overrides, as a heading.
+    pub(crate) fn title(&self) -> String {
+        let overrides = self.overrides.iter().map(|given| format!(" {given}"));
+        printable(&format!("{}{}", self.name(), overrides.collect::<String>()))
+    }
+
+    /// `ncikit COMMAND DECK key=value …`, quoted for a POSIX shell.
+    pub(crate) fn command(&self, command: &str) -> String {
+        let overrides = self.overrides.iter();
+        let overrides = overrides.map(|given| format!(" {}", shell_word(&given.to_string())));
+        format!(
+            "ncikit {command} {}{}",
+            self.words,
+            overrides.collect::<String>()
+        )
+    }
+
+    /// The deck resolved, whether or not its scheme has a model.
+    pub(crate) fn resolve(&self) -> Result<Problem> {
+        self.parsed.resolve(&self.overrides).map_err(Error::deck)
+    }
+
+    /// The deck resolved, for a job that computes: a scheme without a model is refused.
+    pub(crate) fn problem(&self) -> Result<Problem> {
+        let problem = self.resolve()?;
+        problem.require_modelled().map_err(Error::deck)?;
+        Ok(problem)
+    }
+
+    /// One point of a scan, where `base` is [`Deck::resolve`]'s.
+    pub(crate) fn vary(
+        &self,
+        base: &Problem,
+        varied: &[Override],
+    ) -> ncikit_decks::Result<Problem> {
+        let problem = self.parsed.vary(base, &self.overrides, varied)?;
+        problem.require_modelled()?;
+        Ok(problem)
+    }
+}

@@ -1,0 +1,326 @@
+//! What a deck asks for, as ncikit reads it.
+
+use std::fmt;
+
+use ncikit_decks::{Code, Problem};
+use ncikit_setup::{Compensator, Filter, Setup};
+use serde::Serialize;
+
+use crate::text::{joined, paragraph, printable, row, rows, significant, table};
+use crate::{Deck, Result};
+
+/// A deck, resolved. Lengths and times are in the deck's units and the simulation's frame, on the
+/// coarsest level. Lists over axes have the drift first.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Summary {
+    /// The deck's name and its overrides.
+    pub deck: String,
+    /// `native` or `warpx`.
+    pub code: String,
+    pub dims: usize,
+    /// `si` or `normalized`.
+    pub units: String,
+    /// The deck's name for each axis.
+    pub axes: Vec<String>,
+    pub cell: Vec<f64>,
+    pub cells: Vec<usize>,
+    pub periodic: Vec<bool>,
+    pub dt: f64,
+    /// c·Δt over the cell along the drift.
+    pub dt_over_dx: f64,
+    /// The largest step that is stable in vacuum, on every level. PSATD has none.
+    pub vacuum_limit: Option<f64>,
+    /// The axes with the smallest cell, which limit the step.
+    pub limiting_axes: Vec<String>,
+    /// `None` if the deck sets no end.
+    pub steps: Option<u64>,
+    /// The Lorentz factor of the main drift.
+    pub gamma: f64,
+    /// ωp of the densest plasma, in radians per unit of time.
+    pub plasma_frequency: f64,
+    /// The solver, gather, deposit, shape and filters, in words.
+    pub scheme: String,
+    pub species: Vec<Species>,
+    /// The plasmas and levels that a verdict is the worst of. Empty if there is only one.
+    pub places: Vec<String>,
+    /// Every setting that bears on the answer.
+    pub settings: Vec<Setting>,
+    /// The schemes for which the other jobs refuse this deck, each with its key.
+    pub unmodelled: Vec<String>,
+    /// A sentence for each approximation.
+    pub notes: Vec<String>,
+}
+
+/// One species of the densest plasma.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Species {
+    pub name: String,
+    /// As the simulation sees it.
+    pub density: f64,
+    /// The mean γv/c.
+    pub u: [f64; 3],
+    /// In elementary charges.
+    pub charge: f64,
+    /// In electron masses.
+    pub mass: f64,
+}
+
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Setting {
+    pub key: String,
+    pub value: String,
+    /// Whether the deck left this to its code's default.
+    pub default: bool,
+    /// `file:line` or `command line`. `None` for a default.
+    pub source: Option<String>,
+}
+
+/// Resolves a deck. A scheme that has no model is listed, not refused.
+pub fn show(deck: &Deck) -> Result<Summary> {
+    Ok(Summary::new(deck, &deck.resolve()?))
+}
+
+/// The native file for the deck's densest plasma. What that cannot hold is named in comments.
+pub fn to_toml(deck: &Deck) -> Result<String> {
+    let problem = deck.resolve()?;
+    let mut remarks = Vec::new();
+    for unmodelled in unmodelled(&problem) {
+        remarks.push(format!(
+            "NOT EQUIVALENT: this file leaves out {unmodelled}."
+        ));
+    }
+    if problem.code != Code::Native {
+        let (length, density) = (problem.units.length(), problem.units.density());
+        remarks.push(format!("From {}.", deck.title()));
+        remarks.push(format!(
+            "The unit of length is {length:e} m, and of density {density:e} m^-3."
+        ));
+    }
+    if !problem.places[0].label.is_empty() {
+        remarks.push(format!("This is {}.", problem.places[0].label));
+    }
+    if !problem.is_periodic(&problem.places[0]) {
+        remarks.push("The deck's box is not periodic, but this one is.".into());
+    }
+    if problem.steps.is_none() {
+        remarks.push("The deck sets no end, so the run's length is a stand-in.".into());
+    }
+    remarks.extend(problem.notes.iter().cloned());
+    let comments = remarks
+        .iter()
+        .map(|remark| format!("# {}\n", printable(remark)));
+    Ok(comments.collect::<String>() + &ncikit_decks::to_toml(problem.setup()))
+}
+
+/// The coarsest level's step at which the first level reaches its vacuum limit, in the deck's units.
+pub(crate) fn vacuum_limit(problem: &Problem) -> Option<f64> {
+    let limits = problem.places.iter();
+    let limits =
+        limits.filter_map(|place| Some(place.setup.vacuum_limit()? * place.substeps as f64));
+    Some(limits.reduce(f64::min)? * problem.units.time())
+}
+
+fn unmodelled(problem: &Problem) -> Vec<String> {
+    let schemes = problem.unmodelled.iter();
+    schemes
+        .map(|u| format!("{} ({})", u.scheme, u.key))
+        .collect()
+}
+
+/// The scheme in the native file's words.
+pub(crate) fn describe_scheme(setup: &Setup) -> String {
+    let mut solver = format!("{} solver", setup.solver.name());
+    if !setup.grid.staggered {
+        solver += ", collocated";
+    }
+    if setup.grid.is_galilean() {
+        solver += &format!(", Galilean at {} c", significant(setup.grid.velocity[0], 6));
+    }
+    let filter = |filter: &Filter, of: &str| {
+        let parts = [
+            (filter.passes != [0; 3])
+                .then(|| format!("{} passes", joined(&filter.passes[..setup.dims()], " × "))),
+            (filter.compensator != Compensator::None).then(|| "compensated".into()),
+            filter.gaussian.map(|width| format!("Gaussian {width}")),
+            filter.cutoff.map(|cutoff| format!("cutoff {cutoff}")),
+        ];
+        let parts = joined(parts.into_iter().flatten(), ", ");
+        (!filter.is_identity()).then(|| format!(", {of} filter ({parts})"))
+    };
+    let filters = [
+        filter(&setup.filter, "current"),
+        filter(&setup.field_filter, "field"),
+    ];
+    let filters: String = filters.into_iter().flatten().collect();
+    format!(
+        "{solver}, {} gather, {} deposit, shape {}{}",
+        setup.gather.name(),
+        setup.deposit.name(),
+        setup.shape,
+        if filters.is_empty() {
+            ", no filter"
+        } else {
+            &filters
+        },
+    )
+}
+
+impl Summary {
+    pub(crate) fn new(deck: &Deck, problem: &Problem) -> Self {
+        let (setup, units, axes) = (problem.setup(), problem.units, &problem.axes);
+        let smallest = axes
+            .iter()
+            .map(|axis| axis.cell)
+            .fold(f64::INFINITY, f64::min);
+        let limiting = axes
+            .iter()
+            .filter(|axis| axis.cell <= smallest * (1.0 + 1e-9));
+        let species = setup.species.iter().map(|species| Species {
+            name: species.name.clone(),
+            density: species.density * units.density(),
+            u: species.u,
+            charge: species.charge,
+            mass: species.mass,
+        });
+        let settings = problem.settings.iter().map(|setting| Setting {
+            key: setting.key.clone(),
+            value: setting.value.clone(),
+            default: setting.given.is_none(),
+            source: setting.given.as_ref().map(ToString::to_string),
+        });
+        let places = problem.places.iter().map(|place| place.label.clone());
+        Self {
+            deck: deck.title(),
+            code: problem.code.name().into(),
+            dims: axes.len(),
+            units: units.name().into(),
+            axes: axes.iter().map(|axis| axis.name.into()).collect(),
+            cell: axes.iter().map(|axis| axis.cell).collect(),
+            cells: axes.iter().map(|axis| axis.cells).collect(),
+            periodic: axes.iter().map(|axis| axis.periodic).collect(),
+            dt: problem.dt,
+            dt_over_dx: problem.dt / units.time() / (axes[0].cell / units.length()),
+            vacuum_limit: vacuum_limit(problem),
+            limiting_axes: limiting.map(|axis| axis.name.into()).collect(),
+            steps: problem.steps,
+            gamma: problem.gamma(),
+            plasma_frequency: setup.plasma_frequency() / units.time(),
+            scheme: describe_scheme(setup),
+            species: species.collect(),
+            places: places.filter(|label| !label.is_empty()).collect(),
+            settings: settings.collect(),
+            unmodelled: unmodelled(problem),
+            notes: problem.notes.clone(),
+        }
+    }
+
+    /// A number, followed by `si_unit` if the deck is in SI units.
+    pub(crate) fn quantity(&self, value: f64, digits: usize, si_unit: &str) -> String {
+        match self.units.as_str() {
+            "si" => format!("{} {si_unit}", significant(value, digits)),
+            _ => significant(value, digits),
+        }
+    }
+
+    /// The grid, step, scheme and plasma, each as a label and a phrase.
+    pub(crate) fn outline(&self) -> [(&'static str, String); 4] {
+        let cell = joined(
+            self.cell.iter().map(|&cell| self.quantity(cell, 5, "m")),
+            " × ",
+        );
+        let periodic = self.axes.iter().zip(&self.periodic).filter(|axis| *axis.1);
+        let periodic = match joined(periodic.map(|axis| axis.0), ", ") {
+            names if names.is_empty() => "not periodic".into(),
+            names => format!("periodic in {names}"),
+        };
+        let (cells, axes) = (joined(&self.cells, " × "), joined(&self.axes, ", "));
+        let grid = format!("{cells} cells of {cell} along {axes}; {periodic}");
+
+        let limit = match self.vacuum_limit {
+            Some(limit) => format!(
+                "{} of the vacuum limit, {}{}",
+                significant(self.dt / limit, 6),
+                self.quantity(limit, 7, "s"),
+                if self.dt > limit * (1.0 + Setup::AT_LIMIT) {
+                    ", so ABOVE it"
+                } else {
+                    ""
+                },
+            ),
+            None => "no vacuum limit".into(),
+        };
+        let step = format!(
+            "Δt = {} (cΔt/Δ{} = {}); {limit}; the smallest cell is along {}",
+            self.quantity(self.dt, 7, "s"),
+            self.axes[0],
+            significant(self.dt_over_dx, 4),
+            joined(&self.limiting_axes, " and "),
+        );
+        let plasma = match self.plasma_frequency > 0.0 {
+            true => format!(
+                "γ = {}, ωp = {}, ωpΔt = {}",
+                significant(self.gamma, 5),
+                self.quantity(self.plasma_frequency, 4, "rad/s"),
+                significant(self.plasma_frequency * self.dt, 3),
+            ),
+            false => "none".into(),
+        };
+        [
+            ("Grid", grid),
+            ("Step", step),
+            ("Scheme", self.scheme.clone()),
+            ("Plasma", plasma),
+        ]
+    }
+}
+
+impl fmt::Display for Summary {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let units = if self.units == "si" {
+            "SI"
+        } else {
+            "normalised"
+        };
+        paragraph(
+            f,
+            &format!(
+                "{}: a {}D {} deck, in {units} units",
+                self.deck, self.dims, self.code
+            ),
+        )?;
+        writeln!(f)?;
+        for (label, phrase) in self.outline() {
+            row(f, label, &phrase)?;
+        }
+        let species = self.species.iter().map(|species| {
+            format!(
+                "{}: density {}, γv/c = {}, charge {}, mass {}",
+                species.name,
+                self.quantity(species.density, 4, "m⁻³"),
+                crate::text::vector(&species.u),
+                significant(species.charge, 4),
+                significant(species.mass, 4),
+            )
+        });
+        rows(f, "Species", &species.collect::<Vec<_>>())?;
+        let run = self.steps.map_or("no end is set".into(), |steps| {
+            format!(
+                "{steps} steps, to t = {}",
+                self.quantity(steps as f64 * self.dt, 4, "s")
+            )
+        });
+        row(f, "Run", &run)?;
+        rows(f, "Places", &self.places)?;
+        rows(f, "No model", &self.unmodelled)?;
+        rows(f, "Notes", &self.notes)?;
+        writeln!(f, "\nSettings")?;
+        let settings = self.settings.iter().map(|setting| {
+            let source = setting.source.as_deref().unwrap_or("(default)");
+            vec![setting.key.clone(), setting.value.clone(), source.into()]
+        });
+        table(f, &settings.collect::<Vec<_>>())
+    }
+}

@@ -1,0 +1,53 @@
+"""Fixtures for the tests that drive the built binary with files from outside the repository.
+
+NCIKIT is the path of the binary, and WARPX_BIN the folder that holds warpx.2d. The real decks and
+the reference growth rates are in ../shared. A test fails, and is never skipped, without them.
+"""
+
+import json
+import os
+import subprocess
+from pathlib import Path
+
+import pytest
+
+REPOSITORY = Path(__file__).absolute().parent.parent
+SHARED = REPOSITORY.parent / "shared"
+
+
+class Ncikit:
+    """The binary. `ncikit("check", deck)` is its JSON, and `ncikit.run(…)` the finished process."""
+
+    def __init__(self, path):
+        self.path = path
+
+    def run(self, *arguments, status=0, timeout=300, **options):
+        command = [self.path, *map(str, arguments)]
+        done = subprocess.run(
+            command, capture_output=True, text=True, timeout=timeout, check=False, **options
+        )
+        assert done.returncode == status, f"{command}\n{done.stdout}\n{done.stderr}"
+        return done
+
+    def __call__(self, *arguments, **options):
+        return json.loads(self.run(*arguments, "--json", **options).stdout)
+
+
+@pytest.fixture(scope="session")
+def ncikit():
+    path = Path(os.environ.get("NCIKIT", REPOSITORY / "target/release/ncikit")).absolute()
+    assert path.is_file(), f"{path} is missing: run `cargo build --release`, or set NCIKIT"
+    return Ncikit(path)
+
+
+@pytest.fixture(scope="session")
+def shared():
+    assert SHARED.is_dir(), f"{SHARED} is missing"
+    return SHARED
+
+
+@pytest.fixture(scope="session")
+def warpx_bin():
+    folder = Path(os.environ.get("WARPX_BIN", "")).absolute()
+    assert (folder / "warpx.2d").is_file(), "set WARPX_BIN to the folder that holds warpx.2d"
+    return folder
