@@ -1,1 +1,4 @@
-//! Dispersion relations of a drifting plasma on a grid. Internal to ncikit.
+//! Dispersion relations of a cold drifting plasma on a grid, their roots and their peaks.
+
+pub mod complex;
+pub mod lanes;
