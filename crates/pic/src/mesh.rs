@@ -48,6 +48,9 @@ impl Mesh {
     /// The periodic image of a position, in cells.
     pub fn wrap_position(&self, axis: usize, x: f64) -> f64 {
         let length = self.cells[axis] as f64;
+        if (0.0..length).contains(&x) {
+            return x;
+        }
         let wrapped = x.rem_euclid(length);
         // A tiny negative x rounds up to the length itself.
         if wrapped == length { 0.0 } else { wrapped }

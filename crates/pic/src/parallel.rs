@@ -1,4 +1,4 @@
-//! Threads over the rows of an array.
+//! Threads over the rows of an array, and over tiles.
 
 use rayon::prelude::*;
 
@@ -8,11 +8,25 @@ const VALUES_PER_TASK: usize = 8192;
 /// Calls `work` on runs of whole rows, with the index of each run's first row.
 pub fn for_rows<T: Send>(values: &mut [T], row: usize, work: &(dyn Fn(usize, &mut [T]) + Sync)) {
     let rows_per_task = VALUES_PER_TASK.div_ceil(row);
-    if values.len() <= rows_per_task * row {
+    if values.len() <= rows_per_task * row || rayon::current_num_threads() == 1 {
         return work(0, values);
     }
     values
         .par_chunks_mut(rows_per_task * row)
         .enumerate()
         .for_each(|(task, rows)| work(task * rows_per_task, rows));
+}
+
+/// Calls `work` on each item, with its index.
+pub fn for_each<T: Send>(items: &mut [T], work: &(dyn Fn(usize, &mut T) + Sync)) {
+    if items.len() == 1 || rayon::current_num_threads() == 1 {
+        return items
+            .iter_mut()
+            .enumerate()
+            .for_each(|(index, item)| work(index, item));
+    }
+    items
+        .par_iter_mut()
+        .enumerate()
+        .for_each(|(index, item)| work(index, item));
 }

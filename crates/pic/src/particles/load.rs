@@ -9,13 +9,14 @@ use ncikit_setup::Setup;
 use std::array::from_fn;
 use std::f64::consts::TAU;
 
-/// The particles of a species in the box of `size` cells at `origin`. They come row by row, and
-/// successive ones are in successive cells of the row.
+/// The particles of a species in the box of `size` cells that starts `lead` (under 1) before the
+/// node `origin`. They come row by row, and successive ones are in successive cells of the row.
 pub fn lattice(
     setup: &Setup,
     index: usize,
     origin: [usize; 3],
     size: [usize; 3],
+    lead: f64,
 ) -> impl Iterator<Item = Marker> {
     let (mesh, species) = (Mesh::new(setup), &setup.species[index]);
     let mut sites: [usize; 3] = from_fn(|a| {
@@ -30,10 +31,15 @@ pub fn lattice(
     }
     let stream = mix(mix(setup.seed) ^ index as u64);
     let place = move |cell: [usize; 3], site: [usize; 3], number: usize| {
-        let cell: [usize; 3] = from_fn(|a| origin[a] + cell[a]);
+        let within = |a: usize| (site[a] as f64 + 0.5) / sites[a] as f64;
+        let cell: [usize; 3] = from_fn(|a| match origin[a] + cell[a] {
+            cell if within(a) + lead < 1.0 => cell,
+            0 => mesh.cells[a] - 1,
+            cell => cell - 1,
+        });
         let global = cell[0] + mesh.cells[0] * (cell[1] + mesh.cells[1] * cell[2]);
         let normal = normals(mix(mix(stream ^ global as u64) ^ number as u64));
-        let x = |a: usize| cell[a] as f64 + (site[a] as f64 + 0.5) / sites[a] as f64;
+        let x = |a: usize| cell[a] as f64 + within(a);
         Marker {
             x: from_fn(|a| if a < mesh.dims { x(a) } else { 0.0 }),
             du: from_fn(|a| species.spread[a] * normal[a]),

@@ -2,13 +2,18 @@
 
 mod load;
 mod reference;
+mod tuned;
 
 use crate::fields::Components;
 use crate::mesh::Mesh;
-use crate::{Error, Options};
+use crate::{Error, Kernel, Options, Precision, SimdLevel};
 use ncikit_setup::{Setup, Species};
 use reference::Reference;
 use std::ops::Range;
+use tuned::Tuned;
+
+/// The most particles that are handed over at once.
+const CHUNK: usize = 4096;
 
 /// The most cells that a particle may be able to cross in a step. Guards are this wide.
 const MAX_REACH: usize = 32;
@@ -56,12 +61,23 @@ pub trait Plasma: Send + Sync {
     fn map(&mut self, species: usize, change: &dyn Fn(Marker) -> Marker);
 }
 
-pub fn load(setup: &Setup, _options: Options) -> Result<Box<dyn Plasma>, Error> {
-    Ok(Box::new(Reference::new(setup)))
+pub fn load(setup: &Setup, options: Options) -> Result<Box<dyn Plasma>, Error> {
+    let level = options.simd.unwrap_or_else(SimdLevel::widest);
+    Ok(match (options.kernel, options.precision) {
+        (Kernel::Reference, _) => Box::new(Reference::new(setup)),
+        (Kernel::Tuned, Precision::F32) => Box::new(Tuned::<f32>::new(setup, level)?),
+        (Kernel::Tuned, Precision::F64) => Box::new(Tuned::<f64>::new(setup, level)?),
+    })
 }
 
-pub fn bytes(setup: &Setup, _options: &Options) -> f64 {
-    Reference::bytes(setup)
+/// The bytes that the particles need. None are loaded if the step is refused.
+pub fn bytes(setup: &Setup, options: &Options) -> f64 {
+    match (options.kernel, options.precision) {
+        _ if check_step(setup).is_err() => 0.0,
+        (Kernel::Reference, _) => Reference::bytes(setup),
+        (Kernel::Tuned, Precision::F32) => Tuned::<f32>::bytes(setup),
+        (Kernel::Tuned, Precision::F64) => Tuned::<f64>::bytes(setup),
+    }
 }
 
 /// A species' particles per cell. One that is rigid, or has no density, needs none.

@@ -23,7 +23,7 @@ impl Reference {
         let load = |index| {
             let count = per_cell(&setup.species[index], mesh.dims) as usize * mesh.len();
             let mut markers = Vec::with_capacity(count);
-            markers.extend(load::lattice(setup, index, [0; 3], mesh.cells));
+            markers.extend(load::lattice(setup, index, [0; 3], mesh.cells, 0.0));
             markers
         };
         Self {
@@ -113,7 +113,7 @@ impl Plasma for Reference {
     }
 
     fn visit(&self, species: usize, visitor: &mut dyn FnMut(&[Marker])) {
-        self.species[species].chunks(4096).for_each(visitor);
+        self.species[species].chunks(super::CHUNK).for_each(visitor);
     }
 
     fn map(&mut self, species: usize, change: &dyn Fn(Marker) -> Marker) {

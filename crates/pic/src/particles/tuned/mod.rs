@@ -1,0 +1,361 @@
+//! The tuned kernel: tiles of particles in cache, blocks of them in vector lanes, and threads over
+//! the tiles.
+//!
+//! In a step each tile copies the fields around it, advances its particles, and leaves a patch of
+//! current and an outbox of the particles that left. The patches are then summed and the outboxes
+//! delivered in an order that the tiling fixes, so the number of threads changes no bit.
+
+mod deposit;
+mod factors;
+mod gather;
+mod kernel;
+mod lanes;
+mod layout;
+mod push;
+mod store;
+mod tiling;
+
+use super::{Marker, Plasma, Runaway, load, per_cell};
+use crate::fields::Components;
+use crate::parallel::for_each;
+use crate::{Error, SimdLevel};
+use fearless_simd::Level;
+use kernel::{Kernel, Scratch, Stages};
+use lanes::{BLOCK, Real};
+use layout::Layout;
+use ncikit_setup::Setup;
+use std::array::from_fn;
+use std::ops::Range;
+use std::sync::Mutex;
+use std::sync::atomic::{AtomicBool, Ordering};
+use store::{Record, Store};
+use tiling::{Place, Tiling};
+
+#[derive(Default)]
+struct Tile<T> {
+    species: Vec<Store<T>>,
+    /// Jx, Jy and Jz around the tile.
+    patches: Vec<T>,
+    /// The particles that left in the last step, by species and then by route.
+    outbox: Vec<Vec<Record<T>>>,
+}
+
+pub struct Tuned<T: Real> {
+    tiling: Tiling,
+    kernel: Box<dyn Kernel<T>>,
+    tiles: Vec<Tile<T>>,
+    /// One for each thread, made when that thread first needs it.
+    scratch: Vec<Mutex<Option<Box<Scratch<T>>>>>,
+    background: [f64; 6],
+    /// From a flow in cells per step to a current.
+    flow_to_current: [f64; 3],
+}
+
+fn kernel_for<T: Real>(setup: &Setup, level: SimdLevel) -> Option<Box<dyn Kernel<T>>> {
+    let found = Level::new();
+    Some(match level {
+        #[cfg(target_arch = "x86_64")]
+        SimdLevel::Avx512 => Box::new(Stages::new(found.as_avx512()?, setup)),
+        #[cfg(target_arch = "x86_64")]
+        SimdLevel::Avx2 => Box::new(Stages::new(found.as_avx2()?, setup)),
+        #[cfg(target_arch = "x86_64")]
+        SimdLevel::Baseline => Box::new(Stages::new(found.as_sse2()?, setup)),
+        #[cfg(not(target_arch = "x86_64"))]
+        SimdLevel::Baseline => {
+            fearless_simd::dispatch!(found, simd => Box::new(Stages::new(simd, setup)) as Box<dyn Kernel<T>>)
+        }
+        #[cfg(not(target_arch = "x86_64"))]
+        _ => return None,
+    })
+}
+
+impl<T: Real> Tuned<T> {
+    pub fn new(setup: &Setup, level: SimdLevel) -> Result<Self, Error> {
+        let kernel = kernel_for(setup, level).ok_or(Error::SimdUnavailable(level))?;
+        let tiling = Tiling::new(Layout::new(setup));
+        let (layout, mesh) = (&tiling.layout, tiling.layout.mesh);
+        let mut tiles: Vec<Tile<T>> = (0..tiling.len()).map(|_| Tile::default()).collect();
+        for_each(&mut tiles, &|index, tile| {
+            let place = tiling.place(index);
+            let cells: usize = place.size().iter().product();
+            let load = |(number, species)| {
+                let mut store =
+                    Store::new(mesh.dims, cells * per_cell(species, mesh.dims) as usize);
+                for marker in load::lattice(
+                    setup,
+                    number,
+                    place.origin(),
+                    place.size(),
+                    layout.knot_offset(),
+                ) {
+                    store.push(&tiling.record(&marker).1);
+                }
+                store.pad();
+                store
+            };
+            *tile = Tile {
+                species: setup.species.iter().enumerate().map(load).collect(),
+                patches: vec![T::default(); 3 * layout.patch.len()],
+                outbox: vec![Vec::new(); setup.species.len() * tiling.routes()],
+            };
+        });
+        let (e, b) = (setup.background.e, setup.background.b);
+        Ok(Self {
+            kernel,
+            tiles,
+            scratch: (0..rayon::current_num_threads())
+                .map(|_| Mutex::default())
+                .collect(),
+            background: [e[0], e[1], e[2], b[0], b[1], b[2]],
+            flow_to_current: from_fn(|a| {
+                if a < mesh.dims {
+                    mesh.cell[a] / setup.dt
+                } else {
+                    1.0
+                }
+            }),
+            tiling,
+        })
+    }
+
+    pub fn bytes(setup: &Setup) -> f64 {
+        let layout = Layout::new(setup);
+        let dims = layout.mesh.dims;
+        let tiles: f64 = layout.tiles.iter().map(|&n| n as f64).product();
+        let cells = layout.tile.iter().product::<usize>() as f64;
+        // A particle at the speed of light leaves most often, and an outbox grows by doubling.
+        let crossings = (0..dims).map(|a| (layout.longest_move[a] / layout.tile[a] as f64).powi(2));
+        let outbox_share = 2.0 * crossings.sum::<f64>().sqrt().min(1.0);
+        let routes = 3_usize.pow(dims as u32);
+        let empty_outbox = routes * (size_of::<Vec<T>>() + 4 * size_of::<Record<T>>());
+        let species = setup.species.iter().map(|species| {
+            let particles = cells * per_cell(species, dims);
+            Store::<T>::blocks_for(particles) * Store::<T>::bytes_per_block(dims) as f64
+                + particles * outbox_share * size_of::<Record<T>>() as f64
+                + (size_of::<Store<T>>() + empty_outbox) as f64
+        });
+        // The fourth patch is for the charge. The tiling's tables take a few words for each point.
+        let patches = 4 * layout.patch.len() * size_of::<T>() + size_of::<Tile<T>>();
+        let line_points: f64 = layout.mesh.cells.iter().map(|&n| n as f64).sum();
+        let threads = tiles.min(rayon::current_num_threads() as f64);
+        tiles * (species.sum::<f64>() + patches as f64)
+            + threads * Scratch::<T>::bytes(&layout) as f64
+            + 128.0 * (line_points - 0.75 * layout.mesh.cells[0] as f64)
+    }
+
+    fn with_scratch<R>(&self, work: impl FnOnce(&mut Scratch<T>) -> R) -> R {
+        let thread = rayon::current_thread_index().unwrap_or(0) % self.scratch.len();
+        let mut slot = self.scratch[thread].lock().expect("no thread has panicked");
+        work(slot.get_or_insert_with(|| Scratch::new(&self.tiling.layout)))
+    }
+
+    fn advance_tile(
+        &self,
+        place: Place,
+        tile: &mut Tile<T>,
+        fields: &Components,
+        scratch: &mut Scratch<T>,
+    ) -> Result<(), Runaway> {
+        place.copy_fields(fields, self.background, &mut scratch.table);
+        tile.patches.fill(T::default());
+        let outboxes = tile.outbox.chunks_exact_mut(self.tiling.routes());
+        for (species, (store, outbox)) in tile.species.iter_mut().zip(outboxes).enumerate() {
+            outbox.iter_mut().for_each(Vec::clear);
+            scratch.holes.clear();
+            for index in 0..store.blocks() {
+                let block = store.block(index);
+                let mut left = self.kernel.advance(
+                    species,
+                    place.size(),
+                    block,
+                    scratch,
+                    &mut tile.patches,
+                )?;
+                while left != 0 {
+                    let hole = index * BLOCK + left.trailing_zeros() as usize;
+                    left &= left - 1;
+                    let record = store.get(hole);
+                    let (route, cell) = place.exit(record.cell);
+                    outbox[route].push(Record { cell, ..record });
+                    scratch.holes.push(hole);
+                }
+            }
+            store.remove(&scratch.holes);
+        }
+        deposit::fold(
+            &self.tiling.layout,
+            self.flow_to_current,
+            &mut scratch.sums,
+            &mut tile.patches,
+        );
+        Ok(())
+    }
+
+    /// Appends to each tile the particles that are on their way to it.
+    fn deliver(&mut self) {
+        let (tiling, routes) = (&self.tiling, self.tiling.routes());
+        let (mut stores, outboxes): (Vec<_>, Vec<_>) = self
+            .tiles
+            .iter_mut()
+            .map(|tile| (&mut tile.species, &tile.outbox))
+            .unzip();
+        for_each(&mut stores, &|index, stores| {
+            let entries: Vec<_> = tiling.place(index).entries().collect();
+            for (species, store) in stores.iter_mut().enumerate() {
+                let parcels = entries
+                    .iter()
+                    .map(|&(tile, route)| &outboxes[tile][species * routes + route]);
+                let first = store.len();
+                store.resize(first + parcels.clone().map(Vec::len).sum::<usize>());
+                for (index, record) in (first..).zip(parcels.flatten()) {
+                    store.set(index, record);
+                }
+                store.pad();
+            }
+        });
+    }
+}
+
+impl Tiling {
+    /// The tile that a particle belongs to, and its record there.
+    fn record<T: Real>(&self, marker: &Marker) -> (usize, Record<T>) {
+        let (mesh, knot) = (&self.layout.mesh, self.layout.knot_offset());
+        let x: [f64; 3] = from_fn(|a| {
+            if a < mesh.dims {
+                marker.x[a] + knot
+            } else {
+                0.0
+            }
+        });
+        let (tile, cell) = self.locate(from_fn(|a| mesh.wrap(a, x[a] as isize)));
+        let t = x.map(|x| T::of(x - (x as isize) as f64));
+        (
+            tile,
+            Record {
+                t,
+                du: marker.du.map(T::of),
+                cell,
+            },
+        )
+    }
+
+    fn marker<T: Real>(&self, origin: [usize; 3], record: &Record<T>) -> Marker {
+        let (mesh, knot) = (&self.layout.mesh, self.layout.knot_offset());
+        let x =
+            |a: usize| origin[a] as f64 + f64::from(record.cell[a]) - knot + record.t[a].to_f64();
+        Marker {
+            x: from_fn(|a| {
+                if a < mesh.dims {
+                    mesh.wrap_position(a, x(a))
+                } else {
+                    0.0
+                }
+            }),
+            du: record.du.map(T::to_f64),
+        }
+    }
+}
+
+impl<T: Real> Plasma for Tuned<T> {
+    fn advance(&mut self, fields: &Components, current: &mut [Vec<f64>; 3]) -> Result<(), Runaway> {
+        let threads = self.scratch.len().max(rayon::current_num_threads());
+        self.scratch.resize_with(threads, Mutex::default);
+        let (mut tiles, runaway) = (std::mem::take(&mut self.tiles), AtomicBool::new(false));
+        for_each(&mut tiles, &|index, tile| {
+            let place = self.tiling.place(index);
+            if self
+                .with_scratch(|scratch| self.advance_tile(place, tile, fields, scratch))
+                .is_err()
+            {
+                runaway.store(true, Ordering::Relaxed);
+            }
+        });
+        self.tiles = tiles;
+        if runaway.into_inner() {
+            // Some particles are outside their tiles, where nothing may deposit.
+            self.tiles
+                .iter_mut()
+                .flat_map(|tile| &mut tile.species)
+                .for_each(|store| store.resize(0));
+            return Err(Runaway);
+        }
+        self.deliver();
+        let len = self.tiling.layout.patch.len();
+        for (c, current) in current.iter_mut().enumerate() {
+            let patches: Vec<&[T]> = self
+                .tiles
+                .iter()
+                .map(|tile| &tile.patches[c * len..][..len])
+                .collect();
+            self.tiling.add_patches(&patches, current);
+        }
+        Ok(())
+    }
+
+    fn deposit_charge(&self, species: Range<usize>, charge: &mut [f64]) {
+        let layout = &self.tiling.layout;
+        let mut values = vec![T::default(); self.tiles.len() * layout.patch.len()];
+        let mut patches: Vec<&mut [T]> = values.chunks_exact_mut(layout.patch.len()).collect();
+        for_each(&mut patches, &|index, patch| {
+            self.with_scratch(|scratch| {
+                for species in species.clone() {
+                    let store = &self.tiles[index].species[species];
+                    for block in 0..store.blocks() {
+                        let count = BLOCK.min(store.len() - block * BLOCK);
+                        self.kernel
+                            .deposit_charge(species, store.positions(block), count, scratch);
+                    }
+                }
+                deposit::fold(layout, [1.0; 3], &mut scratch.sums, patch);
+            });
+        });
+        let patches: Vec<&[T]> = values.chunks_exact(layout.patch.len()).collect();
+        self.tiling.add_patches(&patches, charge);
+    }
+
+    fn visit(&self, species: usize, visitor: &mut dyn FnMut(&[Marker])) {
+        let mut chunk = Vec::with_capacity(super::CHUNK);
+        for (index, tile) in self.tiles.iter().enumerate() {
+            let (origin, store) = (self.tiling.place(index).origin(), &tile.species[species]);
+            for particle in 0..store.len() {
+                chunk.push(self.tiling.marker(origin, &store.get(particle)));
+                if chunk.len() == super::CHUNK {
+                    visitor(&chunk);
+                    chunk.clear();
+                }
+            }
+        }
+        if !chunk.is_empty() {
+            visitor(&chunk);
+        }
+    }
+
+    fn map(&mut self, species: usize, change: &dyn Fn(Marker) -> Marker) {
+        let (mut movers, mut holes) = (Vec::new(), Vec::new());
+        for (index, tile) in self.tiles.iter_mut().enumerate() {
+            let (origin, store) = (
+                self.tiling.place(index).origin(),
+                &mut tile.species[species],
+            );
+            holes.clear();
+            for particle in 0..store.len() {
+                let (home, record) = self
+                    .tiling
+                    .record(&change(self.tiling.marker(origin, &store.get(particle))));
+                if home == index {
+                    store.set(particle, &record);
+                } else {
+                    holes.push(particle);
+                    movers.push((home, record));
+                }
+            }
+            store.remove(&holes);
+        }
+        for (home, record) in movers {
+            self.tiles[home].species[species].push(&record);
+        }
+        self.tiles
+            .iter_mut()
+            .for_each(|tile| tile.species[species].pad());
+    }
+}

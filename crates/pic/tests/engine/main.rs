@@ -1,0 +1,5 @@
+mod common;
+mod conservation;
+mod kernels;
+mod streaming;
+mod waves;
