@@ -21,15 +21,19 @@ pub(crate) fn main_species(species: &[Species]) -> Option<&Species> {
     })
 }
 
-/// The order that puts first the simulated axis nearest the main drift, or else `longitudinal`.
-pub(crate) fn drift_first(species: &[Species], dims: usize, longitudinal: usize) -> AxisOrder {
+/// The order that puts first the `simulated` axis nearest the main drift, or else `longitudinal`.
+pub(crate) fn drift_first(
+    species: &[Species],
+    simulated: &[usize],
+    longitudinal: usize,
+) -> AxisOrder {
     let u = main_species(species).map_or([0.0; 3], |species| species.u.map(f64::abs));
-    let first = (0..dims).fold(
+    let first = simulated.iter().fold(
         longitudinal,
-        |best, a| if u[a] > u[best] { a } else { best },
+        |best, &a| if u[a] > u[best] { a } else { best },
     );
     let mut order = [0, 1, 2];
-    order[..=first].rotate_right(1);
+    order.sort_by_key(|axis| (*axis != first, !simulated.contains(axis)));
     order
 }
 
@@ -69,7 +73,7 @@ pub(crate) fn reorder(setup: &mut Setup, order: AxisOrder) {
 }
 
 /// Whether the order turns a right-handed frame into a left-handed one.
-pub(crate) fn is_mirror(order: AxisOrder) -> bool {
+fn is_mirror(order: AxisOrder) -> bool {
     (order[0] + 1) % 3 != order[1]
 }
 
@@ -84,7 +88,7 @@ pub(crate) fn off_axis_note(setup: &Setup, name: &str) -> Option<String> {
         .max_by(|a, b| a.1.total_cmp(&b.1))?;
     (degrees >= 0.01).then(|| {
         format!(
-            "{} drift {degrees:.2}° off the {name} axis. The theory turns that drift onto the axis, at the same γ.",
+            "The drift of {} is {degrees:.2}° off the {name} axis. The theory turns it onto the axis, at the same γ.",
             species.name
         )
     })

@@ -9,7 +9,7 @@ use crate::error::{Error, Result};
 use crate::overrides::Override;
 use crate::problem::Problem;
 use crate::source::Source;
-use crate::{native, vary};
+use crate::{native, vary, warpx};
 
 /// The code whose format a deck is in.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -127,6 +127,7 @@ pub struct Deck {
 #[derive(Debug)]
 enum Parsed {
     Native(native::Entries),
+    Warpx(warpx::Inputs),
 }
 
 impl Deck {
@@ -156,7 +157,7 @@ impl Deck {
         }
         let parsed = match code.map_or_else(|| Code::detect(&source), Ok)? {
             Code::Native => Parsed::Native(native::Entries::parse(&source)?),
-            Code::Warpx => return Err(Error::new("WarpX decks cannot be read yet")),
+            Code::Warpx => Parsed::Warpx(warpx::Inputs::parse(&source)?),
         };
         Ok(Self {
             source,
@@ -167,6 +168,7 @@ impl Deck {
     pub fn code(&self) -> Code {
         match *self.parsed {
             Parsed::Native(_) => Code::Native,
+            Parsed::Warpx(_) => Code::Warpx,
         }
     }
 
@@ -179,6 +181,7 @@ impl Deck {
     pub fn sources(&self) -> Vec<Arc<Source>> {
         match &*self.parsed {
             Parsed::Native(_) => vec![Arc::clone(&self.source)],
+            Parsed::Warpx(inputs) => inputs.sources(),
         }
     }
 
@@ -186,6 +189,7 @@ impl Deck {
     pub fn resolve(&self, overrides: &[Override]) -> Result<Problem> {
         match &*self.parsed {
             Parsed::Native(entries) => native::resolve(entries, overrides),
+            Parsed::Warpx(inputs) => inputs.resolve(&self.source, overrides),
         }
         .map_err(|error| error.in_file(self.name()))
     }

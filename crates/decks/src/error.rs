@@ -163,7 +163,8 @@ pub(crate) fn nearest<S: AsRef<str>>(word: &str, known: impl IntoIterator<Item =
         let other = last(&candidate);
         let in_tail = strsim::osa_distance(&tail, &other);
         let whole = strsim::osa_distance(&word, &candidate);
-        let abridged = tail.len() >= 4 && other.contains(&tail);
+        let abridged = (tail.len() >= 4 && other.contains(&tail))
+            || candidate.starts_with(&format!("{word}_"));
         let near = in_tail <= (tail.len().max(other.len()) + 1) / 3;
         (near || abridged).then(|| (whole.min(in_tail + 2), whole))
     };

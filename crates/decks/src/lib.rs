@@ -22,6 +22,7 @@ mod overrides;
 mod problem;
 mod source;
 mod vary;
+mod warpx;
 
 pub use deck::{Code, Deck};
 pub use error::{Error, ErrorKind, Result};

@@ -35,6 +35,8 @@ pub struct Problem {
     pub notes: Vec<String>,
     /// Schemes without a model. The set-ups then hold a stand-in, good for display only.
     pub unmodelled: Vec<Unmodelled>,
+    /// What the deck's own code would stop at, though the meaning is clear. Each has a note too.
+    pub refusals: Vec<Error>,
 }
 
 /// The deck's units. Set-ups are always normalised: c = 1, and density 1 has ωp = 1.

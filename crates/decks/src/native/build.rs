@@ -114,7 +114,7 @@ pub(crate) fn build(entries: &Entries) -> Result<Built> {
         },
         seed: random.optional("seed", COUNT)?.unwrap_or(0),
     };
-    let order = drift_first(&setup.species, dims, 0);
+    let order = drift_first(&setup.species, &[0, 1, 2][..dims], 0);
     reorder(&mut setup, order);
     setup
         .validate_grid_and_solver()

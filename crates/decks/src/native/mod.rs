@@ -56,6 +56,7 @@ pub(crate) fn resolve(entries: &Entries, overrides: &[Override]) -> Result<Probl
         laser_wavelength: None,
         settings,
         unmodelled: Vec::new(),
+        refusals: Vec::new(),
     })
 }
 

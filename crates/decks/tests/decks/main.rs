@@ -1,11 +1,48 @@
 //! The readers, through the crate's public interface.
 
 mod native;
+mod warpx_grammar;
+mod warpx_plasma;
+mod warpx_scheme;
 
 use ncikit_decks::{Deck, Override, Problem, Result};
 
 fn resolve(text: &str, overrides: &[&str]) -> Result<Problem> {
     Deck::parse("deck", text, None)?.resolve(&Override::parse_all(overrides)?)
+}
+
+/// A periodic 2D WarpX deck of 13 lines, with cells of 2 µm by 1 µm and electrons at uz = 10.
+const WARPX: &str = "\
+max_step = 100
+amr.n_cell = 32 64
+amr.max_level = 0
+geometry.dims = 2
+geometry.prob_lo = -32e-6 -64e-6
+geometry.prob_hi = 32e-6 0
+boundary.field_lo = periodic periodic
+boundary.field_hi = periodic periodic
+algo.particle_shape = 2
+particles.species_names = e
+e.species_type = electron  e.injection_style = NUniformPerCell  e.num_particles_per_cell_each_dim = 1 3
+e.profile = constant  e.density = 1e24
+e.momentum_distribution_type = gaussian  e.uz_m = 10
+";
+
+const CLIGHT: f64 = 299_792_458.0;
+
+/// [`WARPX`], followed by `more` from line 14.
+#[track_caller]
+fn warpx(more: &str) -> Problem {
+    resolve(&format!("{WARPX}{more}"), &[]).unwrap_or_else(|error| panic!("{error}"))
+}
+
+#[track_caller]
+fn assert_warpx_refused(more: &str, parts: &[&str]) {
+    assert_refused(&format!("{WARPX}{more}"), &[], parts);
+}
+
+fn has_note(problem: &Problem, part: &str) -> bool {
+    problem.notes.iter().any(|note| note.contains(part))
 }
 
 #[track_caller]

@@ -1,0 +1,99 @@
+//! WarpX input decks.
+//!
+//! `lexer` and `table` turn text into definitions. `keys` and `symbols` give those their types and
+//! values. `geometry`, `scheme`, `timing`, `species` and `surroundings` read them as WarpX does.
+//! `path` and `survey` find the plasmas that the run meets, and `assemble` makes the problem.
+
+mod assemble;
+mod elements;
+mod formula;
+mod functions;
+mod geometry;
+mod keys;
+mod lexer;
+mod momentum;
+mod path;
+mod refusals;
+mod scheme;
+mod species;
+mod surroundings;
+mod survey;
+mod symbols;
+mod table;
+mod timing;
+mod unread;
+
+use std::sync::Arc;
+
+use keys::Keys;
+use table::{Reader, Table};
+
+use crate::error::{Error, Result};
+use crate::overrides::Override;
+use crate::problem::Problem;
+use crate::source::Source;
+
+/// A parsed deck.
+#[derive(Debug)]
+pub(crate) enum Inputs {
+    Plain(Table),
+    /// A deck with `#if (AMREX_SPACEDIM …)`, as the executables of 1, 2 and 3 dimensions read it.
+    Conditional(Box<[Result<Table>; 3]>),
+}
+
+impl Inputs {
+    pub fn parse(source: &Arc<Source>) -> Result<Self> {
+        let mut reader = Reader::new(3);
+        let in_3d = reader.read_deck(source);
+        if !reader.conditional {
+            return in_3d.map(Self::Plain);
+        }
+        let [in_1d, in_2d] = [1, 2].map(|dims| Reader::new(dims).read_deck(source));
+        Ok(Self::Conditional(Box::new([in_1d, in_2d, in_3d])))
+    }
+
+    pub fn sources(&self) -> Vec<Arc<Source>> {
+        let tables: Vec<&Table> = match self {
+            Self::Plain(table) => vec![table],
+            Self::Conditional(tables) => tables.iter().flatten().collect(),
+        };
+        let mut names = std::collections::HashSet::new();
+        let all = tables.into_iter().flat_map(|table| &table.sources);
+        all.filter(|source| names.insert(source.name()))
+            .cloned()
+            .collect()
+    }
+
+    pub fn resolve(&self, source: &Arc<Source>, overrides: &[Override]) -> Result<Problem> {
+        let overrides = Reader::new(3).read_overrides(source, overrides)?;
+        assemble::problem(&Keys::new(self.table(&overrides)?, &overrides))
+    }
+
+    /// The reading of the one executable that would accept the deck's `geometry.dims`.
+    fn table(&self, overrides: &Table) -> Result<&Table> {
+        let tables = match self {
+            Self::Plain(table) => return Ok(table),
+            Self::Conditional(tables) => tables,
+        };
+        let fits = |&(index, table): &(usize, &Table)| {
+            let read = geometry::dimensions(&Keys::new(table, overrides));
+            read.is_ok_and(|(_, directions)| directions.len() == index + 1)
+        };
+        let parsed = tables
+            .iter()
+            .enumerate()
+            .filter_map(|(i, table)| Some((i, table.as_ref().ok()?)));
+        let fault = |message| Error::new(message).for_key("geometry.dims");
+        match parsed.filter(fits).collect::<Vec<_>>()[..] {
+            [(_, table)] => Ok(table),
+            [] => Err(tables
+                .iter()
+                .find_map(|table| table.as_ref().err().cloned())
+                .unwrap_or_else(|| {
+                    fault("is missing, or differs from the AMREX_SPACEDIM that it stands under")
+                })),
+            _ => Err(fault("depends on which WarpX executable reads the deck")
+                .with_help("choose with an override, such as geometry.dims=2")),
+        }
+    }
+}

@@ -1,0 +1,198 @@
+//! The combinations of settings at which WarpX stops (`WarpX.cpp`, unless another file is named).
+
+use ncikit_setup::Order;
+
+use super::geometry::{Geometry, Kind, Z};
+use super::keys::Keys;
+use super::scheme::{Scheme, Spectral};
+use crate::error::Result;
+
+const DEPOSIT: &str = "algo.current_deposition";
+const SOLVER: &str = "algo.maxwell_solver";
+const GRID: &str = "warpx.grid_type";
+const BOUNDARY: &str = "boundary.field_lo";
+const CORRECTOR: &str = "particles.use_fdtd_nci_corr";
+const WITH_RHO: &str = "psatd.update_with_rho";
+const AVERAGING: &str = "psatd.do_time_averaging";
+
+/// Keys that WarpX has dropped, with what replaced them. They are read with their old meaning.
+const RETIRED: [(&str, &str); 13] = [
+    ("algo.maxwell_fdtd_solver", SOLVER),
+    ("interpolation.nox", "algo.particle_shape"),
+    ("interpolation.noy", "algo.particle_shape"),
+    ("interpolation.noz", "algo.particle_shape"),
+    ("warpx.do_nodal", GRID),
+    ("warpx.use_kspace_filter", "warpx.use_filter"),
+    ("warpx.do_multi_J", "psatd.JRhom"),
+    ("warpx.do_multi_J_n_depositions", "psatd.JRhom"),
+    ("psatd.J_in_time", "psatd.JRhom"),
+    ("psatd.rho_in_time", "psatd.JRhom"),
+    ("warpx.do_pml", BOUNDARY),
+    ("warpx.serialize_ics", "warpx.serialize_initial_conditions"),
+    ("amr.plot_int", "diagnostics.diags_names"),
+];
+
+/// Whether it is the case, the key to blame, and the reason.
+type Rule = (bool, &'static str, &'static str);
+
+fn report(keys: &Keys, rules: &[Rule]) {
+    for (_, key, reason) in rules.iter().filter(|rule| rule.0) {
+        keys.refused_by_warpx(key, reason);
+    }
+}
+
+/// Records what WarpX would refuse. A deck that describes no scheme at all is an error.
+pub(super) fn check(keys: &Keys, geometry: &Geometry, scheme: &Scheme) -> Result<()> {
+    for (old, new) in RETIRED.into_iter().filter(|(old, _)| keys.has(old)) {
+        keys.refused_by_warpx(old, &format!("this key has been replaced by {new}"));
+        if old.starts_with("interpolation") && !keys.has("warpx.use_filter") {
+            keys.note("The filter is taken as on, as it is by default since WarpX 21.07. In the releases that read interpolation.nox it was off.");
+        }
+    }
+    let conserving = scheme.to_deposit().conserves_charge();
+    let galilean = scheme
+        .spectral
+        .as_ref()
+        .is_some_and(|s| s.galilean != [0.0; 3]);
+    if conserving && scheme.explicit && (galilean || !scheme.is_staggered()) {
+        let grid = if galilean { "Galilean" } else { "collocated" };
+        let reason = format!("WarpX refuses {} on a {grid} grid", scheme.deposit);
+        let key = if keys.has(DEPOSIT) { DEPOSIT } else { GRID };
+        return Err(keys
+            .fault(key, reason)
+            .with_help(format!("set {DEPOSIT} = direct")));
+    }
+
+    let (psatd, hybrid) = (scheme.solver == "psatd", scheme.grid == "hybrid");
+    let (round, line) = (geometry.kind != Kind::Cartesian, geometry.axes.len() == 1);
+    let refined = geometry.levels.len() > 1;
+    let subcycling = keys.is_on("warpx.do_subcycling")?;
+    let along_window = geometry
+        .window
+        .and_then(|window| geometry.along(window.direction));
+    let (pml, silver) = (
+        geometry.has_boundary("pml"),
+        geometry.has_boundary("absorbing_silver_mueller"),
+    );
+    let conductor = ["pec", "pmc", "neumann"]
+        .iter()
+        .any(|name| geometry.has_boundary(name));
+    let radius = &geometry.axes[0];
+    #[rustfmt::skip]
+    report(keys, &[
+        (scheme.current_centering && scheme.deposit != "direct", DEPOSIT, "current centering needs the direct deposit"),
+        (scheme.current_centering && !hybrid, "warpx.do_current_centering", "current centering needs a hybrid grid"),
+        (scheme.current_centering && refined, GRID, "current centering does not work with refinement"),
+        (scheme.field_centering != [2; 3] && refined, "algo.field_gathering", "field centering above order 2 does not work with refinement"),
+        (hybrid && !scheme.momentum_conserving, "algo.field_gathering", "a hybrid grid needs the momentum-conserving gather"),
+        (hybrid && round, GRID, "a hybrid grid must be Cartesian"),
+        (scheme.deposit == "vay" && (!psatd || refined || round), DEPOSIT, "Vay's deposit needs Cartesian PSATD on one level"),
+        (scheme.corrector && scheme.deposit != "esirkepov", CORRECTOR, "the corrector needs Esirkepov's deposit"),
+        (scheme.corrector && (psatd || !scheme.explicit || round || line), CORRECTOR, "the corrector needs explicit FDTD, in 2D or 3D"),
+        (scheme.solver == "ckc" && round, SOLVER, "CKC must be Cartesian"),
+        (round && matches!(scheme.solver, "yee" | "none") && scheme.filter.passes[0] > 0, "warpx.use_filter", "FDTD cannot filter along the radius"),
+        (round && radius.lo == 0.0 && radius.boundaries[0] != "none", BOUNDARY, "the boundary at r = 0 must be `none`"),
+        (round && pml && (!psatd || geometry.along(Z).is_some_and(|z| z.boundaries.contains(&"pml"))), BOUNDARY, "in RZ a PML must be radial, with PSATD"),
+        (psatd && line, SOLVER, "PSATD does not work in 1D"),
+        (psatd && conductor, BOUNDARY, "PSATD has no PEC or PMC boundaries"),
+        (psatd && subcycling, "warpx.do_subcycling", "PSATD does not work with subcycling"),
+        (psatd && refined && scheme.momentum_conserving, "algo.field_gathering", "refined PSATD has no momentum-conserving gather"),
+        (subcycling && geometry.levels.len() > 2, "warpx.do_subcycling", "subcycling works with two levels only"),
+        (!psatd && geometry.has_boundary("damped"), BOUNDARY, "damped boundaries need PSATD"),
+        (silver && (pml || scheme.solver != "yee"), BOUNDARY, "Silver-Mueller boundaries need Yee's solver, and no PML"),
+        (along_window.is_some_and(|axis| axis.is_periodic()), "warpx.do_moving_window", "the window cannot move along a periodic axis"),
+    ]);
+    if let Some(spectral) = &scheme.spectral {
+        check_spectral(keys, geometry, scheme, spectral);
+    }
+    check_boxes(keys, geometry, scheme)
+}
+
+fn check_spectral(keys: &Keys, geometry: &Geometry, scheme: &Scheme, spectral: &Spectral) {
+    let rz = geometry.kind == Kind::Rz;
+    let Spectral {
+        options,
+        single_box,
+        comoving,
+        averaging,
+        jrhom,
+        ..
+    } = spectral;
+    let galilean = spectral.galilean != [0.0; 3];
+    let cleaning = scheme.dive_cleaning || scheme.divb_cleaning;
+    let (vay, corrected) = (scheme.deposit == "vay", options.current_correction);
+    let beyond_cl = jrhom.as_ref().is_some_and(|name| !name.starts_with("CL"));
+    let linear_current = jrhom.as_ref().is_some_and(|name| name.starts_with('L'));
+    let infinite = |axis: &super::geometry::Extent| {
+        options.order[axis.direction] == Order::Infinite && (!rz || axis.direction == Z)
+    };
+    let periodic = geometry.axes[usize::from(rz)..]
+        .iter()
+        .all(|axis| axis.is_periodic());
+    let needs_rho = scheme.dive_cleaning || *comoving || beyond_cl || *averaging;
+    // `PsatdAlgorithm*.cpp` and `SpectralSolver.cpp` hold several of these.
+    #[rustfmt::skip]
+    report(keys, &[
+        (!single_box && geometry.axes.iter().any(infinite), "psatd.periodic_single_box_fft", "infinite order needs psatd.periodic_single_box_fft = 1"),
+        (*single_box && (!periodic || geometry.levels.len() > 1), "psatd.periodic_single_box_fft", "a single FFT needs a periodic box of one level"),
+        (vay && (galilean || *comoving || jrhom.is_some()), DEPOSIT, "Vay's deposit does not work with Galilean, comoving or JRhom PSATD"),
+        (vay && (corrected || *single_box), DEPOSIT, "Vay's deposit does not work with current correction or a single FFT"),
+        (*comoving && scheme.to_deposit().conserves_charge(), DEPOSIT, "comoving PSATD needs the direct deposit"),
+        (*comoving && galilean, "psatd.v_comoving", "PSATD is either Galilean or comoving"),
+        (galilean && cleaning && !rz && !comoving, "psatd.v_galilean", "Galilean PSATD has no divergence cleaning"),
+        (jrhom.is_some() && (galilean || corrected), "psatd.JRhom", "JRhom does not work with a Galilean grid or current correction"),
+        (beyond_cl && *comoving, "psatd.JRhom", "comoving PSATD takes only CL"),
+        (needs_rho && !options.update_with_rho, WITH_RHO, "averaging, div E cleaning, comoving PSATD and JRhom other than CL need psatd.update_with_rho = 1"),
+        (spectral.first_order && (*averaging || scheme.dive_cleaning != scheme.divb_cleaning), "psatd.solution_type", "the first-order solution has no averaging, and cleans both divergences or neither"),
+        (rz && !galilean && (*averaging || cleaning) && !linear_current, AVERAGING, "in RZ, averaging and cleaning need a current that is linear in time"),
+    ]);
+}
+
+/// How the domain is cut into boxes (`AMReX_AmrMesh.cpp`, `GuardCellManager.cpp`).
+fn check_boxes(keys: &Keys, geometry: &Geometry, scheme: &Scheme) -> Result<()> {
+    // In both of these cases WarpX chooses the boxes itself.
+    if keys.has("warpx.numprocs") || (geometry.kind == Kind::Rz && scheme.spectral.is_some()) {
+        return Ok(());
+    }
+    for (index, axis) in geometry.axes.iter().enumerate() {
+        // The suffix counts the deck's axes, so that the second one of a 2D deck is `_y`.
+        let level_zero = |stem: &str| {
+            let keys_for_axis = [
+                format!("{stem}_{}", ["x", "y", "z"][index]),
+                stem.to_owned(),
+            ];
+            let given = keys_for_axis
+                .iter()
+                .find_map(|key| Some((key, *keys.words(key).first()?)));
+            given
+                .map(|(key, word)| Ok(keys.evaluate(key, word)?.round() as usize))
+                .transpose()
+        };
+        let factor: Result<_> = level_zero("amr.blocking_factor");
+        let factor = factor?.unwrap_or(8);
+        let usual = if geometry.axes.len() == 3 { 32 } else { 128 };
+        let largest = level_zero("amr.max_grid_size")?.unwrap_or(usual);
+        if factor <= largest && !axis.cells.is_multiple_of(factor) {
+            let reason = format!("the cells must be a multiple of amr.blocking_factor, {factor}");
+            keys.refused_by_warpx("amr.n_cell", &reason);
+        }
+        let Some(spectral) = &scheme.spectral else {
+            continue;
+        };
+        let name = ["x", "y", "z"][axis.direction];
+        let whole =
+            !scheme.is_staggered() || (axis.direction == Z && spectral.galilean != [0.0; 3]);
+        let guard = match spectral.options.order[axis.direction] {
+            Order::Finite(order) => order / if whole { 1 } else { 2 },
+            Order::Infinite => 0,
+        };
+        let guard = keys
+            .count(&format!("psatd.n{name}_guard"))?
+            .unwrap_or(guard);
+        if guard >= axis.cells.min(largest) && !spectral.single_box {
+            let reason = format!("{guard} guard cells along {name} are as wide as a box");
+            keys.refused_by_warpx(&format!("psatd.no{name}"), &reason);
+        }
+    }
+    Ok(())
+}

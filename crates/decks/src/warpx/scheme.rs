@@ -1,0 +1,410 @@
+//! The algorithms, with the defaults that each one implies for the next (`WarpX::ReadParameters`,
+//! `WarpX.cpp`).
+
+use ncikit_setup::{Compensator, Deposit, Filter, Gather, Order, Psatd, Pusher, Solver};
+
+use super::geometry::{Geometry, Kind, Z};
+use super::keys::{Keys, show_numbers};
+use crate::error::Result;
+
+/// The choices in WarpX's own words. Per-axis values are over x, y and z.
+pub(super) struct Scheme {
+    pub solver: &'static str,
+    pub explicit: bool,
+    pub grid: &'static str,
+    pub deposit: &'static str,
+    pub current_centering: bool,
+    pub momentum_conserving: bool,
+    pub field_centering: [usize; 3],
+    pub galerkin: bool,
+    pub shape: usize,
+    pub pusher: Pusher,
+    pub filter: Filter,
+    pub corrector: bool,
+    pub dive_cleaning: bool,
+    pub divb_cleaning: bool,
+    pub spectral: Option<Spectral>,
+}
+
+/// The `psatd` keys.
+pub(super) struct Spectral {
+    pub options: Psatd,
+    pub single_box: bool,
+    pub galilean: [f64; 3],
+    pub comoving: bool,
+    pub averaging: bool,
+    pub first_order: bool,
+    pub jrhom: Option<String>,
+}
+
+impl Scheme {
+    pub fn read(keys: &Keys, geometry: &Geometry) -> Result<Self> {
+        let cartesian = geometry.kind == Kind::Cartesian;
+        let solver = solver(keys)?;
+        let psatd = solver == "psatd";
+        let evolutions = [
+            "explicit",
+            "theta_implicit_em",
+            "semi_implicit_em",
+            "strang_implicit_spectral_em",
+        ];
+        let explicit = keys.choice_or("algo.evolve_scheme", &evolutions, "explicit")? == "explicit";
+
+        let grid = grid_type(keys, psatd && !cartesian)?;
+        let hybrid = grid == "hybrid";
+        let current_centering = match hybrid {
+            true => keys.flag_or("warpx.do_current_centering", true)?,
+            false => keys.is_on("warpx.do_current_centering")?,
+        };
+        let deposits = ["esirkepov", "direct", "vay", "villasenor"];
+        let usual = deposits[usize::from(matches!(solver, "psatd" | "hybrid" | "none"))];
+        let deposit = keys.choice_or("algo.current_deposition", &deposits, usual)?;
+        let gathers = ["energy-conserving", "momentum-conserving"];
+        let gather = keys.choice_or(
+            "algo.field_gathering",
+            &gathers,
+            gathers[usize::from(hybrid)],
+        )?;
+        let momentum_conserving = gather == gathers[1];
+        let usual = grid != "collocated" && !momentum_conserving && deposit != "direct";
+        let galerkin = keys.flag_or("interpolation.galerkin_scheme", usual)?;
+        let mut field_centering = [2; 3];
+        if momentum_conserving && grid != "collocated" {
+            for (direction, key) in per_axis_keys(keys, geometry, "warpx.field_centering_no") {
+                field_centering[direction] = even(keys, &key, if hybrid { 8 } else { 2 })?;
+            }
+        }
+        let pushers = ["boris", "vay", "higuera", "higuera-cary"];
+        let mut scheme = Self {
+            solver,
+            explicit,
+            grid,
+            deposit,
+            current_centering,
+            momentum_conserving,
+            field_centering,
+            galerkin,
+            shape: shape(keys)?,
+            pusher: match keys.choice_or("algo.particle_pusher", &pushers, "boris")? {
+                "boris" => Pusher::Boris,
+                "vay" => Pusher::Vay,
+                _ => Pusher::HigueraCary,
+            },
+            filter: filter(
+                keys,
+                geometry,
+                explicit && (cartesian || psatd),
+                psatd && !cartesian,
+            )?,
+            corrector: keys.flag_or("particles.use_fdtd_nci_corr", false)?,
+            dive_cleaning: keys.is_on("warpx.do_dive_cleaning")?,
+            divb_cleaning: keys.is_on("warpx.do_divb_cleaning")?,
+            spectral: None,
+        };
+        if psatd {
+            scheme.spectral = Some(Spectral::read(keys, geometry, &scheme)?);
+        }
+        scheme.list_unmodelled(keys)?;
+        Ok(scheme)
+    }
+
+    fn list_unmodelled(&self, keys: &Keys) -> Result<()> {
+        let medium = keys.choice("algo.em_solver_medium", &["vacuum", "macroscopic"])?;
+        let centering = given_or(keys, "warpx.do_current_centering", "warpx.grid_type");
+        let nodal_gather = self.momentum_conserving || !self.is_staggered();
+        #[rustfmt::skip]
+        let cases = [
+            (!self.explicit, "algo.evolve_scheme", "implicit time stepping"),
+            (medium == Some("macroscopic"), "algo.em_solver_medium", "a macroscopic medium"),
+            (self.corrector, "particles.use_fdtd_nci_corr", "the Godfrey-Vay corrector"),
+            (self.deposit == "vay", "algo.current_deposition", "Vay's deposit"),
+            (self.current_centering, centering, "a hybrid grid's current centering"),
+            (self.galerkin && nodal_gather, "interpolation.galerkin_scheme", "a Galerkin gather from the nodes"),
+            (self.dive_cleaning, "warpx.do_dive_cleaning", "div E cleaning"),
+            (self.divb_cleaning, "warpx.do_divb_cleaning", "div B cleaning"),
+        ];
+        for (_, key, scheme) in cases.into_iter().filter(|case| case.0) {
+            keys.unmodelled(key, scheme);
+        }
+        if self.solver == "ckc" && !self.is_staggered() {
+            keys.note("On a collocated grid WarpX uses plain centred differences in place of CKC.");
+        }
+        Ok(())
+    }
+
+    pub fn is_staggered(&self) -> bool {
+        self.grid != "collocated"
+    }
+
+    /// The solver, or the nearest one that has a model.
+    pub fn to_solver(&self) -> Solver {
+        match &self.spectral {
+            Some(spectral) => Solver::Psatd(spectral.options.clone()),
+            None if self.solver == "ckc" && self.is_staggered() => Solver::Ckc { theta: None },
+            None => Solver::Yee,
+        }
+    }
+
+    pub fn to_gather(&self) -> Gather {
+        match (self.is_staggered(), self.momentum_conserving, self.galerkin) {
+            (true, true, _) => Gather::Centered {
+                order: self.field_centering,
+            },
+            (true, false, true) => Gather::Galerkin,
+            _ => Gather::Uniform,
+        }
+    }
+
+    pub fn to_deposit(&self) -> Deposit {
+        match self.deposit {
+            "esirkepov" => Deposit::Esirkepov,
+            "villasenor" => Deposit::Villasenor,
+            _ => Deposit::Direct,
+        }
+    }
+}
+
+impl Spectral {
+    fn read(keys: &Keys, geometry: &Geometry, scheme: &Scheme) -> Result<Self> {
+        let rz = geometry.kind == Kind::Rz;
+        let single_box = keys.flag_or("psatd.periodic_single_box_fft", false)?;
+        let mut order = [Order::Infinite; 3];
+        for (direction, key) in per_axis_keys(keys, geometry, "psatd.no") {
+            if rz && direction != Z {
+                keys.without_effect(&key, "the Hankel transform along r is exact");
+            } else if matches!(keys.words(&key)[..], ["inf" | "-1"]) {
+                keys.show(&key, "inf");
+            } else {
+                order[direction] = Order::Finite(even(keys, &key, 16)?);
+            }
+        }
+        let jrhom = jrhom(keys)?;
+        let usual = scheme.deposit == "direct" && !scheme.dive_cleaning && jrhom.is_none();
+        let current_correction = keys.flag_or("psatd.current_correction", usual)?;
+        let (galilean, _) = velocity(keys, geometry, "galilean")?;
+        let (comoving, comoving_key) = velocity(keys, geometry, "comoving")?;
+        let comoving = comoving != [0.0; 3];
+        let moving = comoving || galilean != [0.0; 3];
+        let usual = rz || moving || scheme.dive_cleaning;
+        let update_with_rho = keys.flag_or("psatd.update_with_rho", usual)?;
+        let averaging = keys.flag_or("psatd.do_time_averaging", false)?;
+        let solution = keys.choice("psatd.solution_type", &["second-order", "first-order"])?;
+        // The Galilean and comoving solvers, and those of RZ, have no first-order form.
+        let first_order = solution == Some("first-order") && !moving && !rz;
+        let jrhom_key = given_or(keys, "warpx.do_multi_J", "psatd.JRhom");
+        for (on, key, name) in [
+            (comoving, &*comoving_key, "comoving PSATD"),
+            (averaging, "psatd.do_time_averaging", "time-averaged PSATD"),
+            (jrhom.is_some(), jrhom_key, "PSATD with JRhom"),
+            (
+                first_order,
+                "psatd.solution_type",
+                "the first-order PSATD solution",
+            ),
+        ] {
+            if on {
+                keys.unmodelled(key, name);
+            }
+        }
+        for axis in &geometry.axes {
+            let key = format!("psatd.n{}_guard", ["x", "y", "z"][axis.direction]);
+            if keys.count(&key)?.is_some() && !single_box {
+                keys.note("The FFT is taken as global. Too few guard cells (psatd.n*_guard) cut the stencil short at the edges of each box, which is left out.");
+            }
+        }
+        let options = Psatd {
+            order,
+            current_correction,
+            update_with_rho,
+        };
+        Ok(Self {
+            options,
+            single_box,
+            galilean,
+            comoving,
+            averaging,
+            first_order,
+            jrhom,
+        })
+    }
+}
+
+fn given_or<'k>(keys: &Keys, key: &'k str, otherwise: &'k str) -> &'k str {
+    if keys.peek(key).is_some() {
+        key
+    } else {
+        otherwise
+    }
+}
+
+/// `key`, unless only the `old` name of it is given.
+fn renamed<'k>(keys: &Keys, old: &'k str, key: &'k str) -> &'k str {
+    if keys.has(old) && !keys.has(key) {
+        old
+    } else {
+        key
+    }
+}
+
+/// `stem` with x, y or z, for each simulated direction.
+fn per_axis_keys(keys: &Keys, geometry: &Geometry, stem: &str) -> Vec<(usize, String)> {
+    let all = ["x", "y", "z"]
+        .map(|name| format!("{stem}{name}"))
+        .into_iter()
+        .enumerate();
+    let (simulated, others): (Vec<_>, _) = all.partition(|(d, _)| geometry.along(*d).is_some());
+    others
+        .iter()
+        .for_each(|(_, key)| keys.without_effect(key, "that axis is not simulated"));
+    simulated
+}
+
+fn even(keys: &Keys, key: &str, default: usize) -> Result<usize> {
+    match keys.count_or(key, default)? {
+        order @ 2..=1024 if order % 2 == 0 => Ok(order),
+        order => Err(keys.fault(key, format!("must be even and from 2 to 1024, not {order}"))),
+    }
+}
+
+fn solver(keys: &Keys) -> Result<&'static str> {
+    let key = renamed(keys, "algo.maxwell_fdtd_solver", "algo.maxwell_solver");
+    let solvers = ["yee", "ckc", "psatd", "ect", "hybrid", "hybridpic", "none"];
+    let potentials = [
+        "none",
+        "relativistic",
+        "labframe",
+        "labframe-electromagnetostatic",
+        "labframe-effective-potential",
+    ];
+    if keys
+        .choice("warpx.do_electrostatic", &potentials)?
+        .is_some_and(|kind| kind != "none")
+    {
+        keys.without_effect(key, "warpx.do_electrostatic is set");
+        keys.unmodelled(
+            "warpx.do_electrostatic",
+            "an electrostatic solver, which has no light waves and so no NCI",
+        );
+        return Ok("none");
+    }
+    Ok(match keys.choice_or(key, &solvers, "yee")? {
+        "hybrid" | "hybridpic" => {
+            keys.unmodelled(
+                key,
+                "the hybrid-PIC solver, which has no light waves and so no NCI",
+            );
+            "hybrid"
+        }
+        "none" => {
+            keys.unmodelled(key, "a run without a field solver, which has no NCI");
+            "none"
+        }
+        "ect" => {
+            keys.note(
+                "The ECT solver is taken as Yee's, which it is away from embedded boundaries.",
+            );
+            "ect"
+        }
+        solver => solver,
+    })
+}
+
+fn grid_type(keys: &Keys, rz_psatd: bool) -> Result<&'static str> {
+    const KEY: &str = "warpx.grid_type";
+    let nodal = keys.is_on("warpx.do_nodal")? || rz_psatd;
+    let kinds = ["staggered", "collocated", "hybrid"];
+    let grid = keys.choice_or(KEY, &kinds, kinds[usize::from(nodal)])?;
+    if rz_psatd && grid == "staggered" {
+        keys.note("PSATD in RZ always uses a collocated grid, whatever warpx.grid_type says.");
+        return Ok("collocated");
+    }
+    Ok(grid)
+}
+
+fn shape(keys: &Keys) -> Result<usize> {
+    let key = renamed(keys, "interpolation.nox", "algo.particle_shape");
+    let has_particles = keys.has("particles.species_names") || keys.has("lasers.names");
+    let shape = match has_particles {
+        true => keys.require(key, |key| keys.count(key))?,
+        false => keys.count(key)?.unwrap_or(1),
+    };
+    match shape {
+        1..=4 => Ok(shape),
+        _ => Err(keys.fault(key, format!("must be 1, 2, 3 or 4, not {shape}"))),
+    }
+}
+
+fn filter(keys: &Keys, geometry: &Geometry, usual: bool, rz_psatd: bool) -> Result<Filter> {
+    const PASSES: &str = "warpx.filter_npass_each_dir";
+    const COMPENSATION: &str = "warpx.use_filter_compensation";
+    let dims = geometry.axes.len();
+    if !keys.flag_or(
+        renamed(keys, "warpx.use_kspace_filter", "warpx.use_filter"),
+        usual,
+    )? {
+        keys.without_effect(PASSES, "warpx.use_filter is 0");
+        keys.without_effect(COMPENSATION, "warpx.use_filter is 0");
+        return Ok(Filter::default());
+    }
+    let passes = keys.counts(PASSES, dims)?.unwrap_or_else(|| {
+        keys.show(PASSES, show_numbers(&vec![1.0; dims]));
+        vec![1; dims]
+    });
+    let compensated = keys.is_on(COMPENSATION)?;
+    if compensated && !rz_psatd {
+        keys.note(format!(
+            "{COMPENSATION} has no effect here: WarpX applies it only with PSATD in RZ."
+        ));
+    }
+    Ok(Filter {
+        passes: geometry.xyz(&passes, 0),
+        compensator: if compensated && rz_psatd {
+            Compensator::Matched
+        } else {
+            Compensator::None
+        },
+        ..Filter::default()
+    })
+}
+
+fn jrhom(keys: &Keys) -> Result<Option<String>> {
+    const KEY: &str = "psatd.JRhom";
+    let Some(word) = keys.word(KEY) else {
+        return Ok(keys.is_on("warpx.do_multi_J")?.then(|| "CL1".to_owned()));
+    };
+    match word.as_bytes() {
+        [b'C' | b'L' | b'Q', b'C' | b'L' | b'Q', count @ ..]
+            if !count.is_empty() && count.iter().all(u8::is_ascii_digit) =>
+        {
+            Ok(Some(word.to_owned()))
+        }
+        _ => Err(keys.fault(
+            KEY,
+            "must be two of C, L and Q, and then a count, such as LL2",
+        )),
+    }
+}
+
+/// The Galilean or comoving velocity over c, and the key that sets it.
+fn velocity(keys: &Keys, geometry: &Geometry, kind: &str) -> Result<([f64; 3], String)> {
+    let (switch, key) = (
+        format!("psatd.use_default_v_{kind}"),
+        format!("psatd.v_{kind}"),
+    );
+    if keys.is_on(&switch)? {
+        if !keys.has("warpx.gamma_boost") {
+            return Err(keys.fault(&switch, "needs warpx.gamma_boost; WarpX refuses it without"));
+        }
+        keys.without_effect(&key, &format!("{switch} is 1"));
+        return Ok(([0.0, 0.0, 0.0 - geometry.boost.beta], switch));
+    }
+    let mut velocity = keys.vector(&key)?;
+    keys.show(&key, show_numbers(&velocity));
+    if velocity.iter().any(|v| v.abs() > 10.0) {
+        return Err(keys.fault(&key, "is in units of c"));
+    }
+    if geometry.kind == Kind::Rz {
+        velocity[..Z].fill(0.0);
+    }
+    Ok((velocity, key))
+}
