@@ -25,6 +25,8 @@ pub enum ErrorKind {
     TooLarge,
     /// A file could not be written, or is in the way.
     Io,
+    /// The fields or the momenta of a run stopped being finite.
+    Diverged,
 }
 
 impl Error {

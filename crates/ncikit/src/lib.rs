@@ -20,10 +20,12 @@
     reason = "the shared helpers serve jobs that are not in yet"
 )]
 
+pub mod run;
 pub mod show;
 
 mod deck;
 mod error;
+mod experiment;
 mod figure;
 mod memory;
 mod output;

@@ -15,7 +15,7 @@ pub(crate) const COMPONENTS: [&str; 3] = ["x", "y", "z"];
 /// if it is dropped before that.
 ///
 /// Arrays hold the whole box in C order, indexed \[x\]\[y\]\[z\], with x the drift. E, B, ρ and the
-/// positions are at the whole step; J and the momenta are half a step earlier.
+/// positions are at the whole step; the momenta are half a step earlier.
 pub struct Dump<'a> {
     setup: &'a Setup,
     units: Units,
@@ -32,6 +32,16 @@ impl<'a> Dump<'a> {
     /// The name of the dump of `step`.
     pub fn file_name(step: u64) -> String {
         format!("data_{step:08}.h5")
+    }
+
+    /// Whether a file of this name is a dump, or what a kill left of one.
+    pub fn is_file_name(name: &str) -> bool {
+        let parts = name
+            .strip_prefix("data_")
+            .and_then(|rest| rest.split_once(".h5"));
+        parts.is_some_and(|(step, rest)| {
+            step.parse::<u64>().is_ok() && (rest.is_empty() || rest.ends_with(".partial"))
+        })
     }
 
     /// Starts the dump of `step` in `folder`.
@@ -75,28 +85,24 @@ impl<'a> Dump<'a> {
         field: Field,
         component: &mut dyn FnMut(usize) -> Vec<f64>,
     ) -> io::Result<()> {
-        match field {
-            Field::Electric => self.vector("E", field, self.units.electric_field(), 0.0, component),
-            Field::Magnetic => self.vector("B", field, self.units.magnetic_field(), 0.0, component),
+        let (name, unit) = match field {
+            Field::Electric => ("E", self.units.electric_field()),
+            Field::Magnetic => ("B", self.units.magnetic_field()),
+        };
+        let record = self.meshes.group(name)?;
+        self.describe_mesh(&record, unit)?;
+        for (index, name) in COMPONENTS.into_iter().enumerate() {
+            let dataset = record.array(name, &self.setup.grid.cells, &component(index))?;
+            self.describe_component(&dataset, unit, self.setup.grid.stagger(field, index))?;
         }
-    }
-
-    /// Writes the current of the step that has just ended, asking for one component at a time.
-    pub fn current(&self, component: &mut dyn FnMut(usize) -> Vec<f64>) -> io::Result<()> {
-        self.vector(
-            "J",
-            Field::Electric,
-            self.units.current_density(),
-            -0.5,
-            component,
-        )
+        Ok(())
     }
 
     /// Writes the charge density, which is on the nodes.
     pub fn charge_density(&self, values: &[f64]) -> io::Result<()> {
         let unit = self.units.charge_density();
         let dataset = self.meshes.array("rho", &self.setup.grid.cells, values)?;
-        self.describe_mesh(&dataset, unit, 0.0)?;
+        self.describe_mesh(&dataset, unit)?;
         self.describe_component(&dataset, unit, [false; 3])
     }
 
@@ -118,36 +124,17 @@ impl<'a> Dump<'a> {
         self.file.finish()
     }
 
-    fn vector(
-        &self,
-        name: &str,
-        sits_like: Field,
-        unit: Unit,
-        steps_late: f64,
-        component: &mut dyn FnMut(usize) -> Vec<f64>,
-    ) -> io::Result<()> {
-        let record = self.meshes.group(name)?;
-        self.describe_mesh(&record, unit, steps_late)?;
-        for (index, name) in COMPONENTS.into_iter().enumerate() {
-            let dataset = record.array(name, &self.setup.grid.cells, &component(index))?;
-            self.describe_component(&dataset, unit, self.setup.grid.stagger(sits_like, index))?;
-        }
-        Ok(())
-    }
-
-    fn describe_mesh(&self, record: &dyn Object, unit: Unit, steps_late: f64) -> io::Result<()> {
+    fn describe_mesh(&self, record: &dyn Object, unit: Unit) -> io::Result<()> {
         let (grid, dims) = (&self.setup.grid, self.setup.dims());
-        let time_offset = steps_late * self.setup.dt;
-        let corner = [0, 1, 2].map(|axis| self.corner[axis] + grid.velocity[axis] * time_offset);
         record.set(&[
             ("geometry", Value::Text("cartesian")),
             ("dataOrder", Value::Text("C")),
             ("axisLabels", Value::Letters(&b"xyz"[..dims])),
             ("gridSpacing", Value::Numbers(&grid.cell)),
-            ("gridGlobalOffset", Value::Numbers(&corner[..dims])),
+            ("gridGlobalOffset", Value::Numbers(&self.corner[..dims])),
             ("gridUnitSI", Value::Number(self.units.length)),
             ("unitDimension", Value::Numbers(&unit.dimension)),
-            ("timeOffset", Value::Number(time_offset)),
+            ("timeOffset", Value::Number(0.0)),
         ])
     }
 

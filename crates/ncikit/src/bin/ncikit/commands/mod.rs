@@ -1,6 +1,7 @@
 //! One module for each command. It holds `Arguments`, whose doc comment is the command's help, and
 //! `run(Arguments, &Console) -> Result<ExitCode>`.
 
+mod run;
 mod show;
 
 use std::process::ExitCode;
@@ -27,6 +28,7 @@ macro_rules! commands {
 // In the order of the help.
 commands! {
     Show => show,
+    Run => run,
 }
 
 impl Command {

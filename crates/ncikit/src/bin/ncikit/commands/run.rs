@@ -1,0 +1,84 @@
+use std::num::NonZeroU64;
+use std::path::PathBuf;
+use std::process::ExitCode;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
+
+use ncikit::run::{self, Precision};
+use signal_hook::consts::{SIGINT, SIGTERM};
+use signal_hook::flag;
+
+use crate::arguments::{DeckArguments, OutputArguments};
+use crate::console::with_progress;
+use crate::{Console, Result};
+
+/// Run the deck's plasma in the built-in PIC engine, in a periodic box
+#[derive(clap::Args)]
+pub struct Arguments {
+    #[command(flatten)]
+    deck: DeckArguments,
+    /// The number of steps [default: the deck's]
+    #[arg(long, value_name = "N")]
+    steps: Option<u64>,
+    /// Cells per axis, the drift first, such as 64,32 [default: the deck's]
+    #[arg(long, value_name = "N,N", value_delimiter = ',')]
+    cells: Option<Vec<usize>>,
+    /// The particles' precision
+    #[arg(long, value_name = "f32|f64", default_value = "f64")]
+    precision: Precision,
+    /// Raise each species' spread of γv to at least this, to seed a cold plasma
+    #[arg(long, value_name = "SPREAD", default_value_t = 0.0)]
+    noise: f64,
+    /// Write openPMD dumps, tables and plots into this folder
+    #[arg(short, long, value_name = "DIR")]
+    output: Option<PathBuf>,
+    /// Dump step 0 and every Nth step, as well as the last
+    #[arg(long, value_name = "N")]
+    dump_every: Option<NonZeroU64>,
+    /// Leave the particles out of the dumps
+    #[arg(long, requires = "output")]
+    fields_only: bool,
+    /// Sample the energies and temperatures every Nth step
+    #[arg(long, value_name = "N")]
+    history_every: Option<NonZeroU64>,
+    #[command(flatten)]
+    files: OutputArguments,
+}
+
+pub fn run(arguments: Arguments, console: &Console) -> Result<ExitCode> {
+    let deck = arguments.deck.open()?;
+    let mut options = run::Options::default();
+    options.steps = arguments.steps;
+    options.cells = arguments.cells;
+    options.precision = arguments.precision;
+    options.noise = arguments.noise;
+    options.folder = arguments.output;
+    options.overwrite = arguments.files.force;
+    options.dump_every = arguments.dump_every;
+    options.fields_only = arguments.fields_only;
+    options.history_every = arguments.history_every;
+
+    let signal = stop_on_signals(&options.stop)?;
+    let run = with_progress("steps", |progress| run::run(&deck, &options, progress))?;
+    console.print(&run)?;
+    if run.interrupted {
+        // Ending by the signal tells a shell's loop, or a batch system, what happened.
+        signal_hook::low_level::emulate_default_handler(signal.load(Ordering::SeqCst) as i32)?;
+    }
+    Ok(ExitCode::SUCCESS)
+}
+
+/// The first Ctrl-C or SIGTERM sets `stop`, and a second ends the process at once. Returns where the
+/// signal's number will be.
+fn stop_on_signals(stop: &Arc<AtomicBool>) -> Result<Arc<AtomicUsize>> {
+    let received = Arc::new(AtomicUsize::new(0));
+    for signal in [SIGINT, SIGTERM] {
+        flag::register_conditional_default(signal, Arc::clone(stop))?;
+        flag::register_usize(signal, Arc::clone(&received), signal as usize)?;
+        flag::register(signal, Arc::clone(stop))?;
+    }
+    // Passing a limit on file size then fails like a full disk, in place of killing us.
+    #[cfg(unix)]
+    flag::register(signal_hook::consts::SIGXFSZ, Arc::default())?;
+    Ok(received)
+}

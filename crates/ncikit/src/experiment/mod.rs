@@ -1,0 +1,110 @@
+//! What runs of the engine have in common: spectra, growth rates, and the boxes to measure them in.
+
+pub(crate) mod spectrum;
+
+use std::fmt;
+use std::str::FromStr;
+
+use ncikit_setup::Setup;
+use serde::Serialize;
+
+use crate::error::{Error, ErrorKind, Result};
+use crate::memory;
+use crate::text::{joined, significant};
+
+/// The precision in which the engine keeps and pushes its particles. Fields are solved in `f64`.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Precision {
+    F32,
+    #[default]
+    F64,
+}
+
+impl Precision {
+    pub(crate) fn engine_options(self) -> ncikit_pic::Options {
+        let precision = match self {
+            Self::F32 => ncikit_pic::Precision::F32,
+            Self::F64 => ncikit_pic::Precision::F64,
+        };
+        ncikit_pic::Options {
+            precision,
+            ..Default::default()
+        }
+    }
+}
+
+impl FromStr for Precision {
+    type Err = Error;
+
+    fn from_str(name: &str) -> Result<Self> {
+        match name {
+            "f32" => Ok(Self::F32),
+            "f64" => Ok(Self::F64),
+            _ => Err(Error::invalid("the precision must be f32 or f64")),
+        }
+    }
+}
+
+impl fmt::Display for Precision {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(if *self == Self::F32 { "f32" } else { "f64" })
+    }
+}
+
+/// Refuses a user's box that does not suit the set-up.
+pub(crate) fn check_cells(cells: &[usize], setup: &Setup) -> Result<()> {
+    let dims = setup.dims();
+    if cells.len() == dims && !cells.contains(&0) {
+        return Ok(());
+    }
+    Err(Error::invalid(format_args!(
+        "--cells {}: this deck needs {dims} positive numbers, the drift's axis first",
+        joined(cells, ",")
+    )))
+}
+
+/// Refuses a run that cannot fit in memory, with `extra` bytes beside the engine's own.
+pub(crate) fn require_memory(setup: &Setup, precision: Precision, extra: f64) -> Result<()> {
+    let bytes = ncikit_pic::memory_needed(setup, &precision.engine_options()) as f64 + extra;
+    let particles = significant(ncikit_pic::particle_count(setup) as f64, 3);
+    let what = format!(
+        "a run of {} cells and {particles} particles",
+        joined(&setup.grid.cells, " × ")
+    );
+    // The room is reserved and given back untouched.
+    memory::reserve::<u8>(bytes, &what)
+        .map(drop)
+        .map_err(|error| {
+            Error::new(
+                error.kind(),
+                format_args!("{error}; choose a smaller box with --cells"),
+            )
+        })
+}
+
+/// Why the engine refused or stopped a run of `setup`, and the likely cause.
+pub(crate) fn engine_error(error: ncikit_pic::Error, setup: &Setup) -> Error {
+    use ncikit_pic::Error::{FieldsNotFinite, MomentumNotFinite, TooLarge};
+    let kind = match error {
+        FieldsNotFinite { .. } | MomentumNotFinite { .. } => ErrorKind::Diverged,
+        TooLarge => ErrorKind::TooLarge,
+        _ => ErrorKind::Invalid,
+    };
+    match step_too_long(setup).filter(|_| kind == ErrorKind::Diverged) {
+        Some(cause) => Error::new(kind, format_args!("{error}. {cause}")),
+        None => Error::new(kind, error),
+    }
+}
+
+/// A sentence, if the step is above the vacuum limit.
+pub(crate) fn step_too_long(setup: &Setup) -> Option<String> {
+    let limit = setup
+        .vacuum_limit()
+        .filter(|_| setup.exceeds_vacuum_limit())?;
+    let excess = significant(100.0 * (setup.dt / limit - 1.0), 2);
+    Some(format!(
+        "The time step is {excess}% above the solver's vacuum limit, so light waves grow without bound."
+    ))
+}
