@@ -1,4 +1,19 @@
 //! Dispersion relations of a cold drifting plasma on a grid, their roots and their peaks.
+//!
+//! A [`Relation`] is one set-up in one model. It gives the fastest root at any wavenumber, and
+//! searches all wavenumbers for the peaks. Fields go as exp(i k·x − iωt).
 
+mod beams;
 pub mod complex;
+mod exact;
+mod finder;
 pub mod lanes;
+mod peak;
+mod relation;
+mod root;
+
+pub use exact::Exact;
+pub use lanes::InstructionSet;
+pub use peak::{Beam, Other, Peak, Peaks};
+pub use relation::{Model, Options, Relation, Unsupported};
+pub use root::{Dispersion, Root};

@@ -1,0 +1,287 @@
+//! The field solver's half of the relation: what fields a current drives.
+//!
+//! Let h = Δt/2, and S and C the sine and cosine of ωh + α, where α = v_grid·\[k₁\]·h. Every solver
+//! here treats its two transverse polarisations alike. Each has one amplitude x, with
+//!
+//! (a·S² − b·C²)·x + i·h·J = 0,
+//!
+//! and the particles gather an E and a B that are x times forms linear in S and C. The
+//! longitudinal field obeys P·E + q·i·h·J + R·(hρ/i) = 0, where P and R are such forms too.
+
+use super::symbols::{Harmonics, highest_harmonic, sinc};
+use crate::complex::Complex;
+use crate::lanes::Lanes;
+use ncikit_setup::{Curls, Psatd, Setup, Solver};
+use std::f64::consts::PI;
+
+/// (\[k\]·h)² below which a wave is uniform. The symbols vanish only to round-off at Nyquist.
+const UNIFORM: f64 = 1e-28;
+
+/// `sine`·S + `cosine`·C.
+#[derive(Clone, Copy)]
+pub struct Form<T> {
+    pub sine: T,
+    pub cosine: T,
+}
+
+/// The direction of a mode's E, and of the x̂ × B that goes with it.
+#[derive(Clone, Copy)]
+pub struct Polarisation<L> {
+    pub electric: [L; 3],
+    pub magnetic_force: [L; 3],
+}
+
+/// The solver at one wavenumber per lane.
+#[derive(Clone, Copy)]
+pub struct Fields<L> {
+    /// exp(iα).
+    pub advection: Complex<L>,
+    /// a and b, the squared cosine and sine of a light wave's ωh. Above the step limit a < 0.
+    pub light: (L, L),
+    pub electric: Form<L>,
+    pub magnetic: Form<L>,
+    /// P.
+    pub longitudinal: Form<Complex<L>>,
+    /// q.
+    pub from_current: Complex<L>,
+    /// R.
+    pub from_charge: Form<Complex<L>>,
+    /// In the plane of k and the drift, and across that plane.
+    pub transverse: [Polarisation<L>; 2],
+    /// The direction of the longitudinal E.
+    pub along_k: [L; 3],
+}
+
+/// The solver's constants.
+pub struct FieldSolver {
+    curls: Curls,
+    /// h/Δ per axis.
+    scale: [f64; 3],
+    grid_velocity: f64,
+    psatd: Option<Psatd>,
+}
+
+impl FieldSolver {
+    pub fn new(setup: &Setup, grid_velocity: f64) -> Self {
+        let psatd = match &setup.solver {
+            Solver::Psatd(psatd) => Some(psatd.clone()),
+            Solver::Yee | Solver::Ckc { .. } | Solver::Greenwood { .. } | Solver::Pstd => None,
+        };
+        let scale = setup
+            .grid
+            .inverse_cell()
+            .map(|inverse| inverse * setup.dt / 2.0);
+        Self {
+            curls: setup.curls(),
+            scale,
+            grid_velocity,
+            psatd,
+        }
+    }
+
+    pub fn highest_harmonic(&self) -> usize {
+        let Curls {
+            faraday,
+            ampere,
+            advection,
+        } = &self.curls;
+        faraday
+            .iter()
+            .chain(ampere)
+            .chain(advection)
+            .map(highest_harmonic)
+            .max()
+            .unwrap_or(0)
+    }
+
+    /// Whether the deposited ρ enters the fields.
+    pub fn uses_charge(&self) -> bool {
+        self.psatd
+            .as_ref()
+            .is_some_and(|psatd| psatd.current_correction || psatd.update_with_rho)
+    }
+
+    /// Only the update with ρ and no correction damps: it lets errors in Gauss's law decay.
+    pub fn is_reversible(&self) -> bool {
+        self.psatd
+            .as_ref()
+            .is_none_or(|psatd| psatd.current_correction || !psatd.update_with_rho)
+    }
+
+    #[inline(always)]
+    pub fn at<L: Lanes>(&self, harmonics: &Harmonics<L>) -> Fields<L> {
+        let zero = harmonics.k[0].splat(0.0);
+        let (mut faraday, mut ampere) = ([zero; 3], [zero; 3]);
+        for axis in 0..3 {
+            faraday[axis] =
+                harmonics.derivative(&self.curls.faraday[axis], axis) * self.scale[axis];
+            ampere[axis] = harmonics.derivative(&self.curls.ampere[axis], axis) * self.scale[axis];
+        }
+        let square = dot(faraday, ampere).max(zero);
+        let normal = unit(ampere, [zero + 1.0, zero, zero]);
+        let along_k = unit(faraday, normal);
+        let Some(psatd) = &self.psatd else {
+            return leapfrog(square, polarisations(normal, faraday), along_k);
+        };
+        let alpha = harmonics.derivative(&self.curls.advection[0], 0)
+            * (self.scale[0] * self.grid_velocity);
+        analytic(
+            psatd,
+            square,
+            alpha,
+            polarisations(normal, along_k),
+            along_k,
+        )
+    }
+}
+
+/// Xu et al. 2013, eq. (10), with B averaged to whole steps. `square` is \[k\]_E·\[k\]_B·h².
+#[inline(always)]
+fn leapfrog<L: Lanes>(square: L, transverse: [Polarisation<L>; 2], along_k: [L; 3]) -> Fields<L> {
+    let (zero, one) = (square.splat(0.0), square.splat(1.0));
+    let at_limit = square.lt(one + 2.0 * Setup::AT_LIMIT);
+    let square = L::select(at_limit, square.min(one), square);
+    let (none, unity) = (Complex::real(zero), Complex::real(one));
+    Fields {
+        advection: unity,
+        light: (one - square, square),
+        electric: Form {
+            sine: one,
+            cosine: zero,
+        },
+        magnetic: Form {
+            sine: zero,
+            cosine: one,
+        },
+        longitudinal: Form {
+            sine: unity,
+            cosine: none,
+        },
+        from_current: unity,
+        from_charge: Form {
+            sine: none,
+            cosine: none,
+        },
+        transverse,
+        along_k,
+    }
+}
+
+/// Galilean PSATD (Lehe et al., Phys. Rev. E 94, 053305; WarpX, `PsatdAlgorithmGalilean.cpp`).
+/// With κ = |\[k\]|·h, the two running waves obey sin(ωh + α ∓ κ)·(E ± B) = −i·h·sinc(α ∓ κ)·J.
+#[inline(always)]
+fn analytic<L: Lanes>(
+    psatd: &Psatd,
+    square: L,
+    alpha: L,
+    transverse: [Polarisation<L>; 2],
+    along_k: [L; 3],
+) -> Fields<L> {
+    let zero = square.splat(0.0);
+    let kappa = square.sqrt();
+    let (light, advection) = (
+        Complex::exp_i_pi(kappa * (1.0 / PI)),
+        Complex::exp_i_pi(alpha * (1.0 / PI)),
+    );
+    let (forward, backward) = (sinc_of(alpha - kappa), sinc_of(alpha + kappa));
+    let (mean, skew) = ((forward + backward) * 0.5, (forward - backward) * 0.5);
+    let electric = Form {
+        sine: light.re * mean,
+        cosine: light.im * skew,
+    };
+    let (a, b) = (light.re * light.re, light.im * light.im);
+    let drag = sinc(advection.im, alpha);
+    let none = Complex::real(zero);
+    // From J alone, which is also what the other two updates do to a uniform wave.
+    let (mut p, mut q) = (
+        Form {
+            sine: Complex::real(zero + 1.0),
+            cosine: none,
+        },
+        Complex::real(drag),
+    );
+    let mut r = Form {
+        sine: none,
+        cosine: none,
+    };
+    let varies = zero.splat(UNIFORM).lt(square);
+    let per_kappa = L::select(varies, kappa.recip(), zero);
+    if psatd.current_correction {
+        // Gauss's law holds: E = ρ/(i|[k]|).
+        q = Complex::select(varies, none, q);
+        r.sine = Complex::real(-per_kappa);
+    } else if psatd.update_with_rho {
+        // The error in Gauss's law shrinks by cos 2κ each step, and the error in continuity feeds it.
+        let feed = Complex::new(electric.sine, -electric.cosine);
+        p = Form {
+            sine: Complex::real(a * drag),
+            cosine: Complex::new(zero, b * drag),
+        };
+        q = feed * drag;
+        r = Form {
+            sine: (feed - p.sine) * per_kappa,
+            cosine: -p.cosine * per_kappa,
+        };
+    }
+    Fields {
+        advection,
+        light: (a, b),
+        electric,
+        magnetic: Form {
+            sine: light.re * skew,
+            cosine: light.im * mean,
+        },
+        longitudinal: p,
+        from_current: q,
+        from_charge: r,
+        transverse,
+        along_k,
+    }
+}
+
+/// The two directions across the unit vector `normal`. B lies along `curl` × E.
+#[inline(always)]
+fn polarisations<L: Lanes>(normal: [L; 3], curl: [L; 3]) -> [Polarisation<L>; 2] {
+    let zero = normal[0].splat(0.0);
+    let [_, y, z] = unit([zero, normal[1], normal[2]], [zero, zero + 1.0, zero]);
+    let across = normal[1] * y + normal[2] * z;
+    [
+        polarisation([-across, normal[0] * y, normal[0] * z], curl),
+        polarisation([zero, -z, y], curl),
+    ]
+}
+
+#[inline(always)]
+fn polarisation<L: Lanes>(e: [L; 3], curl: [L; 3]) -> Polarisation<L> {
+    // x̂ × (curl × e) = curl·e₁ − e·curl₁.
+    let magnetic_force = [
+        e[0].splat(0.0),
+        curl[1] * e[0] - e[1] * curl[0],
+        curl[2] * e[0] - e[2] * curl[0],
+    ];
+    Polarisation {
+        electric: e,
+        magnetic_force,
+    }
+}
+
+#[inline(always)]
+fn sinc_of<L: Lanes>(x: L) -> L {
+    sinc((x * (1.0 / PI)).sin_cos_pi().0, x)
+}
+
+#[inline(always)]
+fn dot<L: Lanes>(a: [L; 3], b: [L; 3]) -> L {
+    a[0].mul_add(b[0], a[1].mul_add(b[1], a[2] * b[2]))
+}
+
+/// The direction of `vector`, or `otherwise` where it has none.
+#[inline(always)]
+fn unit<L: Lanes>(mut vector: [L; 3], otherwise: [L; 3]) -> [L; 3] {
+    let square = dot(vector, vector);
+    let (has_direction, scale) = (square.splat(1e-200).lt(square), square.sqrt().recip());
+    for axis in 0..3 {
+        vector[axis] = L::select(has_direction, vector[axis] * scale, otherwise[axis]);
+    }
+    vector
+}

@@ -1,0 +1,281 @@
+//! The plasma's half of the relation: what current and charge a field drives.
+//!
+//! With h = Δt/2, each alias has a = k₁′(v − v_grid)h and Ω = ωh − a. A force F per unit mass
+//! displaces it by ξᵢ = −h²Fᵢ/(γᵢ sin²Ω), where γ₁ = γ³ and γ⊥ = γ. The deposits then give
+//!
+//! - i·h·J₁ = −ωp²h² Σ S·[(p₁ sin Ω + p₂ cos Ω)·F₁/γ³ + v·(q₁ sin Ω + q₂ cos Ω)·hk⊥′·F⊥/γ]/sin²Ω,
+//! - i·h·J⊥ = −ωp²h² Σ S·w·F⊥/(γ sin Ω),
+//! - hρ/i = ωp²h² Σ S·(hk₁′F₁/γ³ + hk⊥′·F⊥/γ)/sin²Ω,
+//!
+//! | deposit | p₁ | p₂ | q₁ | q₂ | w |
+//! |---|---|---|---|---|---|
+//! | direct | 1 | hk₁′v | 0 | 1 | 1 |
+//! | Esirkepov | cos a | sin a | 0 | sinc a | cos a |
+//! | Villasenor | cos a | sin a | (cos a − sinc a)/a | sinc a | sinc a |
+//!
+//! The shapes S are products over the axes, and only the aliases along the drift enter Ω. So the
+//! sums across the drift are closed forms, and each alias along it is a pole in t = tan(ωh − φ₀).
+
+use super::symbols::{CosineSeries, Harmonics, sinc};
+use crate::beams::{Alias, Beams};
+use crate::complex::Complex;
+use crate::finder::Pole;
+use crate::lanes::Lanes;
+use ncikit_setup::{Deposit, Field, Filter, Grid, Setup, Weighting};
+use std::f64::consts::{PI, TAU};
+
+/// One pole's coefficients of r = 1/(t − τ) and r², for each of the three forces: E₁, E⊥ and x̂ × B.
+#[derive(Clone, Copy)]
+pub struct Residues<L> {
+    pub along_simple: [L; 3],
+    pub along_double: [L; 3],
+    /// For E⊥ and x̂ × B only.
+    pub across_simple: [L; 2],
+    pub charge_double: [L; 3],
+}
+
+/// The sums over the aliases across the drift, by the axis of the force.
+#[derive(Clone, Copy)]
+pub struct Across<L> {
+    /// Into J₁ and ρ. For a force across the drift it includes hk⊥′.
+    pub to_along: [L; 3],
+    /// Into the current along the force.
+    pub to_own: [L; 3],
+}
+
+/// The closed alias sums on one axis across the drift. There, the B of a force is weighted as its E.
+struct AcrossAxis {
+    /// For a force on another axis.
+    plain: CosineSeries,
+    /// For a force on this axis, into J₁. Its k′Δ/2 takes one sinc and leaves ±sin(kΔ/2).
+    slope: CosineSeries,
+    /// For a force on this axis, into its own current.
+    own: CosineSeries,
+    centering: CosineSeries,
+}
+
+/// The plasma's constants.
+pub struct Plasma {
+    pub beams: Beams,
+    /// exp(iπ·ν·courant) of each alias, in the order of `beams.poles`.
+    alias_turns: Vec<Complex<f64>>,
+    grid: Grid,
+    half_step: f64,
+    deposit: Deposit,
+    filters: [Filter; 2],
+    /// Along the drift, for the three forces.
+    gather: [(Weighting, CosineSeries); 3],
+    /// Along the drift, for J₁, and for J⊥ and ρ.
+    current: [Weighting; 2],
+    across: Vec<AcrossAxis>,
+}
+
+impl Plasma {
+    pub fn new(setup: &Setup, beams: Beams) -> Self {
+        let gather = [
+            (Field::Electric, 0),
+            (Field::Electric, 1),
+            (Field::Magnetic, 2),
+        ]
+        .map(|(field, component)| {
+            let weighting = setup.gather_weighting(field, component)[0];
+            (weighting, CosineSeries::centering(weighting))
+        });
+        let across = (1..setup.dims()).map(|axis| {
+            let gathered = |component| setup.gather_weighting(Field::Electric, component)[axis];
+            let sum = |current: usize, force: usize, slope: bool| {
+                let (a, b) = (setup.current_weighting(current)[axis], gathered(force));
+                CosineSeries::alias_sum(
+                    a.order + b.order + 2 - usize::from(slope),
+                    a.staggered ^ b.staggered ^ slope,
+                )
+            };
+            AcrossAxis {
+                plain: sum(0, 0, false),
+                slope: sum(0, axis, true),
+                own: sum(axis, axis, false),
+                centering: CosineSeries::centering(gathered(axis)),
+            }
+        });
+        Self {
+            alias_turns: beams
+                .poles
+                .iter()
+                .flatten()
+                .map(|&alias| Complex::exp_i_pi(beams.turns(alias, 0.0)))
+                .collect(),
+            beams,
+            grid: setup.grid.clone(),
+            half_step: setup.dt / 2.0,
+            deposit: setup.deposit,
+            filters: [setup.filter.clone(), setup.field_filter.clone()],
+            gather,
+            current: [0, 1].map(|component| setup.current_weighting(component)[0]),
+            across: across.collect(),
+        }
+    }
+
+    pub fn highest_harmonic(&self) -> usize {
+        let across = self
+            .across
+            .iter()
+            .flat_map(|axis| [&axis.plain, &axis.slope, &axis.own, &axis.centering]);
+        across
+            .chain(self.gather.iter().map(|(_, centering)| centering))
+            .map(CosineSeries::highest_harmonic)
+            .max()
+            .unwrap_or(0)
+    }
+
+    /// The sums across the drift, times the filters.
+    #[inline(always)]
+    pub fn across<L: Lanes>(&self, harmonics: &Harmonics<L>) -> Across<L> {
+        let filtered = harmonics.filter(&self.filters[0], &self.grid)
+            * harmonics.filter(&self.filters[1], &self.grid);
+        let mut sums = Across {
+            to_along: [filtered; 3],
+            to_own: [filtered; 3],
+        };
+        for axis in 1..3 {
+            let Some(series) = self.across.get(axis - 1) else {
+                sums.to_along[axis] = filtered.splat(0.0);
+                continue;
+            };
+            let (plain, centering) = (
+                harmonics.series(&series.plain, axis),
+                harmonics.series(&series.centering, axis),
+            );
+            let slope = harmonics.series(&series.slope, axis)
+                * harmonics.sine(axis)
+                * (2.0 * self.half_step / self.grid.cell[axis]);
+            let own = harmonics.series(&series.own, axis);
+            for force in 0..3 {
+                sums.to_along[force] = sums.to_along[force]
+                    * if force == axis {
+                        slope * centering
+                    } else {
+                        plain
+                    };
+                sums.to_own[force] = sums.to_own[force]
+                    * if force == axis {
+                        own * centering
+                    } else {
+                        plain
+                    };
+            }
+        }
+        sums
+    }
+
+    /// Each pole and its residues. `main` is exp(ia) of each drift's ν = 0, and `origin` is exp(iφ₀).
+    #[inline(always)]
+    pub fn poles<L: Lanes>(
+        &self,
+        harmonics: &Harmonics<L>,
+        main: &[Complex<L>],
+        origin: Complex<L>,
+        poles: &mut Vec<Pole<L>>,
+        residues: &mut Vec<Residues<L>>,
+    ) {
+        let zero = origin.re.splat(0.0);
+        let mut centering = [zero; 3];
+        for force in 0..3 {
+            centering[force] = harmonics.series(&self.gather[force].1, 0);
+        }
+        let mut alias_turns = self.alias_turns.iter();
+        poles.clear();
+        residues.clear();
+        for aliases in &self.beams.poles {
+            let mut sum = Residues {
+                along_simple: [zero; 3],
+                along_double: [zero; 3],
+                across_simple: [zero; 2],
+                charge_double: [zero; 3],
+            };
+            for (index, (&alias, turn)) in aliases.iter().zip(&mut alias_turns).enumerate() {
+                let phase = main[alias.drift] * Complex::new(zero + turn.re, zero + turn.im);
+                let position = self.add_alias(&mut sum, alias, harmonics, centering, phase, origin);
+                if index == 0 {
+                    poles.push(Pole {
+                        position,
+                        simple: zero,
+                        double: zero,
+                    });
+                }
+            }
+            residues.push(sum);
+        }
+    }
+
+    /// Adds one alias, whose exp(ia) is `phase`, to a pole's residues, and returns its τ.
+    #[inline(always)]
+    fn add_alias<L: Lanes>(
+        &self,
+        sum: &mut Residues<L>,
+        alias: Alias,
+        harmonics: &Harmonics<L>,
+        centering: [L; 3],
+        phase: Complex<L>,
+        origin: Complex<L>,
+    ) -> L {
+        let drift = self.beams.drifts[alias.drift];
+        let (gamma, v) = (drift.gamma(), drift.velocity());
+        let (zero, one) = (origin.re.splat(0.0), origin.re.splat(1.0));
+        let aliased = harmonics.k[0] + alias.nu as f64;
+        let parity = if alias.nu % 2 == 0 { 1.0 } else { -1.0 };
+        let shape = sinc(harmonics.sine(0) * parity, aliased * PI);
+        let wavenumber = aliased * (TAU * self.half_step / self.grid.cell[0]);
+
+        let a = aliased * (PI * self.beams.courant[alias.drift]);
+        let spread = sinc(phase.im, a);
+        let ((p1, p2), (q1, q2), w) = match self.deposit {
+            Deposit::Direct => ((one, wavenumber * v), (zero, one), one),
+            Deposit::Esirkepov => ((phase.re, phase.im), (zero, spread), phase.re),
+            Deposit::Villasenor => {
+                let bend = L::select(
+                    a.abs().lt(zero + 1e-4),
+                    a * (-1.0 / 3.0),
+                    (phase.re - spread) / a,
+                );
+                ((phase.re, phase.im), (bend, spread), spread)
+            }
+        };
+
+        // With (c, s) the cosine and sine of a − φ₀, and up to a factor cos(ωh − φ₀) on each,
+        // sin Ω = c·(t − τ) and cos Ω = 1/c + s·(t − τ).
+        let turned = phase * origin.conj();
+        let secant = turned.re.recip();
+        let position = turned.im * secant;
+        let strength = drift.plasma_frequency_squared * self.half_step * self.half_step / gamma;
+        let along = weight(self.current[0], shape, parity) * secant * -strength;
+        let across = weight(self.current[1], shape, parity) * secant * -strength;
+        for (force, scale) in [1.0 / (gamma * gamma), 1.0, v].into_iter().enumerate() {
+            let gathered = weight(self.gather[force].0, shape, parity) * centering[force] * scale;
+            let (sine, cosine, slope) = if force == 0 {
+                (p1, p2, wavenumber)
+            } else {
+                (q1 * v, q2 * v, one)
+            };
+            let (along, across) = (along * gathered, across * gathered);
+            sum.along_simple[force] =
+                along.mul_add(cosine.mul_add(position, sine), sum.along_simple[force]);
+            sum.along_double[force] =
+                along.mul_add(cosine * secant * secant, sum.along_double[force]);
+            sum.charge_double[force] = across.mul_add(-(slope * secant), sum.charge_double[force]);
+            if force > 0 {
+                sum.across_simple[force - 1] = across.mul_add(w, sum.across_simple[force - 1]);
+            }
+        }
+        position
+    }
+}
+
+/// One alias's shape factor, given sinc(k′Δ/2) and (−1)^ν.
+#[inline(always)]
+fn weight<L: Lanes>(weighting: Weighting, sinc: L, parity: f64) -> L {
+    let mut power = sinc * if weighting.staggered { parity } else { 1.0 };
+    for _ in 0..weighting.order {
+        power = power * sinc;
+    }
+    power
+}

@@ -1,0 +1,161 @@
+//! The Fourier symbols of a scheme's stencils, shapes and filters, for many wavenumbers at once.
+
+use crate::complex::Complex;
+use crate::lanes::Lanes;
+use ncikit_setup::{Derivative, Filter, Grid, Weighting, centering_weights, spline};
+use std::f64::consts::TAU;
+
+/// exp(i·m·kΔ/2) on each axis, for every m that the scheme's series use.
+pub struct Harmonics<L> {
+    /// As fractions of k_g.
+    pub k: [L; 3],
+    table: [Vec<Complex<L>>; 3],
+}
+
+impl<L: Lanes> Harmonics<L> {
+    #[inline(always)]
+    pub fn new(zero: L, highest: usize) -> Self {
+        let column = vec![Complex::real(zero + 1.0); highest.max(2) + 1];
+        Self {
+            k: [zero; 3],
+            table: [column.clone(), column.clone(), column],
+        }
+    }
+
+    #[inline(always)]
+    pub fn set(&mut self, axis: usize, k: L) {
+        self.k[axis] = k;
+        let (first, column) = (Complex::exp_i_pi(k), &mut self.table[axis]);
+        column[1] = first;
+        for m in 2..column.len() {
+            column[m] = column[m / 2] * column[m - m / 2];
+        }
+    }
+
+    /// sin(kΔ/2).
+    #[inline(always)]
+    pub fn sine(&self, axis: usize) -> L {
+        self.table[axis][1].im
+    }
+
+    /// \[k\]·Δ, as [`Derivative::symbol`].
+    #[inline(always)]
+    pub fn derivative(&self, derivative: &Derivative, axis: usize) -> L {
+        let Derivative::Taps(taps) = derivative else {
+            return self.k[axis] * TAU;
+        };
+        let mut sum = self.k[0].splat(0.0);
+        for tap in taps {
+            let mut term = self.table[axis][tap.along].im * (2.0 * tap.weight);
+            for other in 0..3 {
+                if tap.across[other] > 0 {
+                    term = term * self.table[other][2 * tap.across[other]].re;
+                }
+            }
+            sum = sum + term;
+        }
+        sum
+    }
+
+    /// As [`Filter::response`].
+    #[inline(always)]
+    pub fn filter(&self, filter: &Filter, grid: &Grid) -> L {
+        let mut response = self.k[0].splat(1.0);
+        if filter.is_radial() {
+            response =
+                response.gather(|lane| filter.radial_response(grid, self.k.map(|k| k.lane(lane))));
+        }
+        for axis in 0..grid.dims() {
+            for pass in filter.three_point_passes(axis) {
+                let once = self.sine(axis) * self.sine(axis) * (-4.0 * pass.side) + 1.0;
+                response = response * once.powi(pass.repeats);
+            }
+        }
+        response
+    }
+
+    #[inline(always)]
+    pub fn series(&self, series: &CosineSeries, axis: usize) -> L {
+        let mut sum = self.k[0].splat(0.0);
+        for &(m, weight) in &series.0 {
+            sum = self.table[axis][m].re.mul_add(sum.splat(weight), sum);
+        }
+        sum
+    }
+}
+
+/// The highest harmonic in a derivative's symbol.
+pub fn highest_harmonic(derivative: &Derivative) -> usize {
+    let Derivative::Taps(taps) = derivative else {
+        return 0;
+    };
+    taps.iter()
+        .flat_map(|tap| tap.across.map(|across| tap.along.max(2 * across)))
+        .max()
+        .unwrap_or(0)
+}
+
+/// Σ weight·cos(m·kΔ/2), as pairs (m, weight).
+#[derive(Clone, Debug)]
+pub struct CosineSeries(Vec<(usize, f64)>);
+
+impl CosineSeries {
+    /// Σ_ν sinc(k′Δ/2)^power over all aliases, with signs (−1)^ν if `alternating`. By Poisson's
+    /// formula it is the transform of a spline's samples, taken midway between nodes if alternating.
+    pub fn alias_sum(power: usize, alternating: bool) -> Self {
+        let samples = (usize::from(alternating)..power).step_by(2);
+        Self(
+            samples
+                .map(|m| {
+                    (
+                        m,
+                        spline(power - 1, m as f64 / 2.0) * if m == 0 { 1.0 } else { 2.0 },
+                    )
+                })
+                .collect(),
+        )
+    }
+
+    /// What interpolating to the nodes leaves of a component: 1 if it is not centred.
+    pub fn centering(weighting: Weighting) -> Self {
+        Self(weighting.centering.map_or(vec![(0, 1.0)], |order| {
+            (1..).step_by(2).zip(centering_weights(order)).collect()
+        }))
+    }
+
+    pub fn highest_harmonic(&self) -> usize {
+        self.0.last().map_or(0, |&(m, _)| m)
+    }
+}
+
+/// sin x / x, given sin x.
+#[inline(always)]
+pub fn sinc<L: Lanes>(sine: L, x: L) -> L {
+    L::select(x.abs().lt(x.splat(1e-100)), x.splat(1.0), sine / x)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use std::f64::consts::PI;
+
+    #[test]
+    fn the_closed_alias_sums_equal_the_sums_themselves() {
+        let k = 0.37;
+        let mut harmonics = Harmonics::new(0.0, 10);
+        harmonics.set(0, k);
+        for power in 3..=10 {
+            for sign in [1.0_f64, -1.0] {
+                let term = |nu: i32| {
+                    sign.powi(nu)
+                        * ((PI * (k + f64::from(nu))).sin() / (PI * (k + f64::from(nu))))
+                            .powi(power)
+                };
+                let summed: f64 = (-3000..=3000).map(term).sum();
+                let closed =
+                    harmonics.series(&CosineSeries::alias_sum(power as usize, sign < 0.0), 0);
+                assert!((summed - closed).abs() < 1e-8, "power {power}, sign {sign}");
+            }
+        }
+    }
+}

@@ -1,0 +1,401 @@
+//! All the roots of a rational function whose poles are known, in every vector lane at once.
+//!
+//! The variable is t = tan((ω − ω₀)Δt/2), which maps real frequencies to the real axis. The
+//! function is never expanded into polynomial coefficients, which would lose the small growth
+//! rates. Instead there is one node t_j per root, and Weierstrass's correction
+//!
+//! W_j = f(t_j) Π_p (t_j − τ_p)^order / Π_{i≠j} (t_j − t_i)
+//!
+//! does two jobs. It gives the Börsch-Supan step, which is Aberth's without a derivative. And it
+//! counts the roots: they are the eigenvalues of diag(t) − W·1ᵀ, so where each |W_j| is small
+//! beside the distance to the next node, each node has exactly one root within 2|W_j|.
+
+use crate::complex::Complex;
+use crate::lanes::Lanes;
+
+/// A correction below this, in half-radians per step, is converged wherever the node lies.
+const TOLERANCE: f64 = 1e-9;
+/// Round-off blurs a multiple root over about √ε, so the tolerance rises to this if it must.
+const BLURRED_TOLERANCE: f64 = 1.6e-8;
+/// A node is isolated when its correction is below this fraction of the way to the next node.
+const ISOLATION: f64 = 1.0 / 24.0;
+/// The relative accuracy of the last correction to a growing root.
+const GROWTH_ACCURACY: f64 = 1e-7;
+/// Keeps two nodes from ever landing on the same point.
+const JITTER: f64 = 2e-11;
+
+/// A pole on the real axis.
+#[derive(Clone, Copy)]
+pub struct Pole<L> {
+    pub position: L,
+    /// The rough size of the function's simple pole here: the inner roots lie about this far away.
+    pub simple: L,
+    /// The rough size of its double pole: the outer pair of roots lie at about its square root.
+    pub double: L,
+}
+
+/// A function of t with as many roots as it has free modes and poles, counted with their order.
+pub trait Rational<L: Lanes> {
+    fn value(&self, t: Complex<L>) -> Complex<L>;
+    /// The roots without the plasma. The function grows as t to the power of their number.
+    fn free_modes(&self) -> &[Complex<L>];
+    /// Strongest first.
+    fn poles(&self) -> &[Pole<L>];
+    /// The order of every pole, or more than that.
+    fn pole_order(&self) -> usize;
+    /// Whether the roots are real or come in conjugate pairs, as in a scheme that can run backwards.
+    fn is_reversible(&self) -> bool;
+}
+
+/// How far to take the roots, and from where.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Effort {
+    /// Converge the fastest-growing root, and the others until they are known to be slower.
+    Fastest,
+    /// Converge every root.
+    All,
+    /// The fallback: converge every root from scattered nodes, with no shortcut and much patience.
+    Exhaustive,
+}
+
+#[derive(Clone, Copy)]
+struct Node<L> {
+    value: Complex<L>,
+    correction: Complex<L>,
+    /// The squared distance to the nearest other node.
+    clearance: L,
+    step: Complex<L>,
+}
+
+/// The nodes, kept between calls so that solving allocates nothing.
+pub struct Finder<L> {
+    /// The free modes' nodes, then `pole_order` nodes for each pole.
+    at: Vec<Complex<L>>,
+    nodes: Vec<Node<L>>,
+    /// A different direction for each node, in golden-angle steps.
+    directions: Vec<Complex<f64>>,
+    active: Vec<usize>,
+    /// Scales the function to a leading coefficient of 1.
+    normal: Complex<L>,
+}
+
+impl<L: Lanes> Finder<L> {
+    #[inline(always)]
+    pub fn new(zero: L) -> Self {
+        Self {
+            at: Vec::new(),
+            nodes: Vec::new(),
+            directions: Vec::new(),
+            active: Vec::new(),
+            normal: Complex::real(zero),
+        }
+    }
+
+    /// Finds the roots, and returns the lanes in which it could not account for all of them.
+    #[inline(always)]
+    pub fn solve(&mut self, f: &impl Rational<L>, effort: Effort) -> L::Mask {
+        self.start(f, effort);
+        let count = self.at.len();
+        let sweeps = if effort == Effort::Exhaustive {
+            2000
+        } else {
+            60
+        };
+        self.active.clear();
+        self.active.extend(0..count);
+        let mut stale = false;
+        let mut sweep = 0;
+        loop {
+            for &j in &self.active {
+                self.nodes[j].value = f.value(self.at[j]);
+            }
+            for index in 0..self.active.len() {
+                self.correct(f, self.active[index]);
+            }
+            let tolerance =
+                (TOLERANCE * (1.0 + 0.02 * (sweep * sweep) as f64)).min(BLURRED_TOLERANCE);
+            let mut unsettled = self.choose_active(f, effort, tolerance);
+            // A long step changes the corrections of the nodes that stayed, so confirm them.
+            if stale && (self.active.is_empty() || effort == Effort::Exhaustive || sweep % 4 == 0) {
+                for j in 0..count {
+                    self.correct(f, j);
+                }
+                unsettled = self.choose_active(f, effort, tolerance);
+                stale = false;
+            }
+            if self.active.is_empty() || sweep == sweeps {
+                return unsettled;
+            }
+            stale |= self.step(tolerance);
+            sweep += 1;
+        }
+    }
+
+    /// Every root. Only [`Effort::Fastest`] leaves some of them rough.
+    pub fn roots(&self) -> impl Iterator<Item = Complex<L>> {
+        self.at
+            .iter()
+            .zip(&self.nodes)
+            .map(|(&t, node)| t - node.correction)
+    }
+
+    /// Raises `best` to the fastest-growing root, where that is faster.
+    #[inline(always)]
+    pub fn keep_fastest(&self, f: &impl Rational<L>, best: &mut Complex<L>) {
+        let mut highest = tanh_growth(*best);
+        for (&t, node) in self.at.iter().zip(&self.nodes) {
+            let root = t - node.correction;
+            let mut faster = highest.lt(tanh_growth(root));
+            if f.is_reversible() {
+                faster = faster & !(node.is_isolated() & node.has_no_mirror(t));
+            }
+            highest = L::select(faster, tanh_growth(root), highest);
+            *best = Complex::select(faster, root, *best);
+        }
+    }
+
+    /// Puts a node on each free mode, and the others round their poles.
+    #[inline(always)]
+    fn start(&mut self, f: &impl Rational<L>, effort: Effort) {
+        let (free, order) = (f.free_modes(), f.pole_order());
+        let count = free.len() + order * f.poles().len();
+        let zero = self.normal.re.splat(0.0);
+        let origin = Complex::real(zero);
+        while self.directions.len() < count {
+            let golden_angle = 3.0 - 5.0_f64.sqrt();
+            self.directions.push(Complex::exp_i_pi(
+                golden_angle * (self.directions.len() + 1) as f64,
+            ));
+        }
+        self.at.resize(count, origin);
+        self.nodes.resize(
+            count,
+            Node {
+                value: origin,
+                correction: origin,
+                clearance: zero,
+                step: origin,
+            },
+        );
+        const FAR: f64 = 1e20;
+        self.normal = (f.value(Complex::real(zero + FAR))
+            * zero.splat(FAR.recip().powi(free.len() as i32)))
+        .recip();
+        for j in 0..count {
+            self.at[j] = match j.checked_sub(free.len()) {
+                _ if effort == Effort::Exhaustive => {
+                    self.aside(j, origin, zero + 0.5 + j as f64 / count as f64)
+                }
+                None => self.aside(j, free[j], zero + JITTER),
+                Some(index) => self.aside(
+                    j,
+                    Complex::real(f.poles()[index / order].position),
+                    zero + JITTER,
+                ),
+            };
+        }
+        if effort != Effort::Exhaustive {
+            // In turn, so that each pole sees where the stronger ones have put their roots.
+            for (index, pole) in f.poles().iter().enumerate() {
+                self.start_at_pole(f, pole, free.len() + index * order);
+            }
+        }
+    }
+
+    /// Near a pole the function is about δ^(order − 2)·(δ² + a), with δ = t − τ. One sample gives a.
+    #[inline(always)]
+    fn start_at_pole(&mut self, f: &impl Rational<L>, pole: &Pole<L>, first: usize) {
+        let order = f.pole_order();
+        let centre = Complex::real(pole.position);
+        let reach = if order == 1 {
+            pole.simple
+        } else {
+            pole.double.sqrt() + pole.simple
+        };
+        let reach = reach.min(reach.splat(0.3)) + 50.0 * JITTER;
+        let offset = Complex::new(reach * 0.6, reach * 0.8);
+        self.at[first] = centre + offset;
+        self.nodes[first].value = f.value(self.at[first]);
+        self.correct(f, first);
+        let remainder = offset - self.nodes[first].correction;
+        let mut outer = if order == 1 {
+            remainder
+        } else {
+            (offset * remainder).sqrt()
+        };
+        // On a resonance the free mode shares in the shift, which then goes as a lower power.
+        let mut detuning = reach.splat(f64::INFINITY);
+        for &mode in f.free_modes() {
+            detuning = detuning.min((mode - centre).size());
+        }
+        let ratio = (detuning / (outer.size() + JITTER)).min(reach.splat(1.0)) + 1e-8;
+        let shrink = if order == 1 {
+            ratio.sqrt()
+        } else {
+            cube_root(ratio)
+        };
+        outer = outer * Complex::new(shrink, shrink * 0.01);
+        self.at[first] = self.aside(first, centre + outer, reach.splat(JITTER));
+        if order > 1 {
+            self.at[first + 1] = self.aside(first + 1, centre - outer, reach.splat(JITTER));
+            let inner = pole.simple.min(outer.size() * 0.3) * if order == 3 { 0.1 } else { 1.0 };
+            for j in first + 2..first + order {
+                self.at[j] = self.aside(j, centre, inner + JITTER);
+            }
+        }
+    }
+
+    /// `centre`, moved by `distance` in node `j`'s own direction.
+    #[inline(always)]
+    fn aside(&self, j: usize, centre: Complex<L>, distance: L) -> Complex<L> {
+        let direction = self.directions[j];
+        Complex::new(distance.splat(direction.re), distance.splat(direction.im))
+            .scale_add(distance, centre)
+    }
+
+    /// Weierstrass's correction and the clearance of node `j`, from its value.
+    #[inline(always)]
+    fn correct(&mut self, f: &impl Rational<L>, j: usize) {
+        let (t, order) = (self.at[j], f.pole_order());
+        let one = t.re.splat(1.0);
+        // The node's own factor is made a known one, so that the loops need no test.
+        let own = t.size() + 1.0;
+        self.at[j].re = t.re - own;
+        let (free, clustered) = self.at.split_at(f.free_modes().len());
+        let mut clearance = one.splat(f64::INFINITY);
+        let mut above = self.nodes[j].value * self.normal * own;
+        let mut below = product_of_distances(t, free, &mut clearance);
+        for (poles, nodes) in f.poles().chunks(3).zip(clustered.chunks(3 * order)) {
+            let mut to_poles = t - poles[0].position;
+            for pole in &poles[1..] {
+                to_poles = to_poles * (t - pole.position);
+            }
+            let mut power = to_poles;
+            for _ in 1..order {
+                power = power * to_poles;
+            }
+            // Rescaled every few poles, since crowded ones would make the products underflow.
+            let to_nodes = product_of_distances(t, nodes, &mut clearance);
+            let scale = to_nodes.size().recip();
+            above = above * (power * scale);
+            below = below * (to_nodes * scale);
+        }
+        self.at[j] = t;
+        self.nodes[j].correction = above / below;
+        self.nodes[j].clearance = clearance;
+    }
+
+    /// Lists the nodes that still need a step, and returns the lanes in which any does.
+    #[inline(always)]
+    fn choose_active(&mut self, f: &impl Rational<L>, effort: Effort, tolerance: f64) -> L::Mask {
+        let zero = self.normal.re.splat(0.0);
+        let never = zero.lt(zero);
+        // The growth that some root is known to reach.
+        let mut reached = zero + crate::Root::RESOLUTION / 2.0;
+        for (&t, node) in self.at.iter().zip(&self.nodes) {
+            let least = (t.im - node.correction.size() * 4.0) / (t.norm_sqr() + 1.0) * 2.0;
+            reached = L::select(node.is_isolated() & reached.lt(least), least, reached);
+        }
+        let mut unsettled = never;
+        self.active.clear();
+        for (j, (&t, node)) in self.at.iter().zip(&self.nodes).enumerate() {
+            let (size, metric) = (node.correction.size(), t.norm_sqr() + 1.0);
+            let mut settled = size.lt(metric * tolerance);
+            if effort == Effort::Fastest {
+                let slower = (t.im + size * 4.0).lt(reached * metric * 0.5);
+                let real = if f.is_reversible() {
+                    node.has_no_mirror(t)
+                } else {
+                    never
+                };
+                settled = settled
+                    | (node.is_isolated() & (slower | real | size.lt(t.im * GROWTH_ACCURACY)));
+            }
+            if L::any(!settled) {
+                self.active.push(j);
+                unsettled = unsettled | !settled;
+            }
+        }
+        unsettled
+    }
+
+    /// Moves the active nodes, and says whether any went a long way towards another.
+    #[inline(always)]
+    fn step(&mut self, tolerance: f64) -> bool {
+        let zero = self.normal.re.splat(0.0);
+        let mut long = zero.lt(zero);
+        for &j in &self.active {
+            let (t, own) = (self.at[j], self.nodes[j]);
+            let mut sum = Complex::real(zero + 1.0);
+            for (&other, node) in self.at.iter().zip(&self.nodes) {
+                // The small term makes the node's own share 0 instead of 0/0.
+                let apart = t - other;
+                let square = apart
+                    .re
+                    .mul_add(apart.re, apart.im.mul_add(apart.im, zero + 1e-100));
+                sum = (node.correction * apart.conj()).scale_add(square.recip(), sum);
+            }
+            let step = own.correction / sum;
+            // A pair on the real axis, or mirrored in it, would stay so: turn a long step aside.
+            let is_long = own.clearance.lt(step.norm_sqr() * 64.0);
+            let turn = L::select(own.clearance.lt(step.norm_sqr() * 16.0), zero + 0.25, zero);
+            let moves = !own
+                .correction
+                .size()
+                .lt((t.norm_sqr() + 1.0) * (0.1 * tolerance));
+            long = long | (is_long & moves);
+            let turned = self.aside(j, step * Complex::new(zero + 1.0, turn), zero + JITTER);
+            self.nodes[j].step = Complex::select(moves, turned, Complex::real(zero));
+        }
+        for &j in &self.active {
+            self.at[j] = self.at[j] - self.nodes[j].step;
+        }
+        L::any(long)
+    }
+}
+
+impl<L: Lanes> Node<L> {
+    #[inline(always)]
+    fn is_isolated(&self) -> L::Mask {
+        self.correction
+            .norm_sqr()
+            .lt(self.clearance * (ISOLATION * ISOLATION))
+    }
+
+    /// No other node is near this one's mirror image. A root without a conjugate partner is real.
+    #[inline(always)]
+    fn has_no_mirror(&self, t: Complex<L>) -> L::Mask {
+        (t.im * t.im * 25.0).lt(self.clearance)
+    }
+}
+
+/// tanh(ΓΔt) of the root t.
+#[inline(always)]
+pub fn tanh_growth<L: Lanes>(t: Complex<L>) -> L {
+    t.im * 2.0 / (t.norm_sqr() + 1.0)
+}
+
+/// Π (t − node), which also lowers `clearance` to the least |t − node|².
+#[inline(always)]
+fn product_of_distances<L: Lanes>(
+    t: Complex<L>,
+    nodes: &[Complex<L>],
+    clearance: &mut L,
+) -> Complex<L> {
+    let mut product = t - nodes[0];
+    let mut least = product.norm_sqr();
+    for &node in &nodes[1..] {
+        let apart = t - node;
+        least = least.min(apart.norm_sqr());
+        product = product * apart;
+    }
+    *clearance = clearance.min(least);
+    product
+}
+
+/// x^(5/16), which is close enough to the cube root for a starting point.
+#[inline(always)]
+fn cube_root<L: Lanes>(x: L) -> L {
+    let fourth = x.sqrt().sqrt();
+    fourth * fourth.sqrt().sqrt()
+}

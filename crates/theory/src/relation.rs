@@ -1,0 +1,212 @@
+//! A set-up's dispersion relation in the model that the user chose.
+
+use crate::beams::Beams;
+use crate::exact::Exact;
+use crate::lanes::InstructionSet;
+use crate::{Dispersion, Root};
+use ncikit_setup::{Setup, Wavenumber};
+use rayon::prelude::*;
+
+/// The cost of a wavenumber grows as the square of the number of beam modes.
+const MAX_ALIASES: usize = 64;
+const MAX_DRIFTS: usize = 8;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Model {
+    /// What a PIC code does, with no approximation but the cut in ν₁.
+    #[default]
+    Exact,
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Options {
+    pub model: Model,
+    /// Keep |ν₁| up to this. By default, as many as the result needs.
+    pub aliases: Option<usize>,
+    /// Keep |μ| up to this, in the paper's model. The exact one sums them all.
+    pub time_aliases: Option<usize>,
+    /// Keep |ν⊥| up to this, in the paper's model. The exact one sums them all.
+    pub transverse_aliases: Option<usize>,
+    pub instruction_set: InstructionSet,
+}
+
+/// A setting that the chosen model cannot represent.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[error("{key} {reason}")]
+pub struct Unsupported {
+    /// The native key, or the option.
+    pub key: String,
+    /// Completes a sentence that starts with the key.
+    pub reason: String,
+}
+
+impl Unsupported {
+    pub(crate) fn new(key: &str, reason: impl ToString) -> Self {
+        Self {
+            key: key.into(),
+            reason: reason.to_string(),
+        }
+    }
+}
+
+enum Solver {
+    Exact(Exact),
+}
+
+/// The dispersion relation of a valid set-up.
+pub struct Relation {
+    setup: Setup,
+    aliases: usize,
+    solver: Solver,
+}
+
+impl Relation {
+    pub fn new(setup: &Setup, options: Options) -> Result<Self, Unsupported> {
+        check_drifts(setup)?;
+        if options.aliases.is_some_and(|aliases| aliases > MAX_ALIASES) {
+            return Err(Unsupported::new(
+                "aliases",
+                format_args!("must be {MAX_ALIASES} at most"),
+            ));
+        }
+        let (aliases, solver) = match options.model {
+            Model::Exact => {
+                for (key, cut) in [
+                    ("time_aliases", options.time_aliases),
+                    ("transverse_aliases", options.transverse_aliases),
+                ] {
+                    if cut.is_some() {
+                        return Err(Unsupported::new(
+                            key,
+                            "does not apply to the exact model, which sums them all",
+                        ));
+                    }
+                }
+                let aliases = options
+                    .aliases
+                    .unwrap_or_else(|| Beams::aliases_needed(setup));
+                (
+                    aliases,
+                    Solver::Exact(Exact::new(setup, aliases, options.instruction_set)),
+                )
+            }
+        };
+        Ok(Self {
+            setup: setup.clone(),
+            aliases,
+            solver,
+        })
+    }
+
+    /// The largest |ν₁| that is kept.
+    pub fn aliases(&self) -> usize {
+        self.aliases
+    }
+
+    /// The wavenumbers so far at which no search could account for every root. A result that
+    /// rests on them may be too low, and should say so.
+    pub fn unresolved(&self) -> u64 {
+        match &self.solver {
+            Solver::Exact(exact) => exact.failures(),
+        }
+    }
+
+    fn dispersion(&self) -> &dyn Dispersion {
+        match &self.solver {
+            Solver::Exact(exact) => exact,
+        }
+    }
+
+    /// The fastest-growing root of any kind, or [`Root::STABLE`].
+    pub fn growth(&self, k: Wavenumber) -> Root {
+        let mut root = [Root::STABLE];
+        self.growth_many(&[k], &mut root);
+        root[0]
+    }
+
+    /// [`Relation::growth`] at each wavenumber, on every thread. Neighbours are solved together,
+    /// so it is fastest where they lie close.
+    pub fn growth_many(&self, k: &[Wavenumber], out: &mut [Root]) {
+        const CHUNK: usize = 128;
+        assert_eq!(k.len(), out.len(), "one root per wavenumber");
+        k.par_chunks(CHUNK)
+            .zip(out.par_chunks_mut(CHUNK))
+            .for_each(|(k, out)| {
+                let folded: Vec<_> = k.iter().map(|&k| self.fold(k)).collect();
+                self.dispersion().fastest(&folded, out);
+                for (root, &k) in out.iter_mut().zip(k) {
+                    *root = unfold(*root, k);
+                }
+            });
+    }
+
+    /// Every root at one wavenumber, in no order.
+    pub fn roots(&self, k: Wavenumber) -> Vec<Root> {
+        self.dispersion()
+            .roots(self.fold(k))
+            .into_iter()
+            .map(|root| unfold(root, k))
+            .collect()
+    }
+
+    /// The wavenumber from 0 to ½ on each simulated axis that has the same growth.
+    fn fold(&self, k: Wavenumber) -> Wavenumber {
+        std::array::from_fn(|axis| {
+            if axis < self.setup.dims() {
+                fold(k[axis])
+            } else {
+                0.0
+            }
+        })
+    }
+}
+
+/// Growth is even and periodic in each component of k.
+pub(crate) fn fold(k: f64) -> f64 {
+    if (0.0..=0.5).contains(&k) {
+        k
+    } else {
+        (k - k.round()).abs()
+    }
+}
+
+/// Reversing k₁ reverses the real part of ω.
+fn unfold(root: Root, k: Wavenumber) -> Root {
+    let reversed = !(0.0..=0.5).contains(&k[0]) && k[0] < k[0].round() && root != Root::STABLE;
+    if reversed {
+        Root {
+            frequency_per_step: -root.frequency_per_step,
+            ..root
+        }
+    } else {
+        root
+    }
+}
+
+fn check_drifts(setup: &Setup) -> Result<(), Unsupported> {
+    if setup.drifts().len() > MAX_DRIFTS {
+        return Err(Unsupported::new(
+            "species",
+            format_args!("have more than {MAX_DRIFTS} different drifts"),
+        ));
+    }
+    let grid = setup.grid.velocity;
+    let follows = |u: [f64; 3]| {
+        (1..3).all(|axis| (u[axis] * grid[0] - u[0] * grid[axis]).abs() <= 1e-6 * u[0].abs())
+    };
+    let sideways = grid[1..setup.dims().max(1)]
+        .iter()
+        .any(|&velocity| velocity != 0.0);
+    if sideways
+        && !setup
+            .species
+            .iter()
+            .any(|species| species.u[0] != 0.0 && follows(species.u))
+    {
+        return Err(Unsupported::new(
+            "scheme.galilean",
+            "moves the grid across the drift, which is not modelled",
+        ));
+    }
+    Ok(())
+}
