@@ -20,6 +20,7 @@
     reason = "the shared helpers serve jobs that are not in yet"
 )]
 
+pub mod growth;
 pub mod run;
 pub mod show;
 
@@ -28,12 +29,14 @@ mod error;
 mod experiment;
 mod figure;
 mod memory;
+mod model;
 mod output;
 mod text;
 
 pub use deck::Deck;
 pub use error::{Error, ErrorKind, Result};
 pub use figure::Figure;
+pub use model::{Model, ModelOptions};
 pub use output::Output;
 
 /// Told, from any thread, how much of a long job is done and how much there is in all.

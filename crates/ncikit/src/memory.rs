@@ -1,19 +1,26 @@
 //! Refuses a job that cannot fit, before it allocates.
 
-use sysinfo::{MemoryRefreshKind, System};
+use sysinfo::{MemoryRefreshKind, ProcessRefreshKind, ProcessesToUpdate, System};
 
 use crate::error::{Error, ErrorKind, Result};
 use crate::text::significant;
 
-/// The machine's memory in bytes, or the container's limit if that is less.
+/// The machine's memory in bytes, or the limit of the container or batch job if that is less.
 fn capacity() -> Option<f64> {
     let mut system = System::new().ok()?;
     system.refresh_memory_specifics(MemoryRefreshKind::nothing().with_ram());
     let machine = Some(system.total_memory()).filter(|&bytes| bytes > 0)?;
-    let container = system
-        .cgroup_limits()
-        .map_or(machine, |limits| limits.total_memory);
-    Some(machine.min(container) as f64)
+    let job = sysinfo::get_current_pid().ok().and_then(|pid| {
+        let only = ProcessesToUpdate::Some(&[pid]);
+        system.refresh_processes_specifics(only, false, ProcessRefreshKind::nothing());
+        system.process(pid)?.cgroup_limits()
+    });
+    let limits = job.into_iter().chain(system.cgroup_limits());
+    Some(
+        limits
+            .map(|limits| limits.total_memory)
+            .fold(machine, u64::min) as f64,
+    )
 }
 
 fn gigabytes(bytes: f64) -> String {

@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use ncikit::{Deck, Output};
+use ncikit::{Deck, Model, ModelOptions, Output};
 
 use crate::Result;
 
@@ -43,5 +43,44 @@ impl OutputArguments {
         let output = Output::new(path, self.force)?;
         output.format(formats)?;
         Ok(Some(output))
+    }
+}
+
+#[derive(clap::Args)]
+#[command(next_display_order = 80)]
+pub struct ModelArguments {
+    /// The dispersion relation: exact, or the paper's model as paper, cubic or closed
+    #[arg(long, default_value_t)]
+    model: Model,
+    /// Keep the aliases |ν₁| ≤ N along the drift [default: as many as the result needs]
+    #[arg(long, value_name = "N")]
+    aliases: Option<usize>,
+    /// With --model paper, keep the time aliases |μ| ≤ N [default: 1]
+    #[arg(long, value_name = "N")]
+    time_aliases: Option<usize>,
+    /// With --model paper, keep the aliases |ν⊥| ≤ N across the drift [default: 0]
+    #[arg(long, value_name = "N")]
+    transverse_aliases: Option<usize>,
+}
+
+impl ModelArguments {
+    pub fn options(&self) -> ModelOptions {
+        let mut options = ModelOptions::default();
+        options.model = self.model;
+        options.aliases = self.aliases;
+        options.time_aliases = self.time_aliases;
+        options.transverse_aliases = self.transverse_aliases;
+        options
+    }
+}
+
+/// Reads one component of k: `0.4375` or `28/64`.
+pub fn fraction(text: &str) -> std::result::Result<f64, &'static str> {
+    let (above, below) = text.split_once('/').unwrap_or((text, "1"));
+    match (above.trim().parse::<f64>(), below.trim().parse::<f64>()) {
+        (Ok(above), Ok(below)) if (above / below).is_finite() && below.is_finite() => {
+            Ok(above / below)
+        }
+        _ => Err("give a fraction of k_g, such as 0.4375 or 28/64"),
     }
 }

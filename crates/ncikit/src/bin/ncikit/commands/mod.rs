@@ -1,6 +1,7 @@
 //! One module for each command. It holds `Arguments`, whose doc comment is the command's help, and
 //! `run(Arguments, &Console) -> Result<ExitCode>`.
 
+mod growth;
 mod run;
 mod show;
 
@@ -28,6 +29,7 @@ macro_rules! commands {
 // In the order of the help.
 commands! {
     Show => show,
+    Growth => growth,
     Run => run,
 }
 
