@@ -9,6 +9,7 @@ use super::lanes::{BLOCK, Column, Lanes, Octet, Real, load, splat, store, to_oct
 use super::layout::Layout;
 use fearless_simd::prelude::*;
 use fearless_simd_macros::simd;
+use std::cell::Cell;
 use std::ops::Range;
 
 /// A row's length for a shape, in whole octets.
@@ -94,7 +95,8 @@ pub fn accumulate<T: Real, S: Simd, const D: usize, const L: usize>(
 ) {
     let length = row_length(L);
     let values = &rows.values[..2 * BLOCK * length];
-    let [nx, ny, _] = layout.rows();
+    let [nx, ny, nz] = layout.rows();
+    let sums = Cell::from_mut(sums.as_chunks_mut::<8>().0).as_slice_of_cells();
     let lanes_of = |component: usize, part: usize| {
         let slots = slots(L, component);
         ((1_u64 << slots.end) - (1 << slots.start)) >> (8 * part)
@@ -105,7 +107,15 @@ pub fn accumulate<T: Real, S: Simd, const D: usize, const L: usize>(
     for part in 0..length / 8 {
         let in_y = <Octet<T, S> as SimdBase<S>>::Mask::from_bitmask(simd, lanes_of(1, part));
         let in_z = <Octet<T, S> as SimdBase<S>>::Mask::from_bitmask(simd, lanes_of(2, part));
-        let sums = &mut sums.as_chunks_mut::<8>().0[part * nx * ny * layout.rows()[2]..];
+        let sums = &sums[part * nx * ny * nz..][..nx * ny * nz];
+        // Shifted views of one length, so that one check of a particle's start covers them all.
+        let len = sums.len() - nx * (n_y - 1 + ny * (n_z - 1));
+        let mut views = [[sums; 6]; 6];
+        for j in 0..n_y {
+            for k in 0..n_z {
+                views[j][k] = &sums[nx * (j + ny * k)..][..len];
+            }
+        }
         for p in 0..count.min(BLOCK) {
             let mean: Octet<T, S> = load(simd, &values[8 * (part * BLOCK + p)..]);
             let change: Octet<T, S> =
@@ -142,14 +152,15 @@ pub fn accumulate<T: Real, S: Simd, const D: usize, const L: usize>(
                 };
                 let second = change_xy * in_y.select(flow, change_y);
                 for k in 0..n_z {
-                    let term = if D > 2 {
-                        second.mul_add(along_z[k][1], first * along_z[k][0])
-                    } else {
-                        first
+                    let row = &views[j][k][..len][start];
+                    let mut values = row.get();
+                    let sum: Octet<T, S> = load(simd, &values);
+                    let sum = match D {
+                        3 => second.mul_add(along_z[k][1], first.mul_add(along_z[k][0], sum)),
+                        _ => first + sum,
                     };
-                    let sum = &mut sums[start + nx * (j + ny * k)];
-                    let total = term + load::<Octet<T, S>, S>(simd, sum);
-                    store(sum, total);
+                    store(&mut values, sum);
+                    row.set(values);
                 }
             }
         }

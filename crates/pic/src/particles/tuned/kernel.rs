@@ -6,11 +6,12 @@
 use super::deposit::{self, Rows, row_length};
 use super::factors::{self, Own, Segment};
 use super::gather;
-use super::lanes::{Aligned, BLOCK, Column, Real, with_const};
-use super::layout::Layout;
+use super::lanes::{Aligned, BLOCK, Column, Real, prefetch_after, with_const};
+use super::layout::{HalfPoints, Layout};
 use super::push::{self, Motion};
 use super::store::Block;
-use crate::Component;
+use super::table::Table;
+use crate::fields::{Component, Components};
 use crate::particles::reference::deposit::{self as scalar, Path, path_quadrature};
 use crate::particles::{Runaway, density_per_particle};
 use fearless_simd::Simd;
@@ -19,8 +20,7 @@ use std::array::from_fn;
 
 /// One thread's working memory.
 pub struct Scratch<T: Real> {
-    /// The tile's fields, an octet for each point.
-    pub table: Aligned<T>,
+    table: Table<T>,
     /// The tile's accumulator rows. They are zero between tiles.
     pub sums: Aligned<T>,
     /// The indices of the particles that have left the tile.
@@ -44,7 +44,7 @@ impl<T: Real> Scratch<T> {
 
     pub fn new(layout: &Layout) -> Box<Self> {
         Box::new(Self {
-            table: Aligned::zeros(8 * layout.table.len()),
+            table: Table::new(layout),
             sums: Aligned::zeros(Self::sums_len(layout)),
             holes: Vec::new(),
             weights: Default::default(),
@@ -60,13 +60,18 @@ impl<T: Real> Scratch<T> {
 
     pub fn bytes(layout: &Layout) -> usize {
         let per_particle = 8 + 2 * row_length(layout.order);
-        let values = 8 * layout.table.len() + Self::sums_len(layout) + BLOCK * per_particle;
+        let values = Table::<T>::lengths(layout).iter().sum::<usize>()
+            + Self::sums_len(layout)
+            + BLOCK * per_particle;
         size_of::<Self>() + values * size_of::<T>()
     }
 }
 
 /// [`Stages`] with its instruction set hidden, so that the code around it is compiled once.
 pub trait Kernel<T: Real>: Send + Sync {
+    /// Readies the scratch for the blocks of the tile at `origin`.
+    fn load_fields(&self, origin: [usize; 3], fields: &Components, scratch: &mut Scratch<T>);
+
     /// Gathers, pushes, deposits and moves. The current goes to the accumulators or, for long
     /// moves, straight to the patches. Returns a bit for each particle that has left the tile.
     fn advance(
@@ -117,27 +122,16 @@ impl<S: Simd> Stages<S> {
     }
 
     fn gather<T: Real>(&self, t: &[Column<T>], scratch: &mut Scratch<T>) {
-        let (simd, layout) = (self.simd, &self.layout);
-        let Scratch {
-            table,
-            weights,
-            felt,
-            motion,
-            ..
-        } = scratch;
+        let (simd, layout, table) = (self.simd, &self.layout, scratch.table.octets());
+        let (weights, felt) = (&mut scratch.weights, &mut scratch.felt);
         with_const!(L = layout.order, [1, 2, 3, 4], {
-            gather::weigh::<T, S, L>(simd, layout, t, &motion.cell, weights)
-        });
-        with_const!(D = layout.mesh.dims, [1, 2, 3], {
-            with_const!(N = layout.gather_width, [2, 3, 4, 5, 6], {
-                gather::interpolate::<T, S, D, N>(
-                    simd,
-                    layout,
-                    self.staggered,
-                    table,
-                    weights,
-                    felt,
-                )
+            gather::weigh::<T, S, L>(simd, layout, t, &scratch.motion.cell, weights);
+            with_const!(D = layout.mesh.dims, [1, 2, 3], {
+                let interpolate = match layout.half_points {
+                    HalfPoints::Lowered => gather::interpolate::<T, S, D, L, true>,
+                    _ => gather::interpolate::<T, S, D, L, false>,
+                };
+                interpolate(simd, layout, self.staggered, table, (t, weights), felt)
             })
         });
     }
@@ -284,6 +278,14 @@ impl<S: Simd> Stages<S> {
 }
 
 impl<T: Real, S: Simd> Kernel<T> for Stages<S> {
+    fn load_fields(&self, origin: [usize; 3], fields: &Components, scratch: &mut Scratch<T>) {
+        let (e, b) = (self.setup.background.e, self.setup.background.b);
+        let fields = (fields, [e[0], e[1], e[2], b[0], b[1], b[2]]);
+        scratch
+            .table
+            .fill(self.simd, &self.layout, self.staggered, origin, fields);
+    }
+
     fn advance(
         &self,
         species: usize,
@@ -294,6 +296,7 @@ impl<T: Real, S: Simd> Kernel<T> for Stages<S> {
     ) -> Result<u64, Runaway> {
         let (simd, setup) = (self.simd, &self.setup);
         push::read_cells(simd, block.cell, &mut scratch.motion);
+        (0..block.cell.len()).for_each(|a| prefetch_after(block.cell, a * BLOCK));
         self.gather(block.t, scratch);
         push::kick(simd, setup, species, &scratch.felt, block.du);
         push::plan_move(

@@ -146,6 +146,21 @@ pub fn spline<T: Real, S: Simd>(simd: S, order: usize, t: Lanes<T, S>) -> [Lanes
     weights
 }
 
+/// Starts to load the cache line that lies some bytes past the end of a slice. The stages read a
+/// block in short bursts, which the processor's own prefetcher does not keep ahead of.
+#[inline(always)]
+#[allow(unsafe_code)]
+pub fn prefetch_after<I>(items: &[I], bytes: usize) {
+    let address = items.as_ptr_range().end.cast::<i8>().wrapping_add(bytes);
+    #[cfg(target_arch = "x86_64")]
+    // SAFETY: every x86-64 has SSE, and a prefetch neither faults nor reads, whatever its address.
+    unsafe {
+        std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T1 }>(address);
+    }
+    #[cfg(not(target_arch = "x86_64"))]
+    let _ = address;
+}
+
 /// Zeros that start on a cache line.
 pub struct Aligned<T> {
     values: Vec<T>,

@@ -50,10 +50,11 @@ pub struct Layout {
     /// The most cell faces that a particle can cross in a step.
     pub reach: [usize; 3],
     pub half_points: HalfPoints,
-    /// The points along each axis that one particle gathers from.
-    pub gather_width: usize,
+
     /// The fields that a tile's particles can gather.
-    pub table: Window,
+    pub fields: Window,
+    /// The points along each axis of the table that is made from them.
+    pub table_size: [usize; 3],
     /// The points that a tile's particles can deposit on.
     pub patch: Window,
 }
@@ -99,10 +100,21 @@ impl Layout {
             longest_move,
             reach,
             half_points,
-            gather_width: order + 1 + wide,
-            table: window(&|_| (wide, 0), order + 1),
+            fields: window(&|_| (wide, 0), order + 1),
+            table_size: from_fn(|a| {
+                if a < mesh.dims {
+                    (1 + wide) * tile[a] + order
+                } else {
+                    1
+                }
+            }),
             patch: window(&starts, order + 2),
         }
+    }
+
+    /// Whether the table holds the fields on the grid of half cells.
+    pub fn is_subdivided(&self) -> bool {
+        self.half_points == HalfPoints::Full
     }
 
     /// How far the spline's knots lie before the nodes.

@@ -13,6 +13,7 @@ mod lanes;
 mod layout;
 mod push;
 mod store;
+mod table;
 mod tiling;
 
 use super::{Marker, Plasma, Runaway, load, per_cell};
@@ -46,7 +47,7 @@ pub struct Tuned<T: Real> {
     tiles: Vec<Tile<T>>,
     /// One for each thread, made when that thread first needs it.
     scratch: Vec<Mutex<Option<Box<Scratch<T>>>>>,
-    background: [f64; 6],
+
     /// From a flow in cells per step to a current.
     flow_to_current: [f64; 3],
 }
@@ -99,14 +100,14 @@ impl<T: Real> Tuned<T> {
                 outbox: vec![Vec::new(); setup.species.len() * tiling.routes()],
             };
         });
-        let (e, b) = (setup.background.e, setup.background.b);
+
         Ok(Self {
             kernel,
             tiles,
             scratch: (0..rayon::current_num_threads())
                 .map(|_| Mutex::default())
                 .collect(),
-            background: [e[0], e[1], e[2], b[0], b[1], b[2]],
+
             flow_to_current: from_fn(|a| {
                 if a < mesh.dims {
                     mesh.cell[a] / setup.dt
@@ -156,7 +157,7 @@ impl<T: Real> Tuned<T> {
         fields: &Components,
         scratch: &mut Scratch<T>,
     ) -> Result<(), Runaway> {
-        place.copy_fields(fields, self.background, &mut scratch.table);
+        self.kernel.load_fields(place.origin(), fields, scratch);
         tile.patches.fill(T::default());
         let outboxes = tile.outbox.chunks_exact_mut(self.tiling.routes());
         for (species, (store, outbox)) in tile.species.iter_mut().zip(outboxes).enumerate() {

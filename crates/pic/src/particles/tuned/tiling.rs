@@ -2,7 +2,7 @@
 
 use super::lanes::Real;
 use super::layout::Layout;
-use crate::fields::Components;
+
 use crate::mesh::points;
 use crate::parallel::for_rows;
 use std::array::from_fn;
@@ -189,37 +189,5 @@ impl Place<'_> {
                 self.tiling.route(entries.map(|entry| entry.1)),
             )
         })
-    }
-
-    /// Copies the fields around this tile, plus a uniform background, with the six components of
-    /// each point side by side in an octet.
-    pub fn copy_fields<T: Real>(&self, fields: &Components, background: [f64; 6], table: &mut [T]) {
-        let Layout {
-            mesh,
-            table: window,
-            ..
-        } = &self.tiling.layout;
-        let first: [isize; 3] =
-            from_fn(|a| self.spans[a].origin as isize - window.before[a] as isize);
-        let rows = table
-            .as_chunks_mut::<8>()
-            .0
-            .chunks_exact_mut(window.size[0]);
-        let start = mesh.wrap(0, first[0]);
-        for (mut row, [_, j, k]) in rows.zip(points([1, window.size[1], window.size[2]])) {
-            let offset = mesh.index([0, first[1] + j as isize, first[2] + k as isize]);
-            let mut start = start;
-            while !row.is_empty() {
-                let run = row.len().min(mesh.cells[0] - start);
-                let (head, tail) = row.split_at_mut(run);
-                let sources: [&[f64]; 6] = from_fn(|c| &fields[c][offset + start..][..run]);
-                for i in 0..run {
-                    for c in 0..6 {
-                        head[i][c] = T::of(sources[c][i] + background[c]);
-                    }
-                }
-                (start, row) = (0, tail);
-            }
-        }
     }
 }

@@ -1,0 +1,254 @@
+//! The engine's speed and memory, as ratios to WarpX and to itself in the same run.
+//!
+//! `WARPX_BIN=folder cargo bench -p ncikit-pic -- [peer|scaling|hot|schemes|limits|memory] [2d|3d]
+//! [linear|cubic]`. Without words of a kind, it runs all of that kind.
+
+mod case;
+mod limits;
+mod warpx;
+
+use case::{Case, Runner, median, relative_rates};
+use ncikit_pic::{Options, Precision, SimdLevel, memory_needed, particle_count};
+use ncikit_setup::{Deposit, Gather, Psatd, Setup, Solver};
+use std::process::{Command, ExitCode};
+
+type Outcome = Result<(), Box<dyn std::error::Error>>;
+type Section = fn(Case) -> Outcome;
+
+const PRECISIONS: [Precision; 2] = [Precision::F64, Precision::F32];
+const SECTIONS: [(&str, Section); 6] = [
+    ("peer", peer),
+    ("scaling", scaling),
+    ("hot", hot),
+    ("schemes", schemes),
+    ("limits", limits::report),
+    ("memory", memory),
+];
+
+fn main() -> ExitCode {
+    let words: Vec<String> = std::env::args()
+        .skip(1)
+        .filter(|word| word != "--bench")
+        .collect();
+    match run(&words) {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(error) => {
+            eprintln!("error: {error}");
+            ExitCode::FAILURE
+        }
+    }
+}
+
+fn run(words: &[String]) -> Outcome {
+    let kinds = [
+        &SECTIONS.map(|section| section.0)[..],
+        &["2d", "3d"],
+        &["linear", "cubic"],
+        &[PEAK_F64, PEAK_F32],
+    ];
+    let given = |name: &str| words.iter().any(|word| word == name);
+    if let Some(word) = words
+        .iter()
+        .find(|word| !kinds.concat().contains(&word.as_str()))
+    {
+        return Err(format!("{word} is none of {:?}", kinds[..3].concat()).into());
+    }
+    let wanted =
+        |kind: usize, name: &str| given(name) || !kinds[kind].iter().any(|name| given(name));
+    let cases = Case::ALL
+        .into_iter()
+        .filter(|case| wanted(1, case.names()[0]) && wanted(2, case.names()[1]));
+    if given(PEAK_F64) || given(PEAK_F32) {
+        let precision = PRECISIONS[usize::from(given(PEAK_F32))];
+        return cases
+            .into_iter()
+            .try_for_each(|case| peak_memory(case, precision));
+    }
+    for (name, section) in SECTIONS.into_iter().filter(|section| wanted(0, section.0)) {
+        println!("== {name}");
+        cases.clone().try_for_each(section)?;
+    }
+    Ok(())
+}
+
+/// One core against WarpX. The two take turns, since a machine's speed drifts.
+fn peer(case: Case) -> Outcome {
+    const ROUNDS: usize = 3;
+    let setup = case.setup();
+    let mut runners = Vec::new();
+    for simd in SimdLevel::available().into_iter().rev().take(2) {
+        for precision in PRECISIONS {
+            let options = Options {
+                precision,
+                simd: Some(simd),
+                ..Options::default()
+            };
+            runners.push((
+                format!("{simd} {precision:?}"),
+                Runner::new(&setup, options, 1)?,
+                Vec::new(),
+            ));
+        }
+    }
+    let mut theirs = Vec::new();
+    for _ in 0..ROUNDS {
+        theirs.push(warpx::seconds_per_step(&setup)? / particle_count(&setup) as f64);
+        for (_, runner, times) in &mut runners {
+            times.push(median((0..3).map(|_| runner.seconds_per_particle())));
+        }
+    }
+    println!(
+        "{case}: WarpX {:.1} ns per particle-step",
+        1e9 * median(theirs.iter().copied())
+    );
+    for (name, _, times) in runners {
+        let ratios: Vec<f64> = theirs
+            .iter()
+            .zip(&times)
+            .map(|(theirs, ours)| theirs / ours)
+            .collect();
+        let (ratio, nanoseconds) = (median(ratios.iter().copied()), 1e9 * median(times));
+        println!(
+            "  {name:12} {nanoseconds:6.1} ns  {ratio:5.1} times WarpX  (rounds: {ratios:.1?})"
+        );
+    }
+    Ok(())
+}
+
+fn with_precision(precision: Precision) -> Options {
+    Options {
+        precision,
+        ..Options::default()
+    }
+}
+
+/// Two threads, and ten times the particles in a larger box and in each cell.
+fn scaling(case: Case) -> Outcome {
+    let setup = case.setup();
+    let (mut larger, mut denser) = (setup.clone(), setup.clone());
+    larger.grid.cells[0] *= 10;
+    for species in &mut denser.species {
+        species.per_cell[0] *= 5;
+        species.per_cell[1] *= 2;
+    }
+    for precision in PRECISIONS {
+        let runner =
+            |setup: &Setup, threads| Runner::new(setup, with_precision(precision), threads);
+        let mut base = runner(&setup, 1)?;
+        let [threads] = relative_rates(&mut base, [runner(&setup, 2)?], 15);
+        let [cells] = relative_rates(&mut base, [runner(&larger, 1)?], 3);
+        let [per_cell] = relative_rates(&mut base, [runner(&denser, 1)?], 3);
+        println!(
+            "{case} {precision:?}: two threads {threads:.2}, ten times the cells {cells:.2}, \
+             ten times the particles per cell {per_cell:.2}"
+        );
+    }
+    Ok(())
+}
+
+/// The drifting plasma once the instability has saturated, and a plasma at rest with a spread of
+/// γv of 1. The box is smaller, to get there sooner.
+fn hot(case: Case) -> Outcome {
+    let cold = case.small_setup();
+    let (mut seeded, mut thermal) = (cold.clone(), cold.clone());
+    for (seeded, thermal) in seeded.species.iter_mut().zip(&mut thermal.species) {
+        seeded.spread = [0.1; 3];
+        (thermal.u, thermal.spread) = ([0.0; 3], [1.0; 3]);
+    }
+    for precision in PRECISIONS {
+        let runner = |setup: &Setup| Runner::new(setup, with_precision(precision), 1);
+        let (mut saturated, mut mixed) = (runner(&seeded)?, runner(&thermal)?);
+        saturated.run_until(120.0)?;
+        mixed.run_until(10.0)?;
+        let spread = saturated.simulation.moments(0).spread[1];
+        let [saturated, mixed] = relative_rates(&mut runner(&cold)?, [saturated, mixed], 41);
+        println!(
+            "{case} {precision:?}: rate over the cold plasma's: saturated {saturated:.2} \
+             (transverse spread {spread:.1}), thermal {mixed:.2}"
+        );
+    }
+    Ok(())
+}
+
+/// What other schemes cost, in `f64`.
+fn schemes(case: Case) -> Outcome {
+    let base = case.small_setup();
+    let changed = |change: &dyn Fn(&mut Setup)| {
+        let mut setup = base.clone();
+        change(&mut setup);
+        Runner::new(&setup, Options::default(), 1)
+    };
+    let spectral = |setup: &mut Setup, solver| {
+        (setup.solver, setup.deposit, setup.grid.staggered) = (solver, Deposit::Direct, false);
+        setup.dt /= 2.0;
+    };
+    let corrected = Psatd {
+        current_correction: true,
+        ..Psatd::default()
+    };
+    let names = [
+        "galerkin",
+        "centered",
+        "direct",
+        "villasenor",
+        "ckc",
+        "pstd",
+        "corrected psatd",
+    ];
+    let others = [
+        changed(&|setup| setup.gather = Gather::Galerkin)?,
+        changed(&|setup| setup.gather = Gather::CENTERED)?,
+        changed(&|setup| setup.deposit = Deposit::Direct)?,
+        changed(&|setup| setup.deposit = Deposit::Villasenor)?,
+        changed(&|setup| setup.solver = Solver::Ckc { theta: None })?,
+        changed(&|setup| spectral(setup, Solver::Pstd))?,
+        changed(&|setup| spectral(setup, Solver::Psatd(corrected.clone())))?,
+    ];
+    let rates = relative_rates(&mut changed(&|_| ())?, others, 15);
+    let costs = names
+        .iter()
+        .zip(rates)
+        .map(|(name, rate)| format!("{name} {:.2}", 1.0 / rate));
+    println!(
+        "{case}: cost of a step: {}",
+        costs.collect::<Vec<_>>().join(", ")
+    );
+    Ok(())
+}
+
+/// The words with which the benchmark calls itself, to measure one run's memory alone.
+const PEAK_F64: &str = "peak-f64";
+const PEAK_F32: &str = "peak-f32";
+
+fn memory(case: Case) -> Outcome {
+    for word in [PEAK_F64, PEAK_F32] {
+        let mut child = Command::new(std::env::current_exe()?);
+        if !child.args(case.names()).arg(word).status()?.success() {
+            return Err("the measurement of memory failed".into());
+        }
+    }
+    Ok(())
+}
+
+/// The whole process's peak resident memory, which Linux reports, with a hot drifting plasma.
+fn peak_memory(case: Case, precision: Precision) -> Outcome {
+    let (mut setup, options) = (case.setup(), with_precision(precision));
+    for species in &mut setup.species {
+        species.spread = [20.0; 3];
+    }
+    Runner::new(&setup, options, 1)?.run_until(40.0 * setup.dt)?;
+    let status = std::fs::read_to_string("/proc/self/status")?;
+    let line = status.lines().find_map(|line| line.strip_prefix("VmHWM:"));
+    let kilobytes: f64 = line
+        .ok_or("no VmHWM")?
+        .trim_end_matches("kB")
+        .trim()
+        .parse()?;
+    let particles = particle_count(&setup) as f64;
+    println!(
+        "{case} {precision:?}: {:.1} bytes per particle at the peak, {:.1} foreseen",
+        1024.0 * kilobytes / particles,
+        memory_needed(&setup, &options) as f64 / particles
+    );
+    Ok(())
+}
