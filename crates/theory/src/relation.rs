@@ -3,6 +3,7 @@
 use crate::beams::Beams;
 use crate::exact::Exact;
 use crate::lanes::InstructionSet;
+use crate::models::{Asymptotic, Form, Paper};
 use crate::{Dispersion, Root};
 use ncikit_setup::{Setup, Wavenumber};
 use rayon::prelude::*;
@@ -16,6 +17,12 @@ pub enum Model {
     /// What a PIC code does, with no approximation but the cut in ν₁.
     #[default]
     Exact,
+    /// The tensor ε of Xu et al. 2013, by default with the paper's cut sums.
+    Paper,
+    /// The paper's cubic, which holds near a resonance.
+    Cubic,
+    /// The paper's closed form, which holds on a resonance.
+    Closed,
 }
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -28,6 +35,11 @@ pub struct Options {
     /// Keep |ν⊥| up to this, in the paper's model. The exact one sums them all.
     pub transverse_aliases: Option<usize>,
     pub instruction_set: InstructionSet,
+}
+
+impl Options {
+    /// As `time_aliases` or `transverse_aliases`: the whole sum, in closed form.
+    pub const ALL: usize = usize::MAX;
 }
 
 /// A setting that the chosen model cannot represent.
@@ -51,6 +63,8 @@ impl Unsupported {
 
 enum Solver {
     Exact(Exact),
+    Paper(Paper),
+    Asymptotic(Asymptotic),
 }
 
 /// The dispersion relation of a valid set-up.
@@ -90,6 +104,19 @@ impl Relation {
                     Solver::Exact(Exact::new(setup, aliases, options.instruction_set)),
                 )
             }
+            Model::Paper => {
+                let paper = Paper::new(setup, options)?;
+                (paper.aliases, Solver::Paper(paper))
+            }
+            Model::Cubic | Model::Closed => {
+                let form = if options.model == Model::Cubic {
+                    Form::Cubic
+                } else {
+                    Form::Closed
+                };
+                let asymptotic = Asymptotic::new(setup, form, options)?;
+                (asymptotic.aliases, Solver::Asymptotic(asymptotic))
+            }
         };
         Ok(Self {
             setup: setup.clone(),
@@ -108,12 +135,16 @@ impl Relation {
     pub fn unresolved(&self) -> u64 {
         match &self.solver {
             Solver::Exact(exact) => exact.failures(),
+            Solver::Paper(paper) => paper.failures(),
+            Solver::Asymptotic(_) => 0,
         }
     }
 
     fn dispersion(&self) -> &dyn Dispersion {
         match &self.solver {
             Solver::Exact(exact) => exact,
+            Solver::Paper(paper) => paper,
+            Solver::Asymptotic(asymptotic) => asymptotic,
         }
     }
 
@@ -147,6 +178,28 @@ impl Relation {
             .into_iter()
             .map(|root| unfold(root, k))
             .collect()
+    }
+
+    /// The peaks of the cubic or the closed form, which have a cheap search of their own: over
+    /// continuous k, or over the box's modes. `None` for the other models.
+    pub fn asymptotic_peaks(&self, in_box: bool) -> Option<crate::Peaks> {
+        match &self.solver {
+            Solver::Asymptotic(asymptotic) if in_box => Some(asymptotic.box_peaks()),
+            Solver::Asymptotic(asymptotic) => Some(asymptotic.peaks()),
+            Solver::Exact(_) | Solver::Paper(_) => None,
+        }
+    }
+
+    /// The roots of E₃, which in 1D and 2D couples to nothing else. The cubic and the closed form
+    /// do not tell them apart, and give none.
+    pub fn out_of_plane_roots(&self, k: Wavenumber) -> Vec<Root> {
+        let roots = match &self.solver {
+            _ if self.setup.dims() == 3 => Vec::new(),
+            Solver::Exact(exact) => exact.out_of_plane_roots(self.fold(k)),
+            Solver::Paper(paper) => paper.out_of_plane_roots(self.fold(k)),
+            Solver::Asymptotic(_) => Vec::new(),
+        };
+        roots.into_iter().map(|root| unfold(root, k)).collect()
     }
 
     /// The wavenumber from 0 to ½ on each simulated axis that has the same growth.

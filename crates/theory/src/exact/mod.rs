@@ -17,6 +17,7 @@ use ncikit_setup::{Setup, Wavenumber};
 use origin::Origins;
 use plasma::{Plasma, Residues};
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+pub(crate) use symbols::CosineSeries;
 use symbols::Harmonics;
 
 /// The relation of one set-up, for |ν₁| up to a number of aliases.

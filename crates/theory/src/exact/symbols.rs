@@ -123,6 +123,14 @@ impl CosineSeries {
         }))
     }
 
+    /// The series at one wavenumber, a fraction of k_g.
+    pub fn at(&self, k: f64) -> f64 {
+        self.0
+            .iter()
+            .map(|&(m, weight)| weight * (m as f64 * k).sin_cos_pi().1)
+            .sum()
+    }
+
     pub fn highest_harmonic(&self) -> usize {
         self.0.last().map_or(0, |&(m, _)| m)
     }
