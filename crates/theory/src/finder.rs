@@ -16,7 +16,9 @@ use crate::lanes::Lanes;
 /// A correction below this, in half-radians per step, is converged wherever the node lies.
 const TOLERANCE: f64 = 1e-9;
 /// Round-off blurs a multiple root over about √ε, so the tolerance rises to this if it must.
-const BLURRED_TOLERANCE: f64 = 1.6e-8;
+const BLURRED_TOLERANCE: f64 = 3e-8;
+/// After this many sweeps, a node whose correction is lost in round-off will not settle.
+const PATIENCE: usize = 12;
 /// A node is isolated when its correction is below this fraction of the way to the next node.
 const ISOLATION: f64 = 1.0 / 24.0;
 /// The relative accuracy of the last correction to a growing root.
@@ -36,7 +38,8 @@ pub struct Pole<L> {
 
 /// A function of t with as many roots as it has free modes and poles, counted with their order.
 pub trait Rational<L: Lanes> {
-    fn value(&self, t: Complex<L>) -> Complex<L>;
+    /// The value, and its round-off where that comes from cancellation.
+    fn value(&self, t: Complex<L>) -> (Complex<L>, L);
     /// The roots without the plasma. The function grows as t to the power of their number.
     fn free_modes(&self) -> &[Complex<L>];
     /// Strongest first.
@@ -54,14 +57,16 @@ pub enum Effort {
     Fastest,
     /// Converge every root.
     All,
-    /// The fallback: converge every root from scattered nodes, with no shortcut and much patience.
+    /// The last resort: converge every root from scattered nodes, with no shortcut and much patience.
     Exhaustive,
 }
 
 #[derive(Clone, Copy)]
 struct Node<L> {
-    value: Complex<L>,
+    value: (Complex<L>, L),
     correction: Complex<L>,
+    /// The size of the correction, plus its round-off.
+    error: L,
     /// The squared distance to the nearest other node.
     clearance: L,
     step: Complex<L>,
@@ -97,9 +102,9 @@ impl<L: Lanes> Finder<L> {
         self.start(f, effort);
         let count = self.at.len();
         let sweeps = if effort == Effort::Exhaustive {
-            2000
+            400
         } else {
-            60
+            48
         };
         self.active.clear();
         self.active.extend(0..count);
@@ -112,21 +117,19 @@ impl<L: Lanes> Finder<L> {
             for index in 0..self.active.len() {
                 self.correct(f, self.active[index]);
             }
-            let tolerance =
-                (TOLERANCE * (1.0 + 0.02 * (sweep * sweep) as f64)).min(BLURRED_TOLERANCE);
-            let mut unsettled = self.choose_active(f, effort, tolerance);
+            let mut unsettled = self.choose_active(f, effort, sweep);
             // A long step changes the corrections of the nodes that stayed, so confirm them.
             if stale && (self.active.is_empty() || effort == Effort::Exhaustive || sweep % 4 == 0) {
                 for j in 0..count {
                     self.correct(f, j);
                 }
-                unsettled = self.choose_active(f, effort, tolerance);
+                unsettled = self.choose_active(f, effort, sweep);
                 stale = false;
             }
             if self.active.is_empty() || sweep == sweeps {
                 return unsettled;
             }
-            stale |= self.step(tolerance);
+            stale |= self.step(tolerance(sweep));
             sweep += 1;
         }
     }
@@ -145,7 +148,8 @@ impl<L: Lanes> Finder<L> {
         let mut highest = tanh_growth(*best);
         for (&t, node) in self.at.iter().zip(&self.nodes) {
             let root = t - node.correction;
-            let mut faster = highest.lt(tanh_growth(root));
+            // A crowd of nodes round a multiple root spreads over several times their corrections.
+            let mut faster = highest.lt(tanh_growth(root)) & (node.error * 6.0).lt(root.im);
             if f.is_reversible() {
                 faster = faster & !(node.is_isolated() & node.has_no_mirror(t));
             }
@@ -171,22 +175,29 @@ impl<L: Lanes> Finder<L> {
         self.nodes.resize(
             count,
             Node {
-                value: origin,
+                value: (origin, zero),
+                error: zero,
                 correction: origin,
                 clearance: zero,
                 step: origin,
             },
         );
         const FAR: f64 = 1e20;
-        self.normal = (f.value(Complex::real(zero + FAR))
+        self.normal = (f.value(Complex::real(zero + FAR)).0
             * zero.splat(FAR.recip().powi(free.len() as i32)))
         .recip();
+        // The plasma moves the free modes by about its strongest simple pole.
+        let shift = f
+            .poles()
+            .first()
+            .map_or(zero, |pole| pole.simple.min(zero + 1.0) * 0.1)
+            + JITTER;
         for j in 0..count {
             self.at[j] = match j.checked_sub(free.len()) {
                 _ if effort == Effort::Exhaustive => {
                     self.aside(j, origin, zero + 0.5 + j as f64 / count as f64)
                 }
-                None => self.aside(j, free[j], zero + JITTER),
+                None => self.aside(j, free[j], shift),
                 Some(index) => self.aside(
                     j,
                     Complex::real(f.poles()[index / order].position),
@@ -263,7 +274,7 @@ impl<L: Lanes> Finder<L> {
         self.at[j].re = t.re - own;
         let (free, clustered) = self.at.split_at(f.free_modes().len());
         let mut clearance = one.splat(f64::INFINITY);
-        let mut above = self.nodes[j].value * self.normal * own;
+        let mut above = self.normal * own;
         let mut below = product_of_distances(t, free, &mut clearance);
         for (poles, nodes) in f.poles().chunks(3).zip(clustered.chunks(3 * order)) {
             let mut to_poles = t - poles[0].position;
@@ -281,28 +292,34 @@ impl<L: Lanes> Finder<L> {
             below = below * (to_nodes * scale);
         }
         self.at[j] = t;
-        self.nodes[j].correction = above / below;
-        self.nodes[j].clearance = clearance;
+        let (node, gain) = (&mut self.nodes[j], above / below);
+        node.correction = node.value.0 * gain;
+        node.error = node.value.1.mul_add(gain.size(), node.correction.size());
+        node.clearance = clearance;
     }
 
     /// Lists the nodes that still need a step, and returns the lanes in which any does.
     #[inline(always)]
-    fn choose_active(&mut self, f: &impl Rational<L>, effort: Effort, tolerance: f64) -> L::Mask {
+    fn choose_active(&mut self, f: &impl Rational<L>, effort: Effort, sweep: usize) -> L::Mask {
+        let tolerance = tolerance(sweep);
         let zero = self.normal.re.splat(0.0);
         let never = zero.lt(zero);
         // The growth that some root is known to reach.
         let mut reached = zero + crate::Root::RESOLUTION / 2.0;
         for (&t, node) in self.at.iter().zip(&self.nodes) {
-            let least = (t.im - node.correction.size() * 4.0) / (t.norm_sqr() + 1.0) * 2.0;
+            let least = (t.im - node.error * 4.0) / (t.norm_sqr() + 1.0) * 2.0;
             reached = L::select(node.is_isolated() & reached.lt(least), least, reached);
         }
         let mut unsettled = never;
         self.active.clear();
         for (j, (&t, node)) in self.at.iter().zip(&self.nodes).enumerate() {
-            let (size, metric) = (node.correction.size(), t.norm_sqr() + 1.0);
+            let (size, metric) = (node.error, t.norm_sqr() + 1.0);
             let mut settled = size.lt(metric * tolerance);
             if effort == Effort::Fastest {
                 let slower = (t.im + size * 4.0).lt(reached * metric * 0.5);
+                // Even in a crowd, every root lies within (number of nodes)·|W| of some node.
+                let crowd = size * (2 * self.at.len()) as f64;
+                settled = settled | (t.im + crowd).lt(reached * metric * 0.5);
                 let real = if f.is_reversible() {
                     node.has_no_mirror(t)
                 } else {
@@ -311,41 +328,58 @@ impl<L: Lanes> Finder<L> {
                 settled = settled
                     | (node.is_isolated() & (slower | real | size.lt(t.im * GROWTH_ACCURACY)));
             }
-            if L::any(!settled) {
+            unsettled = unsettled | !settled;
+            let blurred = if sweep >= PATIENCE {
+                (node.correction.size() * 2.0).lt(size)
+            } else {
+                never
+            };
+            if L::any(!(settled | blurred)) {
                 self.active.push(j);
-                unsettled = unsettled | !settled;
             }
         }
         unsettled
     }
 
     /// Moves the active nodes, and says whether any went a long way towards another.
+    ///
+    /// The roots are those of 1 + Σ W_i/(t − t_i). Börsch-Supan freezes every term but the node's
+    /// own. Keeping its nearest neighbour's too gives a quadratic, which takes a nearly double root
+    /// in one step, and lets a pair leave the real axis or return to it.
     #[inline(always)]
     fn step(&mut self, tolerance: f64) -> bool {
         let zero = self.normal.re.splat(0.0);
+        let none = Complex::real(zero);
         let mut long = zero.lt(zero);
         for &j in &self.active {
-            let (t, own) = (self.at[j], self.nodes[j]);
-            let mut sum = Complex::real(zero + 1.0);
-            for (&other, node) in self.at.iter().zip(&self.nodes) {
-                // The small term makes the node's own share 0 instead of 0/0.
-                let apart = t - other;
-                let square = apart
-                    .re
-                    .mul_add(apart.re, apart.im.mul_add(apart.im, zero + 1e-100));
-                sum = (node.correction * apart.conj()).scale_add(square.recip(), sum);
+            let (t, own) = (self.at[j], self.nodes[j].correction);
+            let (mut sum, mut nearest, mut to_partner, mut partner) =
+                (none + (zero + 1.0), zero, none, none);
+            for (i, (&other, node)) in self.at.iter().zip(&self.nodes).enumerate() {
+                if i != j {
+                    let apart = t - other;
+                    let closeness = apart.norm_sqr().recip();
+                    sum = (node.correction * apart.conj()).scale_add(closeness, sum);
+                    let nearer = nearest.lt(closeness);
+                    to_partner = Complex::select(nearer, apart, to_partner);
+                    partner = Complex::select(nearer, node.correction, partner);
+                    nearest = nearest.max(closeness);
+                }
             }
-            let step = own.correction / sum;
-            // A pair on the real axis, or mirrored in it, would stay so: turn a long step aside.
-            let is_long = own.clearance.lt(step.norm_sqr() * 64.0);
-            let turn = L::select(own.clearance.lt(step.norm_sqr() * 16.0), zero + 0.25, zero);
-            let moves = !own
-                .correction
-                .size()
-                .lt((t.norm_sqr() + 1.0) * (0.1 * tolerance));
-            long = long | (is_long & moves);
-            let turned = self.aside(j, step * Complex::new(zero + 1.0, turn), zero + JITTER);
-            self.nodes[j].step = Complex::select(moves, turned, Complex::real(zero));
+            let rest = sum - partner * to_partner.conj() * nearest;
+            let spread = rest * to_partner;
+            let linear = spread + own + partner;
+            let root = (linear * linear - spread * own * (zero + 4.0)).sqrt();
+            // The partner's `side` is the opposite of this one, so it takes the other root. The
+            // turn settles the tie in a pair that is mirrored in the real axis.
+            let side = (spread + partner - own) * Complex::new(zero + 1.0, zero + 0.3);
+            let root = Complex::select((root * side.conj()).re.lt(zero), -root, root);
+            let step = (linear - root) / (rest + rest);
+            // Nodes that crowd closer than the tolerance would only magnify the round-off.
+            let room = (t.norm_sqr() + 1.0) * tolerance;
+            let moves = !self.nodes[j].error.lt(room);
+            long = long | (moves & (zero + 1.0).lt(step.norm_sqr() * nearest * 64.0));
+            self.nodes[j].step = Complex::select(moves, self.aside(j, step, room * 0.2), none);
         }
         for &j in &self.active {
             self.at[j] = self.at[j] - self.nodes[j].step;
@@ -357,9 +391,7 @@ impl<L: Lanes> Finder<L> {
 impl<L: Lanes> Node<L> {
     #[inline(always)]
     fn is_isolated(&self) -> L::Mask {
-        self.correction
-            .norm_sqr()
-            .lt(self.clearance * (ISOLATION * ISOLATION))
+        (self.error * self.error).lt(self.clearance * (ISOLATION * ISOLATION))
     }
 
     /// No other node is near this one's mirror image. A root without a conjugate partner is real.
@@ -367,6 +399,10 @@ impl<L: Lanes> Node<L> {
     fn has_no_mirror(&self, t: Complex<L>) -> L::Mask {
         (t.im * t.im * 25.0).lt(self.clearance)
     }
+}
+
+fn tolerance(sweep: usize) -> f64 {
+    (TOLERANCE * (1.0 + 0.5 * (sweep * sweep) as f64)).min(BLURRED_TOLERANCE)
 }
 
 /// tanh(ΓΔt) of the root t.

@@ -25,6 +25,8 @@ pub trait Lanes:
         + BitOr<Output = Self::Mask>
         + Not<Output = Self::Mask>;
     const COUNT: usize;
+    /// The relative round-off.
+    const EPSILON: f64 = f64::EPSILON;
 
     fn splat(self, value: f64) -> Self;
     /// The vector whose lane `i` is `value(i)`.

@@ -5,6 +5,7 @@
 
 mod beams;
 pub mod complex;
+mod double;
 mod exact;
 mod finder;
 pub mod lanes;

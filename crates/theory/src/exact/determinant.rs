@@ -71,6 +71,8 @@ pub struct Determinant<'a, L> {
     /// The static mode, then the light modes twice.
     free_modes: [Complex<L>; 5],
     traits: Traits,
+    /// The size of the sums across the drift, from a force across it into J₁ and into J⊥.
+    couplings: (L, L),
 }
 
 /// What a scheme's determinant is like at every wavenumber.
@@ -128,9 +130,9 @@ impl<'a, L: Lanes> Determinant<'a, L> {
             forward,
             backward,
         ];
+        let slope = sums.to_along[1].abs() + sums.to_along[2].abs();
         for (pole, residue) in poles.iter_mut().zip(residues) {
             let metric = pole.position.mul_add(pole.position, zero + 1.0).sqrt();
-            let slope = sums.to_along[1].abs() + sums.to_along[2].abs();
             pole.simple = (residue.across_simple[0] * sums.to_own[1]).abs() * metric;
             pole.double = ((residue.along_double[0] * sums.to_along[0]).abs()
                 + (residue.along_double[1] * slope).abs())
@@ -144,6 +146,7 @@ impl<'a, L: Lanes> Determinant<'a, L> {
             poles,
             residues,
             free_modes,
+            couplings: (slope, sums.to_own[1].abs()),
             traits,
         }
     }
@@ -226,15 +229,18 @@ impl<'a, L: Lanes> Determinant<'a, L> {
     }
 
     #[inline(always)]
-    fn out_of_plane(&self, t: Complex<L>) -> Complex<L> {
+    fn out_of_plane(&self, t: Complex<L>) -> (Complex<L>, L) {
         let unit = self.response::<false, false>(t);
         let (vacuum, response) =
             self.transverse(self.sine_and_cosine(t), t * t + t.re.splat(1.0), &unit);
-        response.column(&self.columns[1], vacuum)[2]
+        (
+            response.column(&self.columns[1], vacuum)[2],
+            t.re.splat(0.0),
+        )
     }
 
     #[inline(always)]
-    fn coupled<const WHOLE: bool, const CHARGE: bool>(&self, t: Complex<L>) -> Complex<L> {
+    fn coupled<const WHOLE: bool, const CHARGE: bool>(&self, t: Complex<L>) -> (Complex<L>, L) {
         let unit = self.response::<true, CHARGE>(t);
         let (at, secant_squared) = (self.sine_and_cosine(t), t * t + t.re.splat(1.0));
         let (vacuum, response) = self.transverse(at, secant_squared, &unit);
@@ -263,8 +269,26 @@ impl<'a, L: Lanes> Determinant<'a, L> {
             third[row] = own.scale_add(last.direction[row], driven[row] * coupling);
         }
         let value = triple::<L, WHOLE>(in_plane, third, out_of_plane);
+
+        // One force drives both J₁ and J⊥, so their product cancels between the columns. For a
+        // large γ little else is left near a pole.
+        let mut second_row = unit.across[0].size() * self.couplings.1;
+        if CHARGE && self.traits.has_merged_poles {
+            second_row = second_row + unit.charge[1].size() * self.couplings.0 * from_charge.size();
+        }
+        let scale = secant_squared.size();
+        let mut noise = unit.along[1].size()
+            * self.couplings.0
+            * second_row
+            * scale
+            * scale
+            * (at.sine.size() + at.cosine.size())
+            * L::EPSILON;
+        if WHOLE {
+            noise = noise * (out_of_plane[1].size() + out_of_plane[2].size());
+        }
         if !CHARGE {
-            return value;
+            return (value, noise);
         }
 
         // The transverse modes drive ρ as well: the rest of the determinant bordered by ρ's equation.
@@ -286,7 +310,7 @@ impl<'a, L: Lanes> Determinant<'a, L> {
         } else {
             -charge_in * triple::<L, false>(driven, along_k, driven)
         };
-        (from_charge * secant_squared).mul_add(border, value)
+        ((from_charge * secant_squared).mul_add(border, value), noise)
     }
 }
 
@@ -322,7 +346,7 @@ impl<L: Lanes> Form<Complex<L>> {
 
 impl<L: Lanes> Rational<L> for Determinant<'_, L> {
     #[inline(always)]
-    fn value(&self, t: Complex<L>) -> Complex<L> {
+    fn value(&self, t: Complex<L>) -> (Complex<L>, L) {
         t.re.outlined(
             #[inline(always)]
             || match (self.block, self.traits.uses_charge) {

@@ -8,6 +8,7 @@ mod symbols;
 
 use crate::beams::Beams;
 use crate::complex::Complex;
+use crate::double::Double;
 use crate::finder::{Effort, Finder, Pole, tanh_growth};
 use crate::lanes::{InstructionSet, Kernel, Lanes};
 use crate::{Dispersion, Root};
@@ -66,34 +67,47 @@ impl Exact {
         self.fallbacks.load(Relaxed)
     }
 
-    /// Those of them at which the exhaustive search could not either.
+    /// Those of them at which higher precision could not either.
     pub fn failures(&self) -> u64 {
         self.failures.load(Relaxed)
     }
 
     /// The roots of E₃, B₁ and B₂, which in one and two dimensions couple to nothing else.
     pub fn out_of_plane_roots(&self, k: Wavenumber) -> Vec<Root> {
-        self.all_roots(k, &[Block::OutOfPlane], Effort::All)
+        self.solve_precisely(k, &[Block::OutOfPlane], Effort::All).0
     }
 
-    fn all_roots(&self, k: Wavenumber, blocks: &[Block], effort: Effort) -> Vec<Root> {
-        let mut work = Workspace::new(self, 0.0);
+    /// Every root, and the fastest, in double-double precision and if need be from scattered nodes.
+    #[inline(never)]
+    fn solve_precisely(
+        &self,
+        k: Wavenumber,
+        blocks: &[Block],
+        effort: Effort,
+    ) -> (Vec<Root>, Root) {
+        let zero = Double::default();
         let mut roots = Vec::new();
-        let solved = work.solve(self, k, blocks, effort, Some(&mut roots));
-        if solved.unsettled && effort == Effort::All {
-            self.fallbacks.fetch_add(1, Relaxed);
-            return self.all_roots(k, blocks, Effort::Exhaustive);
+        let solved = Workspace::new(self, zero).solve(
+            self,
+            k.map(|k| zero + k),
+            blocks,
+            effort,
+            Some(&mut roots),
+        );
+        if solved.unsettled && effort != Effort::Exhaustive {
+            return self.solve_precisely(k, blocks, Effort::Exhaustive);
         }
         self.failures.fetch_add(solved.unsettled.into(), Relaxed);
-        roots
-            .into_iter()
-            .map(|t| root_at(t, solved.origin))
-            .collect()
+        let root = |t: Complex<Double>| root_at(t.lane(0), solved.origin.lane(0));
+        (
+            roots.into_iter().map(root).collect(),
+            Root::fastest([root(solved.fastest)]),
+        )
     }
 
     fn fall_back(&self, k: Wavenumber) -> Root {
         self.fallbacks.fetch_add(1, Relaxed);
-        Root::fastest(self.all_roots(k, self.blocks, Effort::Exhaustive))
+        self.solve_precisely(k, self.blocks, Effort::Fastest).1
     }
 }
 
@@ -107,7 +121,7 @@ impl Dispersion for Exact {
     }
 
     fn roots(&self, k: Wavenumber) -> Vec<Root> {
-        self.all_roots(k, self.blocks, Effort::All)
+        self.solve_precisely(k, self.blocks, Effort::All).0
     }
 }
 

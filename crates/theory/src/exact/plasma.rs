@@ -97,13 +97,25 @@ impl Plasma {
                 centering: CosineSeries::centering(gathered(axis)),
             }
         });
-        Self {
-            alias_turns: beams
-                .poles
+        // Merged aliases lie exactly on their pole: a whole number of turns from its first.
+        let on_pole = |aliases: &Vec<Alias>| {
+            let first = beams.turns(aliases[0], 0.0);
+            let sign = |&alias| {
+                if (beams.turns(alias, 0.0) - first).round() % 2.0 == 0.0 {
+                    1.0
+                } else {
+                    -1.0
+                }
+            };
+            aliases
                 .iter()
-                .flatten()
-                .map(|&alias| Complex::exp_i_pi(beams.turns(alias, 0.0)))
-                .collect(),
+                .map(sign)
+                .map(|sign| Complex::exp_i_pi(first) * sign)
+                .collect::<Vec<_>>()
+        };
+        let alias_turns = beams.poles.iter().flat_map(on_pole).collect();
+        Self {
+            alias_turns,
             beams,
             grid: setup.grid.clone(),
             half_step: setup.dt / 2.0,

@@ -1,0 +1,3 @@
+//! The theory's fast paths against the slow references.
+
+mod roots;
