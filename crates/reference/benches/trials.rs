@@ -1,6 +1,7 @@
-//! The full trials: `cargo bench -p ncikit-reference --bench trials -- roots 10000`.
+//! The full trials: `cargo bench -p ncikit-reference --bench trials -- roots 10000`, or
+//! `-- peaks 200`. A third argument is the first seed.
 
-use ncikit_reference::trials::RootTrial;
+use ncikit_reference::trials::{PeakTrial, RootTrial};
 use rayon::prelude::*;
 use std::process::ExitCode;
 
@@ -45,6 +46,27 @@ fn roots(seeds: std::ops::Range<u64>) -> usize {
     count(|trial| !trial.agrees())
 }
 
+fn peaks(seeds: std::ops::Range<u64>) -> usize {
+    let (mut failed, mut growing, mut lowest) = (0, 0, f64::INFINITY);
+    for seed in seeds.clone() {
+        let trial = PeakTrial::run(seed);
+        if trial.brute_force.1 > 1e-6 {
+            growing += 1;
+            lowest = lowest.min(trial.searched.1 / trial.brute_force.1);
+        }
+        if !trial.agrees() {
+            failed += 1;
+            println!(
+                "seed {seed}: {:?} against {:?}",
+                trial.searched, trial.brute_force
+            );
+        }
+    }
+    println!("{} set-ups, of which {growing} grow", seeds.count());
+    println!("the search's lowest share of brute force is {lowest:.4}; {failed} fall short");
+    failed
+}
+
 fn main() -> ExitCode {
     let arguments: Vec<String> = std::env::args()
         .skip(1)
@@ -56,6 +78,9 @@ fn main() -> ExitCode {
             .map_or(default, |text| text.parse().expect("a whole number"))
     };
     let first = number(2, 0);
-    let failed = roots(first..first + number(1, 10_000));
+    let failed = match arguments.first().map(String::as_str) {
+        Some("peaks") => peaks(first..first + number(1, 200)),
+        _ => roots(first..first + number(1, 10_000)),
+    };
     ExitCode::from(u8::from(failed > 0))
 }

@@ -2,6 +2,7 @@
 //!
 //! Nothing here is part of the product. It shares only `ncikit-setup` with the code that it checks.
 
+mod brute_force;
 mod eigenvalues;
 mod field_update;
 mod one_step;

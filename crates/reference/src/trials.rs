@@ -1,15 +1,21 @@
-//! The fast root finder against the eigenvalues, on seeded random cases.
+//! The root finder against the eigenvalues, and the peak search against brute force, on seeded
+//! random cases.
 
-use crate::{largest_growth, largest_growth_precisely, one_step_map, random};
+use crate::{brute_force, largest_growth, largest_growth_precisely, one_step_map, random};
 use fastrand::Rng;
 use ncikit_setup::{Setup, Wavenumber};
-use ncikit_theory::{Dispersion, Exact, InstructionSet, Root};
+use ncikit_theory::{Dispersion, Exact, InstructionSet, Options, Relation, Root};
 
 pub const ALIASES: usize = 4;
 
 /// Within 1e-4 of the value plus 1e-6 per step, which is the eigenvalues' usual round-off.
 pub fn agrees(growth: f64, reference: f64) -> bool {
     (growth - reference).abs() <= 1e-4 * reference + 1e-6
+}
+
+/// Neighbouring seeds start far apart.
+pub fn generator(seed: u64) -> Rng {
+    Rng::with_seed(seed.wrapping_mul(0x9e37_79b9_7f4a_7c15))
 }
 
 /// One set-up and wavenumber, solved both ways.
@@ -22,7 +28,7 @@ pub struct RootTrial {
     pub reference: f64,
     /// The eigenvalues had to be taken in higher precision.
     pub settled_precisely: bool,
-    /// The widest instruction set needed the exhaustive search.
+    /// The widest instruction set needed higher precision.
     pub fell_back: bool,
     /// For some instruction set, even that did not count every root.
     pub unresolved: bool,
@@ -31,7 +37,7 @@ pub struct RootTrial {
 impl RootTrial {
     /// Odd seeds lie on a resonance.
     pub fn run(seed: u64) -> Self {
-        let mut rng = Rng::with_seed(seed.wrapping_mul(0x9e37_79b9_7f4a_7c15));
+        let mut rng = generator(seed);
         let (setup, k) = loop {
             let setup = random::setup(&mut rng);
             let k = match seed % 2 {
@@ -76,5 +82,42 @@ impl RootTrial {
         self.fast
             .iter()
             .all(|&growth| agrees(growth, self.reference))
+    }
+}
+
+/// One set-up's fastest growth of any kind, found both ways.
+#[derive(Debug)]
+pub struct PeakTrial {
+    pub setup: Setup,
+    pub searched: (Wavenumber, f64),
+    pub brute_force: (Wavenumber, f64),
+}
+
+impl PeakTrial {
+    pub fn run(seed: u64) -> Self {
+        let setup = random::setup(&mut generator(seed));
+        let options = Options {
+            aliases: Some(ALIASES),
+            ..Options::default()
+        };
+        let relation = Relation::new(&setup, options).expect("the random set-ups are modelled");
+        let peaks = relation.peaks();
+        let all = peaks
+            .nci
+            .iter()
+            .chain(peaks.other.iter().map(|(_, peak)| peak));
+        let searched = all
+            .map(|peak| (peak.k, peak.root.growth_per_step))
+            .max_by(|a, b| a.1.total_cmp(&b.1));
+        Self {
+            searched: searched.unwrap_or_default(),
+            brute_force: brute_force::peak(&setup, &relation),
+            setup,
+        }
+    }
+
+    /// Not more than 1% below, or else within the roots' own tolerance.
+    pub fn agrees(&self) -> bool {
+        self.searched.1 >= 0.99 * self.brute_force.1 || agrees(self.searched.1, self.brute_force.1)
     }
 }

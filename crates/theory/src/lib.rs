@@ -9,12 +9,14 @@ mod double;
 mod exact;
 mod finder;
 pub mod lanes;
+mod lattice;
 pub mod light;
 mod models;
 pub mod modes;
 mod peak;
 mod relation;
 mod root;
+mod search;
 
 pub use exact::Exact;
 pub use lanes::InstructionSet;

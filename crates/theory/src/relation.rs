@@ -4,9 +4,11 @@ use crate::beams::Beams;
 use crate::exact::Exact;
 use crate::lanes::InstructionSet;
 use crate::models::{Asymptotic, Form, Paper};
-use crate::{Dispersion, Root};
+use crate::search::Search;
+use crate::{Dispersion, Peaks, Root};
 use ncikit_setup::{Setup, Wavenumber};
 use rayon::prelude::*;
+use std::sync::OnceLock;
 
 /// The cost of a wavenumber grows as the square of the number of beam modes.
 const MAX_ALIASES: usize = 64;
@@ -72,6 +74,7 @@ pub struct Relation {
     setup: Setup,
     aliases: usize,
     solver: Solver,
+    peaks: OnceLock<Peaks>,
 }
 
 impl Relation {
@@ -122,6 +125,7 @@ impl Relation {
             setup: setup.clone(),
             aliases,
             solver,
+            peaks: OnceLock::new(),
         })
     }
 
@@ -180,14 +184,29 @@ impl Relation {
             .collect()
     }
 
-    /// The peaks of the cubic or the closed form, which have a cheap search of their own: over
-    /// continuous k, or over the box's modes. `None` for the other models.
-    pub fn asymptotic_peaks(&self, in_box: bool) -> Option<crate::Peaks> {
+    /// The strongest modes over continuous k.
+    pub fn peaks(&self) -> Peaks {
+        let search = || match &self.solver {
+            Solver::Asymptotic(asymptotic) => asymptotic.peaks(),
+            Solver::Exact(_) | Solver::Paper(_) => self.search().peaks(),
+        };
+        // Not `get_or_init`: a thread that waits in the search may be handed this same call.
+        self.peaks.get().cloned().unwrap_or_else(|| {
+            let peaks = search();
+            self.peaks.get_or_init(|| peaks).clone()
+        })
+    }
+
+    /// The strongest of the modes that the set-up's periodic box holds.
+    pub fn box_peaks(&self) -> Peaks {
         match &self.solver {
-            Solver::Asymptotic(asymptotic) if in_box => Some(asymptotic.box_peaks()),
-            Solver::Asymptotic(asymptotic) => Some(asymptotic.peaks()),
-            Solver::Exact(_) | Solver::Paper(_) => None,
+            Solver::Asymptotic(asymptotic) => asymptotic.box_peaks(),
+            Solver::Exact(_) | Solver::Paper(_) => self.search().box_peaks(|| self.peaks()),
         }
+    }
+
+    fn search(&self) -> Search<'_> {
+        Search::new(&self.setup, self.aliases, self.dispersion())
     }
 
     /// The roots of E₃, which in 1D and 2D couples to nothing else. The cubic and the closed form

@@ -1,7 +1,7 @@
 //! The peaks of the cubic and the closed form: a coarse survey, then finer ones round its best.
 
 use super::asymptotic::{Asymptotic, Estimate, Form};
-use super::survey::Lattice;
+use crate::lattice::Lattice;
 use crate::{Beam, Other, Peak, Peaks, Root};
 use ncikit_setup::Wavenumber;
 use std::array::from_fn;

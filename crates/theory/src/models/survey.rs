@@ -3,25 +3,9 @@
 use super::asymptotic::{AliasedBeam, Asymptotic, Estimate, Form, load};
 use super::wave::Scheme;
 use crate::lanes::{Kernel, Lanes};
+use crate::lattice::Lattice;
 use ncikit_setup::Wavenumber;
 use std::ops::Range;
-
-/// The wavenumbers that take one value from each axis's list.
-pub(super) struct Lattice(pub [Vec<f64>; 3]);
-
-impl Lattice {
-    /// With the first axis running fastest.
-    pub fn nodes(&self) -> Vec<Wavenumber> {
-        let [x, y, z] = &self.0;
-        let mut nodes = Vec::with_capacity(x.len() * y.len() * z.len());
-        for &z in z {
-            for &y in y {
-                nodes.extend(x.iter().map(|&x| [x, y, z]));
-            }
-        }
-        nodes
-    }
-}
 
 /// Two wavenumbers on opposite sides of a surface, with the mismatch in its equation at each.
 struct Edge {

@@ -1,0 +1,128 @@
+//! The points at which the resonance curves and surfaces cross a lattice's edges.
+
+use crate::lattice::Lattice;
+use crate::modes::{BeamMode, Modes};
+use ncikit_setup::{Setup, Wavenumber};
+use rayon::prelude::*;
+use std::f64::consts::PI;
+
+/// The light modes and beam modes, in turns per step.
+pub struct Resonances<'a> {
+    setup: &'a Setup,
+    pub modes: Modes,
+    /// Σ ωp²Δt²/4γ: what the plasma adds to sin²(ωΔt/2) of a long light wave.
+    pub stiffness: f64,
+}
+
+impl<'a> Resonances<'a> {
+    pub fn new(setup: &'a Setup, aliases: usize) -> Self {
+        let frequency_squared: f64 = setup
+            .drifts()
+            .iter()
+            .map(|drift| drift.plasma_frequency_squared / drift.gamma())
+            .sum();
+        Self {
+            setup,
+            modes: Modes::new(setup, aliases),
+            stiffness: frequency_squared * setup.dt * setup.dt / 4.0,
+        }
+    }
+
+    /// The two light modes, with the plasma's shift to first order or without it.
+    pub fn light(&self, k: Wavenumber, shifted: bool) -> [f64; 2] {
+        let Some([upper, lower]) = self.modes.light(k) else {
+            return [f64::NAN; 2];
+        };
+        if !shifted {
+            return [upper, lower];
+        }
+        let Setup {
+            grid,
+            filter,
+            field_filter,
+            shape,
+            ..
+        } = self.setup;
+        let sinc: f64 = k
+            .iter()
+            .filter(|&&k| k > 0.0)
+            .map(|k| (PI * k).sin() / (PI * k))
+            .product();
+        let shift = self.stiffness
+            * filter.response(grid, k)
+            * field_filter.response(grid, k)
+            * sinc.powi(2 * *shape as i32 + 2);
+        let (middle, angle) = ((upper + lower) / 2.0, PI * (upper - lower) / 2.0);
+        let angle = if self.setup.solver.is_leapfrog() {
+            (angle.sin().powi(2) + shift).sqrt().min(1.0).asin()
+        } else {
+            (angle * angle + shift).sqrt()
+        };
+        [middle + angle / PI, middle - angle / PI]
+    }
+
+    /// For each beam mode, where it meets either light mode.
+    pub fn crossings(
+        &self,
+        lattice: &Lattice,
+        beams: &[BeamMode],
+        shifted: bool,
+    ) -> Vec<Vec<Wavenumber>> {
+        let (nodes, edges) = (lattice.nodes(), lattice.edges());
+        let light: Vec<_> = nodes.par_iter().map(|&k| self.light(k, shifted)).collect();
+        let of_beam = |beam: &BeamMode| {
+            let mut found = Vec::new();
+            for branch in 0..2 {
+                // The modes meet where this is a whole number.
+                let gaps: Vec<f64> = nodes
+                    .iter()
+                    .zip(&light)
+                    .map(|(k, light)| beam.frequency(k[0]) - light[branch])
+                    .collect();
+                let turns: Vec<i64> = gaps.iter().map(|gap| gap.floor() as i64).collect();
+                for edge in edges
+                    .iter()
+                    .filter(|&&[a, b]| turns[a] != turns[b] && (gaps[a] + gaps[b]).is_finite())
+                {
+                    let level = ((gaps[edge[0]] + gaps[edge[1]]) / 2.0).round();
+                    let gap = |k: Wavenumber| {
+                        beam.frequency(k[0]) - self.light(k, shifted)[branch] - level
+                    };
+                    found.push(zero_between(
+                        edge.map(|node| (nodes[node], gaps[node] - level)),
+                        gap,
+                    ));
+                }
+            }
+            found
+        };
+        beams.par_iter().map(of_beam).collect()
+    }
+}
+
+/// Where `gap` vanishes between two points at which its signs differ: the Illinois rule.
+fn zero_between(
+    [mut older, mut newer]: [(Wavenumber, f64); 2],
+    gap: impl Fn(Wavenumber) -> f64,
+) -> Wavenumber {
+    // Well inside the thinnest band whose growth counts.
+    const CLOSE: f64 = 1e-8;
+    for _ in 0..20 {
+        if newer.1.abs() < CLOSE {
+            break;
+        }
+        let share = (newer.1 / (newer.1 - older.1)).clamp(0.0, 1.0);
+        let k = std::array::from_fn(|axis| newer.0[axis] + share * (older.0[axis] - newer.0[axis]));
+        let next = (k, gap(k));
+        if !next.1.is_finite() {
+            break;
+        }
+        older = if next.1 * newer.1 < 0.0 {
+            newer
+        } else {
+            (older.0, older.1 / 2.0)
+        };
+        newer = next;
+    }
+    newer.0
+}
