@@ -93,3 +93,17 @@ pub(crate) fn off_axis_note(setup: &Setup, name: &str) -> Option<String> {
         )
     })
 }
+
+/// What [`Unmodelled::scheme`](crate::Unmodelled::scheme) calls it where [`grid_moves_across`].
+pub(crate) const GRID_ACROSS: &str = "a Galilean grid that moves across the drift";
+
+/// Whether the grid moves off the first axis, other than by following the main drift.
+pub(crate) fn grid_moves_across(setup: &Setup) -> bool {
+    let v = setup.grid.velocity;
+    let drifting = main_species(&setup.species).filter(|species| species.momentum() > 0.0);
+    v[1].hypot(v[2]) > 1e-9
+        && drifting.is_some_and(|species| {
+            let u = species.u.map(|u| u / species.momentum());
+            (0..3).any(|a| (v[a] * u[(a + 1) % 3] - v[(a + 1) % 3] * u[a]).abs() > 1e-6)
+        })
+}

@@ -11,11 +11,11 @@ pub(crate) use entries::{Entries, bare_names, is_key, split};
 pub(crate) use value::Value;
 pub use write::to_toml;
 
-use crate::axes::off_axis_note;
+use crate::axes::{GRID_ACROSS, grid_moves_across, off_axis_note};
 use crate::deck::Code;
 use crate::error::Result;
 use crate::overrides::Override;
-use crate::problem::{Axis, Place, Problem, Units};
+use crate::problem::{Axis, Place, Problem, Units, Unmodelled};
 
 pub(crate) fn resolve(entries: &Entries, overrides: &[Override]) -> Result<Problem> {
     let mut entries = entries.clone();
@@ -37,6 +37,13 @@ pub(crate) fn resolve(entries: &Entries, overrides: &[Override]) -> Result<Probl
         reflecting: false,
     };
     let axes: Vec<Axis> = (0..setup.dims()).map(axis).collect();
+    let scheme = entries.section("scheme");
+    let key = scheme.given_as("grid_velocity").unwrap_or("galilean");
+    let unmodelled = grid_moves_across(&setup).then(|| Unmodelled {
+        key: scheme.path(key),
+        scheme: GRID_ACROSS.into(),
+        span: scheme.get(key).and_then(|entry| entry.span.clone()),
+    });
     Ok(Problem {
         code: Code::Native,
         units: Units::Normalized,
@@ -55,7 +62,7 @@ pub(crate) fn resolve(entries: &Entries, overrides: &[Override]) -> Result<Probl
         window: None,
         laser_wavelength: None,
         settings,
-        unmodelled: Vec::new(),
+        unmodelled: unmodelled.into_iter().collect(),
         refusals: Vec::new(),
     })
 }

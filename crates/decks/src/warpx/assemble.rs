@@ -11,7 +11,7 @@ use super::species::Population;
 use super::survey::{Site, sites};
 use super::timing::Timing;
 use super::{refusals, species, surroundings, unread};
-use crate::axes::{AxisOrder, drift_first, off_axis_note, reorder};
+use crate::axes::{AxisOrder, GRID_ACROSS, drift_first, grid_moves_across, off_axis_note, reorder};
 use crate::deck::Code;
 use crate::error::{Error, Result};
 use crate::problem::{Axis, Crossing, Place, Problem, Units, Window, steps_to_reach};
@@ -119,6 +119,17 @@ pub(super) fn problem<'a>(keys: &'a Keys<'a>) -> Result<Problem> {
         .iter()
         .find_map(|p| off_axis_note(&p.setup, problem.axes[0].name));
     off_axis.into_iter().for_each(|note| keys.note(note));
+    if grid_moves_across(problem.setup()) {
+        let switch = "psatd.use_default_v_galilean";
+        keys.unmodelled(
+            if keys.is_on(switch)? {
+                switch
+            } else {
+                "psatd.v_galilean"
+            },
+            GRID_ACROSS,
+        );
+    }
     let record = keys.record.take();
     Ok(Problem {
         settings: record.settings,

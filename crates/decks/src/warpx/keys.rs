@@ -1,7 +1,7 @@
 //! Typed access to a deck's keys under its overrides, with a record of what was read.
 
 use std::cell::RefCell;
-use std::collections::{BTreeSet, HashMap};
+use std::collections::{BTreeSet, HashMap, HashSet};
 
 use super::table::{Definition, Table};
 use crate::error::{Error, Result, clip, nearest};
@@ -21,6 +21,8 @@ pub(super) struct Record {
     /// Every key that was looked for, found or not.
     pub asked: BTreeSet<String>,
     pub settings: Vec<Setting>,
+    /// The keys of the settings.
+    listed: HashSet<String>,
     pub notes: Vec<String>,
     pub unmodelled: Vec<Unmodelled>,
     pub refusals: Vec<Error>,
@@ -92,9 +94,9 @@ impl<'a> Keys<'a> {
     /// Lists a setting for `show`.
     pub fn show(&self, key: &str, value: impl ToString) {
         let (value, given) = (value.to_string(), self.span(key));
-        let settings = &mut self.record.borrow_mut().settings;
-        if !settings.iter().any(|setting| setting.key == key) {
-            settings.push(Setting {
+        let record = &mut *self.record.borrow_mut();
+        if record.listed.insert(key.to_owned()) {
+            record.settings.push(Setting {
                 key: key.to_owned(),
                 value: clip(&value, 400),
                 given,

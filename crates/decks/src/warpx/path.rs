@@ -13,6 +13,8 @@ pub(super) type Region = [[f64; 2]; 3];
 
 /// A profile is followed for this many box lengths.
 const HORIZON: f64 = 1e7;
+/// The formula operations that may go to looking at a profile's landmarks.
+const MARK_BUDGET: usize = 10_000_000;
 /// Under this fraction of its peak, a plasma has ended.
 const TAIL: f64 = 1e-4;
 
@@ -127,7 +129,13 @@ impl Path {
                     point[d] = back + sign * distance;
                     population.density_at(point, geometry, &mut scratch)
                 };
-                let marks = population.density.landmarks().into_iter().chain(bounds[d]);
+                let affordable = MARK_BUDGET / population.density.cost();
+                let marks = population
+                    .density
+                    .landmarks()
+                    .into_iter()
+                    .take(affordable)
+                    .chain(bounds[d]);
                 let marks = marks.map(|mark| sign * (mark - back)).collect();
                 let (end, last) = follow(
                     density,

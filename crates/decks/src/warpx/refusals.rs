@@ -144,16 +144,17 @@ fn check_spectral(keys: &Keys, geometry: &Geometry, scheme: &Scheme, spectral: &
         (beyond_cl && *comoving, "psatd.JRhom", "comoving PSATD takes only CL"),
         (needs_rho && !options.update_with_rho, WITH_RHO, "averaging, div E cleaning, comoving PSATD and JRhom other than CL need psatd.update_with_rho = 1"),
         (spectral.first_order && (*averaging || scheme.dive_cleaning != scheme.divb_cleaning), "psatd.solution_type", "the first-order solution has no averaging, and cleans both divergences or neither"),
+        (spectral.first_order && corrected, "psatd.solution_type", "the first-order solution has no current correction"),
+        (*averaging && !rz && geometry.has_boundary("pml"), AVERAGING, "averaging does not work with a PML"),
         (rz && !galilean && (*averaging || cleaning) && !linear_current, AVERAGING, "in RZ, averaging and cleaning need a current that is linear in time"),
     ]);
 }
 
 /// How the domain is cut into boxes (`AMReX_AmrMesh.cpp`, `GuardCellManager.cpp`).
 fn check_boxes(keys: &Keys, geometry: &Geometry, scheme: &Scheme) -> Result<()> {
-    // In both of these cases WarpX chooses the boxes itself.
-    if keys.has("warpx.numprocs") || (geometry.kind == Kind::Rz && scheme.spectral.is_some()) {
-        return Ok(());
-    }
+    // In these two cases WarpX chooses the boxes itself, and none is larger than the domain.
+    let chosen =
+        keys.has("warpx.numprocs") || (geometry.kind == Kind::Rz && scheme.spectral.is_some());
     for (index, axis) in geometry.axes.iter().enumerate() {
         // The suffix counts the deck's axes, so that the second one of a 2D deck is `_y`.
         let level_zero = |stem: &str| {
@@ -172,7 +173,7 @@ fn check_boxes(keys: &Keys, geometry: &Geometry, scheme: &Scheme) -> Result<()> 
         let factor = factor?.unwrap_or(8);
         let usual = if geometry.axes.len() == 3 { 32 } else { 128 };
         let largest = level_zero("amr.max_grid_size")?.unwrap_or(usual);
-        if factor <= largest && !axis.cells.is_multiple_of(factor) {
+        if !chosen && factor <= largest && !axis.cells.is_multiple_of(factor) {
             let reason = format!("the cells must be a multiple of amr.blocking_factor, {factor}");
             keys.refused_by_warpx("amr.n_cell", &reason);
         }
@@ -189,7 +190,9 @@ fn check_boxes(keys: &Keys, geometry: &Geometry, scheme: &Scheme) -> Result<()> 
         let guard = keys
             .count(&format!("psatd.n{name}_guard"))?
             .unwrap_or(guard);
-        if guard >= axis.cells.min(largest) && !spectral.single_box {
+        if guard >= axis.cells.min(if chosen { usize::MAX } else { largest })
+            && !spectral.single_box
+        {
             let reason = format!("{guard} guard cells along {name} are as wide as a box");
             keys.refused_by_warpx(&format!("psatd.no{name}"), &reason);
         }

@@ -80,7 +80,7 @@ pub(super) fn read<'a>(keys: &'a Keys<'a>, geometry: &Geometry) -> Result<Vec<Po
     let names = keys.words(NAMES);
     keys.show(NAMES, names.join(" "));
     let rigid_beams = keys.words("particles.rigid_injected_species");
-    let (mut plasma, mut beams, mut count) = (Vec::new(), Vec::new(), 0);
+    let (mut plasma, mut bunches, mut beams, mut count) = (Vec::new(), Vec::new(), Vec::new(), 0);
     for &species in &names {
         let named = keys.words(&format!("{species}.injection_sources"));
         let unnamed = keys.has(&format!("{species}.injection_style"));
@@ -107,22 +107,25 @@ pub(super) fn read<'a>(keys: &'a Keys<'a>, geometry: &Geometry) -> Result<Vec<Po
             match keys.choice(&key, STYLES)?.unwrap_or("none") {
                 "none" => {}
                 "NFluxPerCell" => keys.unmodelled(&key, "injection through a surface"),
-                style if style.ends_with("PerCell") && !rigid_beams.contains(&species) => {
-                    plasma.extend(population(&source, geometry, style)?);
+                style if style.ends_with("PerCell") => {
+                    for population in population(&source, geometry, style)? {
+                        match rigid_beams.contains(&species)
+                            || rides_with_window(&population, geometry)
+                        {
+                            true => bunches.push(population),
+                            false => plasma.push(population),
+                        }
+                    }
                 }
                 _ => beams.push(source.name()),
             }
         }
     }
-    if plasma
-        .iter()
-        .any(|population| !is_bunch(population, geometry))
-    {
-        beams.extend(
-            plasma
-                .extract_if(.., |p| is_bunch(p, geometry))
-                .map(|bunch| bunch.name),
-        );
+    // A bunch that is loaded cell by cell is a beam beside a plasma, and the plasma when alone.
+    if plasma.is_empty() {
+        plasma = bunches;
+    } else {
+        beams.extend(bunches.into_iter().map(|bunch| bunch.name));
     }
     if !beams.is_empty() {
         keys.note(format!(
@@ -136,8 +139,8 @@ pub(super) fn read<'a>(keys: &'a Keys<'a>, geometry: &Geometry) -> Result<Vec<Po
     Ok(plasma)
 }
 
-/// A bunch that is loaded cell by cell: it is there from the start, and rides with the window.
-fn is_bunch(population: &Population, geometry: &Geometry) -> bool {
+/// Whether it is a bunch: there from the start, of finite length, and as fast as the window.
+fn rides_with_window(population: &Population, geometry: &Geometry) -> bool {
     geometry.window.is_some_and(|window| {
         let u = population
             .momentum

@@ -111,6 +111,15 @@ impl Reader {
                     {
                         return Err(stray_equals(span));
                     }
+                    if let Some(odd) = key.chars().find(|c| !c.is_ascii() || c.is_ascii_control()) {
+                        let message = format!(
+                            "this key holds the character U+{:04X}, so WarpX would ignore it",
+                            u32::from(odd)
+                        );
+                        return Err(Error::new(message)
+                            .at(span)
+                            .with_help("retype it; pasted text often has invisible characters"));
+                    }
                     current = Some((
                         key,
                         Definition {

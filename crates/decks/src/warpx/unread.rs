@@ -77,7 +77,7 @@ pub(super) fn check(keys: &Keys, plasmas: &[&str]) -> Result<()> {
     others.extend(keys.words("collisions.collision_names"));
     let is_plasma = |name: &str| plasmas.iter().any(|p| p.split('.').next() == Some(name));
     let species = keys.words("particles.species_names");
-    let asked = keys.record.borrow().asked.clone();
+    let asked = std::mem::take(&mut keys.record.borrow_mut().asked);
 
     for (key, definition) in &keys.overrides.keys {
         let Some(definition) = definition.as_ref().filter(|_| !asked.contains(key)) else {
@@ -133,10 +133,10 @@ pub(super) fn check(keys: &Keys, plasmas: &[&str]) -> Result<()> {
     }
 
     if !is_record_of_run(keys) {
-        let absent: Vec<&str> = asked
+        let own: Vec<&String> = asked
             .iter()
-            .map(String::as_str)
-            .filter(|k| keys.peek(k).is_none())
+            .filter(|key| !key.starts_with("my_constants."))
+            .take(10_000)
             .collect();
         let unread = keys
             .defined()
@@ -151,7 +151,7 @@ pub(super) fn check(keys: &Keys, plasmas: &[&str]) -> Result<()> {
             .take(2000)
             .filter(|key| !matches(INERT, key) && !owned_by_other(key))
         {
-            let near = nearest(key, absent.iter().filter(|known| is_slip(key, known)));
+            let near = nearest(key, own.iter().filter(|known| is_slip(key, known)));
             if let (Some(near), Some(span)) = (near, keys.span(key)) {
                 keys.note(format!(
                     "WarpX ignores {key} ({span}), and so does ncikit. Did you mean {near}?"
@@ -179,7 +179,9 @@ fn is_slip(typed: &str, key: &str) -> bool {
     let ((owner, name), (right_owner, right_name)) = (split(typed), split(key));
     match (PREFIXES.contains(&owner), PREFIXES.contains(&right_owner)) {
         (true, true) if name == right_name => owner != "psatd" || right_owner != "interpolation",
-        (false, true) => name == right_name && is_misspelling(owner, right_owner),
+        (false, true) => {
+            name.eq_ignore_ascii_case(right_name) && is_misspelling(owner, right_owner)
+        }
         _ => owner == right_owner && is_misspelling(name, right_name),
     }
 }

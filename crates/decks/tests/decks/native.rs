@@ -200,6 +200,16 @@ fn the_drift_comes_first() {
     );
     assert_eq!(setup.background.b, [0.0, 0.0, -2.0]);
     assert!(problem.notes.is_empty());
+    let oblique = |grid| {
+        resolve(TABLE1, &["u=5,1", "solver=psatd", "deposit=direct", grid])
+            .unwrap()
+            .require_modelled()
+    };
+    assert!(oblique("galilean=1").is_ok());
+    assert_eq!(
+        oblique("grid_velocity=0.9,-0.1").unwrap_err().key(),
+        Some("scheme.grid_velocity")
+    );
     assert!(resolve(TABLE1, &["u=5,5"]).unwrap().notes[0].contains("45.00°"));
 }
 

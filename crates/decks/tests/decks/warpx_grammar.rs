@@ -158,6 +158,7 @@ fn faults_are_shown_in_place() {
             "UNSET = geometry.prob_hi",
             &["deck: geometry.prob_hi: is missing"],
         ),
+        ("warpx.cfl\u{a0}= 1", &["deck:14", "U+00A0"]),
         ("#endif", &["deck:14", "#if"]),
     ] {
         assert_warpx_refused(text, parts);
@@ -202,6 +203,10 @@ fn overrides_come_last_and_must_be_read() {
 #[test]
 fn a_misspelt_key_in_the_deck_is_noted() {
     assert!(warpx("").notes.is_empty());
+    assert!(has_note(
+        &warpx("Algo.Particle_shape = 3"),
+        "algo.particle_shape?"
+    ));
     assert!(has_note(
         &warpx("warpx.use_fliter = 0"),
         "(deck:14), and so does ncikit. Did you mean warpx.use_filter?"

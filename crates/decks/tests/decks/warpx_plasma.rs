@@ -243,6 +243,10 @@ fn species_are_sorted_into_plasma_and_the_rest() {
             (1, true)
         );
     }
+    assert_eq!(
+        warpx("particles.rigid_injected_species = e").places,
+        warpx("").places
+    );
     let apart = second("e.zmax = -40e-6  i.zmin = -30e-6");
     assert_eq!(
         apart

@@ -134,6 +134,7 @@ fn a_scheme_without_a_model_is_shown_and_refused_by_its_key() {
         (PSATD, "warpx.grid_type = hybrid"),
         (PSATD, "psatd.do_time_averaging = 1"),
         (PSATD, "psatd.v_comoving = 0 0 0.9"),
+        (PSATD, "psatd.v_galilean = 0.1 0 0.9"),
         (PSATD, "psatd.JRhom = LL2"),
         (PSATD, "psatd.solution_type = first-order"),
         (PSATD, "algo.current_deposition = vay"),
