@@ -21,6 +21,7 @@
 )]
 
 pub mod growth;
+pub mod light;
 pub mod run;
 pub mod show;
 

@@ -31,7 +31,8 @@ pub struct ModelOptions {
     pub model: Model,
     /// Keeps the aliases |ν₁| ≤ N along the drift. The default is as many as the result needs.
     pub aliases: Option<usize>,
-    /// For [`Model::Paper`]: keeps the time aliases |μ| ≤ N. The default is the paper's 1.
+    /// For [`Model::Paper`]: keeps the time aliases |μ| ≤ N. The default is the paper's 1. The cubic
+    /// and the closed form take it too, and by default keep every μ.
     pub time_aliases: Option<usize>,
     /// For [`Model::Paper`]: keeps the aliases |ν⊥| ≤ N across the drift. The default is the
     /// paper's 0.
@@ -86,16 +87,16 @@ impl fmt::Display for Model {
 }
 
 impl ModelOptions {
+    /// As `time_aliases` or `transverse_aliases`: the whole sum, in closed form.
+    pub const ALL: usize = ncikit_theory::Options::ALL;
+
     pub(crate) fn relation(&self, setup: &Setup) -> Result<Relation> {
         let options = ncikit_theory::Options {
             model: match self.model {
                 Model::Exact => ncikit_theory::Model::Exact,
-                model => {
-                    return Err(Error::new(
-                        ErrorKind::Unsupported,
-                        format_args!("the {model} model is not available"),
-                    ));
-                }
+                Model::Paper => ncikit_theory::Model::Paper,
+                Model::Cubic => ncikit_theory::Model::Cubic,
+                Model::Closed => ncikit_theory::Model::Closed,
             },
             aliases: self.aliases,
             time_aliases: self.time_aliases,

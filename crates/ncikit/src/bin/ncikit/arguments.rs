@@ -55,11 +55,11 @@ pub struct ModelArguments {
     /// Keep the aliases |ν₁| ≤ N along the drift [default: as many as the result needs]
     #[arg(long, value_name = "N")]
     aliases: Option<usize>,
-    /// With --model paper, keep the time aliases |μ| ≤ N [default: 1]
-    #[arg(long, value_name = "N")]
+    /// With --model paper, keep the time aliases |μ| ≤ N, or all [default: 1]
+    #[arg(long, value_name = "N", value_parser = count_or_all)]
     time_aliases: Option<usize>,
-    /// With --model paper, keep the aliases |ν⊥| ≤ N across the drift [default: 0]
-    #[arg(long, value_name = "N")]
+    /// With --model paper, keep the aliases |ν⊥| ≤ N across the drift, or all [default: 0]
+    #[arg(long, value_name = "N", value_parser = count_or_all)]
     transverse_aliases: Option<usize>,
 }
 
@@ -71,6 +71,13 @@ impl ModelArguments {
         options.time_aliases = self.time_aliases;
         options.transverse_aliases = self.transverse_aliases;
         options
+    }
+}
+
+fn count_or_all(text: &str) -> std::result::Result<usize, &'static str> {
+    match text {
+        "all" => Ok(ModelOptions::ALL),
+        _ => text.parse().map_err(|_| "give a whole number, or `all`"),
     }
 }
 

@@ -2,6 +2,7 @@
 //! `run(Arguments, &Console) -> Result<ExitCode>`.
 
 mod growth;
+mod light;
 mod run;
 mod show;
 
@@ -30,6 +31,7 @@ macro_rules! commands {
 commands! {
     Show => show,
     Growth => growth,
+    Light => light,
     Run => run,
 }
 
