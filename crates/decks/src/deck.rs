@@ -202,8 +202,10 @@ impl Deck {
     /// The box's size and the simulated time stay. `density` scales all species alike, to give
     /// the first one that density. An unknown name gives [`crate::ErrorKind::UnknownKey`].
     pub fn vary(&self, base: &Problem, fixed: &[Override], varied: &[Override]) -> Result<Problem> {
-        let is_generic =
-            |given: &Override| self.code() != Code::Native && native::is_key(given.key());
+        let is_generic = |given: &Override| match &*self.parsed {
+            Parsed::Native(_) => false,
+            Parsed::Warpx(inputs) => native::is_key(given.key()) && !inputs.defines(given.key()),
+        };
         let (generic, own): (Vec<_>, Vec<_>) = varied.iter().cloned().partition(is_generic);
         let problem = match own.is_empty() {
             true => base.clone(),

@@ -90,7 +90,8 @@ pub(super) fn problem<'a>(keys: &'a Keys<'a>) -> Result<Problem> {
         unmodelled: Vec::new(),
         refusals: Vec::new(),
     };
-    // A plasma that is not injected is crossed when it has left the box.
+    // Without a window, a relativistic plasma is crossed when it has left the box. On a Galilean
+    // grid it is meant to stay.
     let transit = problem.transit_steps(&problem.places[0]);
     if let (None, Some(steps), Some(transit)) = (&problem.crossing, timing.steps, transit)
         && transit > steps as f64

@@ -52,13 +52,22 @@ impl Inputs {
         Ok(Self::Conditional(Box::new([in_1d, in_2d, in_3d])))
     }
 
-    pub fn sources(&self) -> Vec<Arc<Source>> {
-        let tables: Vec<&Table> = match self {
+    fn tables(&self) -> Vec<&Table> {
+        match self {
             Self::Plain(table) => vec![table],
             Self::Conditional(tables) => tables.iter().flatten().collect(),
-        };
+        }
+    }
+
+    pub fn defines(&self, key: &str) -> bool {
+        self.tables()
+            .iter()
+            .any(|table| table.keys.contains_key(key))
+    }
+
+    pub fn sources(&self) -> Vec<Arc<Source>> {
         let mut names = std::collections::HashSet::new();
-        let all = tables.into_iter().flat_map(|table| &table.sources);
+        let all = self.tables().into_iter().flat_map(|table| &table.sources);
         all.filter(|source| names.insert(source.name()))
             .cloned()
             .collect()

@@ -294,6 +294,11 @@ fn varying_keeps_a_galilean_grid_with_its_plasma() {
         vary("", &["shape=9"]).unwrap_err().kind(),
         ErrorKind::Invalid
     );
+    // A key of the deck comes before a native name.
+    assert_eq!(
+        vary("dt = 1  max_step = 3*dt", &["dt=2"]).unwrap().steps,
+        Some(6)
+    );
     let unknown = vary("", &["gama=2"]).unwrap_err();
     assert_eq!(
         (unknown.kind(), unknown.help()),
