@@ -121,3 +121,38 @@ pub fn growth(amplitudes: &[f64]) -> f64 {
     let moment: f64 = times.clone().zip(amplitudes).map(|(t, a)| t * a.ln()).sum();
     moment / times.map(|t| t * t).sum::<f64>()
 }
+
+/// Seeds some modes of E, and fits each one's growth per step over the last third of a run.
+pub fn seeded_growth(
+    setup: &Setup,
+    options: Options,
+    modes: &[&[usize]],
+    seed: f64,
+    steps: usize,
+) -> Vec<f64> {
+    let grid = &setup.grid;
+    let mut simulation = run(setup, options, 0);
+    for (phase, &component) in Component::ALL[..3].iter().enumerate() {
+        let waves = |x: [f64; 3]| {
+            let turns = |mode: &[usize], a: usize| {
+                mode[a] as f64 * x[a] / (grid.cell[a] * grid.cells[a] as f64)
+            };
+            let wave = |mode: &&[usize]| {
+                (TAU * (0..mode.len()).map(|a| turns(mode, a)).sum::<f64>() + phase as f64).cos()
+            };
+            seed * modes.iter().map(wave).sum::<f64>()
+        };
+        simulation.perturb_field(component, waves).unwrap();
+    }
+    let probes: Vec<_> = modes.iter().map(|mode| Probe::new(grid, mode)).collect();
+    let mut histories = vec![Vec::new(); modes.len()];
+    for step in 0..steps {
+        simulation.step().unwrap();
+        if 3 * step >= 2 * steps {
+            for (history, probe) in histories.iter_mut().zip(&probes) {
+                history.push(probe.electric(&simulation));
+            }
+        }
+    }
+    histories.iter().map(|history| growth(history)).collect()
+}

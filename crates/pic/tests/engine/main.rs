@@ -1,5 +1,9 @@
+mod cherenkov;
 mod common;
 mod conservation;
 mod kernels;
+mod limits;
+mod readings;
 mod streaming;
+mod warpx;
 mod waves;
