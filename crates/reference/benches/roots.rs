@@ -56,6 +56,12 @@ fn cases() -> Vec<(&'static str, Setup)> {
         dt: 0.08,
         ..table1.clone()
     };
+    let mut galilean = Setup {
+        dt: 0.1,
+        ..psatd.clone()
+    };
+    galilean.grid.staggered = false;
+    galilean.grid.velocity = galilean.species[0].velocity();
     let magic = Setup {
         dt: 0.05,
         ..table1.clone()
@@ -65,6 +71,7 @@ fn cases() -> Vec<(&'static str, Setup)> {
         ("Table 1, 3D", cubic),
         ("Δt = Δx/2, 2D", magic),
         ("PSATD, 2D", psatd),
+        ("Galilean, 2D", galilean),
         ("CKC, Δt ≈ Δx, 3D", ckc),
     ]
 }

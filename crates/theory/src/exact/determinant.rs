@@ -6,6 +6,7 @@
 
 use super::fields::{Fields, Form, Polarisation};
 use super::plasma::{Across, Residues};
+use super::response::{Column, Response};
 use crate::complex::Complex;
 use crate::finder::{Pole, Rational};
 use crate::lanes::Lanes;
@@ -21,45 +22,8 @@ pub enum Block {
     Whole,
 }
 
-/// A polarisation's force on each row, for each of E₁, E⊥ and x̂ × B.
-#[derive(Clone, Copy)]
-struct Column<L> {
-    direction: [L; 3],
-    along: [L; 3],
-    /// For rows 2 and 3, from E⊥ and from x̂ × B.
-    across: [[L; 2]; 2],
-}
-
-impl<L: Lanes> Column<L> {
-    #[inline(always)]
-    fn new(polarisation: &Polarisation<L>, sums: &Across<L>) -> Self {
-        let (e, b) = (polarisation.electric, polarisation.magnetic_force);
-        let Across { to_along, to_own } = sums;
-        Self {
-            direction: e,
-            along: [
-                e[0] * to_along[0],
-                e[1] * to_along[1] + e[2] * to_along[2],
-                b[1] * to_along[1] + b[2] * to_along[2],
-            ],
-            across: [
-                [e[1] * to_own[1], b[1] * to_own[1]],
-                [e[2] * to_own[2], b[2] * to_own[2]],
-            ],
-        }
-    }
-}
-
-/// The plasma's response to the three forces at one t, summed over the poles.
-#[derive(Clone, Copy)]
-struct Response<L> {
-    along: [Complex<L>; 3],
-    across: [Complex<L>; 2],
-    charge: [Complex<L>; 3],
-}
-
 /// One block's determinant as a function of t = tan(ωh − φ₀), at one wavenumber per lane.
-pub struct Determinant<'a, L> {
+pub struct Determinant<'a, L: Lanes> {
     block: Block,
     fields: &'a Fields<L>,
     /// exp(i(φ₀ + α)).
@@ -71,8 +35,10 @@ pub struct Determinant<'a, L> {
     /// The static mode, then the light modes twice.
     free_modes: [Complex<L>; 5],
     traits: Traits,
-    /// The size of the sums across the drift, from a force across it into J₁ and into J⊥.
-    couplings: (L, L),
+    sums: &'a Across<L>,
+    /// For each force across the drift, its sum into J₁ over its sum into J⊥.
+    slopes: [L; 2],
+    has_slopes: L::Mask,
 }
 
 /// What a scheme's determinant is like at every wavenumber.
@@ -89,7 +55,7 @@ impl<'a, L: Lanes> Determinant<'a, L> {
     pub fn new(
         block: Block,
         traits: Traits,
-        (fields, sums): (&'a Fields<L>, &Across<L>),
+        (fields, sums): (&'a Fields<L>, &'a Across<L>),
         origin: Complex<L>,
         poles: &'a mut [Pole<L>],
         residues: &'a [Residues<L>],
@@ -130,6 +96,13 @@ impl<'a, L: Lanes> Determinant<'a, L> {
             forward,
             backward,
         ];
+        let (mut slopes, mut has_slopes) = ([zero; 2], !zero.lt(zero));
+        for axis in 1..3 {
+            let (along, own) = (sums.to_along[axis], sums.to_own[axis]);
+            let is_bounded = along.abs().lt(own.abs() * 1e3);
+            slopes[axis - 1] = L::select(is_bounded, along / own, zero);
+            has_slopes = has_slopes & (is_bounded | !zero.lt(along.abs()));
+        }
         let slope = sums.to_along[1].abs() + sums.to_along[2].abs();
         for (pole, residue) in poles.iter_mut().zip(residues) {
             let metric = pole.position.mul_add(pole.position, zero + 1.0).sqrt();
@@ -146,44 +119,11 @@ impl<'a, L: Lanes> Determinant<'a, L> {
             poles,
             residues,
             free_modes,
-            couplings: (slope, sums.to_own[1].abs()),
+            sums,
+            slopes,
+            has_slopes,
             traits,
         }
-    }
-
-    /// The response to unit forces. It lacks a factor 1 + t² to be on the footing of the fields.
-    #[inline(always)]
-    fn response<const ALONG: bool, const CHARGE: bool>(&self, t: Complex<L>) -> Response<L> {
-        let none = Complex::real(t.re.splat(0.0));
-        let mut sum = Response {
-            along: [none; 3],
-            across: [none; 2],
-            charge: [none; 3],
-        };
-        // The small term gives 0 instead of 0/0 on a pole, where the finder's own factor is 0 too.
-        let height = t.im.mul_add(t.im, t.re.splat(1e-100));
-        for (pole, residue) in self.poles.iter().zip(self.residues) {
-            let offset = t.re - pole.position;
-            let r = Complex::new(offset, -t.im) * offset.mul_add(offset, height).recip();
-            let square = r * r;
-            for force in 0..3 {
-                if ALONG {
-                    sum.along[force] = r.scale_add(
-                        residue.along_simple[force],
-                        square.scale_add(residue.along_double[force], sum.along[force]),
-                    );
-                }
-                if CHARGE {
-                    sum.charge[force] =
-                        square.scale_add(residue.charge_double[force], sum.charge[force]);
-                }
-                if force > 0 {
-                    sum.across[force - 1] =
-                        r.scale_add(residue.across_simple[force - 1], sum.across[force - 1]);
-                }
-            }
-        }
-        sum
     }
 
     /// S and C, each over cos(ωh − φ₀).
@@ -195,13 +135,14 @@ impl<'a, L: Lanes> Determinant<'a, L> {
         }
     }
 
-    /// A transverse mode's vacuum term, and its response: to its E and B instead of unit forces.
+    /// A transverse mode's vacuum term, and the response to its fields. The factor 1 + t² puts the
+    /// plasma on the footing of the fields.
     #[inline(always)]
     fn transverse(
         &self,
         at: Form<Complex<L>>,
         secant_squared: Complex<L>,
-        unit: &Response<L>,
+        unit: Response<L>,
     ) -> (Complex<L>, Response<L>) {
         let Fields {
             light,
@@ -217,123 +158,109 @@ impl<'a, L: Lanes> Determinant<'a, L> {
             .sine
             .scale_add(magnetic.sine, at.cosine * magnetic.cosine)
             * secant_squared;
-        let response = Response {
-            along: [unit.along[0] * e, unit.along[1] * e, unit.along[2] * b],
-            across: [unit.across[0] * e, unit.across[1] * b],
-            charge: [unit.charge[0] * e, unit.charge[1] * e, unit.charge[2] * b],
-        };
         (
             (at.sine * at.sine).scale_add(light.0, at.cosine * at.cosine * -light.1),
-            response,
+            unit.to_fields(e, b, self.sums.magnetic),
         )
     }
 
     #[inline(always)]
     fn out_of_plane(&self, t: Complex<L>) -> (Complex<L>, L) {
-        let unit = self.response::<false, false>(t);
+        let unit = Response::at::<false, false>(t, self.poles, self.residues);
         let (vacuum, response) =
-            self.transverse(self.sine_and_cosine(t), t * t + t.re.splat(1.0), &unit);
+            self.transverse(self.sine_and_cosine(t), t * t + t.re.splat(1.0), unit);
+        let column = &self.columns[1];
         (
-            response.column(&self.columns[1], vacuum)[2],
+            vacuum.scale_add(column.direction[2], response.current(column)[2]),
             t.re.splat(0.0),
         )
     }
 
+    /// A polarisation's direction, after row 1 has lost `share` of the rows across the drift.
+    #[inline(always)]
+    fn direction(&self, index: usize, share: Complex<L>) -> [Complex<L>; 3] {
+        let [x, y, z] = self.columns[index].direction;
+        [
+            share * -(y * self.slopes[0] + z * self.slopes[1]) + x,
+            Complex::real(y),
+            Complex::real(z),
+        ]
+    }
+
     #[inline(always)]
     fn coupled<const WHOLE: bool, const CHARGE: bool>(&self, t: Complex<L>) -> (Complex<L>, L) {
-        let unit = self.response::<true, CHARGE>(t);
+        let mut unit = Response::at::<true, CHARGE>(t, self.poles, self.residues);
         let (at, secant_squared) = (self.sine_and_cosine(t), t * t + t.re.splat(1.0));
-        let (vacuum, response) = self.transverse(at, secant_squared, &unit);
-        let [first, second, last] = &self.columns;
-        let (in_plane, out_of_plane) = (
-            response.column(first, vacuum),
-            response.column(second, vacuum),
-        );
+        let reach = at.sine.size() + at.cosine.size();
 
-        // The longitudinal column is P·k̂ + q·χ, and ρ adds to P.
-        let Fields {
-            longitudinal,
-            from_current,
-            from_charge,
-            ..
-        } = *self.fields;
-        let driven = unit.current(last);
-        let from_charge = from_charge.at(at);
-        let mut own = longitudinal.at(at);
+        // One force drives J₁, J⊥ and ρ, so their products cancel between the columns, and for a
+        // large γ little else is left close to a pole. Row operations cancel them exactly.
+        let (along, across) = (
+            unit.along[1].size() * self.slope(),
+            unit.across[0].size() * self.sums.to_own[1].abs() * reach,
+        );
+        let is_close = self.has_slopes & across.splat(0.05).lt(across);
+        let (of_across, of_along) = unit.eliminate::<CHARGE>(is_close);
+        let (vacuum, response) = self.transverse(at, secant_squared, unit);
+        let mut transverse = [[vacuum; 3]; 2];
+        for index in 0..2 {
+            let (current, direction) = (
+                response.current(&self.columns[index]),
+                self.direction(index, of_across),
+            );
+            transverse[index][0] = vacuum.mul_add(direction[0], current[0]);
+            for row in 1..3 {
+                transverse[index][row] = vacuum.scale_add(direction[row].re, current[row]);
+            }
+        }
+        let [in_plane, out_of_plane] = transverse;
+
+        // The longitudinal column is P·k̂ + q·χ, and ρ adds to P and q.
+        let [first, second, last] = &self.columns;
+        let (driven, along_k) = (unit.current(last), self.direction(2, of_across));
+        let from_charge = self.fields.from_charge.at(at);
+        let (mut own, mut from_current) =
+            (self.fields.longitudinal.at(at), self.fields.from_current);
         if CHARGE {
-            own = (from_charge * secant_squared).mul_add(weighted(unit.charge, last.along), own);
+            own = (from_charge * secant_squared).mul_add(unit.charge(last), own);
+            from_current = (from_charge * of_along).scale_add(last.direction[0], from_current);
         }
         let coupling = from_current * secant_squared;
-        let mut third = driven;
-        for row in 0..3 {
-            third[row] = own.scale_add(last.direction[row], driven[row] * coupling);
+        let mut third = [own.mul_add(along_k[0], driven[0] * coupling); 3];
+        for row in 1..3 {
+            third[row] = own.scale_add(along_k[row].re, driven[row] * coupling);
         }
-        let value = triple::<L, WHOLE>(in_plane, third, out_of_plane);
+        let mut value = triple::<L, WHOLE>(in_plane, third, out_of_plane);
 
-        // One force drives both J₁ and J⊥, so their product cancels between the columns. For a
-        // large γ little else is left near a pole.
-        let mut second_row = unit.across[0].size() * self.couplings.1;
-        if CHARGE && self.traits.has_merged_poles {
-            second_row = second_row + unit.charge[1].size() * self.couplings.0 * from_charge.size();
+        // The transverse modes drive ρ as well: the rest of the determinant bordered by ρ's equation.
+        if CHARGE {
+            let taken = -(of_along * vacuum);
+            let charge_in = taken.scale_add(first.direction[0], response.charge(first));
+            let mut mixed = out_of_plane;
+            for row in 0..3 {
+                mixed[row] =
+                    charge_in * out_of_plane[row] - response.charge(second) * in_plane[row];
+            }
+            let border = triple::<L, WHOLE>(along_k, driven, mixed);
+            value = (from_charge * secant_squared)
+                .mul_add(if WHOLE { border } else { border * charge_in }, value);
         }
-        let scale = secant_squared.size();
-        let mut noise = unit.along[1].size()
-            * self.couplings.0
-            * second_row
-            * scale
-            * scale
-            * (at.sine.size() + at.cosine.size())
+
+        let size = secant_squared.size();
+        let mut noise = along
+            * size
+            * (vacuum.size() + size * L::select(is_close, across.splat(0.05), across))
             * L::EPSILON;
         if WHOLE {
             noise = noise * (out_of_plane[1].size() + out_of_plane[2].size());
         }
-        if !CHARGE {
-            return (value, noise);
-        }
-
-        // The transverse modes drive ρ as well: the rest of the determinant bordered by ρ's equation.
-        let along_k = [
-            Complex::real(last.direction[0]),
-            Complex::real(last.direction[1]),
-            Complex::real(last.direction[2]),
-        ];
-        let (charge_in, charge_out) = (
-            weighted(response.charge, first.along),
-            weighted(response.charge, second.along),
-        );
-        let border = if WHOLE {
-            let mut mixed = in_plane;
-            for row in 0..3 {
-                mixed[row] = charge_in * out_of_plane[row] - charge_out * in_plane[row];
-            }
-            -triple::<L, true>(driven, along_k, mixed)
-        } else {
-            -charge_in * triple::<L, false>(driven, along_k, driven)
-        };
-        ((from_charge * secant_squared).mul_add(border, value), noise)
-    }
-}
-
-impl<L: Lanes> Response<L> {
-    /// i·h·J for one polarisation.
-    #[inline(always)]
-    fn current(&self, column: &Column<L>) -> [Complex<L>; 3] {
-        let [y, z] = column.across;
-        [
-            weighted(self.along, column.along),
-            self.across[0].scale_add(y[0], self.across[1] * y[1]),
-            self.across[0].scale_add(z[0], self.across[1] * z[1]),
-        ]
+        (value, noise)
     }
 
-    /// A transverse column of the matrix.
+    /// The size of the sums from the forces across the drift into J₁.
     #[inline(always)]
-    fn column(&self, column: &Column<L>, vacuum: Complex<L>) -> [Complex<L>; 3] {
-        let mut rows = self.current(column);
-        for row in 0..3 {
-            rows[row] = vacuum.scale_add(column.direction[row], rows[row]);
-        }
-        rows
+    fn slope(&self) -> L {
+        self.sums.to_along[1].abs() + self.sums.to_along[2].abs()
     }
 }
 
@@ -396,14 +323,6 @@ impl<L: Lanes> Rational<L> for Determinant<'_, L> {
 fn root_of<L: Lanes>(form: Form<Complex<L>>, origin: Complex<L>) -> Complex<L> {
     (form.sine * origin.im + form.cosine * origin.re)
         / (form.cosine * origin.im - form.sine * origin.re)
-}
-
-#[inline(always)]
-fn weighted<L: Lanes>(values: [Complex<L>; 3], weights: [L; 3]) -> Complex<L> {
-    values[0].scale_add(
-        weights[0],
-        values[1].scale_add(weights[1], values[2] * weights[2]),
-    )
 }
 
 /// (a × b)·c, or without `WHOLE` the third component of a × b.

@@ -4,6 +4,7 @@ mod determinant;
 mod fields;
 mod origin;
 mod plasma;
+mod response;
 mod symbols;
 
 use crate::beams::Beams;
@@ -209,6 +210,7 @@ impl<L: Lanes> Workspace<L> {
         let origin = exact.origins.choose(&fields, &self.main_beams);
         exact.plasma.poles(
             &self.harmonics,
+            across.magnetic,
             &self.main_beams,
             origin,
             &mut self.poles,

@@ -24,12 +24,13 @@ use crate::lanes::Lanes;
 use ncikit_setup::{Deposit, Field, Filter, Grid, Setup, Weighting};
 use std::f64::consts::{PI, TAU};
 
-/// One pole's coefficients of r = 1/(t − τ) and r², for each of the three forces: E₁, E⊥ and x̂ × B.
+/// One pole's coefficients of r = 1/(t − τ) and r², for each of three forces: E₁; E⊥ + β·x̂ × B, which
+/// is all that the main beam feels across the drift; and x̂ × B, for what other aliases feel besides.
 #[derive(Clone, Copy)]
 pub struct Residues<L> {
     pub along_simple: [L; 3],
     pub along_double: [L; 3],
-    /// For E⊥ and x̂ × B only.
+    /// For the two forces across the drift only.
     pub across_simple: [L; 2],
     pub charge_double: [L; 3],
 }
@@ -41,6 +42,8 @@ pub struct Across<L> {
     pub to_along: [L; 3],
     /// Into the current along the force.
     pub to_own: [L; 3],
+    /// β: the main beam's v times its weight of B⊥ over that of E⊥.
+    pub magnetic: L,
 }
 
 /// The closed alias sums on one axis across the drift. There, the B of a force is weighted as its E.
@@ -144,7 +147,18 @@ impl Plasma {
     pub fn across<L: Lanes>(&self, harmonics: &Harmonics<L>) -> Across<L> {
         let filtered = harmonics.filter(&self.filters[0], &self.grid)
             * harmonics.filter(&self.filters[1], &self.grid);
+        let shape = sinc(harmonics.sine(0), harmonics.k[0] * PI);
+        let velocity = self
+            .beams
+            .drifts
+            .first()
+            .map_or(0.0, |drift| drift.velocity());
+        let magnetic = weight(self.gather[2].0, shape, 1.0)
+            * harmonics.series(&self.gather[2].1, 0)
+            * velocity
+            / weight(self.gather[1].0, shape, 1.0);
         let mut sums = Across {
+            magnetic,
             to_along: [filtered; 3],
             to_own: [filtered; 3],
         };
@@ -184,6 +198,7 @@ impl Plasma {
     pub fn poles<L: Lanes>(
         &self,
         harmonics: &Harmonics<L>,
+        magnetic: L,
         main: &[Complex<L>],
         origin: Complex<L>,
         poles: &mut Vec<Pole<L>>,
@@ -206,7 +221,14 @@ impl Plasma {
             };
             for (index, (&alias, turn)) in aliases.iter().zip(&mut alias_turns).enumerate() {
                 let phase = main[alias.drift] * Complex::new(zero + turn.re, zero + turn.im);
-                let position = self.add_alias(&mut sum, alias, harmonics, centering, phase, origin);
+                let position = self.add_alias(
+                    &mut sum,
+                    alias,
+                    harmonics,
+                    (centering, magnetic),
+                    phase,
+                    origin,
+                );
                 if index == 0 {
                     poles.push(Pole {
                         position,
@@ -226,7 +248,7 @@ impl Plasma {
         sum: &mut Residues<L>,
         alias: Alias,
         harmonics: &Harmonics<L>,
-        centering: [L; 3],
+        (centering, magnetic): ([L; 3], L),
         phase: Complex<L>,
         origin: Complex<L>,
     ) -> L {
@@ -261,8 +283,12 @@ impl Plasma {
         let strength = drift.plasma_frequency_squared * self.half_step * self.half_step / gamma;
         let along = weight(self.current[0], shape, parity) * secant * -strength;
         let across = weight(self.current[1], shape, parity) * secant * -strength;
+        let mut gathered = centering;
         for (force, scale) in [1.0 / (gamma * gamma), 1.0, v].into_iter().enumerate() {
-            let gathered = weight(self.gather[force].0, shape, parity) * centering[force] * scale;
+            gathered[force] = gathered[force] * weight(self.gather[force].0, shape, parity) * scale;
+        }
+        gathered[2] = gathered[2] - gathered[1] * magnetic;
+        for (force, gathered) in gathered.into_iter().enumerate() {
             let (sine, cosine, slope) = if force == 0 {
                 (p1, p2, wavenumber)
             } else {
