@@ -4,10 +4,15 @@
 //! data that prints as the command's text ([`std::fmt::Display`]) and serialises as its JSON.
 //!
 //! ```
-//! use ncikit::{Deck, show};
+//! use ncikit::Deck;
+//! use ncikit::check::{Options, Verdict, check};
 //!
-//! let summary = show::show(&Deck::table1().with("dt_over_dx", "0.5"))?;
-//! assert_eq!(summary.steps, Some(2000));
+//! let deck = Deck::table1();
+//! let answer = check(&deck, &Options::default())?;
+//! assert_eq!(answer.verdict, Verdict::Unstable);
+//!
+//! let at_magic_step = check(&deck.with("dt_over_dx", "0.5"), &Options::default())?;
+//! assert!(at_magic_step.peak.growth_rate < answer.peak.growth_rate / 5.0);
 //! # Ok::<(), ncikit::Error>(())
 //! ```
 //!
@@ -15,18 +20,20 @@
 //! so Nyquist is 0.5. `growth_per_step` is Γ·Δt of the amplitude, and `growth_rate` is Γ/ωp.
 //! Jobs run on the current `rayon` thread pool.
 
-#![allow(
-    dead_code,
-    reason = "the shared helpers serve jobs that are not in yet"
-)]
-
+pub mod check;
 pub mod growth;
 pub mod light;
+pub mod map;
 pub mod run;
+pub mod scan;
 pub mod show;
 
 mod deck;
 mod error;
+#[allow(
+    dead_code,
+    reason = "a part serves the comparison of a run with the theory"
+)]
 mod experiment;
 mod figure;
 mod memory;

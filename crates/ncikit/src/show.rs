@@ -76,6 +76,9 @@ pub struct Setting {
     pub default: bool,
     /// `file:line` or `command line`. `None` for a default.
     pub source: Option<String>,
+    /// As `source`, for a table under the deck's name.
+    #[serde(skip)]
+    pub(crate) origin: String,
 }
 
 /// Resolves a deck. A scheme that has no model is listed, not refused.
@@ -130,9 +133,18 @@ fn unmodelled(problem: &Problem) -> Vec<String> {
         .collect()
 }
 
+/// A name from the native file, as prose spells it.
+fn proper(name: &str) -> String {
+    match name {
+        "ckc" | "pstd" | "psatd" => name.to_uppercase(),
+        "uniform" | "centered" | "direct" => name.into(),
+        person => person[..1].to_uppercase() + &person[1..],
+    }
+}
+
 /// The scheme in the native file's words.
 pub(crate) fn describe_scheme(setup: &Setup) -> String {
-    let mut solver = format!("{} solver", setup.solver.name());
+    let mut solver = format!("{} solver", proper(setup.solver.name()));
     if !setup.grid.staggered {
         solver += ", collocated";
     }
@@ -157,8 +169,8 @@ pub(crate) fn describe_scheme(setup: &Setup) -> String {
     let filters: String = filters.into_iter().flatten().collect();
     format!(
         "{solver}, {} gather, {} deposit, shape {}{}",
-        setup.gather.name(),
-        setup.deposit.name(),
+        proper(setup.gather.name()),
+        proper(setup.deposit.name()),
         setup.shape,
         if filters.is_empty() {
             ", no filter"
@@ -190,6 +202,13 @@ impl Summary {
             value: setting.value.clone(),
             default: setting.given.is_none(),
             source: setting.given.as_ref().map(ToString::to_string),
+            origin: setting
+                .given
+                .as_ref()
+                .map_or("(default)".into(), |span| match span.line() {
+                    Some(line) if span.file() == deck.name() => format!("line {line}"),
+                    _ => span.to_string(),
+                }),
         });
         let places = problem.places.iter().map(|place| place.label.clone());
         Self {
@@ -223,6 +242,16 @@ impl Summary {
             "si" => format!("{} {si_unit}", significant(value, digits)),
             _ => significant(value, digits),
         }
+    }
+
+    /// Each setting's key, value and origin.
+    pub(crate) fn settings_table(&self) -> Vec<Vec<String>> {
+        let row = |setting: &Setting| {
+            [&setting.key, &setting.value, &setting.origin]
+                .map(String::clone)
+                .to_vec()
+        };
+        self.settings.iter().map(row).collect()
     }
 
     /// The grid, step, scheme and plasma, each as a label and a phrase.
@@ -317,10 +346,6 @@ impl fmt::Display for Summary {
         rows(f, "No model", &self.unmodelled)?;
         rows(f, "Notes", &self.notes)?;
         writeln!(f, "\nSettings")?;
-        let settings = self.settings.iter().map(|setting| {
-            let source = setting.source.as_deref().unwrap_or("(default)");
-            vec![setting.key.clone(), setting.value.clone(), source.into()]
-        });
-        table(f, &settings.collect::<Vec<_>>())
+        table(f, &self.settings_table())
     }
 }

@@ -1,10 +1,5 @@
 //! The command line: arguments in, a library job, text or JSON out.
 
-#![allow(
-    dead_code,
-    reason = "the shared helpers serve commands that are not in yet"
-)]
-
 mod arguments;
 mod commands;
 mod console;

@@ -1,9 +1,12 @@
 //! One module for each command. It holds `Arguments`, whose doc comment is the command's help, and
 //! `run(Arguments, &Console) -> Result<ExitCode>`.
 
+mod check;
 mod growth;
 mod light;
+mod map;
 mod run;
+mod scan;
 mod show;
 
 use std::process::ExitCode;
@@ -29,8 +32,11 @@ macro_rules! commands {
 
 // In the order of the help.
 commands! {
+    Check => check,
     Show => show,
     Growth => growth,
+    Map => map,
+    Scan => scan,
     Light => light,
     Run => run,
 }
@@ -39,7 +45,7 @@ impl Command {
     /// What `ncikit` alone stands for.
     pub fn without_arguments() -> Self {
         let cli =
-            <crate::Cli as clap::Parser>::parse_from(["ncikit", "show", ncikit::Deck::TABLE1]);
+            <crate::Cli as clap::Parser>::parse_from(["ncikit", "check", ncikit::Deck::TABLE1]);
         cli.command.expect("a command was given")
     }
 }

@@ -1,0 +1,59 @@
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use ncikit::Figure;
+use ncikit::check::{self, Verdict};
+
+use crate::arguments::{DeckArguments, ModelArguments, OutputArguments};
+use crate::console::wrote;
+use crate::{Console, Result};
+
+/// Say whether the run will blow up, at which k, and how soon
+#[derive(clap::Args)]
+pub struct Arguments {
+    #[command(flatten)]
+    deck: DeckArguments,
+    /// Draw the growth over k, to a .png or .svg file
+    #[arg(long, value_name = "FILE")]
+    plot: Option<PathBuf>,
+    /// Write the answer and its plot as one self-contained page
+    #[arg(long, value_name = "FILE.html")]
+    report: Option<PathBuf>,
+    /// Exit with status 1 on this verdict or a worse one: marginal or unstable
+    #[arg(long, value_name = "VERDICT")]
+    fail_on: Option<Verdict>,
+    /// Count the growth over this many steps [default: the run, or the plasma's time in the box]
+    #[arg(long, value_name = "STEPS", allow_negative_numbers = true)]
+    exposure: Option<f64>,
+    #[command(flatten)]
+    model: ModelArguments,
+    #[command(flatten)]
+    output: OutputArguments,
+}
+
+pub fn run(arguments: Arguments, console: &Console) -> Result<ExitCode> {
+    let deck = arguments.deck.open()?;
+    let plot = arguments.output.claim(&arguments.plot, Figure::FORMATS)?;
+    let report = arguments
+        .output
+        .claim(&arguments.report, &["html", "htm"])?;
+    let mut options = check::Options::default();
+    options.model = arguments.model.options();
+    options.exposure = arguments.exposure;
+
+    let check = check::check(&deck, &options)?;
+    console.print(&check)?;
+    if let Some(output) = plot {
+        check.figure()?.save(&output)?;
+        wrote(&output);
+    }
+    if let Some(output) = report {
+        let page = check.report()?;
+        output.write(|file| file.write_all(page.as_bytes()))?;
+        wrote(&output);
+    }
+    let has_failed = arguments
+        .fail_on
+        .is_some_and(|verdict| check.verdict >= verdict);
+    Ok(ExitCode::from(u8::from(has_failed)))
+}

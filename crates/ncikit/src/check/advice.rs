@@ -1,0 +1,91 @@
+//! What to do next.
+
+use ncikit_decks::{Code, Problem};
+use ncikit_setup::Deposit;
+
+use super::limit::rounded_down;
+use super::{Check, Suggestion, Verdict};
+use crate::Deck;
+use crate::text::significant;
+
+pub(super) fn suggestions(check: &Check, deck: &Deck, problem: &Problem) -> Vec<Suggestion> {
+    let mut next = Vec::new();
+    let mut suggest = |why: &str, command: &str, arguments: &str| {
+        let command = format!("{} {arguments}", deck.command(command));
+        next.push(Suggestion {
+            why: why.into(),
+            command: command.trim_end().into(),
+        });
+    };
+    if let Some(step) = check
+        .other
+        .iter()
+        .find_map(|other| other.largest_stable_step)
+    {
+        suggest("Shorten the step:", "check", &step_override(problem, step));
+    }
+    let crossing = check
+        .full_crossing
+        .as_ref()
+        .map(|crossing| crossing.verdict);
+    if check.verdict.max(crossing.unwrap_or(Verdict::Stable)) == Verdict::Stable {
+        return next;
+    }
+    // A shortened deck is tuned for the run that it stands for.
+    let length = match &check.full_crossing {
+        Some(crossing)
+            if crossing.verdict > check.verdict
+                && problem.code == Code::Warpx
+                && !has_stop_time(problem) =>
+        {
+            format!("max_step={} ", crossing.steps)
+        }
+        _ => String::new(),
+    };
+    let setup = &check.worst.setup;
+    if let Some(limit) = check.setup.vacuum_limit {
+        let longest = rounded_down(check.setup.dt_over_dx * limit / check.setup.dt, 2);
+        let range = format!(
+            "{length}--vary dt_over_dx={}:{longest}:41",
+            significant(0.4 * longest, 1)
+        );
+        suggest(
+            "Look for a time step at which the growth dips:",
+            "scan",
+            &range,
+        );
+    } else if setup.deposit == Deposit::Direct {
+        let why = "See what a Galilean grid gives, from at rest to moving with the plasma:";
+        suggest(why, "scan", &format!("{length}--vary galilean=0:1:11"));
+    }
+    let why = "See what smoother particles and more filter passes give:";
+    suggest(
+        why,
+        "scan",
+        &format!("{length}--vary shape=1,2,3,4 --vary passes=0,1,2,4,8"),
+    );
+    next
+}
+
+fn has_stop_time(problem: &Problem) -> bool {
+    problem
+        .setting("stop_time")
+        .is_some_and(|setting| setting.given.is_some())
+}
+
+/// The override that gives the deck this step, by the key that sets it now.
+fn step_override(problem: &Problem, step: f64) -> String {
+    let cfl = problem
+        .setting("warpx.cfl")
+        .filter(|_| problem.step_follows_limit);
+    match (
+        problem.code,
+        cfl.and_then(|cfl| cfl.value.parse::<f64>().ok()),
+    ) {
+        (Code::Native, _) => format!("dt={}", significant(step, 15)),
+        (Code::Warpx, Some(cfl)) => {
+            format!("warpx.cfl={}", rounded_down(cfl * step / problem.dt, 4))
+        }
+        (Code::Warpx, None) => format!("warpx.const_dt={step:e}"),
+    }
+}

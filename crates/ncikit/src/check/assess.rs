@@ -1,0 +1,237 @@
+//! The growth in each of a deck's plasmas, and for how long it acts.
+
+use ncikit_decks::{Place, Problem};
+use ncikit_theory::{self as theory, Peaks};
+
+use super::{Basis, Beam, Crossing, Exposure, Options, Other, OtherKind, Peak, Verdict};
+use crate::Result;
+use crate::model::growth_rate;
+
+/// One place, solved. What it hands out is per step of the coarsest level.
+#[derive(Clone)]
+pub(crate) struct Assessment<'a> {
+    pub place: &'a Place,
+    pub exposure: Exposure,
+    pub aliases: usize,
+    /// The wavenumbers at which a root may have been missed.
+    pub unresolved: u64,
+    run_steps: f64,
+    continuous: Peaks,
+    /// Over the box's own modes, if it is fully periodic.
+    discrete: Option<Peaks>,
+}
+
+impl<'a> Assessment<'a> {
+    /// One for each place that the run meets.
+    pub fn of_run(problem: &'a Problem, options: &Options) -> Result<Vec<Self>> {
+        let places = problem.places.iter();
+        places
+            .map(|place| Self::new(problem, place, problem.steps, options, &[]))
+            .collect()
+    }
+
+    /// A place in a run of `steps`. One with the same plasma among `solved` saves the search.
+    fn new(
+        problem: &Problem,
+        place: &'a Place,
+        steps: Option<u64>,
+        options: &Options,
+        solved: &[Self],
+    ) -> Result<Self> {
+        let is_same = |other: &&Self| {
+            let setup = ncikit_setup::Setup {
+                steps: place.setup.steps,
+                ..other.place.setup.clone()
+            };
+            setup == place.setup && other.place.level == place.level
+        };
+        let (aliases, continuous, discrete, unresolved) = match solved.iter().find(is_same) {
+            Some(same) => (
+                same.aliases,
+                same.continuous.clone(),
+                same.discrete.clone(),
+                same.unresolved,
+            ),
+            None => {
+                let relation = options.model.relation(&place.setup)?;
+                let discrete = problem.is_periodic(place).then(|| relation.box_peaks());
+                (
+                    relation.aliases(),
+                    relation.peaks(),
+                    discrete,
+                    relation.unresolved(),
+                )
+            }
+        };
+        let substeps = place.substeps as f64;
+        let transit = problem.transit_steps(place).map(|steps| steps / substeps);
+        let run_steps = steps.map_or(place.setup.steps as f64 / substeps, |steps| steps as f64);
+        let (exposure, basis) = match (options.exposure, transit, steps) {
+            (Some(given), ..) => (given, Basis::Given),
+            (_, Some(transit), _) if steps.is_none() || transit < run_steps => {
+                (transit, Basis::Transit)
+            }
+            (.., Some(_)) => (run_steps, Basis::WholeRun),
+            (.., None) => (run_steps, Basis::StandIn),
+        };
+        let exposure = Exposure {
+            steps: exposure,
+            basis,
+            estimate: !problem.axes[0].periodic || place.level > 0,
+        };
+        Ok(Self {
+            place,
+            exposure,
+            aliases,
+            unresolved,
+            run_steps,
+            continuous,
+            discrete,
+        })
+    }
+
+    /// The place with the most e-foldings; of equals, the one with the highest peak, then the first.
+    pub fn worst(all: &[Self]) -> &Self {
+        let badness = |one: &Self| (one.efolds(), one.peak().growth_per_step);
+        let worse = |a, b| if badness(b) > badness(a) { b } else { a };
+        all.iter().reduce(worse).expect("a problem has a place")
+    }
+
+    /// The strongest of each kind of growth that is not NCI, strongest first.
+    pub fn other(all: &[Self]) -> Vec<Other> {
+        let mut found: Vec<Other> = all.iter().flat_map(Self::own_other).collect();
+        found.sort_by(|a, b| b.growth_per_step.total_cmp(&a.growth_per_step));
+        first_of_each(found, |other| other.kind)
+    }
+
+    pub fn label(&self) -> Option<String> {
+        Some(self.place.label.clone()).filter(|label| !label.is_empty())
+    }
+
+    /// The fastest NCI mode that the box has.
+    pub fn mode(&self) -> Peak {
+        self.modes()
+            .nci
+            .first()
+            .map(|peak| self.convert(peak))
+            .unwrap_or_default()
+    }
+
+    /// The fastest NCI over continuous k.
+    pub fn peak(&self) -> Peak {
+        self.continuous
+            .nci
+            .first()
+            .map(|peak| self.convert(peak))
+            .unwrap_or_default()
+    }
+
+    pub fn bands(&self) -> Vec<Peak> {
+        let peaks = self.continuous.nci.iter().map(|peak| self.convert(peak));
+        first_of_each(peaks.collect(), |peak| peak.beam)
+    }
+
+    pub fn efolds(&self) -> f64 {
+        self.mode().growth_per_step * self.exposure.steps
+    }
+
+    fn modes(&self) -> &Peaks {
+        self.discrete.as_ref().unwrap_or(&self.continuous)
+    }
+
+    fn convert(&self, peak: &theory::Peak) -> Peak {
+        let setup = &self.place.setup;
+        Peak {
+            growth_per_step: peak.root.growth_per_step * self.place.substeps as f64,
+            growth_rate: growth_rate(setup, peak.root.growth_per_step),
+            k: Some(peak.k[..setup.dims()].to_vec()),
+            beam: Some(Beam {
+                mu: peak.beam.time_alias,
+                nu: peak.beam.alias,
+            }),
+            resonant: peak.resonant,
+        }
+    }
+
+    fn own_other(&self) -> Vec<Other> {
+        let setup = &self.place.setup;
+        let other = |kind: OtherKind, own_growth: f64, k: [f64; 3]| {
+            let growth_per_step = own_growth * self.place.substeps as f64;
+            let steps = if kind.is_step_limit() {
+                self.run_steps
+            } else {
+                self.exposure.steps
+            };
+            Other {
+                kind,
+                growth_per_step,
+                efolds: growth_per_step * steps,
+                k: k[..setup.dims()].to_vec(),
+                largest_stable_step: None,
+                place: self.label(),
+            }
+        };
+        let found = self.modes().other.iter().map(|(kind, peak)| {
+            let kind = match kind {
+                theory::Other::VacuumLimit => OtherKind::VacuumLimit,
+                theory::Other::PlasmaLimit => OtherKind::PlasmaLimit,
+                theory::Other::Physical => OtherKind::Physical,
+            };
+            other(kind, peak.root.growth_per_step, peak.k)
+        });
+        let mut found: Vec<Other> = found.collect();
+        // The asymptotic models do not see the limit, and a small box may lack the wave at fault.
+        let is_named = found
+            .iter()
+            .any(|other| other.kind == OtherKind::VacuumLimit);
+        if let Some(limit) = setup
+            .vacuum_limit()
+            .filter(|_| !is_named && setup.exceeds_vacuum_limit())
+        {
+            // sin(ωΔt/2) = Δt/limit, with ωΔt = π + iΓΔt.
+            let growth = 2.0 * (setup.dt / limit).acosh();
+            found.push(other(
+                OtherKind::VacuumLimit,
+                growth,
+                setup.vacuum().fastest_wave(),
+            ));
+        }
+        found
+    }
+}
+
+/// The verdict for the full crossing, if the run stops short of it.
+pub(super) fn full_crossing(
+    problem: &Problem,
+    options: &Options,
+    run: &[Assessment],
+) -> Result<Option<Crossing>> {
+    let Some(crossing) = &problem.crossing else {
+        return Ok(None);
+    };
+    let places = crossing.places.iter();
+    let all =
+        places.map(|place| Assessment::new(problem, place, Some(crossing.steps), options, run));
+    let all = all.collect::<Result<Vec<_>>>()?;
+    let worst = Assessment::worst(&all);
+    let growth_per_step = worst.mode().growth_per_step;
+    Ok(Some(Crossing {
+        steps: crossing.steps,
+        verdict: Verdict::of(worst.efolds()),
+        growth_per_step,
+        efolds: worst.efolds(),
+        efolds_whole_run: growth_per_step * crossing.steps as f64,
+        exposure: worst.exposure,
+        place: worst.label(),
+    }))
+}
+
+fn first_of_each<T, K: PartialEq>(mut items: Vec<T>, key: impl Fn(&T) -> K) -> Vec<T> {
+    let mut seen = Vec::new();
+    items.retain(|item| {
+        let is_new = !seen.contains(&key(item));
+        seen.extend(is_new.then(|| key(item)));
+        is_new
+    });
+    items
+}

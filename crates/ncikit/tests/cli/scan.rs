@@ -1,0 +1,128 @@
+use serde_json::json;
+
+use crate::{BOOSTED, Folder, assert_has, assert_near, json, number};
+
+/// Few modes and aliases keep these scans quick.
+const TABLE1: &str = "table1 cells=[64,32] --aliases 2";
+
+#[test]
+fn the_magic_step_is_found_between_the_points_and_the_courant_limit_is_marked() {
+    let scan = json(&format!("scan {TABLE1} --vary dt_over_dx=0.34:0.76:7"));
+    let points = scan["points"].as_array().unwrap();
+    assert!(
+        points
+            .iter()
+            .all(|point| number(&point["growth_rate"]) > 0.06)
+    );
+    assert_near(&scan["minimum"]["dt_over_dx"], 0.5, 2e-3);
+    assert!(number(&scan["minimum"]["growth_rate"]) < 0.03);
+
+    assert_near(
+        &scan["courant_limit"][0]["dt_over_dx"],
+        0.5f64.sqrt(),
+        1e-12,
+    );
+    let above: Vec<_> = points
+        .iter()
+        .map(|point| point["above_limit"] == true)
+        .collect();
+    assert_eq!(above, [false, false, false, false, false, false, true]);
+}
+
+#[test]
+fn each_point_is_the_check_with_its_settings() {
+    let scan = json(&format!(
+        "scan {TABLE1} --vary solver=yee,ckc --vary shape=1:3:3"
+    ));
+    let point = &scan["points"][4];
+    assert_eq!(
+        (&point["solver"], &point["shape"]),
+        (&json!("ckc"), &json!(2))
+    );
+    let check = json(&format!("check {TABLE1} solver=ckc shape=2"));
+    assert_eq!(point["growth_rate"], check["peak"]["growth_rate"]);
+    assert_eq!(
+        (&point["efolds"], &point["verdict"]),
+        (&check["efolds"], &check["verdict"])
+    );
+    // A count is never refined to a fraction.
+    assert_eq!(scan["minima"][0]["shape"], 3);
+}
+
+#[test]
+fn the_first_stable_value_is_named() {
+    let scan = json(&format!("scan {TABLE1} --vary steps=1000,300,60,10"));
+    assert_eq!(scan["first_stable"]["steps"], 60);
+    assert!(json(&format!("scan {TABLE1} --vary steps=1000,300"))["first_stable"].is_null());
+}
+
+#[test]
+fn an_invalid_point_is_marked_and_the_scan_goes_on() {
+    let folder = Folder::new();
+    let text = folder.text(&format!(
+        "scan {TABLE1} --vary shape=0:2:3 -o a.csv -o a.json --plot a.svg"
+    ));
+    assert_has(&text, &["invalid: ", "1 of the 3 points"]);
+    let scan: serde_json::Value = serde_json::from_str(&folder.read("a.json")).unwrap();
+    assert!(scan["points"][0]["growth_rate"].is_null());
+    assert_has(scan["points"][0]["invalid"].as_str().unwrap(), &["shape"]);
+    assert_eq!(scan["minimum"]["shape"], 2);
+
+    let csv = folder.read("a.csv");
+    let lines: Vec<_> = csv.lines().collect();
+    assert_eq!(
+        lines[0],
+        "shape,growth_rate,growth_per_step,efolds,verdict,above_limit,invalid"
+    );
+    assert!(lines[1].starts_with("0,,,,,false,") && lines[2].ends_with(",unstable,false,"));
+    assert_has(&folder.read("a.svg"), &["minimum at 2"]);
+}
+
+#[test]
+fn a_warpx_deck_takes_its_own_keys_and_the_native_names_alike() {
+    let folder = Folder::with("inputs", BOOSTED);
+    let rate = |vary| {
+        number(
+            &folder.json(&format!("scan inputs --aliases 2 --vary {vary}"))["points"][1]["growth_rate"],
+        )
+    };
+    assert_near(
+        &rate("shape=1,3").into(),
+        rate("algo.particle_shape=1,3"),
+        1e-6,
+    );
+    assert!(rate("shape=1,3") < 0.95 * rate("shape=3,1"));
+}
+
+#[test]
+fn a_bad_range_or_name_is_refused_by_name() {
+    let folder = Folder::new();
+    for values in [
+        "",
+        "2:9",
+        "2:9:0",
+        "2:9:1",
+        "2:9:2.5",
+        "9:2:3",
+        "a:9:3",
+        "2:inf:3",
+        "0:9:3:log",
+        "2,,3",
+        "-5:-1:3",
+    ] {
+        folder.refuses(&format!("scan table1 --vary gamma={values}"), &["gamma"]);
+    }
+    folder.refuses(
+        "scan table1 --vary gama=2:9:3",
+        &["gama", "did you mean", "gamma"],
+    );
+    folder.refuses(
+        "scan table1 --vary shape=1,2 --vary shape=3",
+        &["`shape` is varied twice"],
+    );
+    folder.refuses(
+        "scan table1 --vary shape=1 --vary gamma=2 --vary dt=1",
+        &["one or two"],
+    );
+    folder.refuses("scan table1 --vary gamma=2:9:99999999999999", &["memory"]);
+}

@@ -1,0 +1,42 @@
+"""`ncikit check` on WarpX's own example decks."""
+
+import json
+
+import pytest
+from conftest import SHARED
+
+DECKS = SHARED / "decks/warpx"
+RESOLVED = json.loads((DECKS / "resolved.json").read_text())
+CORRECTOR = DECKS / "nci_fdtd_stability/inputs_test_2d_nci_corrector"
+
+
+def test_the_langmuir_deck_is_stable_and_its_corner_mode_is_not_nci(ncikit):
+    check = ncikit("check", DECKS / "langmuir/inputs_test_2d_langmuir_multi")
+    assert (check["verdict"], check["safe_steps"]) == ("stable", None)
+    [other] = check["other"]
+    assert (other["kind"], other["k"]) == ("plasma_limit", [0.5, 0.5])
+
+
+@pytest.mark.parametrize("dims", ["2d", "3d"])
+def test_a_galilean_grid_cures_what_a_fixed_one_has(ncikit, dims):
+    deck = DECKS / f"nci_psatd_stability/inputs_test_{dims}_galilean_psatd"
+    assert ncikit("check", deck)["verdict"] == "stable"
+    assert ncikit("check", deck, "psatd.v_galilean=0 0 0")["verdict"] == "unstable"
+    assert ncikit("check", deck, 'psatd.v_galilean="0 0 0"')["verdict"] == "unstable"
+
+
+def test_the_corrector_deck_is_unstable_without_its_corrector(ncikit):
+    assert ncikit("check", CORRECTOR, "particles.use_fdtd_nci_corr=0")["verdict"] == "unstable"
+
+
+@pytest.mark.parametrize("deck", [case["deck"] for case in RESOLVED])
+def test_a_deck_is_answered_or_refused_by_the_key_that_has_no_model(ncikit, deck):
+    shown = ncikit("show", DECKS / deck)
+    if shown["unmodelled"]:
+        key = shown["unmodelled"][0].rpartition("(")[2].rstrip(")")
+        assert key in ncikit.run("check", DECKS / deck, status=2).stderr
+    else:
+        check = ncikit("check", DECKS / deck)
+        assert check["setup"] == shown
+        assert check["growth_per_step"] <= check["peak"]["growth_per_step"] * 1.001
+        assert check["efolds"] == pytest.approx(check["growth_per_step"] * check["exposure"]["steps"])
