@@ -1,0 +1,6 @@
+//! The paper's models and claims. `NCIKIT_CASES` sets the number of cases in the seeded tests.
+
+mod asymptotic;
+mod claims;
+mod paper;
+mod schemes;
