@@ -52,6 +52,7 @@ fn widened<T: Real>(z: Complex64) -> Complex<T> {
 
 fn largest<T: Real>(mut a: Vec<Vec<Complex<T>>>) -> f64 {
     let size = a.len();
+    balance(&mut a);
     // To Hessenberg form.
     for column in 0..size {
         for row in (column + 2..size).rev() {
@@ -108,6 +109,24 @@ fn largest<T: Real>(mut a: Vec<Vec<Complex<T>>>) -> f64 {
         }
     }
     largest
+}
+
+/// Rescales each oscillator of a one-step map, by a power of two, to drive the fields as much as
+/// they drive it. Without it, the weak aliases' round-off is that of the
+/// strong ones.
+fn balance<T: Real>(a: &mut [Vec<Complex<T>>]) {
+    let size = a.len();
+    for i in (6..size.saturating_sub(1)).step_by(2) {
+        let fields = || (0..6).flat_map(|field| [(field, i), (field, i + 1)]);
+        let drives: f64 = fields()
+            .map(|(field, own)| rounded(a[field][own]).l1_norm())
+            .sum();
+        let scale = drives.max(1e-40).log2().div_euclid(2.0).exp2();
+        for (field, own) in fields() {
+            a[own][field] = a[own][field].scale(scale.into());
+            a[field][own] = a[field][own].scale(scale.recip().into());
+        }
+    }
 }
 
 /// The similarity by the rotation in the plane (i, i + 1) that takes (x, y) to (|(x, y)|, 0),

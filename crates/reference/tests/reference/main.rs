@@ -1,3 +1,4 @@
 //! The theory's fast paths against the slow references.
 
+mod peaks;
 mod roots;

@@ -10,6 +10,9 @@
 //! counts the roots: they are the eigenvalues of diag(t) − W·1ᵀ, so where each |W_j| is small
 //! beside the distance to the next node, each node has exactly one root within 2|W_j|.
 
+mod start;
+mod step;
+
 use crate::complex::Complex;
 use crate::lanes::Lanes;
 
@@ -23,8 +26,6 @@ const PATIENCE: usize = 12;
 const ISOLATION: f64 = 1.0 / 24.0;
 /// The relative accuracy of the last correction to a growing root.
 const GROWTH_ACCURACY: f64 = 1e-7;
-/// Keeps two nodes from ever landing on the same point.
-const JITTER: f64 = 2e-11;
 
 /// A pole on the real axis.
 #[derive(Clone, Copy)]
@@ -158,144 +159,12 @@ impl<L: Lanes> Finder<L> {
         }
     }
 
-    /// Puts a node on each free mode, and the others round their poles.
-    #[inline(always)]
-    fn start(&mut self, f: &impl Rational<L>, effort: Effort) {
-        let (free, order) = (f.free_modes(), f.pole_order());
-        let count = free.len() + order * f.poles().len();
-        let zero = self.normal.re.splat(0.0);
-        let origin = Complex::real(zero);
-        while self.directions.len() < count {
-            let golden_angle = 3.0 - 5.0_f64.sqrt();
-            self.directions.push(Complex::exp_i_pi(
-                golden_angle * (self.directions.len() + 1) as f64,
-            ));
-        }
-        self.at.resize(count, origin);
-        self.nodes.resize(
-            count,
-            Node {
-                value: (origin, zero),
-                error: zero,
-                correction: origin,
-                clearance: zero,
-                step: origin,
-            },
-        );
-        const FAR: f64 = 1e20;
-        self.normal = (f.value(Complex::real(zero + FAR)).0
-            * zero.splat(FAR.recip().powi(free.len() as i32)))
-        .recip();
-        // The plasma moves the free modes by about its strongest simple pole.
-        let shift = f
-            .poles()
-            .first()
-            .map_or(zero, |pole| pole.simple.min(zero + 1.0) * 0.1)
-            + JITTER;
-        for j in 0..count {
-            self.at[j] = match j.checked_sub(free.len()) {
-                _ if effort == Effort::Exhaustive => {
-                    self.aside(j, origin, zero + 0.5 + j as f64 / count as f64)
-                }
-                None => self.aside(j, free[j], shift),
-                Some(index) => self.aside(
-                    j,
-                    Complex::real(f.poles()[index / order].position),
-                    zero + JITTER,
-                ),
-            };
-        }
-        if effort != Effort::Exhaustive {
-            // In turn, so that each pole sees where the stronger ones have put their roots.
-            for (index, pole) in f.poles().iter().enumerate() {
-                self.start_at_pole(f, pole, free.len() + index * order);
-            }
-        }
-    }
-
-    /// Near a pole the function is about δ^(order − 2)·(δ² + a), with δ = t − τ. One sample gives a.
-    #[inline(always)]
-    fn start_at_pole(&mut self, f: &impl Rational<L>, pole: &Pole<L>, first: usize) {
-        let order = f.pole_order();
-        let centre = Complex::real(pole.position);
-        let reach = if order == 1 {
-            pole.simple
-        } else {
-            pole.double.sqrt() + pole.simple
-        };
-        let reach = reach.min(reach.splat(0.3)) + 50.0 * JITTER;
-        let offset = Complex::new(reach * 0.6, reach * 0.8);
-        self.at[first] = centre + offset;
-        self.nodes[first].value = f.value(self.at[first]);
-        self.correct(f, first);
-        let remainder = offset - self.nodes[first].correction;
-        let mut outer = if order == 1 {
-            remainder
-        } else {
-            (offset * remainder).sqrt()
-        };
-        // On a resonance the free mode shares in the shift, which then goes as a lower power.
-        let mut detuning = reach.splat(f64::INFINITY);
-        for &mode in f.free_modes() {
-            detuning = detuning.min((mode - centre).size());
-        }
-        let ratio = (detuning / (outer.size() + JITTER)).min(reach.splat(1.0)) + 1e-8;
-        let shrink = if order == 1 {
-            ratio.sqrt()
-        } else {
-            cube_root(ratio)
-        };
-        outer = outer * Complex::new(shrink, shrink * 0.01);
-        self.at[first] = self.aside(first, centre + outer, reach.splat(JITTER));
-        if order > 1 {
-            self.at[first + 1] = self.aside(first + 1, centre - outer, reach.splat(JITTER));
-            let inner = pole.simple.min(outer.size() * 0.3) * if order == 3 { 0.1 } else { 1.0 };
-            for j in first + 2..first + order {
-                self.at[j] = self.aside(j, centre, inner + JITTER);
-            }
-        }
-    }
-
     /// `centre`, moved by `distance` in node `j`'s own direction.
     #[inline(always)]
     fn aside(&self, j: usize, centre: Complex<L>, distance: L) -> Complex<L> {
         let direction = self.directions[j];
         Complex::new(distance.splat(direction.re), distance.splat(direction.im))
             .scale_add(distance, centre)
-    }
-
-    /// Weierstrass's correction and the clearance of node `j`, from its value.
-    #[inline(always)]
-    fn correct(&mut self, f: &impl Rational<L>, j: usize) {
-        let (t, order) = (self.at[j], f.pole_order());
-        let one = t.re.splat(1.0);
-        // The node's own factor is made a known one, so that the loops need no test.
-        let own = t.size() + 1.0;
-        self.at[j].re = t.re - own;
-        let (free, clustered) = self.at.split_at(f.free_modes().len());
-        let mut clearance = one.splat(f64::INFINITY);
-        let mut above = self.normal * own;
-        let mut below = product_of_distances(t, free, &mut clearance);
-        for (poles, nodes) in f.poles().chunks(3).zip(clustered.chunks(3 * order)) {
-            let mut to_poles = t - poles[0].position;
-            for pole in &poles[1..] {
-                to_poles = to_poles * (t - pole.position);
-            }
-            let mut power = to_poles;
-            for _ in 1..order {
-                power = power * to_poles;
-            }
-            // Rescaled every few poles, since crowded ones would make the products underflow.
-            let to_nodes = product_of_distances(t, nodes, &mut clearance);
-            let scale = to_nodes.size().recip();
-            above = above * (power * scale);
-            below = below * (to_nodes * scale);
-        }
-        self.at[j] = t;
-        let (node, gain) = (&mut self.nodes[j], above / below);
-        node.correction = node.value.0 * gain;
-        node.error = node.value.1.mul_add(gain.size(), node.correction.size());
-        node.clearance = clearance;
     }
 
     /// Lists the nodes that still need a step, and returns the lanes in which any does.
@@ -340,52 +209,6 @@ impl<L: Lanes> Finder<L> {
         }
         unsettled
     }
-
-    /// Moves the active nodes, and says whether any went a long way towards another.
-    ///
-    /// The roots are those of 1 + Σ W_i/(t − t_i). Börsch-Supan freezes every term but the node's
-    /// own. Keeping its nearest neighbour's too gives a quadratic, which takes a nearly double root
-    /// in one step, and lets a pair leave the real axis or return to it.
-    #[inline(always)]
-    fn step(&mut self, tolerance: f64) -> bool {
-        let zero = self.normal.re.splat(0.0);
-        let none = Complex::real(zero);
-        let mut long = zero.lt(zero);
-        for &j in &self.active {
-            let (t, own) = (self.at[j], self.nodes[j].correction);
-            let (mut sum, mut nearest, mut to_partner, mut partner) =
-                (none + (zero + 1.0), zero, none, none);
-            for (i, (&other, node)) in self.at.iter().zip(&self.nodes).enumerate() {
-                if i != j {
-                    let apart = t - other;
-                    let closeness = apart.norm_sqr().recip();
-                    sum = (node.correction * apart.conj()).scale_add(closeness, sum);
-                    let nearer = nearest.lt(closeness);
-                    to_partner = Complex::select(nearer, apart, to_partner);
-                    partner = Complex::select(nearer, node.correction, partner);
-                    nearest = nearest.max(closeness);
-                }
-            }
-            let rest = sum - partner * to_partner.conj() * nearest;
-            let spread = rest * to_partner;
-            let linear = spread + own + partner;
-            let root = (linear * linear - spread * own * (zero + 4.0)).sqrt();
-            // The partner's `side` is the opposite of this one, so it takes the other root. The
-            // turn settles the tie in a pair that is mirrored in the real axis.
-            let side = (spread + partner - own) * Complex::new(zero + 1.0, zero + 0.3);
-            let root = Complex::select((root * side.conj()).re.lt(zero), -root, root);
-            let step = (linear - root) / (rest + rest);
-            // Nodes that crowd closer than the tolerance would only magnify the round-off.
-            let room = (t.norm_sqr() + 1.0) * tolerance;
-            let moves = !self.nodes[j].error.lt(room);
-            long = long | (moves & (zero + 1.0).lt(step.norm_sqr() * nearest * 64.0));
-            self.nodes[j].step = Complex::select(moves, self.aside(j, step, room * 0.2), none);
-        }
-        for &j in &self.active {
-            self.at[j] = self.at[j] - self.nodes[j].step;
-        }
-        L::any(long)
-    }
 }
 
 impl<L: Lanes> Node<L> {
@@ -409,29 +232,4 @@ fn tolerance(sweep: usize) -> f64 {
 #[inline(always)]
 pub fn tanh_growth<L: Lanes>(t: Complex<L>) -> L {
     t.im * 2.0 / (t.norm_sqr() + 1.0)
-}
-
-/// Π (t − node), which also lowers `clearance` to the least |t − node|².
-#[inline(always)]
-fn product_of_distances<L: Lanes>(
-    t: Complex<L>,
-    nodes: &[Complex<L>],
-    clearance: &mut L,
-) -> Complex<L> {
-    let mut product = t - nodes[0];
-    let mut least = product.norm_sqr();
-    for &node in &nodes[1..] {
-        let apart = t - node;
-        least = least.min(apart.norm_sqr());
-        product = product * apart;
-    }
-    *clearance = clearance.min(least);
-    product
-}
-
-/// x^(5/16), which is close enough to the cube root for a starting point.
-#[inline(always)]
-fn cube_root<L: Lanes>(x: L) -> L {
-    let fourth = x.sqrt().sqrt();
-    fourth * fourth.sqrt().sqrt()
 }

@@ -1,0 +1,147 @@
+use ncikit_reference::trials::PeakTrial;
+use ncikit_setup::{Deposit, Gather, Grid, Psatd, Setup, Solver, Species};
+use ncikit_theory::{Other, Peaks, Relation, Root};
+
+fn relation(setup: &Setup) -> Relation {
+    Relation::new(setup, Default::default()).unwrap()
+}
+
+fn rate(peaks: &Peaks, setup: &Setup) -> f64 {
+    peaks
+        .nci
+        .first()
+        .map_or(0.0, |peak| peak.root.growth_per_step / setup.dt)
+}
+
+fn others(setup: &Setup) -> Vec<Other> {
+    relation(setup)
+        .peaks()
+        .other
+        .iter()
+        .map(|(other, _)| *other)
+        .collect()
+}
+
+#[test]
+fn the_search_reaches_the_brute_force_peak_on_random_set_ups() {
+    let trials: Vec<_> = (0..8).map(PeakTrial::run).collect();
+    for trial in &trials {
+        assert!(trial.agrees(), "{trial:#?}");
+    }
+    assert!(
+        trials
+            .iter()
+            .filter(|trial| trial.brute_force.1 > 1e-5)
+            .count()
+            >= 4
+    );
+}
+
+#[test]
+fn a_thin_band_is_found_where_a_grid_misses_it() {
+    let setup = Setup {
+        species: vec![Species::electrons(50.0, 1e-9)],
+        ..Setup::table1()
+    };
+    let relation = relation(&setup);
+    let peak = rate(&relation.peaks(), &setup);
+    // On resonance the growth goes as the cube root of the density.
+    assert!((peak / (0.159 * 1e-3) - 1.0).abs() < 0.05, "{peak}");
+    let grid: Vec<_> = (0..100)
+        .map(|i| [f64::from(i / 10) * 0.053, f64::from(i % 10) * 0.053, 0.0])
+        .collect();
+    let mut roots = vec![Root::STABLE; grid.len()];
+    relation.growth_many(&grid, &mut roots);
+    assert!(Root::fastest(roots).growth_per_step / setup.dt < 0.3 * peak);
+}
+
+#[test]
+fn a_large_box_is_searched_as_well_as_by_trying_every_mode() {
+    let setup = Setup {
+        grid: Grid::new(&[0.1, 0.1], &[601, 500]),
+        species: vec![Species::electrons(50.0, 1e-8)],
+        ..Setup::table1()
+    };
+    let relation = relation(&setup);
+    let modes: Vec<_> = (0..301 * 251)
+        .map(|i| [f64::from(i % 301) / 601.0, f64::from(i / 301) / 500.0, 0.0])
+        .collect();
+    let mut roots = vec![Root::STABLE; modes.len()];
+    relation.growth_many(&modes, &mut roots);
+    let (found, best) = (
+        rate(&relation.box_peaks(), &setup),
+        Root::fastest(roots).growth_per_step / setup.dt,
+    );
+    assert!(
+        (0.995..1.0 + 1e-6).contains(&(found / best)),
+        "{found} {best}"
+    );
+}
+
+#[test]
+fn the_step_limits_are_told_from_the_nci() {
+    let limit = Setup::table1().vacuum_limit().unwrap();
+    let at_rest = |dt| Setup {
+        dt,
+        species: vec![Species::electrons(1.0, 1.0)],
+        ..Setup::table1()
+    };
+    assert_eq!(others(&at_rest(0.99 * limit)), []);
+    assert_eq!(others(&at_rest(limit)), [Other::PlasmaLimit]);
+    assert_eq!(others(&at_rest(1.001 * limit)), [Other::VacuumLimit]);
+    assert_eq!(relation(&at_rest(1.001 * limit)).peaks().nci, []);
+
+    // With a drift the NCI is still there, and the far faster corner does not count towards it.
+    let drifting = Setup {
+        dt: 1.01 * limit,
+        ..Setup::table1()
+    };
+    assert_eq!(others(&drifting), [Other::VacuumLimit]);
+    assert!((0.15..0.25).contains(&rate(&relation(&drifting).peaks(), &drifting)));
+}
+
+#[test]
+fn a_grid_that_follows_the_plasma_removes_the_bands() {
+    let solver = Solver::Psatd(Psatd {
+        current_correction: true,
+        ..Psatd::default()
+    });
+    let mut setup = Setup {
+        solver,
+        deposit: Deposit::Direct,
+        shape: 3,
+        ..Setup::table1()
+    };
+    setup.grid.staggered = false;
+    let fixed = rate(&relation(&setup).peaks(), &setup);
+    setup.grid.velocity = setup.species[0].velocity();
+    let following = rate(&relation(&setup).peaks(), &setup);
+    assert!(
+        fixed > 0.03 && following < 1e-3 * fixed,
+        "{fixed} {following}"
+    );
+}
+
+#[test]
+fn two_streams_grow_physically() {
+    let stream = Species::electrons(1.5, 0.5);
+    let opposite = Species {
+        u: stream.u.map(|u| -u),
+        ..stream.clone()
+    };
+    let setup = Setup {
+        grid: Grid::new(&[0.05], &[512]),
+        dt: 0.04,
+        gather: Gather::Galerkin,
+        species: vec![stream, opposite],
+        ..Setup::table1()
+    };
+    let peaks = relation(&setup).peaks();
+    let [(Other::Physical, peak)] = peaks.other[..] else {
+        panic!("{peaks:?}")
+    };
+    // Half the plasma frequency of one stream, with its longitudinal mass.
+    let expected = 0.5 * (0.5 / 1.5_f64.powi(3)).sqrt();
+    assert!((peak.root.growth_per_step / setup.dt / expected - 1.0).abs() < 0.01);
+    assert!(rate(&peaks, &setup) < 0.3 * expected, "{peaks:?}");
+}
