@@ -3,7 +3,7 @@
 use ncikit_setup::{Drift, Setup};
 
 /// Beam modes closer than this, in turns per step, are one pole. The roots move by no more.
-const MERGED: f64 = 2e-10;
+const MERGED: f64 = 2e-9;
 
 /// One alias of one drift.
 #[derive(Clone, Copy, Debug)]

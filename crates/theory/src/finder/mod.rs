@@ -22,6 +22,8 @@ const TOLERANCE: f64 = 1e-9;
 const BLURRED_TOLERANCE: f64 = 3e-8;
 /// After this many sweeps, a node whose correction is lost in round-off will not settle.
 const PATIENCE: usize = 12;
+/// Most wavenumbers take three. But m nodes close in on a crowd of poles by only 2/m per sweep.
+const MOST_SWEEPS: usize = 250;
 /// A node is isolated when its correction is below this fraction of the way to the next node.
 const ISOLATION: f64 = 1.0 / 24.0;
 /// The relative accuracy of the last correction to a growing root.
@@ -58,7 +60,7 @@ pub enum Effort {
     Fastest,
     /// Converge every root.
     All,
-    /// The last resort: converge every root from scattered nodes, with no shortcut and much patience.
+    /// The last resort: converge every root from scattered nodes, with no shortcut.
     Exhaustive,
 }
 
@@ -102,11 +104,7 @@ impl<L: Lanes> Finder<L> {
     pub fn solve(&mut self, f: &impl Rational<L>, effort: Effort) -> L::Mask {
         self.start(f, effort);
         let count = self.at.len();
-        let sweeps = if effort == Effort::Exhaustive {
-            400
-        } else {
-            48
-        };
+
         self.active.clear();
         self.active.extend(0..count);
         let mut stale = false;
@@ -127,7 +125,7 @@ impl<L: Lanes> Finder<L> {
                 unsettled = self.choose_active(f, effort, sweep);
                 stale = false;
             }
-            if self.active.is_empty() || sweep == sweeps {
+            if self.active.is_empty() || sweep == MOST_SWEEPS {
                 return unsettled;
             }
             stale |= self.step(tolerance(sweep));

@@ -73,11 +73,12 @@ impl<L: Lanes> Finder<L> {
             let side = (spread + partner - own) * Complex::new(zero + 1.0, zero + 0.3);
             let root = Complex::select((root * side.conj()).re.lt(zero), -root, root);
             let step = (linear - root) / (rest + rest);
-            // Nodes that crowd closer than the tolerance would only magnify the round-off.
             let room = (t.norm_sqr() + 1.0) * tolerance;
             let moves = !self.nodes[j].error.lt(room);
             long = long | (moves & (zero + 1.0).lt(step.norm_sqr() * nearest * 64.0));
-            self.nodes[j].step = Complex::select(moves, self.aside(j, step, room * 0.2), none);
+            // Nodes that crowd closer than their round-off would only magnify it.
+            let apart = (self.nodes[j].error - own.size() + room * 1e-4).min(room * 0.2);
+            self.nodes[j].step = Complex::select(moves, self.aside(j, step, apart), none);
         }
         for &j in &self.active {
             self.at[j] = self.at[j] - self.nodes[j].step;
