@@ -2,6 +2,7 @@
 
 use crate::fields::{Fields, Sources, needs_charge};
 use crate::mesh::{Mesh, points};
+use crate::parallel::for_rows;
 use crate::particles::{self, Marker, Plasma, Runaway};
 use crate::{Component, Error, Kick, Options, memory_needed};
 use ncikit_setup::Setup;
@@ -85,7 +86,7 @@ impl Simulation {
     fn advance(&mut self) -> Result<(), Error> {
         let step = self.steps + 1;
         for (current, background) in self.sources.current.iter_mut().zip(self.background_current) {
-            current.fill(background);
+            for_rows(current, 1, &|_, values| values.fill(background));
         }
         self.plasma
             .advance(self.fields.gathered(), &mut self.sources.current)

@@ -7,10 +7,12 @@ mod spectral;
 mod stencil;
 
 use crate::mesh::Mesh;
+use crate::parallel::for_rows;
 use finite_difference::FiniteDifference;
 use ncikit_setup::{Field, Grid, Setup, Solver};
 use spectral::Spectral;
 use std::array::from_fn;
+use std::sync::atomic::{AtomicBool, Ordering};
 use stencil::Stencil;
 
 /// A component of the electromagnetic field. x is axis 0, the drift.
@@ -155,9 +157,16 @@ impl Fields {
         self.solver.set_charge(charge);
     }
 
-    pub fn are_finite(&self) -> bool {
-        let finite = |values: &Vec<f64>| values.iter().fold(true, |all, x| all & x.is_finite());
-        self.values.iter().all(finite)
+    pub fn are_finite(&mut self) -> bool {
+        let finite = AtomicBool::new(true);
+        for values in &mut self.values {
+            for_rows(values, 1, &|_, values| {
+                if !values.iter().fold(true, |all, x| all & x.is_finite()) {
+                    finite.store(false, Ordering::Relaxed);
+                }
+            });
+        }
+        finite.into_inner()
     }
 }
 

@@ -75,8 +75,8 @@ pub fn bytes(setup: &Setup, options: &Options) -> f64 {
     match (options.kernel, options.precision) {
         _ if check_step(setup).is_err() => 0.0,
         (Kernel::Reference, _) => Reference::bytes(setup),
-        (Kernel::Tuned, Precision::F32) => Tuned::<f32>::bytes(setup),
-        (Kernel::Tuned, Precision::F64) => Tuned::<f64>::bytes(setup),
+        (Kernel::Tuned, Precision::F32) => tuned::bytes::<f32>(setup),
+        (Kernel::Tuned, Precision::F64) => tuned::bytes::<f64>(setup),
     }
 }
 

@@ -181,7 +181,7 @@ fn with_each_filter() {
     let filters: [fn(&mut Setup); 4] = [
         |setup| setup.filter.passes[..2].fill(1),
         |setup| {
-            setup.field_filter.passes[0] = 2;
+            setup.field_filter.passes[0] = 1;
             setup.field_filter.compensator = Compensator::Matched;
         },
         |setup| {

@@ -5,7 +5,9 @@
 //! aligned vector, which the next particle can read back at once, and no lanes ever collide.
 
 use super::factors::Axis;
-use super::lanes::{BLOCK, Column, Lanes, Octet, Real, load, splat, store, to_octets, vectors};
+use super::lanes::{
+    BLOCK, Column, Lanes, Octet, Real, load, prefetch_after, splat, store, to_octets, vectors,
+};
 use super::layout::Layout;
 use fearless_simd::prelude::*;
 use fearless_simd_macros::simd;
@@ -29,6 +31,8 @@ pub struct Rows<'a, T: Real> {
     pub values: &'a mut [T],
     /// Each particle's first accumulator row, biased.
     pub start: &'a mut Column<T>,
+    /// Whether the second kind of row is needed.
+    pub with_change: bool,
 }
 
 /// Multiplies the factors along axis 0 by the charge and by those of the axes that are not
@@ -43,6 +47,7 @@ pub fn arrange<T: Real, S: Simd, const L: usize>(
     rows: &mut Rows<T>,
 ) {
     let (dims, width, length) = (layout.mesh.dims, Lanes::<T, S>::LEN, row_length(L));
+    let with_change = rows.with_change && dims > 1;
     let values = &mut rows.values[..2 * BLOCK * length];
     let (zero, charge) = (splat::<T, S>(simd, 0.0), splat::<T, S>(simd, charge));
     let [nx, ny, _] = layout.rows();
@@ -64,6 +69,9 @@ pub fn arrange<T: Real, S: Simd, const L: usize>(
         }
         rows.start.store(p, start + T::INTEGER_BIAS);
         for (half, across) in [&axes[0].mean, &axes[0].change].into_iter().enumerate() {
+            if half == 1 && !with_change {
+                break;
+            }
             let mut row = [zero; 24];
             for i in 0..L + 2 {
                 if i <= L {
@@ -83,12 +91,13 @@ pub fn arrange<T: Real, S: Simd, const L: usize>(
     }
 }
 
-/// Adds the first `count` particles, for shape `L` in `D` dimensions.
+/// Adds the first `count` particles, for shape `L` in `D` dimensions, with the terms in `change` if
+/// `PATH`. Meanwhile the rest of the next block, which follows `t` in memory, is brought into cache.
 #[simd]
-pub fn accumulate<T: Real, S: Simd, const D: usize, const L: usize>(
+pub fn accumulate<T: Real, S: Simd, const D: usize, const L: usize, const PATH: bool>(
     simd: S,
     layout: &Layout,
-    count: usize,
+    (t, count): (&[Column<T>], usize),
     axes: &[Axis<T>; 3],
     rows: &Rows<T>,
     sums: &mut [T],
@@ -117,6 +126,7 @@ pub fn accumulate<T: Real, S: Simd, const D: usize, const L: usize>(
             }
         }
         for p in 0..count.min(BLOCK) {
+            prefetch_after(t, (BLOCK + p) * (D + 3) * size_of::<T>() / 2);
             let mean: Octet<T, S> = load(simd, &values[8 * (part * BLOCK + p)..]);
             let change: Octet<T, S> =
                 load(simd, &values[length * BLOCK + 8 * (part * BLOCK + p)..]);
@@ -145,10 +155,10 @@ pub fn accumulate<T: Real, S: Simd, const D: usize, const L: usize>(
                 };
                 let mean_y = in_y.select(flow, Octet::<T, S>::splat(simd, y.mean[j].0[p]));
                 let change_y = Octet::<T, S>::splat(simd, y.change[j].0[p]);
-                let first = if D > 1 {
-                    change_z.mul_add(change_y, mean * mean_y)
-                } else {
-                    mean
+                let first = match D {
+                    1 => mean,
+                    _ if PATH => change_z.mul_add(change_y, mean * mean_y),
+                    _ => mean * mean_y,
                 };
                 let second = change_xy * in_y.select(flow, change_y);
                 for k in 0..n_z {
@@ -156,7 +166,10 @@ pub fn accumulate<T: Real, S: Simd, const D: usize, const L: usize>(
                     let mut values = row.get();
                     let sum: Octet<T, S> = load(simd, &values);
                     let sum = match D {
-                        3 => second.mul_add(along_z[k][1], first.mul_add(along_z[k][0], sum)),
+                        3 if PATH => {
+                            second.mul_add(along_z[k][1], first.mul_add(along_z[k][0], sum))
+                        }
+                        3 => first.mul_add(along_z[k][0], sum),
                         _ => first + sum,
                     };
                     store(&mut values, sum);

@@ -61,7 +61,7 @@ pub fn weigh<T: Real, S: Simd, const L: usize>(
 /// E and B at each particle, for shape `L` in `D` dimensions. `lowered` has, for each axis, a bit
 /// for each component that takes the lowered weights, and is read only if `GALERKIN`.
 ///
-/// Meanwhile the next block, which follows `t` in memory, is brought into cache.
+/// Meanwhile the first half of the next block, which follows `t` in memory, is brought into cache.
 #[simd]
 pub fn interpolate<T: Real, S: Simd, const D: usize, const L: usize, const GALERKIN: bool>(
     simd: S,
@@ -88,7 +88,7 @@ pub fn interpolate<T: Real, S: Simd, const D: usize, const L: usize, const GALER
     }
     let zero = Octet::<T, S>::splat(simd, T::default());
     for p in 0..BLOCK {
-        prefetch_after(t, p * (D + 3) * size_of::<T>());
+        prefetch_after(t, p * (D + 3) * size_of::<T>() / 2);
         let mut w = [[zero; 5]; 3];
         for a in 0..D {
             for j in 0..L + 1 {

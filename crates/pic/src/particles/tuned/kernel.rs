@@ -3,69 +3,18 @@
 //! Each stage is compiled for the parameters that it gains from, and for no others: the weights
 //! for the shape, the sums for shape and dimension, and the push for neither.
 
-use super::deposit::{self, Rows, row_length};
-use super::factors::{self, Own, Segment};
 use super::gather;
-use super::lanes::{Aligned, BLOCK, Column, Real, prefetch_after, with_const};
+use super::lanes::{BLOCK, Column, Real, prefetch_after, with_const};
 use super::layout::{HalfPoints, Layout};
-use super::push::{self, Motion};
+use super::push;
+use super::scratch::Scratch;
 use super::store::Block;
-use super::table::Table;
 use crate::fields::{Component, Components};
-use crate::particles::reference::deposit::{self as scalar, Path, path_quadrature};
+use crate::particles::reference::deposit::path_quadrature;
 use crate::particles::{Runaway, density_per_particle};
 use fearless_simd::Simd;
-use ncikit_setup::{Deposit, Setup};
+use ncikit_setup::Setup;
 use std::array::from_fn;
-
-/// One thread's working memory.
-pub struct Scratch<T: Real> {
-    table: Table<T>,
-    /// The tile's accumulator rows. They are zero between tiles.
-    pub sums: Aligned<T>,
-    /// The indices of the particles that have left the tile.
-    pub holes: Vec<usize>,
-    weights: gather::Weights<T>,
-    /// E and B at each particle.
-    felt: Aligned<T>,
-    motion: Motion<T>,
-    segment: Segment<T>,
-    /// The fraction of a cell at which a pass deposits.
-    point: [Column<T>; 3],
-    factors: [factors::Axis<T>; 3],
-    rows: Aligned<T>,
-    first_row: Column<T>,
-}
-
-impl<T: Real> Scratch<T> {
-    fn sums_len(layout: &Layout) -> usize {
-        layout.rows().iter().product::<usize>() * row_length(layout.order)
-    }
-
-    pub fn new(layout: &Layout) -> Box<Self> {
-        Box::new(Self {
-            table: Table::new(layout),
-            sums: Aligned::zeros(Self::sums_len(layout)),
-            holes: Vec::new(),
-            weights: Default::default(),
-            felt: Aligned::zeros(8 * BLOCK),
-            motion: Default::default(),
-            segment: Default::default(),
-            point: Default::default(),
-            factors: Default::default(),
-            rows: Aligned::zeros(2 * BLOCK * row_length(layout.order)),
-            first_row: Default::default(),
-        })
-    }
-
-    pub fn bytes(layout: &Layout) -> usize {
-        let per_particle = 8 + 2 * row_length(layout.order);
-        let values = Table::<T>::lengths(layout).iter().sum::<usize>()
-            + Self::sums_len(layout)
-            + BLOCK * per_particle;
-        size_of::<Self>() + values * size_of::<T>()
-    }
-}
 
 /// [`Stages`] with its instruction set hidden, so that the code around it is compiled once.
 pub trait Kernel<T: Real>: Send + Sync {
@@ -94,14 +43,14 @@ pub trait Kernel<T: Real>: Send + Sync {
 }
 
 pub struct Stages<S> {
-    simd: S,
-    setup: Setup,
-    layout: Layout,
+    pub simd: S,
+    pub setup: Setup,
+    pub layout: Layout,
     /// For each axis, a bit for each component that is gathered from the half points.
     staggered: [u64; 3],
     /// The charge density of one particle of each species.
-    charges: Vec<f64>,
-    quadrature: Vec<(f64, f64)>,
+    pub charges: Vec<f64>,
+    pub quadrature: Vec<(f64, f64)>,
 }
 
 impl<S: Simd> Stages<S> {
@@ -123,7 +72,7 @@ impl<S: Simd> Stages<S> {
 
     fn gather<T: Real>(&self, t: &[Column<T>], scratch: &mut Scratch<T>) {
         let (simd, layout, table) = (self.simd, &self.layout, scratch.table.octets());
-        let (weights, felt) = (&mut scratch.weights, &mut scratch.felt);
+        let (weights, felt) = (&mut scratch.weights, &mut scratch.octets);
         with_const!(L = layout.order, [1, 2, 3, 4], {
             gather::weigh::<T, S, L>(simd, layout, t, &scratch.motion.cell, weights);
             with_const!(D = layout.mesh.dims, [1, 2, 3], {
@@ -134,146 +83,6 @@ impl<S: Simd> Stages<S> {
                 interpolate(simd, layout, self.staggered, table, (t, weights), felt)
             })
         });
-    }
-
-    /// Adds the pass that the factors describe.
-    fn add_pass<T: Real>(&self, species: usize, count: usize, scratch: &mut Scratch<T>) {
-        let (simd, layout, charge) = (self.simd, &self.layout, self.charges[species]);
-        let Scratch {
-            factors,
-            sums,
-            motion,
-            ..
-        } = scratch;
-        let mut rows = Rows {
-            values: &mut scratch.rows,
-            start: &mut scratch.first_row,
-        };
-        with_const!(L = layout.order, [1, 2, 3, 4], {
-            deposit::arrange::<T, S, L>(simd, layout, charge, &motion.cell, factors, &mut rows);
-            with_const!(D = layout.mesh.dims, [1, 2, 3], {
-                deposit::accumulate::<T, S, D, L>(simd, layout, count, factors, &rows, sums)
-            })
-        });
-    }
-
-    /// Adds a pass at the point that the scratch holds.
-    fn add_at_point<T: Real>(
-        &self,
-        own: Own,
-        species: usize,
-        count: usize,
-        scratch: &mut Scratch<T>,
-    ) {
-        for a in 0..self.layout.mesh.dims {
-            let (t, axis) = (&scratch.point[a], &mut scratch.factors[a]);
-            with_const!(L = self.layout.order, [1, 2, 3, 4], {
-                factors::at_point::<T, S, L>(self.simd, own, t, axis)
-            });
-        }
-        self.add_pass(species, count, scratch);
-    }
-
-    /// Sets the flow along the axes that are not simulated, for a pass that covers the whole step.
-    fn flow_out_of_plane<T: Real>(&self, scratch: &mut Scratch<T>) {
-        for a in self.layout.mesh.dims..3 {
-            scratch.factors[a].flow[0] = scratch.motion.velocity[a];
-        }
-    }
-
-    fn direct<T: Real>(&self, species: usize, block: &Block<T>, scratch: &mut Scratch<T>) {
-        for (a, from) in block.t.iter().enumerate() {
-            let axis = (
-                a,
-                self.setup.dt / self.layout.mesh.cell[a],
-                self.layout.reach[a],
-            );
-            let (t, factors) = (&mut scratch.point[a], &mut scratch.factors[a]);
-            factors::midpoint(self.simd, axis, from, &scratch.motion, t, factors);
-        }
-        self.flow_out_of_plane(scratch);
-        let own = if self.setup.grid.staggered {
-            Own::HalfPoints
-        } else {
-            Own::Nodes
-        };
-        self.add_at_point(own, species, block.count, scratch);
-    }
-
-    fn esirkepov<T: Real>(&self, species: usize, block: &Block<T>, scratch: &mut Scratch<T>) {
-        for (a, from) in block.t.iter().enumerate() {
-            let path = [from, &scratch.motion.shift[a], &scratch.motion.t[a]];
-            with_const!(L = self.layout.order, [1, 2, 3, 4], {
-                factors::esirkepov::<T, S, L>(self.simd, path, &mut scratch.factors[a])
-            });
-        }
-        self.flow_out_of_plane(scratch);
-        self.add_pass(species, block.count, scratch);
-    }
-
-    fn villasenor<T: Real>(&self, species: usize, block: &Block<T>, scratch: &mut Scratch<T>) {
-        let (simd, dims) = (self.simd, self.layout.mesh.dims);
-        scratch.segment.begin(block.t);
-        let mut more = true;
-        while more {
-            more = factors::next_segment(
-                simd,
-                &self.layout,
-                block.t,
-                &scratch.motion,
-                &mut scratch.segment,
-            );
-            for &sample in &self.quadrature {
-                let Scratch {
-                    motion,
-                    segment,
-                    point,
-                    factors,
-                    ..
-                } = scratch;
-                factors::sample_segment(simd, dims, sample, (motion, segment), point, factors);
-                self.add_at_point(Own::Lowered, species, block.count, scratch);
-            }
-        }
-    }
-
-    /// Whether a particle crosses more than one face of an axis, which a single pass cannot hold.
-    fn has_long_move<T: Real>(&self, motion: &Motion<T>) -> bool {
-        let long = |a: usize| {
-            motion.shift[a]
-                .0
-                .iter()
-                .any(|shift| shift.to_f64().abs() > 1.0)
-        };
-        (0..self.layout.mesh.dims).any(|a| self.layout.reach[a] > 1 && long(a))
-    }
-
-    fn long_esirkepov<T: Real>(
-        &self,
-        species: usize,
-        block: &Block<T>,
-        motion: &Motion<T>,
-        patches: &mut [T],
-    ) {
-        let (patch, knot) = (self.layout.patch, self.layout.knot_offset());
-        for p in 0..block.count {
-            let (mut from, mut to) = ([0.0; 3], [0.0; 3]);
-            for (a, t) in block.t.iter().enumerate() {
-                let cell = motion.cell[a].0[p].to_f64() + patch.before[a] as f64 - knot;
-                from[a] = cell + t.0[p].to_f64();
-                to[a] = cell + motion.shift[a].0[p].to_f64() + motion.t[a].0[p].to_f64();
-            }
-            let velocity = from_fn(|c| motion.velocity[c].0[p].to_f64());
-            scalar::esirkepov(
-                &self.setup,
-                &Path { from, to, velocity },
-                |c, point, value| {
-                    let [i, j, k] = point.map(|index| index as usize);
-                    let index = i + patch.size[0] * (j + patch.size[1] * (k + patch.size[2] * c));
-                    patches[index] += T::of(self.charges[species] * value);
-                },
-            );
-        }
     }
 }
 
@@ -298,7 +107,7 @@ impl<T: Real, S: Simd> Kernel<T> for Stages<S> {
         push::read_cells(simd, block.cell, &mut scratch.motion);
         (0..block.cell.len()).for_each(|a| prefetch_after(block.cell, a * BLOCK));
         self.gather(block.t, scratch);
-        push::kick(simd, setup, species, &scratch.felt, block.du);
+        push::kick(simd, setup, species, &scratch.octets, block.du);
         push::plan_move(
             simd,
             setup,
@@ -307,14 +116,7 @@ impl<T: Real, S: Simd> Kernel<T> for Stages<S> {
             &block,
             &mut scratch.motion,
         )?;
-        match setup.deposit {
-            Deposit::Direct => self.direct(species, &block, scratch),
-            Deposit::Villasenor => self.villasenor(species, &block, scratch),
-            Deposit::Esirkepov if self.has_long_move(&scratch.motion) => {
-                self.long_esirkepov(species, &block, &scratch.motion, patches);
-            }
-            Deposit::Esirkepov => self.esirkepov(species, &block, scratch),
-        }
+        self.deposit_current(species, &block, scratch, patches);
         Ok(push::commit_move(
             simd,
             tile_size,
@@ -331,11 +133,6 @@ impl<T: Real, S: Simd> Kernel<T> for Stages<S> {
         scratch: &mut Scratch<T>,
     ) {
         push::read_cells(self.simd, cells, &mut scratch.motion);
-        scratch.point[..t.len()].copy_from_slice(t);
-        for (a, axis) in scratch.factors.iter_mut().enumerate() {
-            axis.start = Column::default();
-            axis.flow[0] = Column([T::from(a == 0); BLOCK]);
-        }
-        self.add_at_point(Own::Nodes, species, count, scratch);
+        self.deposit_at_rest(species, t, count, scratch);
     }
 }

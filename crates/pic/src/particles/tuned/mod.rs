@@ -7,11 +7,15 @@
 
 mod deposit;
 mod factors;
+mod footprint;
 mod gather;
 mod kernel;
 mod lanes;
 mod layout;
+mod passes;
 mod push;
+mod scratch;
+mod segments;
 mod store;
 mod table;
 mod tiling;
@@ -21,10 +25,12 @@ use crate::fields::Components;
 use crate::parallel::for_each;
 use crate::{Error, SimdLevel};
 use fearless_simd::Level;
-use kernel::{Kernel, Scratch, Stages};
+pub use footprint::bytes;
+use kernel::{Kernel, Stages};
 use lanes::{BLOCK, Real};
 use layout::Layout;
 use ncikit_setup::Setup;
+use scratch::Scratch;
 use std::array::from_fn;
 use std::ops::Range;
 use std::sync::Mutex;
@@ -52,21 +58,23 @@ pub struct Tuned<T: Real> {
     flow_to_current: [f64; 3],
 }
 
+/// Only these three of x86-64's four levels are compiled.
+#[cfg(target_arch = "x86_64")]
 fn kernel_for<T: Real>(setup: &Setup, level: SimdLevel) -> Option<Box<dyn Kernel<T>>> {
     let found = Level::new();
     Some(match level {
-        #[cfg(target_arch = "x86_64")]
         SimdLevel::Avx512 => Box::new(Stages::new(found.as_avx512()?, setup)),
-        #[cfg(target_arch = "x86_64")]
         SimdLevel::Avx2 => Box::new(Stages::new(found.as_avx2()?, setup)),
-        #[cfg(target_arch = "x86_64")]
         SimdLevel::Baseline => Box::new(Stages::new(found.as_sse2()?, setup)),
-        #[cfg(not(target_arch = "x86_64"))]
-        SimdLevel::Baseline => {
-            fearless_simd::dispatch!(found, simd => Box::new(Stages::new(simd, setup)) as Box<dyn Kernel<T>>)
-        }
-        #[cfg(not(target_arch = "x86_64"))]
-        _ => return None,
+    })
+}
+
+#[cfg(not(target_arch = "x86_64"))]
+fn kernel_for<T: Real>(setup: &Setup, level: SimdLevel) -> Option<Box<dyn Kernel<T>>> {
+    level.is_available().then(|| {
+        fearless_simd::dispatch!(Level::new(), simd => {
+            Box::new(Stages::new(simd, setup)) as Box<dyn Kernel<T>>
+        })
     })
 }
 
@@ -82,15 +90,14 @@ impl<T: Real> Tuned<T> {
             let load = |(number, species)| {
                 let mut store =
                     Store::new(mesh.dims, cells * per_cell(species, mesh.dims) as usize);
-                for marker in load::lattice(
+                load::lattice(
                     setup,
                     number,
                     place.origin(),
                     place.size(),
                     layout.knot_offset(),
-                ) {
-                    store.push(&tiling.record(&marker).1);
-                }
+                )
+                .for_each(|marker| store.push(&tiling.record(&marker).1));
                 store.pad();
                 store
             };
@@ -117,31 +124,6 @@ impl<T: Real> Tuned<T> {
             }),
             tiling,
         })
-    }
-
-    pub fn bytes(setup: &Setup) -> f64 {
-        let layout = Layout::new(setup);
-        let dims = layout.mesh.dims;
-        let tiles: f64 = layout.tiles.iter().map(|&n| n as f64).product();
-        let cells = layout.tile.iter().product::<usize>() as f64;
-        // A particle at the speed of light leaves most often, and an outbox grows by doubling.
-        let crossings = (0..dims).map(|a| (layout.longest_move[a] / layout.tile[a] as f64).powi(2));
-        let outbox_share = 2.0 * crossings.sum::<f64>().sqrt().min(1.0);
-        let routes = 3_usize.pow(dims as u32);
-        let empty_outbox = routes * (size_of::<Vec<T>>() + 4 * size_of::<Record<T>>());
-        let species = setup.species.iter().map(|species| {
-            let particles = cells * per_cell(species, dims);
-            Store::<T>::blocks_for(particles) * Store::<T>::bytes_per_block(dims) as f64
-                + particles * outbox_share * size_of::<Record<T>>() as f64
-                + (size_of::<Store<T>>() + empty_outbox) as f64
-        });
-        // The fourth patch is for the charge. The tiling's tables take a few words for each point.
-        let patches = 4 * layout.patch.len() * size_of::<T>() + size_of::<Tile<T>>();
-        let line_points: f64 = layout.mesh.cells.iter().map(|&n| n as f64).sum();
-        let threads = tiles.min(rayon::current_num_threads() as f64);
-        tiles * (species.sum::<f64>() + patches as f64)
-            + threads * Scratch::<T>::bytes(&layout) as f64
-            + 128.0 * (line_points - 0.75 * layout.mesh.cells[0] as f64)
     }
 
     fn with_scratch<R>(&self, work: impl FnOnce(&mut Scratch<T>) -> R) -> R {
@@ -214,46 +196,6 @@ impl<T: Real> Tuned<T> {
                 store.pad();
             }
         });
-    }
-}
-
-impl Tiling {
-    /// The tile that a particle belongs to, and its record there.
-    fn record<T: Real>(&self, marker: &Marker) -> (usize, Record<T>) {
-        let (mesh, knot) = (&self.layout.mesh, self.layout.knot_offset());
-        let x: [f64; 3] = from_fn(|a| {
-            if a < mesh.dims {
-                marker.x[a] + knot
-            } else {
-                0.0
-            }
-        });
-        let (tile, cell) = self.locate(from_fn(|a| mesh.wrap(a, x[a] as isize)));
-        let t = x.map(|x| T::of(x - (x as isize) as f64));
-        (
-            tile,
-            Record {
-                t,
-                du: marker.du.map(T::of),
-                cell,
-            },
-        )
-    }
-
-    fn marker<T: Real>(&self, origin: [usize; 3], record: &Record<T>) -> Marker {
-        let (mesh, knot) = (&self.layout.mesh, self.layout.knot_offset());
-        let x =
-            |a: usize| origin[a] as f64 + f64::from(record.cell[a]) - knot + record.t[a].to_f64();
-        Marker {
-            x: from_fn(|a| {
-                if a < mesh.dims {
-                    mesh.wrap_position(a, x(a))
-                } else {
-                    0.0
-                }
-            }),
-            du: record.du.map(T::to_f64),
-        }
     }
 }
 

@@ -3,8 +3,10 @@
 use super::lanes::Real;
 use super::layout::Layout;
 
+use super::store::Record;
 use crate::mesh::points;
 use crate::parallel::for_rows;
+use crate::particles::Marker;
 use std::array::from_fn;
 
 /// A tile's extent along one axis, and its links to the others on that axis.
@@ -122,12 +124,50 @@ impl Tiling {
     }
 
     /// The tile that owns a cell of the box, and the cell's index in it.
-    pub fn locate(&self, cell: [usize; 3]) -> (usize, [i8; 3]) {
+    fn locate(&self, cell: [usize; 3]) -> (usize, [i8; 3]) {
         let owners: [_; 3] = from_fn(|a| owner(&self.layout, a, cell[a]));
         (
             self.tile(owners.map(|owner| owner.0)),
             owners.map(|owner| owner.1 as i8),
         )
+    }
+
+    /// The tile that a particle belongs to, and its record there.
+    pub fn record<T: Real>(&self, marker: &Marker) -> (usize, Record<T>) {
+        let (mesh, knot) = (&self.layout.mesh, self.layout.knot_offset());
+        let x: [f64; 3] = from_fn(|a| {
+            if a < mesh.dims {
+                marker.x[a] + knot
+            } else {
+                0.0
+            }
+        });
+        let (tile, cell) = self.locate(from_fn(|a| mesh.wrap(a, x[a] as isize)));
+        let t = x.map(|x| T::of(x - (x as isize) as f64));
+        (
+            tile,
+            Record {
+                t,
+                du: marker.du.map(T::of),
+                cell,
+            },
+        )
+    }
+
+    pub fn marker<T: Real>(&self, origin: [usize; 3], record: &Record<T>) -> Marker {
+        let (mesh, knot) = (&self.layout.mesh, self.layout.knot_offset());
+        let x =
+            |a: usize| origin[a] as f64 + f64::from(record.cell[a]) - knot + record.t[a].to_f64();
+        Marker {
+            x: from_fn(|a| {
+                if a < mesh.dims {
+                    mesh.wrap_position(a, x(a))
+                } else {
+                    0.0
+                }
+            }),
+            du: record.du.map(T::to_f64),
+        }
     }
 
     /// Adds every tile's patch to an array on the mesh, in an order that the tiling alone fixes.
