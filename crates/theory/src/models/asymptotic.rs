@@ -4,12 +4,14 @@
 //! at k₁′v itself, not at its image in the first zone. That absorbs the paper's (−1)^μ.
 
 use super::cardano::{HALF_ROOT_3, complex_root, cube_root, discriminant};
+use super::search::Explored;
 use super::wave::{Across, Scheme, Wave};
 use crate::lanes::{InstructionSet, Kernel, Lanes};
 use crate::{Dispersion, Options, Root, Unsupported};
 use ncikit_setup::{Setup, Wavenumber};
 use std::f64::consts::{PI, TAU};
 use std::ops::Range;
+use std::sync::OnceLock;
 
 /// Below this, v = c puts the resonances in quite the wrong places.
 const LEAST_GAMMA: f64 = 2.0;
@@ -33,6 +35,7 @@ pub(crate) struct Asymptotic {
     /// Where light grows fastest, if the step is too long for it.
     pub(super) above_vacuum_limit: Option<Wavenumber>,
     pub(super) instructions: InstructionSet,
+    pub(super) explored: OnceLock<Explored>,
 }
 
 /// One space alias of one drift.
@@ -140,6 +143,7 @@ impl Asymptotic {
                 .exceeds_vacuum_limit()
                 .then(|| setup.vacuum().fastest_wave()),
             instructions: options.instruction_set,
+            explored: OnceLock::new(),
         })
     }
 

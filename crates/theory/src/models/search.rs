@@ -9,15 +9,27 @@ use std::f64::consts::TAU;
 
 /// The coarse lattice's intervals over 0 ≤ k ≤ ½, per axis, in 1D, 2D and 3D.
 const INTERVALS: [[usize; 3]; 3] = [[256, 0, 0], [64, 32, 0], [32, 12, 12]];
-/// How many of a beam's coarse samples are climbed from, and how near its best they must be.
+/// How many of a beam's coarse samples are climbed from, and how near the very best they must be.
 const STARTS: usize = 3;
 const CONTENDER: f64 = 0.8;
+/// The first and the least spacing of a climb, in the coarse lattice's.
+const ROUGH: [f64; 2] = [0.5, 0.1];
+const FINE: [f64; 2] = [0.1, 0.002];
 /// The most box modes that are tried round one sample, per axis, in 1D, 2D and 3D.
 const BLOCK: [usize; 3] = [256, 24, 8];
 /// The growth at a mode exceeds that at the nearest samples by less than this factor.
 const HEADROOM: f64 = 1.1;
 /// The cubic δ³ + bδ² + d has a band of half-width b = (27d/4)^⅓, which is this many growth rates.
 const BAND: f64 = 2.18;
+
+/// What the search over continuous k found, from which that over a box starts.
+#[derive(Clone, Debug)]
+pub(super) struct Explored {
+    /// The coarse samples.
+    per_beam: Vec<Vec<Estimate>>,
+    /// The peak of each beam that grows, fastest first.
+    summits: Vec<Estimate>,
+}
 
 impl Estimate {
     /// Whether the beam is within the band of its resonance with the light wave.
@@ -43,7 +55,7 @@ fn sort_fastest_first(samples: &mut [Estimate]) {
 impl Asymptotic {
     /// The peak of each beam over continuous k.
     pub fn peaks(&self) -> Peaks {
-        self.report(self.summits(), self.above_vacuum_limit)
+        self.report(self.explored().summits.clone(), self.above_vacuum_limit)
     }
 
     /// The fastest of the modes of a periodic box.
@@ -136,9 +148,10 @@ impl Asymptotic {
     }
 
     /// Surveys a small lattice round the best point so far, and shrinks it when that point stays inside.
-    fn climb(&self, mut best: Estimate) -> Estimate {
+    fn climb(&self, mut best: Estimate, [mut scale, finest]: [f64; 2]) -> Estimate {
         const REACH: i32 = 2;
-        const FINEST: f64 = 1.0 / 500.0;
+        /// A gain this small is not worth another survey at the same scale.
+        const LEVEL: f64 = 1.0 + 1e-4;
         const MOST_SURVEYS: usize = 30;
         let coarse = self.spacing();
         let is_crowded = |axis: usize| best.k[axis] < 0.5 * self.thinness(axis);
@@ -150,9 +163,8 @@ impl Asymptotic {
                     1.0
                 }
         });
-        let mut scale = 0.5;
         for _ in 0..MOST_SURVEYS {
-            let centre = best.k;
+            let (centre, before) = (best.k, best.growth);
             let lattice = Lattice(from_fn(|axis| {
                 let node =
                     |i| (centre[axis] + f64::from(i) * scale * spacing[axis]).clamp(0.0, 0.5);
@@ -164,20 +176,24 @@ impl Asymptotic {
             best = fastest([best].into_iter().chain(found)).unwrap_or(best);
             let at_rim =
                 |axis: usize| (best.k[axis] - centre[axis]).abs() > 1.5 * scale * spacing[axis];
-            if !(0..3).any(at_rim) {
+            if !(0..3).any(at_rim) || best.growth < LEVEL * before {
                 scale /= 3.0;
             }
-            if scale < FINEST {
+            if scale < finest {
                 break;
             }
         }
         best
     }
 
-    /// The top of one beam's growth, from its coarse samples.
-    fn summit(&self, samples: &[Estimate]) -> Option<Estimate> {
+    /// The top of one beam's growth, from its coarse samples. `record` is the best of any beam's.
+    fn summit(&self, samples: &[Estimate], record: f64) -> Option<Estimate> {
         let spacing = self.spacing();
-        let floor = CONTENDER * fastest(samples.iter().copied())?.growth;
+        let best = fastest(samples.iter().copied())?;
+        let floor = CONTENDER * record;
+        if best.growth < floor {
+            return Some(self.climb(best, ROUGH));
+        }
         let mut contenders: Vec<Estimate> = samples
             .iter()
             .filter(|sample| sample.growth >= floor)
@@ -190,20 +206,23 @@ impl Asymptotic {
             contenders.retain(|other| {
                 (0..3).any(|axis| (other.k[axis] - start.k[axis]).abs() > 3.0 * spacing[axis])
             });
-            summits.push(self.climb(start));
+            summits.push(self.climb(start, ROUGH));
         }
-        fastest(summits)
+        Some(self.climb(fastest(summits)?, FINE))
     }
 
-    /// The peak of each beam that grows, over continuous k, fastest first.
-    fn summits(&self) -> Vec<Estimate> {
-        let mut summits: Vec<_> = self
-            .coarse_samples()
-            .iter()
-            .filter_map(|samples| self.summit(samples))
-            .collect();
-        sort_fastest_first(&mut summits);
-        summits
+    fn explored(&self) -> &Explored {
+        self.explored.get_or_init(|| {
+            let per_beam = self.coarse_samples();
+            let record =
+                fastest(per_beam.iter().flatten().copied()).map_or(0.0, |best| best.growth);
+            let mut summits: Vec<_> = per_beam
+                .iter()
+                .filter_map(|samples| self.summit(samples, record))
+                .collect();
+            sort_fastest_first(&mut summits);
+            Explored { per_beam, summits }
+        })
     }
 
     /// The best of the box's modes round a sample: those within `reach` lattice spacings, and the
@@ -234,7 +253,7 @@ impl Asymptotic {
     /// for it, fastest first.
     fn box_summits(&self) -> Vec<Estimate> {
         let grid = &self.scheme.grid;
-        let per_beam = self.coarse_samples();
+        let Explored { per_beam, summits } = self.explored();
         let mut best: Vec<Option<Estimate>> = vec![None; self.beams.len()];
         let mut record = 0.0_f64;
         let mut try_near = |sample: &Estimate, reach: [f64; 3]| {
@@ -255,12 +274,13 @@ impl Asymptotic {
                 .map_or(0.0, |&cells| half_block / cells as f64)
         });
         let mut record = 0.0;
-        for summit in per_beam.iter().filter_map(|samples| self.summit(samples)) {
-            record = try_near(&summit, adjacent);
+        for summit in summits {
+            record = try_near(summit, adjacent);
         }
         let mut samples: Vec<_> = per_beam
-            .into_iter()
+            .iter()
             .flatten()
+            .copied()
             .filter(|sample| HEADROOM * sample.growth > record)
             .collect();
         sort_fastest_first(&mut samples);

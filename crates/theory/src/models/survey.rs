@@ -111,8 +111,8 @@ impl Kernel for Crossings<'_> {
 
     #[inline(always)]
     fn run<L: Lanes>(self, zero: L) -> Vec<Wavenumber> {
-        /// Of an edge's length. A band that is thinner than this grows by under 10⁻⁹ per step.
-        const PRECISION: f64 = 1e-9;
+        /// Of an edge's length. A band that is thinner than this grows by under 10⁻⁷ per step.
+        const PRECISION: f64 = 3e-7;
         const MOST_STEPS: usize = 30;
         let mut crossings = Vec::with_capacity(self.edges.len());
         for edges in self.edges.chunks(L::COUNT) {
