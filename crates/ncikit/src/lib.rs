@@ -24,6 +24,7 @@ pub mod check;
 pub mod growth;
 pub mod light;
 pub mod map;
+pub mod modes;
 pub mod run;
 pub mod scan;
 pub mod show;
@@ -36,6 +37,7 @@ mod error;
 )]
 mod experiment;
 mod figure;
+mod labels;
 mod memory;
 mod model;
 mod output;

@@ -1,13 +1,13 @@
 //! The growth on the planes through a peak, drawn so that thin bands keep their height.
 
-use ncikit_plot::{Axis, Colour, Curve, HeatMap, Marker, Panel, Text, math, spaced};
+use ncikit_plot::{Axis, Colour, Curve, HeatMap, Marker, Panel, math, spaced};
 use ncikit_setup::{Setup, Wavenumber};
 use ncikit_theory::Relation;
 use ncikit_theory::modes::{Modes, Resonance};
 
 use super::ridges::{Node, Ridges};
 use super::sample;
-use crate::show::describe_scheme;
+use crate::labels::{caption, growth_scale, k_label};
 use crate::text::significant;
 use crate::{Error, ErrorKind, Model, Progress, Result, memory};
 
@@ -106,12 +106,7 @@ impl<'a> Slices<'a> {
     /// The axis for one component of k.
     pub fn axis(&self, axis: usize) -> Axis {
         let remark = if axis == 0 { "  (along the drift)" } else { "" };
-        Axis::linear(self.symbol(axis) + remark).range(0.0, 0.5)
-    }
-
-    fn symbol(&self, axis: usize) -> Text {
-        let name = &self.names[axis];
-        math(&format!("$k_{name}/k_{{g{name}}}$"))
+        Axis::linear(k_label(&self.names[axis]) + remark).range(0.0, 0.5)
     }
 
     /// The most growth per step at each k along the drift, times `factor`.
@@ -174,10 +169,7 @@ impl<'a> Slices<'a> {
 
     /// A panel for each slice, all on one scale. `curves` are drawn over the first.
     pub fn figure(&self, log: bool, curves: &[Curve], model: Model) -> ncikit_plot::Figure {
-        let (label, unit) = match self.setup.plasma_frequency() * self.setup.dt {
-            0.0 => (math("growth per step $ΓΔt$"), 1.0),
-            unit => (math("growth rate $Γ/ω_p$"), unit),
-        };
+        let (label, unit) = growth_scale(self.setup);
         let growth = self.planes.iter().flat_map(|plane| &plane.growth);
         let largest = growth.copied().fold(0.0, f64::max) / unit;
         let headroom = if self.setup.dims() == 1 { 1.15 } else { 1.0 };
@@ -188,7 +180,8 @@ impl<'a> Slices<'a> {
             true => Axis::linear(label).range(0.0, largest * headroom),
             false => Axis::linear(label).range(0.0, 1.0),
         };
-        let mut figure = ncikit_plot::Figure::new().caption(self.caption(model));
+        let mut figure =
+            ncikit_plot::Figure::new().caption(caption(self.setup, &self.names[0], model));
         for (index, plane) in self.planes.iter().enumerate() {
             let mut panel = self.panel(plane, scale.clone(), unit);
             if largest == 0.0 {
@@ -228,25 +221,8 @@ impl<'a> Slices<'a> {
         if dims == 3 {
             let fixed = 3 - across - up;
             let k = self.peak.map_or(0.0, |(k, _)| k[fixed]);
-            panel = panel.title(self.symbol(fixed) + format!(" = {k:.3}"));
+            panel = panel.title(k_label(&self.names[fixed]) + format!(" = {k:.3}"));
         }
         panel
-    }
-
-    fn caption(&self, model: Model) -> Text {
-        let setup = self.setup;
-        let gamma = setup
-            .drifts()
-            .iter()
-            .map(|drift| drift.gamma())
-            .fold(1.0, f64::max);
-        let axis = &self.names[0];
-        math(&format!(
-            "$γ$ = {}, $c$Δ$t$/Δ${axis}$ = {}, $ω_p$Δ$t$ = {}; {}; {model} model; $k_g$ = 2π/cell",
-            significant(gamma, 4),
-            significant(setup.dt / setup.grid.cell[0], 4),
-            significant(setup.plasma_frequency() * setup.dt, 3),
-            describe_scheme(setup),
-        ))
     }
 }

@@ -2,7 +2,9 @@
 
 mod bad_input;
 mod check;
+mod light;
 mod map;
+mod modes;
 mod scan;
 mod show;
 

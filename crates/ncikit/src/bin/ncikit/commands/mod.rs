@@ -5,6 +5,7 @@ mod check;
 mod growth;
 mod light;
 mod map;
+mod modes;
 mod run;
 mod scan;
 mod show;
@@ -37,6 +38,7 @@ commands! {
     Growth => growth,
     Map => map,
     Scan => scan,
+    Modes => modes,
     Light => light,
     Run => run,
 }
