@@ -24,7 +24,12 @@ class Ncikit:
     def run(self, *arguments, status=0, timeout=300, **options):
         command = [self.path, *map(str, arguments)]
         done = subprocess.run(
-            command, capture_output=True, text=True, timeout=timeout, check=False, **options
+            command,
+            capture_output=True,
+            text=True,
+            timeout=timeout,
+            check=False,
+            **options,
         )
         assert done.returncode == status, f"{command}\n{done.stdout}\n{done.stderr}"
         return done
@@ -35,8 +40,12 @@ class Ncikit:
 
 @pytest.fixture(scope="session")
 def ncikit():
-    path = Path(os.environ.get("NCIKIT", REPOSITORY / "target/release/ncikit")).absolute()
-    assert path.is_file(), f"{path} is missing: run `cargo build --release`, or set NCIKIT"
+    path = Path(
+        os.environ.get("NCIKIT", REPOSITORY / "target/release/ncikit")
+    ).absolute()
+    assert path.is_file(), (
+        f"{path} is missing: run `cargo build --release`, or set NCIKIT"
+    )
     return Ncikit(path)
 
 
@@ -49,5 +58,7 @@ def shared():
 @pytest.fixture(scope="session")
 def warpx_bin():
     folder = Path(os.environ.get("WARPX_BIN", "")).absolute()
-    assert (folder / "warpx.2d").is_file(), "set WARPX_BIN to the folder that holds warpx.2d"
+    assert (folder / "warpx.2d").is_file(), (
+        "set WARPX_BIN to the folder that holds warpx.2d"
+    )
     return folder

@@ -7,11 +7,17 @@ from conftest import SHARED
 
 REFERENCE = SHARED / "reference"
 EXACT = json.loads((REFERENCE / "exact.json").read_text())
-MEASURED = [case for case in json.loads((REFERENCE / "measured.json").read_text()) if not case["cure"]]
+MEASURED = [
+    case
+    for case in json.loads((REFERENCE / "measured.json").read_text())
+    if not case["cure"]
+]
 
 
 def growth(ncikit, deck, k, *options):
-    return ncikit("growth", deck, "--k", ",".join(map(str, k)), *options)["growth_per_step"]
+    return ncikit("growth", deck, "--k", ",".join(map(str, k)), *options)[
+        "growth_per_step"
+    ]
 
 
 @pytest.mark.parametrize("index", range(len(EXACT)))
@@ -29,7 +35,9 @@ def test_every_mode_of_the_linearised_step(ncikit, tmp_path, index):
 def test_every_mode_measured_in_warpx(ncikit, case):
     deck = REFERENCE / case["deck"]
     for mode in case["modes"]:
-        assert growth(ncikit, deck, mode["k"]) == pytest.approx(mode["measured_per_step"], rel=0.04)
+        assert growth(ncikit, deck, mode["k"]) == pytest.approx(
+            mode["measured_per_step"], rel=0.04
+        )
 
     check = ncikit("check", deck)
     if case["modes"]:

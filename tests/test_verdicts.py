@@ -26,7 +26,10 @@ def test_a_galilean_grid_cures_what_a_fixed_one_has(ncikit, dims):
 
 
 def test_the_corrector_deck_is_unstable_without_its_corrector(ncikit):
-    assert ncikit("check", CORRECTOR, "particles.use_fdtd_nci_corr=0")["verdict"] == "unstable"
+    assert (
+        ncikit("check", CORRECTOR, "particles.use_fdtd_nci_corr=0")["verdict"]
+        == "unstable"
+    )
 
 
 @pytest.mark.parametrize("deck", [case["deck"] for case in RESOLVED])
@@ -39,4 +42,6 @@ def test_a_deck_is_answered_or_refused_by_the_key_that_has_no_model(ncikit, deck
         check = ncikit("check", DECKS / deck)
         assert check["setup"] == shown
         assert check["growth_per_step"] <= check["peak"]["growth_per_step"] * 1.001
-        assert check["efolds"] == pytest.approx(check["growth_per_step"] * check["exposure"]["steps"])
+        assert check["efolds"] == pytest.approx(
+            check["growth_per_step"] * check["exposure"]["steps"]
+        )

@@ -17,12 +17,13 @@ pub(super) fn suggestions(check: &Check, deck: &Deck, problem: &Problem) -> Vec<
             command: command.trim_end().into(),
         });
     };
-    if let Some(step) = check
+    let step = check
         .other
         .iter()
-        .find_map(|other| other.largest_stable_step)
-    {
-        suggest("Shorten the step:", "check", &step_override(problem, step));
+        .find_map(|other| other.largest_stable_step);
+    let step = step.map_or(String::new(), |step| step_override(problem, step) + " ");
+    if !step.is_empty() {
+        suggest("Shorten the step:", "check", &step);
     }
     let crossing = check
         .full_crossing
@@ -56,13 +57,17 @@ pub(super) fn suggestions(check: &Check, deck: &Deck, problem: &Problem) -> Vec<
         );
     } else if setup.deposit == Deposit::Direct {
         let why = "See what a Galilean grid gives, from at rest to moving with the plasma:";
-        suggest(why, "scan", &format!("{length}--vary galilean=0:1:11"));
+        suggest(
+            why,
+            "scan",
+            &format!("{step}{length}--vary galilean=0:1:11"),
+        );
     }
     let why = "See what smoother particles and more filter passes give:";
     suggest(
         why,
         "scan",
-        &format!("{length}--vary shape=1,2,3,4 --vary passes=0,1,2,4,8"),
+        &format!("{step}{length}--vary shape=1,2,3,4 --vary passes=0,1,2,4,8"),
     );
     next
 }

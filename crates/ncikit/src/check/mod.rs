@@ -186,12 +186,15 @@ impl Check {
             2 => math("maximum over $k_⊥$"),
             _ => math("maximum over $k_⊥$ in the slices"),
         };
-        let envelope = Panel::new(slices.axis(0), efolds)
+        let mut envelope = Panel::new(slices.axis(0), efolds)
             .title(title)
             .size(360, 360)
             .curve(slices.envelope(steps * *substeps as f64))
             .horizontal_line(Verdict::MARGINAL_EFOLDS, "marginal")
             .horizontal_line(Verdict::UNSTABLE_EFOLDS, "unstable");
+        if through.is_none() {
+            envelope = envelope.note("nothing grows");
+        }
         let besides = if self.other.is_empty() {
             ""
         } else {

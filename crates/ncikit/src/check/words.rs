@@ -110,7 +110,9 @@ impl Check {
         };
         let cause = match self.worst.resonant {
             true => format!("Light on the grid resonates with {beam}"),
-            false => format!("Away from any resonance with light, {beam} is unstable"),
+            false => {
+                format!("The fastest mode belongs to {beam}, away from any resonance with light,")
+            }
         };
         let wavelength = 1.0 / k[0].abs();
         let wavelength = match wavelength.is_finite() {

@@ -101,6 +101,7 @@ pub fn scan(deck: &Deck, varied: &[Vary], options: &Options, progress: Progress)
         varied,
         options,
     };
+    scanner.require_known_names()?;
     scanner.require_a_valid_point(count)?;
     let done = AtomicU64::new(0);
     let solve = |index| {
@@ -159,6 +160,27 @@ impl Scanner<'_> {
             .iter()
             .map(|(name, value)| Override::new(name, &value.to_string()));
         self.deck.vary(&self.base, &varied.collect::<Vec<_>>())
+    }
+
+    /// A listed name that the deck's code does not know is a slip, not a point of the scan.
+    fn require_known_names(&self) -> Result<()> {
+        let lists = self
+            .varied
+            .iter()
+            .enumerate()
+            .filter(|(_, vary)| !vary.is_range());
+        for (axis, vary) in lists {
+            for value in vary.values() {
+                let mut settings = self.settings(0);
+                settings.0[axis].1 = value;
+                if let Err(error) = self.problem(&settings)
+                    && error.message().starts_with("must be one of")
+                {
+                    return Err(Error::deck(error));
+                }
+            }
+        }
+        Ok(())
     }
 
     /// A name that nothing reads spoils every point. One that only some solvers read does not.

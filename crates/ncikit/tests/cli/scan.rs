@@ -124,5 +124,10 @@ fn a_bad_range_or_name_is_refused_by_name() {
         "scan table1 --vary shape=1 --vary gamma=2 --vary dt=1",
         &["one or two"],
     );
+    folder.refuses("scan table1 --vary solver=yee,ckk", &["ckk", "ckc"]);
+    Folder::with("inputs", BOOSTED).refuses(
+        "scan inputs --vary algo.maxwell_solver=yee,ckk",
+        &["ckk", "ckc"],
+    );
     folder.refuses("scan table1 --vary gamma=2:9:99999999999999", &["memory"]);
 }
