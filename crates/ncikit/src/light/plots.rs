@@ -67,10 +67,15 @@ impl Light {
         let name = &self.axes[0];
         let wavenumber =
             Axis::linear(math(&format!("|$k$|/$k_{{g{name}}}$ = Δ${name}$/$λ$"))).including(0.0);
-        let curves = self
-            .curves
-            .iter()
-            .map(|curve| against_wavenumber(curve, value).label(format!("{}°", curve.angle)));
+        // On square cells the curve at 90° lies on the one at 0°.
+        let curves = self.curves.iter().map(|curve| {
+            let line = against_wavenumber(curve, value).label(format!("{}°", curve.angle));
+            if curve.angle > 45.0 {
+                line.dashed()
+            } else {
+                line
+            }
+        });
         let panel = Panel::new(wavenumber, axis).title(title).curves(curves);
         match &self.laser {
             Some(laser) => panel.vertical_line(1.0 / laser.cells_per_wavelength, "laser"),

@@ -148,11 +148,12 @@ impl fmt::Display for Modes {
             .any(|resonance| resonance.beam == Beam { mu: 0, nu: 0 });
         paragraph(
             f,
-            match main {
-                true => {
-                    "The main beam, (0, 0), is among them: light is slower than the plasma there."
+            match (is_line, main) {
+                (true, _) => {
+                    "In 1D they drive no Cherenkov band, which needs a k across the drift."
                 }
-                false => "The main beam, (0, 0), is not among them.",
+                (false, true) => "The main beam, (0, 0), is among them.",
+                (false, false) => "The main beam, (0, 0), is not among them.",
             },
         )?;
         rows(f, "Notes", &self.notes)

@@ -80,8 +80,10 @@ fn assert_magic(
     );
 }
 
-/// Each scheme, the bounds on its magic step, a step within them, and its Courant limit in 2D and 3D.
-const MAGIC: [(Solver, Gather, [f64; 2], f64, [f64; 2]); 4] = [
+/// A scheme, the bounds on its magic step, a step within them, and its Courant limit in 2D and 3D.
+type Magic = (Solver, Gather, [f64; 2], f64, [f64; 2]);
+
+const MAGIC: [Magic; 4] = [
     (
         Solver::Yee,
         Gather::Uniform,
