@@ -28,6 +28,7 @@ pub mod modes;
 pub mod run;
 pub mod scan;
 pub mod show;
+pub mod verify;
 
 mod deck;
 mod error;

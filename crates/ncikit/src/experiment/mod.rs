@@ -1,5 +1,8 @@
 //! What runs of the engine have in common: spectra, growth rates, and the boxes to measure them in.
 
+pub(crate) mod growth;
+pub(crate) mod lattice;
+pub(crate) mod small_box;
 pub(crate) mod spectrum;
 
 use std::fmt;

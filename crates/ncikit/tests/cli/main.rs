@@ -5,8 +5,10 @@ mod check;
 mod light;
 mod map;
 mod modes;
+mod run;
 mod scan;
 mod show;
+mod verify;
 
 use std::path::PathBuf;
 use std::process::{Command, Output};

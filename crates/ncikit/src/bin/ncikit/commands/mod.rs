@@ -9,6 +9,7 @@ mod modes;
 mod run;
 mod scan;
 mod show;
+mod verify;
 
 use std::process::ExitCode;
 
@@ -40,6 +41,7 @@ commands! {
     Scan => scan,
     Modes => modes,
     Light => light,
+    Verify => verify,
     Run => run,
 }
 

@@ -1,0 +1,134 @@
+//! Holds a measurement against a prediction.
+
+use crate::experiment::growth::Growth;
+
+/// A mode must be predicted to grow by this much during the run for its rate to be measurable.
+pub(super) const RESOLVED_EFOLDS: f64 = 7.0;
+/// Modes with this share of the fastest one's growth are listed.
+pub(super) const STRONG: f64 = 0.6;
+/// The share by which a measured rate may differ from the predicted one.
+pub(super) const TOLERANCE: f64 = 0.05;
+/// A fit is clean if it is uncertain by less than this share of the rate. A second wave that
+/// fades slowly biases a fit by some five times its uncertainty.
+const CLEAN: f64 = 0.003;
+/// A fit's uncertainty excuses no more than this share of the predicted rate.
+const MOST_UNCERTAIN: f64 = 0.1;
+/// The e-foldings that a stable mode may gain while it is fitted. Noise in a cold plasma rises as
+/// a power of time, and t² gains 1.0.
+const QUIET_GAIN: f64 = 1.5;
+/// A mode this many e-foldings under the strongest may be a mere harmonic of others.
+const HARMONICS: f64 = 4.0;
+const MOST_LISTED: usize = 6;
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Judged {
+    pub mode: usize,
+    pub predicted: f64,
+    pub measured: f64,
+    pub uncertainty: f64,
+    /// The run was long enough to measure the predicted rate, and not only to bound it.
+    pub resolved: bool,
+    pub agrees: bool,
+}
+
+/// The least growth per step that the run could tell from none.
+pub(super) fn resolution(growth: &Growth) -> f64 {
+    QUIET_GAIN / (growth.last_step() - growth.fit_start()).max(1) as f64
+}
+
+/// Judges the `targets`, the modes that should grow fastest, and any mode that grew more than it
+/// should have. `predicted` has a rate for each mode of the box.
+pub(super) fn judge(
+    growth: &Growth,
+    predicted: &[f64],
+    targets: &[usize],
+    only_targets: bool,
+) -> Vec<Judged> {
+    let window = (growth.last_step() - growth.fit_start()) as f64;
+    // The uniform mode is no wave: it holds the round-off of the background's current.
+    let waves = 1..predicted.len();
+    let levels: Vec<f64> = (0..predicted.len())
+        .map(|mode| growth.late_level(mode))
+        .collect();
+    let loudest = levels[1..]
+        .iter()
+        .copied()
+        .fold(f64::NEG_INFINITY, f64::max);
+    let judged = |mode: usize| {
+        let (predicted, gain) = (predicted[mode], growth.late_gain(mode));
+        let resolved = predicted * growth.last_step() as f64 >= RESOLVED_EFOLDS;
+        // A fit to noise follows its slow beats, and the records that it sets do not.
+        let measured = if resolved || gain > QUIET_GAIN {
+            growth.rate(mode)
+        } else {
+            gain / window
+        };
+        let uncertainty = if resolved {
+            growth.uncertainty(mode)
+        } else {
+            resolution(growth)
+        };
+        let agrees = if resolved {
+            (measured - predicted).abs()
+                <= TOLERANCE * predicted + uncertainty.min(MOST_UNCERTAIN * predicted)
+        } else {
+            !grew_too_fast(growth, mode, predicted * window, loudest)
+        };
+        Judged {
+            mode,
+            predicted,
+            measured,
+            uncertainty,
+            resolved,
+            agrees,
+        }
+    };
+
+    let mut by_prediction: Vec<usize> = waves.clone().collect();
+    by_prediction.sort_by(|&a, &b| {
+        predicted[b]
+            .total_cmp(&predicted[a])
+            .then(levels[b].total_cmp(&levels[a]))
+    });
+    let fastest = by_prediction.first().map_or(0.0, |&mode| predicted[mode]);
+    let any_resolved = fastest * growth.last_step() as f64 >= RESOLVED_EFOLDS;
+    let mut listed = targets.to_vec();
+    if !only_targets {
+        listed.extend(
+            by_prediction
+                .iter()
+                .filter(|mode| !targets.contains(mode))
+                .take(MOST_LISTED.saturating_sub(targets.len())),
+        );
+        listed.sort_by(|&a, &b| predicted[b].total_cmp(&predicted[a]));
+    }
+    if any_resolved && !only_targets {
+        // Beside the fastest, a mode is left out if it is too weak or too unsteady to add anything.
+        let first = listed[0];
+        listed.retain(|&mode| {
+            let judged = judged(mode);
+            let is_strong = judged.predicted >= STRONG * fastest || targets.contains(&mode);
+            let is_telling = judged.uncertainty < CLEAN * judged.predicted || !judged.agrees;
+            mode == first || (judged.resolved && is_strong && is_telling)
+        });
+    }
+
+    let mut surprises: Vec<usize> = waves
+        .filter(|&mode| {
+            !listed.contains(&mode)
+                && grew_too_fast(growth, mode, predicted[mode] * window, loudest)
+        })
+        .collect();
+    surprises.sort_by(|&a, &b| levels[b].total_cmp(&levels[a]));
+    let surprises = surprises.into_iter().take(MOST_LISTED).map(|mode| Judged {
+        agrees: false,
+        ..judged(mode)
+    });
+    listed.into_iter().map(judged).chain(surprises).collect()
+}
+
+/// Whether a mode gained clearly more than the `expected` e-foldings, by its own growth.
+fn grew_too_fast(growth: &Growth, mode: usize, expected: f64, loudest: f64) -> bool {
+    growth.late_gain(mode) > (1.0 + TOLERANCE) * expected + QUIET_GAIN
+        && growth.late_level(mode) > loudest - HARMONICS
+}

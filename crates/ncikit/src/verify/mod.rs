@@ -1,0 +1,227 @@
+//! Tests the theory's prediction for a deck in the PIC engine.
+//!
+//! The run is of the deck's scheme and worst plasma, in a small box whose modes lie on the strongest
+//! band. The engine shares no code with the theory but the description of the scheme.
+
+mod figure;
+mod judge;
+mod options;
+mod plan;
+mod report;
+
+use std::time::Instant;
+
+use ncikit_setup::{Setup, Wavenumber};
+use ncikit_theory::Root;
+use serde::Serialize;
+
+use crate::check::{self, Assessment, Verdict};
+use crate::experiment::growth::{Growth, as_the_theory_sees_it, carries};
+use crate::experiment::{engine_error, require_memory};
+use crate::model::unresolved;
+use crate::{Deck, Model, Progress, Result};
+use judge::Judged;
+use options::{chosen_by_user, padded};
+use plan::Request;
+
+pub use crate::experiment::Precision;
+pub use options::Options;
+
+/// Measured growth beside predicted growth. As in a check, steps are those of the coarsest level.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Verification {
+    /// Every one of `modes` agrees.
+    pub agrees: bool,
+    /// The modes predicted to grow fastest, or those asked for, and then any other mode of the box
+    /// that grew faster than predicted.
+    pub modes: Vec<Mode>,
+    /// The share of its predicted rate by which a resolved mode may differ, beside its uncertainty.
+    pub tolerance: f64,
+    /// The least growth that this run could tell from none.
+    pub resolution_per_step: f64,
+    /// The deck's name and overrides.
+    pub deck: String,
+    /// What a check says of the deck.
+    pub verdict: Verdict,
+    /// The predicted NCI growth at its peak over continuous k.
+    pub peak_per_step: f64,
+    /// The plasma that was run. `None` if the deck has one plasma on one level.
+    pub place: Option<String>,
+    pub model: Model,
+    pub precision: Precision,
+    pub cells: Vec<usize>,
+    pub particles: u64,
+    /// The steps that the run took, on its own level.
+    pub steps: u64,
+    /// The step from which growth was fitted.
+    pub fitted_from_step: u64,
+    /// Wall-clock time of everything.
+    pub seconds: f64,
+    pub notes: Vec<String>,
+    /// The run's steps in one step of the coarsest level.
+    #[serde(skip)]
+    substeps: f64,
+}
+
+/// One mode of the box, taken together with its mirror images.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Mode {
+    pub k: Vec<f64>,
+    /// The largest root of any kind.
+    pub predicted_per_step: f64,
+    /// Fitted to the mode's amplitude, late in the linear phase. For a mode that stays at the level
+    /// of the noise, it is the rise of its greatest amplitude.
+    pub measured_per_step: f64,
+    /// How far that moves if either end of the fitted stretch is left out. For a mode that is not
+    /// resolved, it is the run's resolution.
+    pub uncertainty_per_step: f64,
+    /// The run was long enough to measure the predicted rate. Otherwise the mode agrees so long as
+    /// it did not grow clearly faster, and its measured rate is mostly noise.
+    pub resolved: bool,
+    pub agrees: bool,
+    /// (step, √(|E|² + |B|²)) over the run.
+    #[serde(skip)]
+    pub history: Vec<(f64, f64)>,
+}
+
+/// Runs the deck's worst plasma in a small box, and holds each mode's growth against the theory's.
+pub fn verify(deck: &Deck, options: &Options, progress: Progress) -> Result<Verification> {
+    let start = Instant::now();
+    let problem = deck.problem()?;
+    let (modes, cells) = chosen_by_user(options, problem.setup())?;
+    let places = Assessment::of_run(
+        &problem,
+        &check::Options {
+            model: options.model,
+            exposure: None,
+        },
+    )?;
+    let worst = Assessment::worst(&places);
+    let substeps = worst.place.substeps as f64;
+    let relation = options.model.relation(&worst.place.setup)?;
+    let predict = |k: &[Wavenumber]| {
+        let mut roots = vec![Root::STABLE; k.len()];
+        relation.growth_many(k, &mut roots);
+        let rate = |(&k, root): (&Wavenumber, &Root)| {
+            if carries(&worst.place.setup, k) {
+                root.growth_per_step
+            } else {
+                0.0
+            }
+        };
+        k.iter().zip(&roots).map(rate).collect()
+    };
+    let nci = worst
+        .bands()
+        .into_iter()
+        .filter_map(|peak| Some((peak.k?, peak.growth_per_step)))
+        .take(1);
+    let other = Assessment::other(std::slice::from_ref(worst))
+        .into_iter()
+        .map(|other| (other.k, other.growth_per_step));
+    let peaks: Vec<_> = nci
+        .chain(other)
+        .map(|(k, growth)| (padded(&k), growth / substeps))
+        .collect();
+
+    let request = Request {
+        setup: &as_the_theory_sees_it(&worst.place.setup),
+        predict: &predict,
+        peaks: &peaks,
+        resonant: worst.peak().resonant || worst.peak().k.is_none(),
+        periodic: problem.is_periodic(worst.place),
+        exposure: worst.exposure.steps * substeps,
+        cells: cells.as_deref(),
+        modes: &modes,
+        steps: options.steps,
+        effort: options.effort,
+    };
+    let Outcome {
+        setup,
+        growth,
+        judged,
+        repeated,
+    } = test(&request, options.precision, progress)?;
+    let mode = |judged: &Judged| Mode {
+        k: growth.modes.wavenumber(judged.mode)[..setup.dims()].to_vec(),
+        predicted_per_step: judged.predicted * substeps,
+        measured_per_step: judged.measured * substeps,
+        uncertainty_per_step: judged.uncertainty * substeps,
+        resolved: judged.resolved,
+        agrees: judged.agrees,
+        history: growth
+            .history(judged.mode)
+            .map(|(step, log)| (step, log.exp()))
+            .collect(),
+    };
+    let mut verification = Verification {
+        agrees: judged.iter().all(|mode| mode.agrees),
+        modes: judged.iter().map(mode).collect(),
+        tolerance: judge::TOLERANCE,
+        resolution_per_step: judge::resolution(&growth) * substeps,
+        deck: deck.title(),
+        verdict: Verdict::of(worst.efolds()),
+        peak_per_step: worst.peak().growth_per_step,
+        place: worst.label(),
+        model: options.model.model,
+        precision: options.precision,
+        cells: setup.grid.cells.clone(),
+        particles: ncikit_pic::particle_count(&setup),
+        steps: growth.last_step(),
+        fitted_from_step: growth.fit_start(),
+        seconds: start.elapsed().as_secs_f64(),
+        notes: Vec::new(),
+        substeps,
+    };
+    verification.notes = report::notes(&verification, &problem, worst);
+    verification.notes.extend(repeated.then(|| "A first run disagreed. This one has more particles, in case their number was the cause.".into()));
+    verification.notes.extend(unresolved(relation.unresolved()));
+    Ok(verification)
+}
+
+/// A run, judged.
+struct Outcome {
+    setup: Setup,
+    growth: Growth,
+    judged: Vec<Judged>,
+    /// This is the second run, with more particles than the first.
+    repeated: bool,
+}
+
+fn test(request: &Request, precision: Precision, progress: Progress) -> Result<Outcome> {
+    if let Some(cells) = request.cells {
+        let setup = request.fewest_particles(cells);
+        require_memory(&setup, precision, Growth::bytes(&setup))?;
+    }
+    let plan = request.plan();
+    let run = |setup: Setup, repeated: bool| {
+        require_memory(&setup, precision, Growth::bytes(&setup))?;
+        let growth = Growth::measure(&setup, precision, progress)
+            .map_err(|error| engine_error(error, &setup))?;
+        let judged = judge::judge(
+            &growth,
+            &plan.predicted,
+            &plan.targets,
+            !request.modes.is_empty(),
+        );
+        Ok(Outcome {
+            setup,
+            growth,
+            judged,
+            repeated,
+        })
+    };
+    let first = run(plan.setup.clone(), false)?;
+    match request
+        .refined(&plan.setup)
+        .filter(|_| first.judged.iter().any(|mode| !mode.agrees))
+    {
+        Some(finer) => run(finer, true),
+        None => Ok(first),
+    }
+}
+
+#[cfg(test)]
+mod tests;

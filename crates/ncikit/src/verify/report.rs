@@ -1,0 +1,178 @@
+//! A verification, in words.
+
+use std::fmt;
+
+use ncikit_decks::Problem;
+use ncikit_setup::Background;
+
+use super::{Mode, Verification};
+use crate::check::{Assessment, Verdict};
+use crate::text::{joined, paragraph, row, rows, significant, table};
+
+impl Verification {
+    /// A mode's k as fractions, such as `7/16, 2/8`.
+    pub(super) fn name(&self, mode: &Mode) -> String {
+        let fractions = mode.k.iter().zip(&self.cells);
+        joined(
+            fractions.map(|(k, &cells)| format!("{}/{cells}", (k * cells as f64).round())),
+            ", ",
+        )
+    }
+
+    pub(super) fn headline(&self) -> String {
+        let differences = self
+            .modes
+            .iter()
+            .filter(|mode| mode.resolved)
+            .map(|mode| mode.difference().abs());
+        let fastest = self
+            .modes
+            .iter()
+            .map(|mode| mode.predicted_per_step)
+            .fold(0.0, f64::max);
+        match differences.reduce(f64::max) {
+            _ if !self.agrees => "the engine DISAGREES with the prediction".into(),
+            Some(worst) => format!(
+                "the engine agrees with the prediction, within {}%",
+                significant(100.0 * worst, 2)
+            ),
+            None => format!(
+                "the engine agrees: nothing grows faster than {} per step",
+                significant(fastest + self.resolution_per_step, 2)
+            ),
+        }
+    }
+}
+
+impl Mode {
+    /// As a share of the predicted rate.
+    fn difference(&self) -> f64 {
+        self.measured_per_step / self.predicted_per_step - 1.0
+    }
+
+    fn remark(&self) -> String {
+        let difference = format!(
+            "{:+.1}% ± {:.1}%",
+            100.0 * self.difference(),
+            100.0 * self.uncertainty_per_step / self.predicted_per_step
+        );
+        match (self.resolved, self.agrees) {
+            (true, true) => difference,
+            (true, false) => difference + ", too far",
+            (false, true) => "within the bound".into(),
+            (false, false) => "grows too fast".into(),
+        }
+    }
+}
+
+impl fmt::Display for Verification {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        paragraph(f, &format!("{}: {}.", self.deck, self.headline()))?;
+        writeln!(f)?;
+        let mut lines = vec![
+            [
+                "k/k_g",
+                "predicted per step",
+                "measured per step",
+                "difference",
+            ]
+            .map(String::from)
+            .to_vec(),
+        ];
+        lines.extend(self.modes.iter().map(|mode| {
+            vec![
+                self.name(mode),
+                significant(mode.predicted_per_step, 4),
+                significant(mode.measured_per_step, 4),
+                mode.remark(),
+            ]
+        }));
+        table(f, &lines)?;
+        writeln!(f)?;
+        let nci = match self.peak_per_step > 0.0 {
+            true => format!(
+                "NCI peaks at {} per step",
+                significant(self.peak_per_step, 4)
+            ),
+            false => "there is no NCI".into(),
+        };
+        row(
+            f,
+            "Theory",
+            &format!("{}; {nci} ({} model)", self.verdict, self.model),
+        )?;
+        rows(f, "Plasma", self.place.as_slice())?;
+        let run = format!(
+            "{} cells, {} particles, {}; {} steps, fitted from step {}; {} s",
+            joined(&self.cells, " × "),
+            self.particles,
+            self.precision,
+            self.steps,
+            self.fitted_from_step,
+            significant(self.seconds, 2)
+        );
+        row(f, "Run", &run)?;
+        rows(f, "Notes", &self.notes)
+    }
+}
+
+/// What the run leaves out, and what it could not show.
+pub(super) fn notes(
+    verification: &Verification,
+    problem: &Problem,
+    worst: &Assessment,
+) -> Vec<String> {
+    let mut notes = Vec::new();
+    let Verification {
+        peak_per_step: peak,
+        resolution_per_step: resolution,
+        ..
+    } = *verification;
+    let fastest = verification
+        .modes
+        .iter()
+        .map(|mode| mode.predicted_per_step)
+        .fold(0.0, f64::max);
+    if !verification.modes.iter().any(|mode| mode.resolved) {
+        if fastest > 0.0 {
+            notes.push(format!(
+                "The predicted growth, {} per step, is too slow to measure in this run, which only bounds it. A larger --effort or --steps looks longer.",
+                significant(fastest, 3)
+            ));
+        }
+        let allowed = (fastest + resolution) * worst.exposure.steps;
+        if verification.agrees {
+            notes.push(format!(
+                "That bound allows {} e-foldings in the deck's exposure of {} steps, on this box's modes.",
+                significant(allowed, 2),
+                significant(worst.exposure.steps, 3)
+            ));
+        }
+    } else if verification.verdict == Verdict::Stable && peak > 0.0 {
+        notes.push(format!(
+            "The deck is stable because its own modes gain only {} e-foldings in its exposure of {} steps.",
+            significant(worst.efolds(), 2),
+            significant(worst.exposure.steps, 3)
+        ));
+    }
+    if fastest > 1.1 * peak {
+        notes.push("The fastest of these modes is not NCI. `ncikit check` names its kind.".into());
+    } else if fastest < 0.7 * peak {
+        notes.push(format!(
+            "The predicted peak, {} per step, lies between the modes that were measured.",
+            significant(peak, 3)
+        ));
+    }
+    let setup = &worst.place.setup;
+    if setup.background != Background::default()
+        || setup
+            .species
+            .iter()
+            .any(|species| species.spread.iter().any(|&spread| spread > 1e-5))
+    {
+        notes.push("The run is cold and has no background field, as the theory assumes. `ncikit run` keeps the deck's.".into());
+    }
+    notes.extend(problem.notes.iter().cloned());
+    notes.extend(verification.model.caveat());
+    notes
+}
