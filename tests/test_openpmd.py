@@ -45,7 +45,9 @@ def dumped(ncikit, folder, text, *arguments):
 @pytest.fixture(scope="module", params=[1, 2, 3])
 def run(request, ncikit, tmp_path_factory):
     dims = request.param
-    return dims, *dumped(ncikit, tmp_path_factory.mktemp("run"), deck(dims), "--dump-every", 8)
+    return dims, *dumped(
+        ncikit, tmp_path_factory.mktemp("run"), deck(dims), "--dump-every", 8
+    )
 
 
 def test_the_validator_finds_no_error(run):
@@ -71,7 +73,9 @@ def test_the_viewer_reads_fields_and_particles_in_si(run, backend):
             field, info = series.get_field(name, component, iteration=20)
             assert list(field.shape) == CELLS[:dims] and info.axes[0] == "x"
             energies.append(factor * np.mean(field**2) / 2 / energy_unit)
-    assert energies == pytest.approx(result["history"][-1]["field_energy"], rel=1e-6, abs=0)
+    assert energies == pytest.approx(
+        result["history"][-1]["field_energy"], rel=1e-6, abs=0
+    )
 
     x, ux, weight = series.get_particle(["x", "ux", "w"], species="ions", iteration=20)
     box = np.multiply(CELL, CELLS)[:dims]
@@ -83,7 +87,9 @@ def test_the_viewer_reads_fields_and_particles_in_si(run, backend):
 def test_gausss_law_holds_in_what_openpmd_api_reads(run):
     """It holds only if the layout, the stagger, the spacing and the units are all right."""
     dims, folder, _ = run
-    series = openpmd_api.Series(str(folder / "data_%T.h5"), openpmd_api.Access.read_only)
+    series = openpmd_api.Series(
+        str(folder / "data_%T.h5"), openpmd_api.Access.read_only
+    )
     meshes = series.iterations[20].meshes
 
     def in_si(component):
@@ -93,12 +99,19 @@ def test_gausss_law_holds_in_what_openpmd_api_reads(run):
 
     divergence = 0
     for axis, name in enumerate(meshes["E"].axis_labels):
-        assert list(meshes["E"][name].position) == [0.5 * (a == axis) for a in range(dims)]
-        assert list(meshes["B"][name].position) == [0.5 * (a != axis) for a in range(dims)]
+        assert list(meshes["E"][name].position) == [
+            0.5 * (a == axis) for a in range(dims)
+        ]
+        assert list(meshes["B"][name].position) == [
+            0.5 * (a != axis) for a in range(dims)
+        ]
         field = in_si(meshes["E"][name])
         spacing = meshes["E"].grid_spacing[axis] * meshes["E"].grid_unit_SI
         divergence += (field - np.roll(field, 1, axis)) / spacing
-    charge = in_si(meshes["rho"][openpmd_api.Mesh_Record_Component.SCALAR]) / constants.epsilon_0
+    charge = (
+        in_si(meshes["rho"][openpmd_api.Mesh_Record_Component.SCALAR])
+        / constants.epsilon_0
+    )
     assert np.abs(divergence - charge).max() < 1e-6 * np.abs(charge).max()
     assert series.iterations[20].particles["ions"]["momentum"].time_offset == -DT / 2
 

@@ -28,7 +28,16 @@ def whole_dumps(folder):
 
 def started(ncikit, folder, *arguments):
     """A run without end, once it has written three dumps."""
-    command = [ncikit.path, *SMALL, "--steps", str(10**9), "-o", folder, "--json", *arguments]
+    command = [
+        ncikit.path,
+        *SMALL,
+        "--steps",
+        str(10**9),
+        "-o",
+        folder,
+        "--json",
+        *arguments,
+    ]
     process = subprocess.Popen(command, stdout=subprocess.PIPE, text=True)
     deadline = time.monotonic() + 120
     while len(list(folder.glob("*.h5"))) < 3:
@@ -49,7 +58,9 @@ def test_an_interrupted_run_writes_its_results(ncikit, tmp_path, request_to_stop
         process.kill()
     assert process.returncode == -request_to_stop and result["interrupted"]
     assert whole_dumps(tmp_path)[-1] == result["steps"]
-    assert sorted(map(str, tmp_path.iterdir())) == sorted(result["dumps"] + result["files"])
+    assert sorted(map(str, tmp_path.iterdir())) == sorted(
+        result["dumps"] + result["files"]
+    )
 
 
 def test_a_kill_in_the_middle_of_a_dump_leaves_no_half_under_its_name(ncikit, tmp_path):
@@ -68,7 +79,16 @@ def test_a_kill_in_the_middle_of_a_dump_leaves_no_half_under_its_name(ncikit, tm
 
 def test_a_full_disk_ends_the_run_with_a_message(ncikit, tmp_path):
     """A limit on the size of files, lowered while the run goes on, stands for the disk filling."""
-    command = [ncikit.path, *SMALL, "--steps", str(10**9), "-o", tmp_path, "--dump-every", "20"]
+    command = [
+        ncikit.path,
+        *SMALL,
+        "--steps",
+        str(10**9),
+        "-o",
+        tmp_path,
+        "--dump-every",
+        "20",
+    ]
     process = subprocess.Popen(command, stderr=subprocess.PIPE, text=True)
     try:
         while process.poll() is None and len(list(tmp_path.glob("*.h5"))) < 2:
@@ -80,11 +100,15 @@ def test_a_full_disk_ends_the_run_with_a_message(ncikit, tmp_path):
     steps = whole_dumps(tmp_path)
     assert process.returncode == 2 and len(steps) >= 2
     assert f"data_{steps[-1] + 20:08}.h5: File too large" in message
-    assert [path.name for path in tmp_path.iterdir() if path.suffix != ".h5"] == ["history.csv"]
+    assert [path.name for path in tmp_path.iterdir() if path.suffix != ".h5"] == [
+        "history.csv"
+    ]
 
 
 def test_fields_that_overflow_end_the_run_and_keep_the_earlier_dumps(ncikit, tmp_path):
-    done = ncikit.run(*SMALL, "courant=1.5", "-o", tmp_path, "--dump-every", 10, status=2)
+    done = ncikit.run(
+        *SMALL, "courant=1.5", "-o", tmp_path, "--dump-every", 10, status=2
+    )
     assert "stopped being finite" in done.stderr and "50% above" in done.stderr
     assert whole_dumps(tmp_path)[:2] == [0, 10]
     assert (tmp_path / "history.png").is_file()
