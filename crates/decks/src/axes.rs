@@ -61,6 +61,10 @@ pub(crate) fn reorder(setup: &mut Setup, order: AxisOrder) {
     }
     if let Solver::Psatd(psatd) = &mut setup.solver {
         pick(&mut psatd.order, order);
+        pick(&mut psatd.comoving, order);
+    }
+    if let Some(centering) = &mut setup.current_centering {
+        pick(centering, order);
     }
     if let Gather::Centered { order: centering } = &mut setup.gather {
         pick(centering, order);

@@ -38,7 +38,7 @@ impl Simulation {
         let mut simulation = Self {
             setup: setup.clone(),
             mesh,
-            plasma: particles::load(setup, options)?,
+            plasma: particles::load(&as_particles_see_it(setup), options)?,
             fields: Fields::new(setup),
             sources: Sources {
                 current: from_fn(|_| mesh.zeros()),
@@ -163,4 +163,11 @@ impl Simulation {
             .then_some(())
             .ok_or(Error::PerturbationNotFinite)
     }
+}
+
+/// On a hybrid grid the particles both gather and deposit at the nodes.
+fn as_particles_see_it(setup: &Setup) -> Setup {
+    let mut seen = setup.clone();
+    seen.grid.staggered &= seen.current_centering.take().is_none();
+    seen
 }

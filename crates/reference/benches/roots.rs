@@ -47,7 +47,7 @@ fn cases() -> Vec<(&'static str, Setup)> {
     let psatd = Psatd {
         order: [Order::Finite(16); 3],
         current_correction: true,
-        update_with_rho: false,
+        ..Psatd::default()
     };
     let psatd = Setup {
         solver: Solver::Psatd(psatd),

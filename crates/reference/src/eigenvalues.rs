@@ -117,14 +117,18 @@ fn largest<T: Real>(mut a: Vec<Vec<Complex<T>>>) -> f64 {
 fn balance<T: Real>(a: &mut [Vec<Complex<T>>]) {
     let size = a.len();
     for i in (6..size.saturating_sub(1)).step_by(2) {
-        let fields = || (0..6).flat_map(|field| [(field, i), (field, i + 1)]);
-        let drives: f64 = fields()
-            .map(|(field, own)| rounded(a[field][own]).l1_norm())
+        let others = || {
+            (0..size)
+                .filter(|other| other / 2 != i / 2)
+                .flat_map(|other| [(other, i), (other, i + 1)])
+        };
+        let drives: f64 = others()
+            .map(|(other, own)| rounded(a[other][own]).l1_norm())
             .sum();
         let scale = drives.max(1e-40).log2().div_euclid(2.0).exp2();
-        for (field, own) in fields() {
-            a[own][field] = a[own][field].scale(scale.into());
-            a[field][own] = a[field][own].scale(scale.recip().into());
+        for (other, own) in others() {
+            a[own][other] = a[own][other].scale(scale.into());
+            a[other][own] = a[other][own].scale(scale.recip().into());
         }
     }
 }

@@ -34,13 +34,21 @@ pub struct FieldUpdate {
     ampere: [f64; 3],
     /// v_grid·\[k\].
     advection: f64,
+    /// k·v_comoving.
+    comoving: f64,
     psatd: Option<Psatd>,
 }
 
 impl FieldUpdate {
     pub fn new(setup: &Setup, k: Wavenumber) -> Self {
         let vacuum = setup.vacuum();
+        let comoving = if let Solver::Psatd(psatd) = &setup.solver {
+            psatd.comoving[0]
+        } else {
+            0.0
+        };
         Self {
+            comoving: comoving * std::f64::consts::TAU * k[0] * setup.dt / setup.grid.cell[0],
             faraday: vacuum.faraday(k).map(|k| k * setup.dt),
             ampere: vacuum.ampere(k).map(|k| k * setup.dt),
             advection: vacuum.advection(k)[0] * setup.grid.velocity[0] * setup.dt,
@@ -55,7 +63,7 @@ impl FieldUpdate {
     /// E and B one step on, both at whole steps.
     pub fn advance(&self, e: Vector, b: Vector, sources: &Sources) -> (Vector, Vector) {
         if let Some(psatd) = &self.psatd {
-            return self.advance_psatd(psatd, e, b, sources);
+            return self.evolve(psatd, 1.0, e, b, sources);
         }
         let half_faraday =
             |b: Vector, e: Vector| from_fn(|i| b[i] - wide(0.5) * curl(self.faraday, e)[i]);
@@ -64,49 +72,78 @@ impl FieldUpdate {
         (e, half_faraday(b, e))
     }
 
-    /// Lehe et al., Phys. Rev. E 94, 053305, in the notation of WarpX's `PsatdAlgorithmGalilean.cpp`.
-    fn advance_psatd(
+    pub fn averages(&self) -> bool {
+        self.psatd.as_ref().is_some_and(|psatd| psatd.averaging)
+    }
+
+    /// The mean of E and B from half a step to one and a half, by Gauss-Legendre quadrature.
+    pub fn mean(&self, e: Vector, b: Vector, sources: &Sources) -> [Wide; 6] {
+        const PANELS: usize = 12;
+        let psatd = self.psatd.as_ref().expect("only PSATD averages");
+        let mut mean = [wide(0.0); 6];
+        for panel in 0..PANELS {
+            for (node, weight) in [(-(0.6_f64.sqrt()), 5.0), (0.0, 8.0), (0.6_f64.sqrt(), 5.0)] {
+                let (e, b) = self.evolve(
+                    psatd,
+                    0.5 + (panel as f64 + 0.5 + node / 2.0) / PANELS as f64,
+                    e,
+                    b,
+                    sources,
+                );
+                mean = from_fn(|i| {
+                    mean[i] + [e, b][i / 3][i % 3] * wide(weight / (18 * PANELS) as f64)
+                });
+            }
+        }
+        mean
+    }
+
+    /// The fields after a time t. Lehe et al., Phys. Rev. E 94, 053305, in the notation of WarpX's
+    /// `PsatdAlgorithmGalilean.cpp`.
+    fn evolve(
         &self,
         psatd: &Psatd,
+        t: f64,
         e: Vector,
         b: Vector,
         sources: &Sources,
     ) -> (Vector, Vector) {
-        let (k, omega) = (self.ampere, self.advection);
+        let (k, omega, comoving) = (self.ampere, self.advection, self.comoving);
         let square: f64 = k.iter().map(|k| k * k).sum();
         let size = square.sqrt();
-        // The mean of exp(iλs) over the step.
-        let mean = |lambda: f64| cis(lambda / 2.0) * wide(sinc(lambda / 2.0));
-        let shift = cis(omega);
+        // The integral of exp(iλ(t − s)) times the current's own exp(−i·comoving·(s − ½)).
+        let integral = |lambda: f64| {
+            cis(lambda * t / 2.0 + comoving * (1.0 - t) / 2.0)
+                * wide(t * sinc((lambda + comoving) * t / 2.0))
+        };
+        let shift = cis(omega * t);
         let mut j = sources.current;
         if size < 1e-14 {
             return (
-                from_fn(|i| shift * e[i] - mean(omega) * j[i]),
+                from_fn(|i| shift * e[i] - integral(omega) * j[i]),
                 b.map(|b| shift * b),
             );
         }
-        let (c, s) = (wide(size.cos()), wide(sinc(size)));
-        let x1 = (mean(omega + size) - mean(omega - size)) * imaginary(-0.5 / size);
-        let x4 = (mean(omega + size) + mean(omega - size)) * wide(-0.5);
+        let (c, s) = (wide((size * t).cos()), wide(t * sinc(size * t)));
+        let x1 = (integral(omega + size) - integral(omega - size)) * imaginary(-0.5 / size);
+        let x4 = (integral(omega + size) + integral(omega - size)) * wide(-0.5);
 
-        // The div J that continuity asks for: ρ′ = shift·ρ − mean(Ω)·div J.
-        let implied = |before: Wide, after: Wide| {
-            (shift * before - after) * cis(-omega / 2.0) * wide(1.0 / sinc(omega / 2.0))
-        };
+        // The div J that continuity asks for over the whole step.
+        let mut before = sources.charge_before;
+        let mut implied = (cis(omega / 2.0) * before - cis(-omega / 2.0) * sources.charge_after)
+            * wide(1.0 / sinc((omega + comoving) / 2.0));
         // The longitudinal vector with a given divergence.
         let longitudinal =
             |divergence: Wide, i: usize| imaginary(-k[i]) * wide(1.0 / square) * divergence;
-        let (mut before, mut after) = (sources.charge_before, sources.charge_after);
         if psatd.current_correction {
-            let excess = divergence(k, j) - implied(before, after);
+            let excess = divergence(k, j) - implied;
             j = from_fn(|i| j[i] - longitudinal(excess, i));
         }
         if !psatd.update_with_rho {
-            before = divergence(k, e);
-            after = shift * before - mean(omega) * divergence(k, j);
+            (before, implied) = (divergence(k, e), divergence(k, j));
         }
         // K²·(X₂ρ′ − T·X₃ρ), arranged so that it has no 0/0 on a fixed grid.
-        let charge = after - shift * c * before - x4 * implied(before, after);
+        let charge = shift * before - integral(omega) * implied - shift * c * before - x4 * implied;
         (
             from_fn(|i| {
                 shift * (c * e[i] + s * curl(k, b)[i]) + x4 * j[i] + longitudinal(charge, i)

@@ -68,7 +68,9 @@ fn across(
             };
             let term =
                 |nu| shape(deposit, k[other], nu) * shape(gather[other], k[other], nu) * extra(nu);
-            sum_over_aliases(term) * centering(gather[other], k[other])
+            sum_over_aliases(term)
+                * centering(gather[other], k[other])
+                * centering(deposit, k[other])
         };
         (1..setup.dims()).map(on).product()
     };
@@ -116,9 +118,12 @@ impl Oscillator {
         let inertia = gamma.powi(if axis == 0 { 3 } else { 1 });
         let strength =
             wide(drift.plasma_frequency_squared * setup.dt * setup.dt * filters / inertia)
-                * wide(lorentz)
+                * wide(lorentz * setup.corrector_response(field, component, k[0]))
                 * wide(shape(gather, k[0], nu) * centering(gather, k[0]));
-        let deposit = |current: usize| shape(setup.current_weighting(current)[0], k[0], nu);
+        let deposit = |current: usize| {
+            let weighting = setup.current_weighting(current)[0];
+            shape(weighting, k[0], nu) * centering(weighting, k[0])
+        };
         let at_nodes = Weighting {
             order: setup.shape,
             staggered: false,
@@ -194,7 +199,13 @@ pub fn one_step_map(setup: &Setup, aliases: usize, k: Wavenumber) -> Vec<Vec<Wid
         }
     }
     let solver = FieldUpdate::new(setup, k);
-    let size = 6 + 2 * oscillators.len();
+    // With time averaging the state ends in the six means, and those are what is gathered.
+    let gathered = if solver.averages() {
+        6 + 2 * oscillators.len()
+    } else {
+        0
+    };
+    let size = 6 + gathered.max(2 * oscillators.len());
     let step = |state: Vec<Wide>| {
         let mut sources = Sources::default();
         let particles = oscillators.iter().zip(state[6..].chunks(2));
@@ -203,17 +214,22 @@ pub fn one_step_map(setup: &Setup, aliases: usize, k: Wavenumber) -> Vec<Vec<Wid
                 oscillator.advance(
                     setup.deposit,
                     [own[0], own[1]],
-                    state[oscillator.driver],
+                    state[gathered + oscillator.driver],
                     &mut sources,
                 )
             })
             .collect();
-        let (e, b) = solver.advance(
+        let (e, b) = (
             [state[0], state[1], state[2]],
             [state[3], state[4], state[5]],
-            &sources,
         );
-        [&e[..], &b, &particles].concat()
+        let means = if solver.averages() {
+            solver.mean(e, b, &sources).to_vec()
+        } else {
+            Vec::new()
+        };
+        let (e, b) = solver.advance(e, b, &sources);
+        [&e[..], &b, &particles, &means].concat()
     };
     let columns: Vec<_> = (0..size)
         .map(|column| {

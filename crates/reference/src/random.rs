@@ -2,7 +2,7 @@
 
 use fastrand::Rng;
 use ncikit_setup::{
-    Compensator, Deposit, Gather, Grid, Order, Psatd, Setup, Solver, Species, Wavenumber,
+    Compensator, Corrector, Deposit, Gather, Grid, Order, Psatd, Setup, Solver, Species, Wavenumber,
 };
 use std::f64::consts::TAU;
 
@@ -29,6 +29,7 @@ fn solver(rng: &mut Rng) -> Solver {
         order: [order; 3],
         current_correction: rng.bool(),
         update_with_rho: rng.bool(),
+        ..Psatd::default()
     });
     let ckc = Solver::Ckc { theta: None };
     pick(
@@ -102,7 +103,31 @@ pub fn setup(rng: &mut Rng) -> Setup {
         setup.species[0].u[0] *= -1.0;
         setup.grid.velocity[0] *= -1.0;
     }
+    if rng.usize(..3) == 0 {
+        add_cure(rng, &mut setup);
+    }
     setup
+}
+
+/// Whichever of the corrector, current centering, averaging and comoving the scheme allows.
+fn add_cure(rng: &mut Rng, setup: &mut Setup) {
+    if setup.grid.staggered && rng.bool() {
+        let order = [pick(rng, &[2, 8]); 3];
+        (setup.gather, setup.deposit, setup.current_centering) =
+            (Gather::Centered { order }, Deposit::Direct, Some(order));
+    }
+    match &mut setup.solver {
+        Solver::Psatd(psatd) => {
+            psatd.update_with_rho = true;
+            psatd.averaging = setup.grid.is_galilean() || rng.bool();
+            if !psatd.averaging {
+                psatd.comoving[0] = setup.species[0].velocity()[0] * pick(rng, &[1.0, 0.99, -0.6]);
+            }
+        }
+        Solver::Pstd => {}
+        _ if setup.grid.dims() == 1 => {}
+        _ => setup.corrector = Some(pick(rng, &[Corrector::Galerkin, Corrector::Centered])),
+    }
 }
 
 /// Any wavenumber. Each component is 0 or Nyquist one time in five.

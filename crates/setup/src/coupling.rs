@@ -80,7 +80,7 @@ pub struct Weighting {
     pub order: usize,
     /// The spline's samples sit half a cell past the nodes. That gives alias ν the sign (−1)^ν.
     pub staggered: bool,
-    /// The order at which the component is first interpolated to the nodes, if it is.
+    /// The order at which the component is interpolated between its own points and the nodes, if it is.
     pub centering: Option<usize>,
 }
 
@@ -111,13 +111,19 @@ impl Setup {
 
     /// How a component of J is deposited, per axis, by a particle that hardly moves.
     pub fn current_weighting(&self, component: usize) -> [Weighting; 3] {
-        self.grid
-            .stagger(Field::Electric, component)
-            .map(|staggered| Weighting {
+        let stagger = self.grid.stagger(Field::Electric, component);
+        std::array::from_fn(|axis| {
+            let centering = self
+                .current_centering
+                .filter(|_| stagger[axis])
+                .map(|order| order[axis]);
+            let staggered = stagger[axis] && centering.is_none();
+            Weighting {
                 order: self.shape - usize::from(staggered && self.deposit.conserves_charge()),
                 staggered,
-                centering: None,
-            })
+                centering,
+            }
+        })
     }
 }
 

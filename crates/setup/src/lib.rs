@@ -6,6 +6,7 @@
 //! Each stencil, shape and filter is held here once, as data. The engine applies the
 //! coefficients and the theory takes their Fourier symbols.
 
+mod corrector;
 mod coupling;
 mod filter;
 mod grid;
@@ -15,6 +16,7 @@ mod stencil;
 mod vacuum;
 mod validate;
 
+pub use corrector::Corrector;
 pub use coupling::{Deposit, Gather, Pusher, Weighting, spline};
 pub use filter::{Compensator, Filter, Pass};
 pub use grid::{Field, Grid, Wavenumber};
@@ -34,6 +36,8 @@ pub struct Setup {
     pub solver: Solver,
     pub gather: Gather,
     pub deposit: Deposit,
+    /// On a hybrid grid: deposit J at the nodes, and interpolate it to the Yee mesh at this order.
+    pub current_centering: Option<[usize; 3]>,
     /// The order of the particles' spline, 1 (linear) to 4.
     pub shape: usize,
     pub pusher: Pusher,
@@ -41,6 +45,8 @@ pub struct Setup {
     pub filter: Filter,
     /// Acts on the fields that the particles gather, not on those that the solver keeps.
     pub field_filter: Filter,
+    /// Also acts on the gathered fields.
+    pub corrector: Option<Corrector>,
     pub species: Vec<Species>,
     pub background: Background,
     /// Seeds the particles' thermal spread.
@@ -58,10 +64,12 @@ impl Setup {
             solver: Solver::Yee,
             gather: Gather::Uniform,
             deposit: Deposit::Esirkepov,
+            current_centering: None,
             shape: 1,
             pusher: Pusher::Boris,
             filter: Filter::default(),
             field_filter: Filter::default(),
+            corrector: None,
             species: vec![Species::electrons(50.0, 1.0)],
             background: Background::default(),
             seed: 0,

@@ -31,6 +31,10 @@ pub struct Psatd {
     pub current_correction: bool,
     /// Drive E with the deposited ρ, as against the ρ that Gauss's law and J imply.
     pub update_with_rho: bool,
+    /// Particles gather the fields' mean over a step (Shapoval et al., Phys. Rev. E 104, 055311).
+    pub averaging: bool,
+    /// On a fixed grid, the velocity at which the current is taken to move during a step.
+    pub comoving: [f64; 3],
 }
 
 /// The order of a spectral solver's derivative on one axis.

@@ -70,6 +70,7 @@ impl Setup {
         self.validate_grid_and_solver()?;
         positive(self.dt, "time.dt")?;
         self.validate_coupling()?;
+        self.validate_cures()?;
         self.validate_filter(&self.filter, "filter")?;
         self.validate_filter(&self.field_filter, "field_filter")?;
         bounded(&self.background.e, MAX_SCALE, "background.e")?;
@@ -176,6 +177,45 @@ impl Setup {
             )?;
         }
         Ok(())
+    }
+
+    fn validate_cures(&self) -> Result<(), Invalid> {
+        if let Some(order) = self.current_centering {
+            const KEY: &str = "scheme.current_centering";
+            order[..self.dims()]
+                .iter()
+                .try_for_each(|&order| even_order(order, KEY))?;
+            let is_nodal =
+                matches!(self.gather, Gather::Centered { .. }) && !self.deposit.conserves_charge();
+            require(
+                self.grid.staggered && is_nodal,
+                KEY,
+                "needs a staggered grid, the centered gather and the direct deposit",
+            )?;
+        }
+        if self.corrector.is_some() {
+            let holds = self.grid.staggered && !self.solver.is_spectral() && self.dims() > 1;
+            require(
+                holds,
+                "scheme.corrector",
+                "needs a finite-difference solver on a staggered grid, in 2D or 3D",
+            )?;
+        }
+        let Solver::Psatd(psatd) = &self.solver else {
+            return Ok(());
+        };
+        require(
+            !psatd.averaging || psatd.update_with_rho,
+            "scheme.averaging",
+            "needs update_with_rho",
+        )?;
+        bounded(&psatd.comoving, 10.0, "scheme.comoving")?;
+        let is_alone = psatd.update_with_rho && !psatd.averaging && !self.grid.is_galilean();
+        require(
+            psatd.comoving == [0.0; 3] || is_alone,
+            "scheme.comoving",
+            "needs update_with_rho, a fixed grid and no averaging",
+        )
     }
 
     fn validate_filter(&self, filter: &Filter, table: &str) -> Result<(), Invalid> {

@@ -2,8 +2,8 @@
 
 use ncikit_setup::{Drift, Setup};
 
-/// Beam modes closer than this, in turns per step, are one pole. The roots move by no more.
-const MERGED: f64 = 2e-9;
+/// Beam modes closer than this, in turns per step, are one pole.
+const MERGED: f64 = 1e-11;
 
 /// One alias of one drift.
 #[derive(Clone, Copy, Debug)]

@@ -16,8 +16,8 @@ pub struct Light<'a> {
 pub struct Wave {
     /// ω/(c|k|) − 1 and (∂ω/∂|k|)/c − 1. `None` where the step is too long for this wave.
     pub errors: Option<VelocityErrors>,
-    /// What the filter leaves of a current, and the field filter of a gathered field, at this k.
-    /// Neither touches the wave itself.
+    /// What the filter leaves of a current, and the field filter and the corrector of a gathered
+    /// E⊥, at this k. Neither touches the wave itself.
     pub filter: f64,
     pub field_filter: f64,
 }
@@ -107,7 +107,10 @@ impl<'a> Light<'a> {
                     group: error(group),
                 }),
             filter: self.setup.filter.response(&self.setup.grid, k),
-            field_filter: self.setup.field_filter.response(&self.setup.grid, k),
+            field_filter: self.setup.field_filter.response(&self.setup.grid, k)
+                * self
+                    .setup
+                    .corrector_response(ncikit_setup::Field::Electric, 1, k[0]),
         }
     }
 }

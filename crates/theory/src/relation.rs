@@ -262,6 +262,13 @@ fn check_drifts(setup: &Setup) -> Result<(), Unsupported> {
             format_args!("have more than {MAX_DRIFTS} different drifts"),
         ));
     }
+    if matches!(&setup.solver, ncikit_setup::Solver::Psatd(psatd) if psatd.comoving[1..setup.dims()].iter().any(|&velocity| velocity != 0.0))
+    {
+        return Err(Unsupported::new(
+            "scheme.comoving",
+            "points across the drift, which is not modelled",
+        ));
+    }
     let grid = setup.grid.velocity;
     let follows = |u: [f64; 3]| {
         (1..3).all(|axis| (u[axis] * grid[0] - u[0] * grid[axis]).abs() <= 1e-6 * u[0].abs())

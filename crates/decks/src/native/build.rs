@@ -3,8 +3,8 @@
 use std::cell::RefCell;
 
 use ncikit_setup::{
-    Background, Compensator, Deposit, Filter, Gather, Grid, Invalid, Order, Psatd, Pusher, Setup,
-    Solver, Species,
+    Background, Compensator, Corrector, Deposit, Filter, Gather, Grid, Invalid, Order, Psatd,
+    Pusher, Setup, Solver, Species,
 };
 
 use super::entries::{Entries, Section};
@@ -103,6 +103,11 @@ pub(crate) fn build(entries: &Entries) -> Result<Built> {
         solver,
         gather: gather(&scheme, dims)?,
         deposit: scheme.choice("deposit", &deposits, |d| d.name(), usual)?,
+        current_centering: match scheme.has("current_centering") {
+            true => Some(scheme.per_axis("current_centering", SIZE, (dims, 2), None)?),
+            false => None,
+        },
+        corrector: corrector(&scheme)?,
         shape: scheme.one("shape", SIZE, Some(Integer(1)))?,
         pusher: scheme.choice("pusher", &pushers, |p| p.name(), &Pusher::Boris)?,
         filter: filter(&reader(entries.section("filter")), dims)?,
@@ -154,6 +159,8 @@ fn solver(scheme: &Reader, dims: usize) -> Result<Solver> {
         "update_with_rho",
         "galilean",
         "grid_velocity",
+        "averaging",
+        "comoving",
     ];
     for (keys, owner) in [
         (&["theta"][..], "ckc"),
@@ -173,7 +180,10 @@ fn solver(scheme: &Reader, dims: usize) -> Result<Solver> {
             let infinite = Some("infinite".into());
             psatd.order = scheme.per_axis("order", ORDER, (dims, Order::Infinite), infinite)?;
             psatd.current_correction = scheme.one("current_correction", FLAG, Some(Flag(false)))?;
-            psatd.update_with_rho = scheme.one("update_with_rho", FLAG, Some(Flag(false)))?;
+            psatd.averaging = scheme.optional("averaging", FLAG)?.unwrap_or(false);
+            psatd.comoving = scheme.vector("comoving")?;
+            let needs_rho = psatd.averaging || psatd.comoving != [0.0; 3];
+            psatd.update_with_rho = scheme.one("update_with_rho", FLAG, Some(Flag(needs_rho)))?;
         }
         _ => {}
     }
@@ -200,6 +210,16 @@ fn gather(scheme: &Reader, dims: usize) -> Result<Gather> {
     }
     let order = scheme.per_axis("centering", SIZE, (dims, 2), Some(Integer(2)))?;
     Ok(Gather::Centered { order })
+}
+
+fn corrector(scheme: &Reader) -> Result<Option<Corrector>> {
+    let options = [None, Some(Corrector::Galerkin), Some(Corrector::Centered)];
+    scheme.choice(
+        "corrector",
+        &options,
+        |corrector| corrector.map_or("none", Corrector::name),
+        &None,
+    )
 }
 
 fn filter(table: &Reader, dims: usize) -> Result<Filter> {

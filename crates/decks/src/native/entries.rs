@@ -20,6 +20,7 @@ const SECTIONS: [(&str, &[&str]); 8] = [
     ("scheme", &[
         "solver", "gather", "deposit", "shape", "pusher", "centering", "theta", "k1",
         "order", "current_correction", "update_with_rho", "galilean", "grid_velocity",
+        "averaging", "comoving", "current_centering", "corrector",
     ]),
     ("filter", FILTER_KEYS),
     ("field_filter", FILTER_KEYS),

@@ -142,7 +142,12 @@ impl Reader<'_> {
     pub fn refuse_unused(&self, keys: &[&str], owner: &str, needed: &str) -> Result<()> {
         let overridden = |key| self.span(key).is_some_and(|span| span.is_override());
         for entry in keys.iter().filter_map(|key| self.section.get(key)) {
-            let switches = ["galilean", "current_correction", "update_with_rho"];
+            let switches = [
+                "galilean",
+                "current_correction",
+                "update_with_rho",
+                "averaging",
+            ];
             let is_off = switches.contains(&entry.key) && entry.value.flag() == Some(false);
             if !is_off && (overridden(entry.key) || !overridden(owner)) {
                 return Err(self.fault(

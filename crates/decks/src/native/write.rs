@@ -92,6 +92,12 @@ fn put_scheme(put: Put, setup: &Setup, tolerance: f64) {
             put("order", Value::List(orders.collect()));
             put("current_correction", Flag(psatd.current_correction));
             put("update_with_rho", Flag(psatd.update_with_rho));
+            if psatd.averaging {
+                put("averaging", Flag(true));
+            }
+            if psatd.comoving != [0.0; 3] {
+                put("comoving", Value::numbers(&psatd.comoving));
+            }
         }
     }
     if setup.grid.is_galilean() {
@@ -107,6 +113,12 @@ fn put_scheme(put: Put, setup: &Setup, tolerance: f64) {
         put("centering", Value::sizes(&order[..dims]));
     }
     put("deposit", setup.deposit.name().into());
+    if let Some(order) = setup.current_centering {
+        put("current_centering", Value::sizes(&order[..dims]));
+    }
+    if let Some(corrector) = setup.corrector {
+        put("corrector", corrector.name().into());
+    }
     put("shape", Integer(setup.shape as i128));
     put("pusher", setup.pusher.name().into());
 }

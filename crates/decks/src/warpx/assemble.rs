@@ -131,6 +131,12 @@ pub(super) fn problem<'a>(keys: &'a Keys<'a>) -> Result<Problem> {
             GRID_ACROSS,
         );
     }
+    if problem.setup().corrector.is_some() && problem.axes[0].name != "z" {
+        keys.unmodelled(
+            "particles.use_fdtd_nci_corr",
+            "the corrector, which acts along z, with a drift along another axis",
+        );
+    }
     let record = keys.record.take();
     Ok(Problem {
         settings: record.settings,
@@ -349,6 +355,8 @@ impl Parts<'_> {
             solver: scheme.to_solver(),
             gather: scheme.to_gather(),
             deposit: scheme.to_deposit(),
+            current_centering: scheme.to_current_centering(),
+            corrector: scheme.to_corrector(geometry),
             shape: scheme.shape,
             pusher: scheme.pusher,
             filter: scheme.filter.clone(),

@@ -1,7 +1,7 @@
 //! The algorithms, with the defaults that each one implies for the next (`WarpX::ReadParameters`,
 //! `WarpX.cpp`).
 
-use ncikit_setup::{Compensator, Deposit, Filter, Gather, Order, Psatd, Pusher, Solver};
+use ncikit_setup::{Compensator, Corrector, Deposit, Filter, Gather, Order, Psatd, Pusher, Solver};
 
 use super::geometry::{Geometry, Kind, Z};
 use super::keys::{Keys, show_numbers};
@@ -16,6 +16,7 @@ pub(super) struct Scheme {
     pub current_centering: bool,
     pub momentum_conserving: bool,
     pub field_centering: [usize; 3],
+    pub current_order: [usize; 3],
     pub galerkin: bool,
     pub shape: usize,
     pub pusher: Pusher,
@@ -74,6 +75,12 @@ impl Scheme {
                 field_centering[direction] = even(keys, &key, if hybrid { 8 } else { 2 })?;
             }
         }
+        let mut current_order = [2; 3];
+        if current_centering {
+            for (direction, key) in per_axis_keys(keys, geometry, "warpx.current_centering_no") {
+                current_order[direction] = even(keys, &key, 8)?;
+            }
+        }
         let pushers = ["boris", "vay", "higuera", "higuera-cary"];
         let mut scheme = Self {
             solver,
@@ -83,6 +90,7 @@ impl Scheme {
             current_centering,
             momentum_conserving,
             field_centering,
+            current_order,
             galerkin,
             shape: shape(keys)?,
             pusher: match keys.choice_or("algo.particle_pusher", &pushers, "boris")? {
@@ -104,11 +112,11 @@ impl Scheme {
         if psatd {
             scheme.spectral = Some(Spectral::read(keys, geometry, &scheme)?);
         }
-        scheme.list_unmodelled(keys)?;
+        scheme.list_unmodelled(keys, geometry)?;
         Ok(scheme)
     }
 
-    fn list_unmodelled(&self, keys: &Keys) -> Result<()> {
+    fn list_unmodelled(&self, keys: &Keys, geometry: &Geometry) -> Result<()> {
         let medium = keys.choice("algo.em_solver_medium", &["vacuum", "macroscopic"])?;
         let centering = given_or(keys, "warpx.do_current_centering", "warpx.grid_type");
         let nodal_gather = self.momentum_conserving || !self.is_staggered();
@@ -116,9 +124,9 @@ impl Scheme {
         let cases = [
             (!self.explicit, "algo.evolve_scheme", "implicit time stepping"),
             (medium == Some("macroscopic"), "algo.em_solver_medium", "a macroscopic medium"),
-            (self.corrector, "particles.use_fdtd_nci_corr", "the Godfrey-Vay corrector"),
+            (self.corrector && self.to_corrector(geometry).is_none(), "particles.use_fdtd_nci_corr", "the Godfrey-Vay corrector with this solver or geometry"),
             (self.deposit == "vay", "algo.current_deposition", "Vay's deposit"),
-            (self.current_centering, centering, "a hybrid grid's current centering"),
+            (self.current_centering && self.to_current_centering().is_none(), centering, "current centering with this grid, gather or deposit"),
             (self.galerkin && nodal_gather, "interpolation.galerkin_scheme", "a Galerkin gather from the nodes"),
             (self.dive_cleaning, "warpx.do_dive_cleaning", "div E cleaning"),
             (self.divb_cleaning, "warpx.do_divb_cleaning", "div B cleaning"),
@@ -155,6 +163,25 @@ impl Scheme {
         }
     }
 
+    /// The Galerkin flag picks the coefficients (`WarpXInitData.cpp`).
+    pub fn to_corrector(&self, geometry: &Geometry) -> Option<Corrector> {
+        let applies = self.is_staggered()
+            && self.spectral.is_none()
+            && geometry.kind == Kind::Cartesian
+            && geometry.axes.len() > 1;
+        (self.corrector && applies).then_some(if self.galerkin {
+            Corrector::Galerkin
+        } else {
+            Corrector::Centered
+        })
+    }
+
+    pub fn to_current_centering(&self) -> Option<[usize; 3]> {
+        let is_nodal =
+            self.grid == "hybrid" && self.momentum_conserving && self.deposit == "direct";
+        (self.current_centering && is_nodal).then_some(self.current_order)
+    }
+
     pub fn to_deposit(&self) -> Deposit {
         match self.deposit {
             "esirkepov" => Deposit::Esirkepov,
@@ -182,8 +209,8 @@ impl Spectral {
         let usual = scheme.deposit == "direct" && !scheme.dive_cleaning && jrhom.is_none();
         let current_correction = keys.flag_or("psatd.current_correction", usual)?;
         let (galilean, _) = velocity(keys, geometry, "galilean")?;
-        let (comoving, comoving_key) = velocity(keys, geometry, "comoving")?;
-        let comoving = comoving != [0.0; 3];
+        let (comoving_velocity, comoving_key) = velocity(keys, geometry, "comoving")?;
+        let comoving = comoving_velocity != [0.0; 3];
         let moving = comoving || galilean != [0.0; 3];
         let usual = rz || moving || scheme.dive_cleaning;
         let update_with_rho = keys.flag_or("psatd.update_with_rho", usual)?;
@@ -192,9 +219,24 @@ impl Spectral {
         // The Galilean and comoving solvers, and those of RZ, have no first-order form.
         let first_order = solution == Some("first-order") && !moving && !rz;
         let jrhom_key = given_or(keys, "warpx.do_multi_J", "psatd.JRhom");
+        if comoving && rz {
+            keys.note(format!(
+                "{comoving_key} has no effect: WarpX has no comoving solver in RZ."
+            ));
+        }
+        let comoves = comoving && update_with_rho && galilean == [0.0; 3] && !rz;
+        let averages = averaging && update_with_rho && galilean != [0.0; 3] && !comoving && !rz;
         for (on, key, name) in [
-            (comoving, &*comoving_key, "comoving PSATD"),
-            (averaging, "psatd.do_time_averaging", "time-averaged PSATD"),
+            (
+                comoving && !comoves && !rz,
+                &*comoving_key,
+                "comoving PSATD with these options",
+            ),
+            (
+                averaging && !averages,
+                "psatd.do_time_averaging",
+                "time averaging, except on a Cartesian Galilean grid with psatd.update_with_rho",
+            ),
             (jrhom.is_some(), jrhom_key, "PSATD with JRhom"),
             (
                 first_order,
@@ -216,6 +258,8 @@ impl Spectral {
             order,
             current_correction,
             update_with_rho,
+            averaging: averages,
+            comoving: if comoves { comoving_velocity } else { [0.0; 3] },
         };
         Ok(Self {
             options,

@@ -91,7 +91,7 @@ fn each_choice_changes_the_defaults_that_follow_it() {
         &Psatd {
             order,
             current_correction: true,
-            update_with_rho: false
+            ..Psatd::default()
         }
     );
     assert_eq!(plain.setup().deposit, Deposit::Direct);
@@ -123,7 +123,7 @@ fn rz_has_defaults_of_its_own() {
 #[test]
 fn a_scheme_without_a_model_is_shown_and_refused_by_its_key() {
     for (solver, line) in [
-        ("", "particles.use_fdtd_nci_corr = 1"),
+        (PSATD, "particles.use_fdtd_nci_corr = 1"),
         ("", "algo.evolve_scheme = theta_implicit_em"),
         ("", "warpx.do_dive_cleaning = 1"),
         ("", "warpx.do_electrostatic = labframe"),
@@ -131,9 +131,8 @@ fn a_scheme_without_a_model_is_shown_and_refused_by_its_key() {
         ("", "e.injection_style = NFluxPerCell"),
         ("", "e.profile = read_from_file"),
         ("", "fluids.species_names = f"),
-        (PSATD, "warpx.grid_type = hybrid"),
+        ("", "warpx.do_current_centering = 1"),
         (PSATD, "psatd.do_time_averaging = 1"),
-        (PSATD, "psatd.v_comoving = 0 0 0.9"),
         (PSATD, "psatd.v_galilean = 0.1 0 0.9"),
         (PSATD, "psatd.JRhom = LL2"),
         (PSATD, "psatd.solution_type = first-order"),

@@ -9,7 +9,7 @@ mod stencil;
 use crate::mesh::Mesh;
 use crate::parallel::for_rows;
 use finite_difference::FiniteDifference;
-use ncikit_setup::{Field, Grid, Setup, Solver};
+use ncikit_setup::{Field, Gather, Grid, Setup, Solver};
 use spectral::Spectral;
 use std::array::from_fn;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -53,7 +53,7 @@ pub type Components = [Vec<f64>; 6];
 
 /// What the particles deposit in a step, before any filter.
 pub struct Sources {
-    /// At the middle of the step, where E sits.
+    /// At the middle of the step, where E sits; on a hybrid grid, at the nodes.
     pub current: [Vec<f64>; 3],
     /// At the nodes, at the end of the step. Only where [`needs_charge`].
     pub charge: Option<Vec<f64>>,
@@ -68,7 +68,7 @@ pub fn needs_charge(setup: &Setup) -> bool {
 trait Maxwell: Send + Sync {
     /// Filters the sources and takes E and B from one whole step to the next.
     fn advance(&mut self, fields: &mut Components, sources: &mut Sources);
-    /// Writes the fields as the field filter leaves them.
+    /// Writes the fields as the field filter and the time averaging leave them.
     fn filter_fields(&mut self, fields: &Components, filtered: &mut Components);
     /// Takes up fields that were set from outside.
     fn set_fields(&mut self, _: &Components) {}
@@ -82,19 +82,28 @@ pub struct Fields {
     /// The copy for the particles, where they do not gather the solver's own fields.
     gathered: Option<Components>,
     filtered: bool,
-    /// Interpolations to the nodes, each with the component that it acts on.
+    /// The corrector and the interpolations to the nodes, each with the component that it acts on.
     centering: Vec<(usize, Stencil)>,
+    /// On a hybrid grid, per axis: takes that component of J from the nodes to the Yee mesh.
+    staggering: Vec<Stencil>,
     scratch: Vec<f64>,
 }
 
 impl Fields {
     pub fn new(setup: &Setup) -> Self {
         let mesh = Mesh::new(setup);
-        let centering: Vec<_> = centerings(setup)
-            .map(|(component, axis, order)| (component, Stencil::centering(mesh, axis, order)))
+        let centering: Vec<_> = gather_stencils(setup).collect();
+        let orders = setup
+            .current_centering
+            .iter()
+            .flat_map(|orders| orders.iter().take(mesh.dims));
+        let staggering = orders
+            .enumerate()
+            .map(|(axis, &order)| Stencil::staggering(mesh, axis, order))
             .collect();
-        let filtered = !setup.field_filter.is_identity();
+        let filtered = !setup.field_filter.is_identity() || averages(setup);
         Self {
+            staggering,
             values: from_fn(|_| mesh.zeros()),
             solver: if setup.solver.is_spectral() {
                 Box::new(Spectral::new(setup))
@@ -111,8 +120,9 @@ impl Fields {
     /// The bytes that [`Fields::new`] allocates, with the sources.
     pub fn bytes(setup: &Setup) -> f64 {
         let cells: f64 = setup.grid.cells.iter().map(|&n| n as f64).product();
-        let centered = centerings(setup).next().is_some();
-        let copied = centered || !setup.field_filter.is_identity();
+        let centered = setup.corrector.is_some()
+            || (setup.grid.staggered && matches!(setup.gather, Gather::Centered { .. }));
+        let copied = centered || !setup.field_filter.is_identity() || averages(setup);
         let arrays = 9 + 6 * u8::from(copied) + u8::from(centered) + u8::from(needs_charge(setup));
         let solver = if setup.solver.is_spectral() {
             Spectral::bytes(setup)
@@ -143,6 +153,9 @@ impl Fields {
     }
 
     pub fn advance(&mut self, sources: &mut Sources) {
+        for (stencil, current) in self.staggering.iter().zip(&mut sources.current) {
+            stencil.replace(current, &mut self.scratch);
+        }
         self.solver.advance(&mut self.values, sources);
     }
 
@@ -170,10 +183,26 @@ impl Fields {
     }
 }
 
-/// The component, axis and order of each interpolation to the nodes that the gather makes.
-fn centerings(setup: &Setup) -> impl Iterator<Item = (usize, usize, usize)> {
-    Component::ALL.into_iter().flat_map(|component| {
-        let weighting = setup.gather_weighting(component.field(), component.axis());
-        (0..3).filter_map(move |axis| Some((component as usize, axis, weighting[axis].centering?)))
+/// Whether the particles gather the fields' mean over a step.
+fn averages(setup: &Setup) -> bool {
+    matches!(&setup.solver, Solver::Psatd(psatd) if psatd.averaging)
+}
+
+/// The corrector's filters and the interpolations to the nodes, each with its component.
+fn gather_stencils(setup: &Setup) -> impl Iterator<Item = (usize, Stencil)> {
+    let mesh = Mesh::new(setup);
+    Component::ALL.into_iter().flat_map(move |component| {
+        let (field, axis) = (component.field(), component.axis());
+        let weighting = setup.gather_weighting(field, axis);
+        let corrector = setup
+            .corrector_polynomial(field, axis)
+            .map(|p| Stencil::polynomial(mesh, p));
+        let centerings = (0..3).filter_map(move |axis| {
+            Some(Stencil::centering(mesh, axis, weighting[axis].centering?))
+        });
+        corrector
+            .into_iter()
+            .chain(centerings)
+            .map(move |stencil| (component as usize, stencil))
     })
 }

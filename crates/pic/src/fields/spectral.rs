@@ -50,6 +50,8 @@ impl Mode {
 #[derive(Clone, Copy, Default)]
 struct State {
     fields: [Vector; 2],
+    /// What the particles gather: those, or their mean over a step.
+    felt: [Vector; 2],
     /// Filtered, at the start of the step.
     charge: Complex64,
 }
@@ -60,6 +62,8 @@ pub struct Spectral {
     modes: Vec<Mode>,
     /// Without it, the solver is leapfrog.
     psatd: Option<(Psatd, Vec<Propagator>)>,
+    /// Empty without time averaging.
+    means: Vec<Propagator>,
     state: Vec<State>,
     /// The spectra of J and ρ. The first also serves the inverse transforms.
     spectra: [Vec<Complex64>; 4],
@@ -87,8 +91,11 @@ impl Spectral {
         let (symbols, advection) = (tabulate(&curls.ampere), tabulate(&curls.advection));
         // On the nodes, ik is not the same at +Nyquist and −Nyquist, which are one mode.
         let ambiguous: [bool; 3] = from_fn(|axis| {
-            curls.ampere[axis] == Derivative::Exact
-                && (!grid.staggered || grid.velocity[axis] != 0.0)
+            let comoves =
+                matches!(&setup.solver, Solver::Psatd(psatd) if psatd.comoving[axis] != 0.0);
+            comoves
+                || curls.ampere[axis] == Derivative::Exact
+                    && (!grid.staggered || grid.velocity[axis] != 0.0)
         });
         let describe = |mode: [usize; 3]| {
             let k = wavenumber(mode);
@@ -103,12 +110,24 @@ impl Spectral {
         let count = transform.zeros().len();
         let mut modes = Vec::with_capacity(count);
         modes.extend(transform.modes().map(describe));
+        let mut means = Vec::new();
         let psatd = match &setup.solver {
             Solver::Psatd(options) => {
                 let mut propagators = Vec::with_capacity(count);
+                means.reserve_exact(if options.averaging { count } else { 0 });
                 propagators.extend(transform.modes().zip(&modes).map(|(index, mode)| {
-                    let omega = (0..3).map(|a| advection[a][index[a]] * grid.velocity[a]);
-                    Propagator::new(mode.k, omega.sum(), setup.dt)
+                    let omega = (0..3)
+                        .map(|a| advection[a][index[a]] * grid.velocity[a])
+                        .sum();
+                    let comoving = (0..3).map(|a| {
+                        2.0 * PI * fraction(a, index[a]) / mesh.cell[a] * options.comoving[a]
+                    });
+                    means.extend(
+                        options
+                            .averaging
+                            .then(|| Propagator::mean(mode.k, omega, setup.dt)),
+                    );
+                    Propagator::step(mode.k, omega, comoving.sum(), setup.dt)
                 }));
                 Some((options.clone(), propagators))
             }
@@ -118,6 +137,7 @@ impl Spectral {
             dt: setup.dt,
             modes,
             psatd,
+            means,
             state: vec![State::default(); count],
             spectra: from_fn(|_| transform.zeros()),
             transform,
@@ -127,7 +147,8 @@ impl Spectral {
     pub fn bytes(setup: &Setup) -> f64 {
         let [nx, ny, nz] = Mesh::new(setup).cells;
         let modes = (nx / 2 + 1) as f64 * ny as f64 * nz as f64;
-        let propagator = size_of::<Propagator>() * usize::from(!setup.solver.is_leapfrog());
+        let propagator = size_of::<Propagator>()
+            * (usize::from(!setup.solver.is_leapfrog()) + usize::from(super::averages(setup)));
         let per_mode = size_of::<Mode>() + size_of::<State>() + 5 * size_of::<Complex64>();
         // Symbols, and the plans' twiddle factors and scratch: a prime length pads fourfold.
         let per_line_point = 400.0;
@@ -135,14 +156,18 @@ impl Spectral {
             + per_line_point * (nx as f64 + ny as f64 + nz as f64)
     }
 
-    /// Transforms the state back to the mesh, through the field filter if asked.
+    /// Transforms the state back to the mesh: the solver's fields, or those that the particles feel.
     fn write_fields(&mut self, out: &mut Components, filtered: bool) {
         for (c, values) in out.iter_mut().enumerate() {
             for_rows(&mut self.spectra[0], 1, &|first, spectrum| {
                 let modes = self.modes[first..].iter().zip(&self.state[first..]);
                 for (z, (mode, state)) in spectrum.iter_mut().zip(modes) {
-                    let response = if filtered { mode.field_response } else { 1.0 };
-                    *z = state.fields[c / 3][c % 3] * mode.phase(c) * response;
+                    let (fields, response) = if filtered {
+                        (&state.felt, mode.field_response)
+                    } else {
+                        (&state.fields, 1.0)
+                    };
+                    *z = fields[c / 3][c % 3] * mode.phase(c) * response;
                 }
             });
             self.transform.inverse(&mut self.spectra[0], values);
@@ -177,11 +202,18 @@ impl Maxwell for Spectral {
                 let source = |c: usize| self.spectra[c][m] * mode.current_response;
                 let j = from_fn(|c| source(c) * mode.phase(c).conj());
                 let charge = [state.charge, source(3)];
+                let before = state.fields;
                 state.fields = match &self.psatd {
                     Some((options, all)) => {
-                        all[m].advance(options, mode.k, state.fields, j, charge)
+                        all[m].advance(&all[m], options, mode.k, before, j, charge)
                     }
                     None => leapfrog(mode.k, self.dt, state.fields, j),
+                };
+                state.felt = match (&self.psatd, self.means.get(m)) {
+                    (Some((options, all)), Some(mean)) => {
+                        mean.advance(&all[m], options, mode.k, before, j, charge)
+                    }
+                    _ => state.fields,
                 };
                 state.charge = charge[1];
             }
@@ -198,6 +230,7 @@ impl Maxwell for Spectral {
             self.transform.forward(&fields[c], &mut self.spectra[0]);
             for (m, state) in self.state.iter_mut().enumerate() {
                 state.fields[c / 3][c % 3] = self.spectra[0][m] * self.modes[m].phase(c).conj();
+                state.felt = state.fields;
             }
         }
     }

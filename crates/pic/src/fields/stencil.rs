@@ -47,6 +47,32 @@ impl Stencil {
         Self::along(mesh, axis, taps)
     }
 
+    /// From the nodes to the points half a cell past them.
+    pub fn staggering(mesh: Mesh, axis: usize, order: usize) -> Self {
+        let pairs = centering_weights(order).into_iter().zip(1..);
+        Self::along(
+            mesh,
+            axis,
+            pairs.flat_map(|(weight, l)| [(l, weight / 2.0), (1 - l, weight / 2.0)]),
+        )
+    }
+
+    /// 1 + Σ pⱼ·sin^(2j)(kΔ/2) along the drift, where sin² is the convolution with (−1, 2, −1)/4.
+    pub fn polynomial(mesh: Mesh, p: [f64; 4]) -> Self {
+        let mut taps = [0.0; 11];
+        for coefficient in p.into_iter().rev().chain([1.0]) {
+            taps = from_fn(|i| {
+                if i % 10 == 0 {
+                    0.0
+                } else {
+                    (2.0 * taps[i] - taps[i - 1] - taps[i + 1]) / 4.0
+                }
+            });
+            taps[5] += coefficient;
+        }
+        Self::along(mesh, 0, (-4..=4).zip(taps[1..].iter().copied()))
+    }
+
     /// A filter's three-point passes, each with its number of repeats.
     pub fn passes(mesh: Mesh, filter: &Filter) -> Vec<(Self, usize)> {
         let on_axis = |axis| {

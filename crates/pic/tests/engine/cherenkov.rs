@@ -2,7 +2,7 @@
 
 use crate::common::*;
 use ncikit_pic::Options;
-use ncikit_setup::{Compensator, Deposit, Gather, Order, Pusher, Setup, Solver};
+use ncikit_setup::{Compensator, Corrector, Deposit, Gather, Order, Psatd, Pusher, Setup, Solver};
 use ncikit_theory::Relation;
 
 /// Electrons at γ = 10, with enough particles per cell to stand for a fluid. A lattice errs as the
@@ -174,6 +174,61 @@ fn with_each_deposit_and_shape() {
         }
     }
     assert_distinct(rates);
+}
+
+#[test]
+fn with_each_cure_that_leaves_some_growth() {
+    fn with_rho(setup: &mut Setup, current_correction: bool, options: Psatd) {
+        use_solver(
+            setup,
+            Solver::Psatd(Psatd {
+                update_with_rho: true,
+                current_correction,
+                ..options
+            }),
+            false,
+        );
+        setup.dt *= 1.4;
+    }
+    let cures: [fn(&mut Setup); 5] = [
+        |setup| setup.corrector = Some(Corrector::Centered),
+        |setup| {
+            (setup.gather, setup.deposit) = (Gather::Centered { order: [4; 3] }, Deposit::Direct);
+            setup.current_centering = Some([6; 3]);
+        },
+        |setup| {
+            with_rho(
+                setup,
+                true,
+                Psatd {
+                    averaging: true,
+                    ..Psatd::default()
+                },
+            )
+        },
+        |setup| {
+            with_rho(
+                setup,
+                false,
+                Psatd {
+                    averaging: true,
+                    ..Psatd::default()
+                },
+            );
+            setup.grid.velocity[0] = 0.4;
+        },
+        |setup| {
+            with_rho(
+                setup,
+                false,
+                Psatd {
+                    comoving: [-0.5, 0.0, 0.0],
+                    ..Psatd::default()
+                },
+            )
+        },
+    ];
+    assert_distinct(cures.map(assert_grows_as_predicted).to_vec());
 }
 
 #[test]

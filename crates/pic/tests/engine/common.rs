@@ -63,6 +63,7 @@ pub fn psatd(order: Order, current_correction: bool, update_with_rho: bool) -> S
         order: [order; 3],
         current_correction,
         update_with_rho,
+        ..Psatd::default()
     })
 }
 

@@ -150,18 +150,23 @@ impl<'a, L: Lanes> Determinant<'a, L> {
             magnetic,
             ..
         } = self.fields;
-        let e = at
+        let vacuum = (at.sine * at.sine).scale_add(light.0, at.cosine * at.cosine * -light.1);
+        let mut e = at
             .sine
             .scale_add(electric.sine, at.cosine * electric.cosine)
             * secant_squared;
-        let b = at
+        let mut b = at
             .sine
             .scale_add(magnetic.sine, at.cosine * magnetic.cosine)
             * secant_squared;
-        (
-            (at.sine * at.sine).scale_add(light.0, at.cosine * at.cosine * -light.1),
-            unit.to_fields(e, b, self.sums.magnetic),
-        )
+        if let Some(lag) = &self.fields.lag {
+            let current = vacuum * lag.half_step(at);
+            (e, b) = (
+                current.scale_add(lag.electric, e),
+                current.scale_add(lag.magnetic, b),
+            );
+        }
+        (vacuum, unit.to_fields(e, b, self.sums.magnetic))
     }
 
     #[inline(always)]
@@ -218,14 +223,12 @@ impl<'a, L: Lanes> Determinant<'a, L> {
         // The longitudinal column is P·k̂ + q·χ, and ρ adds to P and q.
         let [first, second, last] = &self.columns;
         let (driven, along_k) = (unit.current(last), self.direction(2, of_across));
-        let from_charge = self.fields.from_charge.at(at);
-        let (mut own, mut from_current) =
-            (self.fields.longitudinal.at(at), self.fields.from_current);
+        let [mut own, mut coupling, from_charge] =
+            self.fields.longitudinal_terms(at, secant_squared);
         if CHARGE {
-            own = (from_charge * secant_squared).mul_add(unit.charge(last), own);
-            from_current = (from_charge * of_along).scale_add(last.direction[0], from_current);
+            own = from_charge.mul_add(unit.charge(last), own);
+            coupling = (from_charge * of_along).scale_add(last.direction[0], coupling);
         }
-        let coupling = from_current * secant_squared;
         let mut third = [own.mul_add(along_k[0], driven[0] * coupling); 3];
         for row in 1..3 {
             third[row] = own.scale_add(along_k[row].re, driven[row] * coupling);
@@ -242,8 +245,7 @@ impl<'a, L: Lanes> Determinant<'a, L> {
                     charge_in * out_of_plane[row] - response.charge(second) * in_plane[row];
             }
             let border = triple::<L, WHOLE>(along_k, driven, mixed);
-            value = (from_charge * secant_squared)
-                .mul_add(if WHOLE { border } else { border * charge_in }, value);
+            value = from_charge.mul_add(if WHOLE { border } else { border * charge_in }, value);
         }
 
         let size = secant_squared.size();
@@ -261,13 +263,6 @@ impl<'a, L: Lanes> Determinant<'a, L> {
     #[inline(always)]
     fn slope(&self) -> L {
         self.sums.to_along[1].abs() + self.sums.to_along[2].abs()
-    }
-}
-
-impl<L: Lanes> Form<Complex<L>> {
-    #[inline(always)]
-    fn at(self, values: Self) -> Complex<L> {
-        self.sine.mul_add(values.sine, self.cosine * values.cosine)
     }
 }
 
@@ -314,7 +309,7 @@ impl<L: Lanes> Rational<L> for Determinant<'_, L> {
 
     #[inline(always)]
     fn is_reversible(&self) -> bool {
-        self.traits.is_reversible || self.block == Block::OutOfPlane
+        self.traits.is_reversible || (self.block == Block::OutOfPlane && self.fields.lag.is_none())
     }
 }
 

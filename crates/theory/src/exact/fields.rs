@@ -8,11 +8,12 @@
 //! and the particles gather an E and a B that are x times forms linear in S and C. The
 //! longitudinal field obeys P·E + q·i·h·J + R·(hρ/i) = 0, where P and R are such forms too.
 
-use super::symbols::{Harmonics, highest_harmonic, sinc};
+use super::averaging::{Lag, average};
+use super::symbols::{Harmonics, highest_harmonic, sinc_of};
 use crate::complex::Complex;
 use crate::lanes::Lanes;
 use ncikit_setup::{Curls, Psatd, Setup, Solver};
-use std::f64::consts::PI;
+use std::f64::consts::{PI, TAU};
 
 /// (\[k\]·h)² below which a wave is uniform. The symbols vanish only to round-off at Nyquist.
 const UNIFORM: f64 = 1e-28;
@@ -22,6 +23,30 @@ const UNIFORM: f64 = 1e-28;
 pub struct Form<T> {
     pub sine: T,
     pub cosine: T,
+}
+
+impl<L: Lanes> Form<Complex<L>> {
+    #[inline(always)]
+    pub fn at(self, values: Self) -> Complex<L> {
+        self.sine.mul_add(values.sine, self.cosine * values.cosine)
+    }
+}
+
+impl<L: Lanes> Form<L> {
+    /// E and B, from exp(iκ) and the half sum and half difference of the running waves' weights.
+    #[inline(always)]
+    pub fn of_waves(light: Complex<L>, mean: L, skew: L) -> (Self, Self) {
+        (
+            Self {
+                sine: light.re * mean,
+                cosine: light.im * skew,
+            },
+            Self {
+                sine: light.re * skew,
+                cosine: light.im * mean,
+            },
+        )
+    }
 }
 
 /// The direction of a mode's E, and of the x̂ × B that goes with it.
@@ -50,6 +75,28 @@ pub struct Fields<L> {
     pub transverse: [Polarisation<L>; 2],
     /// The direction of the longitudinal E.
     pub along_k: [L; 3],
+    /// With time averaging.
+    pub lag: Option<Lag<L>>,
+}
+
+impl<L: Lanes> Fields<L> {
+    /// P, and q and R times 1 + t², given S and C over cos(ωh − φ₀).
+    #[inline(always)]
+    pub fn longitudinal_terms(
+        &self,
+        at: Form<Complex<L>>,
+        secant_squared: Complex<L>,
+    ) -> [Complex<L>; 3] {
+        let own = self.longitudinal.at(at);
+        match &self.lag {
+            Some(lag) => lag.longitudinal_terms(at, secant_squared, own),
+            None => [
+                own,
+                self.from_current * secant_squared,
+                self.from_charge.at(at) * secant_squared,
+            ],
+        }
+    }
 }
 
 /// The solver's constants.
@@ -101,11 +148,12 @@ impl FieldSolver {
             .is_some_and(|psatd| psatd.current_correction || psatd.update_with_rho)
     }
 
-    /// Only the update with ρ and no correction damps: it lets errors in Gauss's law decay.
+    /// Averaging looks only backwards, and the update with ρ and no correction damps the errors in
+    /// Gauss's law.
     pub fn is_reversible(&self) -> bool {
-        self.psatd
-            .as_ref()
-            .is_none_or(|psatd| psatd.current_correction || !psatd.update_with_rho)
+        self.psatd.as_ref().is_none_or(|psatd| {
+            !psatd.averaging && (psatd.current_correction || !psatd.update_with_rho)
+        })
     }
 
     #[inline(always)]
@@ -125,10 +173,11 @@ impl FieldSolver {
         };
         let alpha = harmonics.derivative(&self.curls.advection[0], 0)
             * (self.scale[0] * self.grid_velocity);
+        let comoving = harmonics.k[0] * (TAU * self.scale[0] * psatd.comoving[0]);
         analytic(
             psatd,
             square,
-            alpha,
+            (alpha, alpha + comoving),
             polarisations(normal, along_k),
             along_k,
         )
@@ -164,16 +213,19 @@ fn leapfrog<L: Lanes>(square: L, transverse: [Polarisation<L>; 2], along_k: [L; 
         },
         transverse,
         along_k,
+        lag: None,
     }
 }
 
 /// Galilean PSATD (Lehe et al., Phys. Rev. E 94, 053305; WarpX, `PsatdAlgorithmGalilean.cpp`).
-/// With κ = |\[k\]|·h, the two running waves obey sin(ωh + α ∓ κ)·(E ± B) = −i·h·sinc(α ∓ κ)·J.
+/// With κ = |\[k\]|·h, the two running waves obey sin(ωh + α ∓ κ)·(E ± B) = −i·h·sinc(β ∓ κ)·J.
+/// On a Galilean grid β = α. The comoving solver has α = 0 and β = k₁·v·h
+/// (`PsatdAlgorithmComoving.cpp`).
 #[inline(always)]
 fn analytic<L: Lanes>(
     psatd: &Psatd,
     square: L,
-    alpha: L,
+    (alpha, beta): (L, L),
     transverse: [Polarisation<L>; 2],
     along_k: [L; 3],
 ) -> Fields<L> {
@@ -183,14 +235,11 @@ fn analytic<L: Lanes>(
         Complex::exp_i_pi(kappa * (1.0 / PI)),
         Complex::exp_i_pi(alpha * (1.0 / PI)),
     );
-    let (forward, backward) = (sinc_of(alpha - kappa), sinc_of(alpha + kappa));
+    let (forward, backward) = (sinc_of(beta - kappa), sinc_of(beta + kappa));
     let (mean, skew) = ((forward + backward) * 0.5, (forward - backward) * 0.5);
-    let electric = Form {
-        sine: light.re * mean,
-        cosine: light.im * skew,
-    };
+    let (electric, magnetic) = Form::of_waves(light, mean, skew);
     let (a, b) = (light.re * light.re, light.im * light.im);
-    let drag = sinc(advection.im, alpha);
+    let drag = sinc_of(beta);
     let none = Complex::real(zero);
     // From J alone, which is also what the other two updates do to a uniform wave.
     let (mut p, mut q) = (
@@ -223,20 +272,27 @@ fn analytic<L: Lanes>(
             cosine: -p.cosine * per_kappa,
         };
     }
-    Fields {
+    let mut fields = Fields {
         advection,
         light: (a, b),
         electric,
-        magnetic: Form {
-            sine: light.re * skew,
-            cosine: light.im * mean,
-        },
+        magnetic,
         longitudinal: p,
         from_current: q,
         from_charge: r,
         transverse,
         along_k,
+        lag: None,
+    };
+    if psatd.averaging {
+        let corrected = if psatd.current_correction {
+            varies
+        } else {
+            zero.lt(zero)
+        };
+        average(&mut fields, alpha, (kappa, per_kappa), corrected);
     }
+    fields
 }
 
 /// The two directions across the unit vector `normal`. B lies along `curl` × E.
@@ -263,11 +319,6 @@ fn polarisation<L: Lanes>(e: [L; 3], curl: [L; 3]) -> Polarisation<L> {
         electric: e,
         magnetic_force,
     }
-}
-
-#[inline(always)]
-fn sinc_of<L: Lanes>(x: L) -> L {
-    sinc((x * (1.0 / PI)).sin_cos_pi().0, x)
 }
 
 #[inline(always)]

@@ -1,5 +1,6 @@
 //! The exact dispersion relation: the linearised PIC cycle, with its time aliases summed.
 
+mod averaging;
 mod determinant;
 mod fields;
 mod origin;

@@ -27,7 +27,7 @@ impl Origins {
         // The odd offset keeps the trials off every simple fraction of a turn.
         let count = 16 + 4 * fixed.len();
         let trials = (0..count).map(|index| {
-            let origin = Complex::exp_i_pi((index as f64 + 0.318) / count as f64);
+            let origin = Complex::exp_i_pi((index as f64 + 0.29) / count as f64);
             (
                 origin,
                 fixed

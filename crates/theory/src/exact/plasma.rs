@@ -44,6 +44,8 @@ pub struct Across<L> {
     pub to_own: [L; 3],
     /// β: the main beam's v times its weight of B⊥ over that of E⊥.
     pub magnetic: L,
+    /// What the corrector leaves of E and of x̂ × B.
+    pub corrected: [[L; 3]; 2],
 }
 
 /// The closed alias sums on one axis across the drift. There, the B of a force is weighted as its E.
@@ -54,7 +56,8 @@ struct AcrossAxis {
     slope: CosineSeries,
     /// For a force on this axis, into its own current.
     own: CosineSeries,
-    centering: CosineSeries,
+    /// Of the gathered field, and of that current.
+    centering: [CosineSeries; 2],
 }
 
 /// The plasma's constants.
@@ -70,7 +73,10 @@ pub struct Plasma {
     gather: [(Weighting, CosineSeries); 3],
     /// Along the drift, for J₁, and for J⊥ and ρ.
     current: [Weighting; 2],
+    current_centering: CosineSeries,
     across: Vec<AcrossAxis>,
+    /// The corrector's polynomials, by the axis of the force, for E and for x̂ × B.
+    corrector: [[[f64; 4]; 3]; 2],
 }
 
 impl Plasma {
@@ -97,7 +103,8 @@ impl Plasma {
                 plain: sum(0, 0, false),
                 slope: sum(0, axis, true),
                 own: sum(axis, axis, false),
-                centering: CosineSeries::centering(gathered(axis)),
+                centering: [gathered(axis), setup.current_weighting(axis)[axis]]
+                    .map(CosineSeries::centering),
             }
         });
         // Merged aliases lie exactly on their pole: a whole number of turns from its first.
@@ -126,17 +133,33 @@ impl Plasma {
             filters: [setup.filter.clone(), setup.field_filter.clone()],
             gather,
             current: [0, 1].map(|component| setup.current_weighting(component)[0]),
+            current_centering: CosineSeries::centering(setup.current_weighting(0)[0]),
             across: across.collect(),
+            corrector: [(Field::Electric, [0, 1, 2]), (Field::Magnetic, [0, 2, 1])].map(
+                |(field, components)| {
+                    components.map(|component| {
+                        setup
+                            .corrector_polynomial(field, component)
+                            .unwrap_or_default()
+                    })
+                },
+            ),
         }
     }
 
     pub fn highest_harmonic(&self) -> usize {
-        let across = self
-            .across
-            .iter()
-            .flat_map(|axis| [&axis.plain, &axis.slope, &axis.own, &axis.centering]);
+        let across = self.across.iter().flat_map(|axis| {
+            [
+                &axis.plain,
+                &axis.slope,
+                &axis.own,
+                &axis.centering[0],
+                &axis.centering[1],
+            ]
+        });
         across
             .chain(self.gather.iter().map(|(_, centering)| centering))
+            .chain([&self.current_centering])
             .map(CosineSeries::highest_harmonic)
             .max()
             .unwrap_or(0)
@@ -157,7 +180,17 @@ impl Plasma {
             * harmonics.series(&self.gather[2].1, 0)
             * velocity
             / weight(self.gather[1].0, shape, 1.0);
+        let square = harmonics.sine(0) * harmonics.sine(0);
+        let mut corrected = [[square; 3]; 2];
+        for field in 0..2 {
+            for axis in 0..3 {
+                let [a, b, c, d] = self.corrector[field][axis];
+                corrected[field][axis] =
+                    (((square * d + c) * square + b) * square + a) * square + 1.0;
+            }
+        }
         let mut sums = Across {
+            corrected,
             magnetic,
             to_along: [filtered; 3],
             to_own: [filtered; 3],
@@ -169,12 +202,13 @@ impl Plasma {
             };
             let (plain, centering) = (
                 harmonics.series(&series.plain, axis),
-                harmonics.series(&series.centering, axis),
+                harmonics.series(&series.centering[0], axis),
             );
             let slope = harmonics.series(&series.slope, axis)
                 * harmonics.sine(axis)
                 * (2.0 * self.half_step / self.grid.cell[axis]);
-            let own = harmonics.series(&series.own, axis);
+            let own =
+                harmonics.series(&series.own, axis) * harmonics.series(&series.centering[1], axis);
             for force in 0..3 {
                 sums.to_along[force] = sums.to_along[force]
                     * if force == axis {
@@ -205,7 +239,8 @@ impl Plasma {
         residues: &mut Vec<Residues<L>>,
     ) {
         let zero = origin.re.splat(0.0);
-        let mut centering = [zero; 3];
+        // Of the three forces, and of J₁.
+        let mut centering = [harmonics.series(&self.current_centering, 0); 4];
         for force in 0..3 {
             centering[force] = harmonics.series(&self.gather[force].1, 0);
         }
@@ -248,7 +283,7 @@ impl Plasma {
         sum: &mut Residues<L>,
         alias: Alias,
         harmonics: &Harmonics<L>,
-        (centering, magnetic): ([L; 3], L),
+        (centering, magnetic): ([L; 4], L),
         phase: Complex<L>,
         origin: Complex<L>,
     ) -> L {
@@ -281,9 +316,9 @@ impl Plasma {
         let secant = turned.re.recip();
         let position = turned.im * secant;
         let strength = drift.plasma_frequency_squared * self.half_step * self.half_step / gamma;
-        let along = weight(self.current[0], shape, parity) * secant * -strength;
+        let along = weight(self.current[0], shape, parity) * centering[3] * secant * -strength;
         let across = weight(self.current[1], shape, parity) * secant * -strength;
-        let mut gathered = centering;
+        let mut gathered = [centering[0], centering[1], centering[2]];
         for (force, scale) in [1.0 / (gamma * gamma), 1.0, v].into_iter().enumerate() {
             gathered[force] = gathered[force] * weight(self.gather[force].0, shape, parity) * scale;
         }

@@ -27,12 +27,16 @@ pub struct Column<L> {
 impl<L: Lanes> Column<L> {
     #[inline(always)]
     pub fn new(polarisation: &Polarisation<L>, sums: &Across<L>) -> Self {
-        let (e, b) = (polarisation.electric, polarisation.magnetic_force);
+        let (mut e, mut b) = (polarisation.electric, polarisation.magnetic_force);
+        for axis in 0..3 {
+            e[axis] = e[axis] * sums.corrected[0][axis];
+            b[axis] = b[axis] * sums.corrected[1][axis];
+        }
         let Across {
             to_along, to_own, ..
         } = sums;
         Self {
-            direction: e,
+            direction: polarisation.electric,
             along: [
                 e[0] * to_along[0],
                 e[1] * to_along[1] + e[2] * to_along[2],

@@ -3,7 +3,7 @@
 use crate::complex::Complex;
 use crate::lanes::Lanes;
 use ncikit_setup::{Derivative, Filter, Grid, Weighting, centering_weights, spline};
-use std::f64::consts::TAU;
+use std::f64::consts::{PI, TAU};
 
 /// exp(i·m·kΔ/2) on each axis, for every m that the scheme's series use.
 pub struct Harmonics<L> {
@@ -142,10 +142,14 @@ pub fn sinc<L: Lanes>(sine: L, x: L) -> L {
     L::select(x.abs().lt(x.splat(1e-100)), x.splat(1.0), sine / x)
 }
 
+#[inline(always)]
+pub fn sinc_of<L: Lanes>(x: L) -> L {
+    sinc((x * (1.0 / PI)).sin_cos_pi().0, x)
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
-    use std::f64::consts::PI;
 
     #[test]
     fn the_closed_alias_sums_equal_the_sums_themselves() {

@@ -33,6 +33,20 @@ fn check(setup: &Setup, options: Options, model: &str) -> Result<(), Unsupported
             ));
         }
     }
+    for (key, is_set) in [
+        ("scheme.corrector", setup.corrector.is_some()),
+        (
+            "scheme.current_centering",
+            setup.current_centering.is_some(),
+        ),
+    ] {
+        if is_set {
+            return Err(Unsupported::new(
+                key,
+                format_args!("is not in the {model} model; use the exact model"),
+            ));
+        }
+    }
     if setup.solver.is_leapfrog() {
         return Ok(());
     }
