@@ -125,8 +125,20 @@ def scan(_: Path) -> None:
     print(f"that is {cubic / one_check:.0f} exact checks of {one_check:.3f} s each")
 
 
+def paper(folder: Path) -> None:
+    deck = folder / "inputs"
+    deck.write_text(TABLE1_WARPX)
+    # WarpX is granted a perfect gain from its second core.
+    warpx = warpx_seconds(deck) / 2
+    print(f"WarpX, Table 1 to t = 100, half of its time on 1 thread: {warpx:.0f} s")
+    for options in (["--quick"], []):
+        command = ["paper", *options, "--threads=2", "--force"]
+        ours = seconds([*command, "-o", str(folder / "paper")], 1)
+        print(f"{' '.join(command)}: {ours:.0f} s, {ours / warpx:.2f} of that")
+
+
 def main() -> None:
-    parts = {"check": check, "memory": memory, "scan": scan}
+    parts = {"check": check, "memory": memory, "scan": scan, "paper": paper}
     parser = argparse.ArgumentParser(description="Times whole ncikit commands.")
     parser.add_argument(
         "parts", nargs="*", help=f"any of {', '.join(parts)} (default: all)"

@@ -25,6 +25,7 @@ pub mod growth;
 pub mod light;
 pub mod map;
 pub mod modes;
+pub mod paper;
 pub mod run;
 pub mod scan;
 pub mod show;

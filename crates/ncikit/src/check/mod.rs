@@ -5,7 +5,7 @@ mod assess;
 mod caveats;
 mod findings;
 mod limit;
-mod report;
+pub(crate) mod report;
 mod words;
 
 use ncikit_plot::{Axis, Panel, math};

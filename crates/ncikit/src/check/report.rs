@@ -6,6 +6,8 @@ use super::{Check, Verdict};
 use crate::Figure;
 use crate::text::{significant, vector};
 
+pub(crate) const STYLE: &str = include_str!("report.css");
+
 pub(super) fn page(check: &Check, figure: &Figure) -> String {
     let explanation: String = check
         .explanation()
@@ -45,7 +47,7 @@ pub(super) fn page(check: &Check, figure: &Figure) -> String {
 <meta name="viewport" content="width=device-width, initial-scale=1">
 <title>{deck}: {verdict}</title>
 <style>
-{style}</style>
+{STYLE}</style>
 </head>
 <body>
 <h1>Numerical Cherenkov check of {deck}</h1>
@@ -63,7 +65,6 @@ A run is stable under 1 e-folding, marginal up to 5, and unstable above.</footer
 "#,
         deck = escape(&check.setup.deck),
         verdict = check.verdict,
-        style = include_str!("report.css"),
         headline = escape(&check.headline()),
         figure = figure.svg(),
         bands = bands(check),
@@ -113,7 +114,7 @@ fn entry(label: &str, paragraphs: &[String]) -> String {
     }
 }
 
-fn table(heads: &[&str], rows: Vec<Vec<String>>) -> String {
+pub(crate) fn table(heads: &[&str], rows: Vec<Vec<String>>) -> String {
     let heads: String = heads
         .iter()
         .map(|head| format!("<th>{head}</th>"))

@@ -32,10 +32,10 @@ use crate::experiment::{check_cells, engine_error, require_memory, step_too_long
 use crate::text::joined;
 use crate::{Deck, Error, Progress, Result};
 use folder::Folder;
-use spectra::SpectraRecorder;
 
 pub use crate::experiment::Precision;
 pub use history::{Sample, SpeciesSample};
+pub(crate) use spectra::SpectraRecorder;
 pub use spectra::{FrequencySpectrum, Spectra};
 
 #[derive(Clone, Debug, Default)]

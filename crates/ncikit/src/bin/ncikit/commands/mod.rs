@@ -6,6 +6,7 @@ mod growth;
 mod light;
 mod map;
 mod modes;
+mod paper;
 mod run;
 mod scan;
 mod show;
@@ -42,6 +43,7 @@ commands! {
     Modes => modes,
     Light => light,
     Verify => verify,
+    Paper => paper,
     Run => run,
 }
 

@@ -1,0 +1,113 @@
+//! The native files under `examples/` that the job runs, and the two things it asks of any of them.
+
+use ncikit_setup::Setup;
+use ncikit_theory::Peak;
+
+use crate::model::{growth_rate, unresolved};
+use crate::{Deck, Error, ErrorKind, Model, ModelOptions, Result, verify};
+
+/// A native file, built in. The folder `examples` here is a link to the repository's.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Example {
+    pub name: &'static str,
+    pub text: &'static str,
+}
+
+macro_rules! examples {
+    ($($constant:ident = $path:literal,)*) => {
+        $(pub(super) const $constant: Example = Example {
+            name: concat!("examples/", $path),
+            text: include_str!(concat!("examples/", $path)),
+        };)*
+        pub(super) const ALL: &[Example] = &[$($constant),*];
+    };
+}
+
+examples! {
+    TABLE1 = "table1.toml",
+    SMOOTHED = "paper/smoothed.toml",
+    SPECTRAL = "paper/spectral.toml",
+    GAUSSIAN = "paper/spectral-gaussian.toml",
+    CUTOFF = "paper/spectral-cutoff.toml",
+    KARKKAINEN = "paper/karkkainen.toml",
+    FOURTH_ORDER = "paper/fourth-order.toml",
+    ONE_D = "paper/1d.toml",
+    THREE_D = "paper/3d.toml",
+    YEE_MESH = "paper/spectral-yee-mesh.toml",
+    PSATD = "paper/psatd.toml",
+}
+
+impl Example {
+    /// The file, with overrides written as on a command line.
+    pub fn with(self, overrides: &str) -> Result<Deck> {
+        let words: Vec<&str> = overrides.split_whitespace().collect();
+        Deck::parse(self.name, self.text)?.with_overrides(&words)
+    }
+
+    pub fn setup(self, overrides: &str) -> Result<Setup> {
+        Ok(self.with(overrides)?.problem()?.setup().clone())
+    }
+}
+
+pub(super) fn model(model: Model, aliases: Option<usize>) -> ModelOptions {
+    ModelOptions {
+        model,
+        aliases,
+        ..ModelOptions::default()
+    }
+}
+
+/// The NCI's peaks over continuous k, strongest first, each with its Γ/ωp.
+pub(super) fn peaks(setup: &Setup, model: ModelOptions) -> Result<Vec<(Peak, f64)>> {
+    let relation = model.relation(setup)?;
+    let peaks = relation.peaks().nci.into_iter();
+    if let Some(warning) = unresolved(relation.unresolved()) {
+        return Err(Error::new(ErrorKind::Unsupported, warning));
+    }
+    let with_rate = |peak: Peak| (peak, growth_rate(setup, peak.root.growth_per_step));
+    Ok(peaks.map(with_rate).collect())
+}
+
+/// Γ/ωp at the NCI's peak.
+pub(super) fn peak_rate(setup: &Setup, of: Model) -> Result<f64> {
+    let peaks = peaks(setup, model(of, None))?;
+    Ok(peaks.first().map_or(0.0, |peak| peak.1))
+}
+
+/// Γ/ωp in the exact theory and in the engine.
+#[derive(Clone, Copy, Debug, serde::Serialize, serde::Deserialize)]
+pub(super) struct Trial {
+    /// Over continuous k.
+    pub peak: f64,
+    /// Of the fastest mode of the small box that was run.
+    pub predicted: f64,
+    pub measured: f64,
+    /// The run was long enough to measure that rate.
+    pub resolved: bool,
+}
+
+impl Trial {
+    /// Runs a deck as `verify` does, with a share of its usual work.
+    pub fn of(deck: &Deck, effort: f64) -> Result<Self> {
+        let options = verify::Options {
+            effort,
+            ..Default::default()
+        };
+        let run = verify::verify(deck, &options, &|_, _| {})?;
+        let problem = deck.problem()?;
+        let rate = |per_step| growth_rate(problem.setup(), per_step);
+        let fastest =
+            (run.modes.iter()).max_by(|a, b| a.predicted_per_step.total_cmp(&b.predicted_per_step));
+        Ok(Self {
+            peak: rate(run.peak_per_step),
+            predicted: fastest.map_or(0.0, |mode| rate(mode.predicted_per_step)),
+            measured: fastest.map_or(0.0, |mode| rate(mode.measured_per_step)),
+            resolved: fastest.is_some_and(|mode| mode.resolved),
+        })
+    }
+
+    /// The measured rate's departure from the predicted one, as a share of that.
+    pub fn error(&self) -> f64 {
+        (self.measured / self.predicted - 1.0).abs()
+    }
+}
