@@ -25,8 +25,10 @@ pub fn for_each<T: Send>(items: &mut [T], work: &(dyn Fn(usize, &mut T) + Sync))
             .enumerate()
             .for_each(|(index, item)| work(index, item));
     }
+    // One at a time, or a thread can be left with a quarter of the items while the others wait.
     items
         .par_iter_mut()
+        .with_max_len(1)
         .enumerate()
         .for_each(|(index, item)| work(index, item));
 }

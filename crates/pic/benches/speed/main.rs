@@ -1,7 +1,7 @@
 //! The engine's speed and memory, as ratios to WarpX and to itself in the same run.
 //!
-//! `WARPX_BIN=folder cargo bench -p ncikit-pic -- [peer|scaling|hot|schemes|limits|memory] [2d|3d]
-//! [linear|cubic]`. Without words of a kind, it runs all of that kind.
+//! `WARPX_BIN=folder cargo bench -p ncikit-pic --bench speed -- WORDS`. The words choose sections
+//! (see [`SECTIONS`]), `2d` or `3d`, and `linear` or `cubic`. With none of a kind, all of it runs.
 
 mod case;
 mod limits;
@@ -10,14 +10,16 @@ mod warpx;
 use case::{Case, Runner, median, relative_rates};
 use ncikit_pic::{Options, Precision, SimdLevel, memory_needed, particle_count};
 use ncikit_setup::{Deposit, Gather, Psatd, Setup, Solver};
+use std::num::NonZeroUsize;
 use std::process::{Command, ExitCode};
 
 type Outcome = Result<(), Box<dyn std::error::Error>>;
 type Section = fn(Case) -> Outcome;
 
 const PRECISIONS: [Precision; 2] = [Precision::F64, Precision::F32];
-const SECTIONS: [(&str, Section); 6] = [
+const SECTIONS: [(&str, Section); 7] = [
     ("peer", peer),
+    ("threads", threads),
     ("scaling", scaling),
     ("hot", hot),
     ("schemes", schemes),
@@ -73,7 +75,7 @@ fn run(words: &[String]) -> Outcome {
 
 /// One core against WarpX. The two take turns, since a machine's speed drifts.
 fn peer(case: Case) -> Outcome {
-    const ROUNDS: usize = 3;
+    let rounds: NonZeroUsize = std::env::var("ROUNDS").as_deref().unwrap_or("5").parse()?;
     let setup = case.setup();
     let mut runners = Vec::new();
     for simd in SimdLevel::available().into_iter().rev().take(2) {
@@ -91,10 +93,16 @@ fn peer(case: Case) -> Outcome {
         }
     }
     let mut theirs = Vec::new();
-    for _ in 0..ROUNDS {
+    for _ in 0..rounds.get() {
         theirs.push(warpx::seconds_per_step(&setup)? / particle_count(&setup) as f64);
-        for (_, runner, times) in &mut runners {
-            times.push(median((0..3).map(|_| runner.seconds_per_particle())));
+        let mut steps = vec![Vec::new(); runners.len()];
+        for _ in 0..5 {
+            for ((_, runner, _), steps) in runners.iter_mut().zip(&mut steps) {
+                steps.push(runner.seconds_per_particle());
+            }
+        }
+        for ((.., times), steps) in runners.iter_mut().zip(steps) {
+            times.push(median(steps));
         }
     }
     println!(
@@ -122,7 +130,32 @@ fn with_precision(precision: Precision) -> Options {
     }
 }
 
-/// Two threads, and ten times the particles in a larger box and in each cell.
+/// Two threads on one run and, as the most that the machine allows, two runs side by side.
+fn threads(case: Case) -> Outcome {
+    for precision in PRECISIONS {
+        let runner = |threads| Runner::new(&case.setup(), with_precision(precision), threads);
+        let (mut one, mut other, mut shared) = (runner(1)?, runner(1)?, runner(2)?);
+        let round = |_| {
+            let (alone, together) = (one.seconds_per_particle(), shared.seconds_per_particle());
+            let (left, right) = std::thread::scope(|scope| {
+                let right = scope.spawn(|| other.seconds_per_particle());
+                (
+                    one.seconds_per_particle(),
+                    right.join().expect("a step does not panic"),
+                )
+            });
+            [alone / together, alone / left + alone / right]
+        };
+        let rounds: Vec<[f64; 2]> = (0..15).map(round).collect();
+        let [shared, apart] = [0, 1].map(|i| median(rounds.iter().map(|round| round[i])));
+        println!(
+            "{case} {precision:?}: two threads give {shared:.2} times one, two runs {apart:.2}"
+        );
+    }
+    Ok(())
+}
+
+/// Ten times the particles, in a larger box and in each cell.
 fn scaling(case: Case) -> Outcome {
     let setup = case.setup();
     let (mut larger, mut denser) = (setup.clone(), setup.clone());
@@ -132,14 +165,13 @@ fn scaling(case: Case) -> Outcome {
         species.per_cell[1] *= 2;
     }
     for precision in PRECISIONS {
-        let runner =
-            |setup: &Setup, threads| Runner::new(setup, with_precision(precision), threads);
-        let mut base = runner(&setup, 1)?;
-        let [threads] = relative_rates(&mut base, [runner(&setup, 2)?], 15);
-        let [cells] = relative_rates(&mut base, [runner(&larger, 1)?], 3);
-        let [per_cell] = relative_rates(&mut base, [runner(&denser, 1)?], 3);
+        let runner = |setup: &Setup| Runner::new(setup, with_precision(precision), 1);
+        let mut base = runner(&setup)?;
+
+        let [cells] = relative_rates(&mut base, [runner(&larger)?], 3);
+        let [per_cell] = relative_rates(&mut base, [runner(&denser)?], 3);
         println!(
-            "{case} {precision:?}: two threads {threads:.2}, ten times the cells {cells:.2}, \
+            "{case} {precision:?}: rate with ten times the cells {cells:.2}, \
              ten times the particles per cell {per_cell:.2}"
         );
     }
