@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 from conftest import REPOSITORY
 
-FAILING = {"pattern_survives", "scans_agree"}
+FAILING = {"pattern_survives"}
 FIGURES = [
     "1-yee-pattern",
     "2-yee-simulation",

@@ -10,7 +10,7 @@ use super::questions::Questions;
 use super::record::Record;
 use super::scans::{SCHEMES, Scan};
 use super::setups::{self, Example, Trial, model, peak_rate, peaks};
-use crate::{Model, ModelOptions, Progress, Result};
+use crate::{Model, Progress, Result};
 
 /// The name of each panel's data, and its rough share of the full job's time.
 #[rustfmt::skip]
@@ -50,7 +50,7 @@ pub(super) struct Case {
 /// Γ/ωp in the paper's own models.
 #[derive(Serialize, Deserialize)]
 pub(super) struct Maps {
-    /// Table 1 in the cubic, with μ = 0 and |ν₁| ≤ 4.
+    /// Table 1 in the cubic, with |ν₁| ≤ 4.
     pub asymptotic: Map,
     /// The roots of the tensor, with |μ| ≤ 1 and |ν₁| ≤ 1.
     pub yee: Map,
@@ -123,10 +123,8 @@ impl Case {
 impl Maps {
     fn of(points: usize) -> Result<Self> {
         let (yee, spectral) = (setups::TABLE1.setup("")?, setups::SPECTRAL.setup("")?);
-        let cubic = ModelOptions {
-            time_aliases: Some(0),
-            ..model(Model::Cubic, Some(4))
-        };
+        // The paper's "μ = 0" leaves ω unfolded, which is every μ of an ω in the first zone.
+        let cubic = model(Model::Cubic, Some(4));
         Ok(Self {
             asymptotic: growth_map(&yee, cubic, points)?,
             yee: growth_map(&yee, model(Model::Paper, Some(1)), points)?,

@@ -118,6 +118,21 @@ impl Scan {
         &self.cubic[row.unwrap_or(0)]
     }
 
+    /// (step, exact peak) at [`CELL`], with the steps of the runs among them.
+    pub fn exact_line(&self) -> Vec<(f64, f64)> {
+        let of_runs = self.simulated.iter().map(|(step, run)| (*step, run.peak));
+        let mut line: Vec<_> = self.exact.iter().copied().chain(of_runs).collect();
+        line.sort_by(|a, b| a.0.total_cmp(&b.0));
+        line.dedup_by_key(|point| point.0);
+        line
+    }
+
+    /// The cubic's peak at each cell, for the first step that is not below `step`.
+    pub fn column(&self, step: f64) -> Vec<f64> {
+        let index = self.steps.partition_point(|&own| own < step);
+        self.cubic.iter().map(|rates| rates[index]).collect()
+    }
+
     /// The step of the least of a row's rates.
     pub fn best_step(&self, rates: &[f64]) -> f64 {
         least(self.steps.iter().copied().zip(rates.iter().copied())).0

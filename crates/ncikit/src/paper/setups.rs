@@ -87,8 +87,16 @@ pub(super) struct Trial {
 }
 
 impl Trial {
-    /// Runs a deck as `verify` does, with a share of its usual work.
+    /// Runs a deck as `verify` does, with a share of its usual work, or with five times that share
+    /// if the growth is too slow to be measured.
     pub fn of(deck: &Deck, effort: f64) -> Result<Self> {
+        match Self::once(deck, effort)? {
+            trial if trial.resolved => Ok(trial),
+            _ => Self::once(deck, 5.0 * effort),
+        }
+    }
+
+    fn once(deck: &Deck, effort: f64) -> Result<Self> {
         let options = verify::Options {
             effort,
             ..Default::default()

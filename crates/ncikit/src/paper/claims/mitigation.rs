@@ -65,9 +65,8 @@ fn no_main_band(data: &Data) -> Claim {
 fn no_main_beam_growth(data: &Data) -> Claim {
     let rate = data.checks.spectral_main_beam;
     let efolds = rate * data.spectral.run.last.time;
-    let claim = Claim::new(
-        "spectral_main_beam",
-        "With the spectral solver, the main beam mode drives nothing at all",
+    Claim::new("spectral_main_beam",
+        "With the spectral solver, the main beam mode is harmless",
         "free of any instability",
     )
     .found(format!(
@@ -75,19 +74,16 @@ fn no_main_beam_growth(data: &Data) -> Claim {
         significant(rate, 2),
         significant(efolds, 2)
     ))
-    .holds_if(efolds < 1.0, "under 1 e-folding");
-    match claim.holds {
-        true => claim,
-        false => claim.remark(
-            "The main beam mode grows slowly in small spots of k without meeting a light mode in vacuum. \
-             A plot of intersections cannot show them.",
-        ),
-    }
+    .holds_if(efolds < 1.0, "under 1 e-folding").remark("It is not quite free of growth, which a plot of the vacuum modes' intersections cannot show.")
 }
 
 fn cutoff(data: &Data) -> Claim {
     let left = |case: &Case| case.run.final_energy(E2) / data.spectral.run.final_energy(E2);
     let (cutoff, gaussian) = (&data.cutoff, &data.gaussian);
+    let power = &cutoff.run.last.e2;
+    let across: Vec<bool> = (0..power.values.len())
+        .map(|mode| mode.is_multiple_of(power.x.len()))
+        .collect();
     Claim::new("cutoff", "The hard cutoff all but removes the instability", "essentially eliminated")
         .found(format!(
             "at t = 240, E₂ has {} of the unfiltered run's energy; with the Gaussian, {}",
@@ -96,11 +92,11 @@ fn cutoff(data: &Data) -> Claim {
         ))
         .holds_if(left(cutoff) < 1e-4, "under 1e-4")
         .remark(format!(
-            "It delays the instability and does not end it. The exact peak falls from {} ωp to {} with the Gaussian and {} with the cutoff, \
-             and from t = 180 to 240 that run grows at {} ωp.",
+            "It delays the instability and does not end it. The exact peak falls from {} ωp to {} with the Gaussian and {} with the cutoff, on a higher alias. \
+             Of what E₂ has left, {} is at k₁ = 0, where the theory has no growth and the lattice of {} particles per cell has some.",
             number(data.spectral.predicted.peak),
             number(gaussian.predicted.peak),
             number(cutoff.predicted.peak),
-            significant(cutoff.run.rate(E2, [180.0, 240.0]), 2)
+            percent(power.share(&across)), cutoff.run.per_cell
         ))
 }

@@ -55,6 +55,9 @@ pub(super) fn number(x: f64) -> String {
 }
 
 pub(super) fn percent(share: f64) -> String {
+    if share < 1e-4 {
+        return "under 0.01%".into();
+    }
     format!(
         "{}%",
         significant(100.0 * share, if share > 0.9 { 3 } else { 2 })

@@ -44,7 +44,7 @@ fn reaching_magic(scans: &[[Scan; 2]]) -> impl Iterator<Item = &Scan> {
 
 fn magic_step((scheme, pair): (&Scheme, &[Scan; 2])) -> Claim {
     let [plane, space] = pair.each_ref().map(|scan| scan.best_step(scan.line()));
-    let exact = least(pair[0].exact.iter().copied());
+    let exact = least(pair[0].exact_line());
     let simulated = least(
         pair[0]
             .simulated
@@ -90,14 +90,11 @@ fn magic_step_is_invariant(scans: &[[Scan; 2]]) -> Claim {
     .holds_if(widest <= 0.02 + ROUNDING, "0.02 at most")
 }
 
-/// The rates at each cell, for one of the steps.
-fn column(scan: &Scan, step: usize) -> Vec<f64> {
-    scan.cubic.iter().map(|rates| rates[step]).collect()
-}
-
 fn falls_with_cell(scans: &[[Scan; 2]]) -> Claim {
     let columns = scans.iter().flatten().flat_map(|scan| {
-        (0..scan.steps.len()).map(move |step| (scan.steps[step], is_falling(&column(scan, step))))
+        scan.steps
+            .iter()
+            .map(|&step| (step, is_falling(&scan.column(step))))
     });
     let columns: Vec<(f64, bool)> = columns.collect();
     let falling = columns.iter().filter(|column| column.1).count();
@@ -129,8 +126,7 @@ fn falls_with_cell(scans: &[[Scan; 2]]) -> Claim {
 
 fn cube_root(scans: &[[Scan; 2]]) -> Claim {
     let exponent = |scan: &Scan, at: f64| {
-        let step = scan.steps.partition_point(|&step| step < at - ROUNDING);
-        let points = scan.cells.iter().zip(column(scan, step));
+        let points = scan.cells.iter().zip(scan.column(at));
         slope(points.map(|(cell, rate)| (cell.ln(), rate.ln())))
     };
     let mut exponents: Vec<f64> = scans
@@ -205,12 +201,23 @@ fn scans_agree(scans: &[[Scan; 2]]) -> Claim {
         agreeing == runs().count(),
         "each run's fastest mode within 10%",
     );
-    match runs().filter(|run| !run.resolved).count() {
-        0 => claim,
-        slow => claim.remark(format!(
-            "{slow} of the runs grow too slowly to be measured in their length."
-        )),
-    }
+    let over_run = |[plane, _]: &[Scan; 2]| {
+        let run = plane.simulated.iter().find(|at| at.0 == ORDINARY_STEP);
+        let cubic = plane.steps.iter().position(|&step| step == ORDINARY_STEP);
+        cubic.zip(run).map_or(f64::NAN, |(index, run)| {
+            plane.line()[index] / run.1.measured
+        })
+    };
+    let ratios = (SCHEMES.iter().zip(scans))
+        .map(|(scheme, pair)| format!("{:.2} ({})", over_run(pair), scheme.name));
+    let unresolved = match runs().filter(|run| !run.resolved).count() {
+        0 => String::new(),
+        slow => format!(" Too slow to be measured: {slow} of the runs."),
+    };
+    claim.remark(format!(
+        "The paper compares its runs with the cubic, which is less close. In 2D at Δt/Δx = {ORDINARY_STEP}, its peak over the simulated rate is {}.{unresolved}",
+        joined(ratios, ", ")
+    ))
 }
 
 fn shapes(checks: &Checks) -> Claim {

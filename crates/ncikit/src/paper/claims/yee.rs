@@ -114,6 +114,8 @@ fn pattern_survives(yee: &Case) -> Claim {
     let (band, at) = (yee.predicted.faster_than(0.25), &yee.run.last);
     let [e2, density] = [&at.e2, &at.density].map(|power| power.share(&band));
     let area = area(&band);
+    // A linear shape keeps 2/3 of the shot noise's mean square along each axis.
+    let shot_noise = (2.0_f64 / 3.0).powi(2) / yee.run.per_cell as f64;
     Claim::new("pattern_survives", "The pattern survives saturation", "the same pattern")
         .found(format!(
             "at t = 240 the predicted bands, {} of the modes, hold {} of the power of E₂ and {} of the density's",
@@ -123,8 +125,12 @@ fn pattern_survives(yee: &Case) -> Claim {
         ))
         .holds_if(
             e2.min(density) >= 3.0 * area,
-            "for both, the modes above a quarter of the fastest rate hold three times their even share",
-        )
+            "for both, the modes above a quarter of the fastest rate hold three times their even share",)
+    .remark(format!(
+        "E₂ has {:.1} times its even share there, and the density {:.1}. Saturation scrambles the particles, whose noise covers the density's pattern: \
+         {} per cell placed at random would give δn/n a mean square of {}, and the run's is {}.",
+        e2 / area, density / area, yee.run.per_cell, significant(shot_noise, 2), significant(at.density.iter().sum(), 2)
+    ))
 }
 
 fn one_d(data: &Data) -> Claim {

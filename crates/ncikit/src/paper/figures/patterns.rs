@@ -40,7 +40,7 @@ pub(super) fn yee(data: &Data) -> Result<Plate> {
         .with(roots_panel("(c) Roots", &modes))
         .with(by_frequency)
         .with(growth(
-            "(b) The cubic, $μ$ = 0, |$ν_1$| ≤ 4",
+            "(b) The cubic, |$ν_1$| ≤ 4",
             &data.maps.asymptotic,
             top,
         ))
@@ -51,7 +51,7 @@ pub(super) fn yee(data: &Data) -> Result<Plate> {
         ))
         .with(spectrum("(f) Simulated $E_2$ at $t$ = 100", &at.e2));
     let caption = "The Yee pattern of Table 1. (b) to (d) are the paper's own models, with its cut sums. \
-        (e) and (f) show the modes that are present, not their rates; (e) is taken over the 512 steps before t = 100. \
+        (e) and (f) show the modes that are present, not their rates; (e) is taken over the 512 steps before t = 100, each scaled to unit size. Axes 1 and 2 are x and y. \
         The paper gives Γ over ω_g = 2π/Δt, which is 98.7 ωp.";
     Ok(Plate::new("1-yee-pattern", caption, figure))
 }

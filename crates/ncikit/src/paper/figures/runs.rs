@@ -55,6 +55,7 @@ pub(super) fn mitigation(data: &Data) -> Plate {
         figure = figure.with(spectrum(&format!("{letter}{name}"), &case.run.last.e2));
     }
     let caption = "Mitigation: the energy of E₂, and its spectra at t = 240, each on its own scale. \
+        The line at k₁ = 0 in (d) comes from the particles' lattice, and weakens with more of them per cell. \
         The Gaussian's spectrum is not in the paper.";
     Plate::new("3-mitigation", caption, figure)
 }

@@ -23,16 +23,17 @@ fn lines(title: String, pair: &[Scan; 2]) -> Panel {
         .title(title)
         .size(SIZE.0, SIZE.1);
     let styles = [
-        ("2D", Colour::BLUE, Marker::Circle),
-        ("3D", Colour::RED, Marker::Triangle),
+        ("2D", Colour::BLUE, 3.5, Marker::Circle),
+        ("3D", Colour::RED, 1.4, Marker::Triangle),
     ];
-    for (scan, (dims, colour, marker)) in pair.iter().zip(styles) {
+    for (scan, (dims, colour, width, marker)) in pair.iter().zip(styles) {
         let measured = scan.simulated.iter().filter(|point| point.1.resolved);
         let measured = Curve::new(measured.map(|(step, run)| (*step, run.measured)));
         panel = panel
             .curve(
                 Curve::xy(&scan.steps, scan.line())
                     .colour(colour)
+                    .width(width)
                     .label(format!("{dims} cubic")),
             )
             .curve(
@@ -42,7 +43,7 @@ fn lines(title: String, pair: &[Scan; 2]) -> Panel {
                     .label(format!("{dims} run")),
             );
     }
-    let exact = Curve::new(pair[0].exact.iter().copied()).colour(Colour::BLACK);
+    let exact = Curve::new(pair[0].exact_line()).colour(Colour::BLACK);
     panel = panel.curve(exact.dashed().width(1.0).label("2D exact"));
     match pair[0].limit - pair[1].limit > 0.01 {
         true => panel

@@ -127,7 +127,7 @@ pub(super) fn plate(choices: &[Choice]) -> Plate {
         });
         figure = figure.with(Panel::new(cost, growth).title(title).curves(curves));
     }
-    let caption = "The exact peak against the engine's measured time for a unit of simulated time, on one thread with 16 particles per cell. \
+    let caption = "The exact peak against the engine's measured time for a unit of simulated time, on one thread with 32 × 32 cells of 16 particles. \
         Along each line the shape's order rises. Growth under 1e-5 ωp is drawn at that value.";
     Plate::new("7-growth-for-cost", caption, figure)
 }

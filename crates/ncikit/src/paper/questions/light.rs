@@ -80,7 +80,7 @@ pub(super) fn answer(all: &[Errors]) -> String {
         format!("{} {}", steps[0].solver, joined(values, ", "))
     });
     format!(
-        "A magic step is shorter than the Courant limit, and a shorter step slows light on a finite-difference grid. \
+        "A magic step is shorter than the Courant limit, and a shorter step slows light with Yee and Kärkkäinen. \
          At 10 cells per wavelength along the drift, the error in the group velocity, at the limit and then at the magic steps, is: {}.",
         joined(solvers, "; ")
     )

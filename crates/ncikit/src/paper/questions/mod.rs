@@ -73,15 +73,15 @@ impl Questions {
 }
 
 /// The engine's time for a unit of simulated time, over Table 1's: on one thread, in a box of
-/// 64 × 64 cells with 4 × 4 particles in each.
+/// 32 × 32 cells with 4 × 4 particles in each.
 ///
 /// The two take their steps in turn, and each one's quickest counts, so that other work on the
 /// machine matters little.
 fn relative_cost(setup: &Setup) -> Result<f64> {
-    const STEPS: usize = 8;
+    const STEPS: usize = 24;
     let load = |setup: &Setup| {
         let mut setup = setup.clone();
-        setup.grid.cells = vec![64, 64];
+        setup.grid.cells = vec![32, 32];
         setup.species[0].per_cell = [4, 4, 1];
         Simulation::new(&setup, Precision::F64.engine_options())
             .map_err(|error| engine_error(error, &setup))

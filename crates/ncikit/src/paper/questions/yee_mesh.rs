@@ -74,8 +74,12 @@ pub(super) fn answer(scans: &[StepScan]) -> String {
     let on_mesh = &scans[1..];
     let describe = |scan: &StepScan| {
         let ((step, rate), [shorter, longer]) = (scan.best(), scan.shoulders());
+        let place = match scan.peaks.last().is_some_and(|last| last.0 == step) {
+            true => "the longest step tried, ",
+            false => "",
+        };
         format!(
-            "{} is least at Δt/Δx = {step}, with {} ωp against {} at worst",
+            "{} is least at {place}Δt/Δx = {step}, with {} ωp against {} at worst",
             scan.name,
             significant(rate, 2),
             significant(shorter.max(longer), 2)
@@ -89,10 +93,7 @@ pub(super) fn answer(scans: &[StepScan]) -> String {
             .collect();
         (!members.is_empty()).then(|| format!("{lead}: {}.", joined(members, "; ")))
     };
-    let sentences = [
-        group(true, "These have one"),
-        group(false, "These have none"),
-    ];
+    let sentences = [group(true, "Yes, for these"), group(false, "No, for these")];
     format!(
         "{} A step counts as optimal if growth rises by a quarter on both sides of it. For comparison, {}.",
         joined(sentences.into_iter().flatten(), " "),
