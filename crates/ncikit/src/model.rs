@@ -103,7 +103,8 @@ impl ModelOptions {
             transverse_aliases: self.transverse_aliases,
             ..Default::default()
         };
-        Relation::new(setup, options).map_err(|cause| Error::new(ErrorKind::Unsupported, cause))
+        Relation::new(&in_grid(setup), options)
+            .map_err(|cause| Error::new(ErrorKind::Unsupported, cause))
     }
 
     /// The approximations behind a result for the deck's first plasma alone.
@@ -120,6 +121,22 @@ impl ModelOptions {
             .chain(unresolved(relation.unresolved()))
             .collect()
     }
+}
+
+/// The set-up without its motion along the axes that are not simulated, which crosses no cell.
+///
+/// That momentum, u, only adds inertia. With the mass times √(1 + u²) and the other momenta over it,
+/// a particle keeps its γm and its velocity through the grid.
+pub(crate) fn in_grid(setup: &Setup) -> Setup {
+    let (dims, mut setup) = (setup.dims(), setup.clone());
+    for species in &mut setup.species {
+        let inertia = species.u[dims..].iter().fold(1.0, |sum, u| u.hypot(sum));
+        species.mass *= inertia;
+        species.u = species.u.map(|u| u / inertia);
+        species.u[dims..].fill(0.0);
+    }
+    setup.grid.velocity[dims..].fill(0.0);
+    setup
 }
 
 /// The warning that goes beside a result if the root finder could not account for every root.

@@ -153,8 +153,10 @@ pub(crate) fn describe_scheme(setup: &Setup) -> String {
     }
     let filter = |filter: &Filter, of: &str| {
         let parts = [
-            (filter.passes != [0; 3])
-                .then(|| format!("{} passes", joined(&filter.passes[..setup.dims()], " × "))),
+            (filter.passes != [0; 3]).then(|| match &filter.passes[..setup.dims()] {
+                [1] => "1 pass".into(),
+                passes => format!("{} passes", joined(passes, " × ")),
+            }),
             (filter.compensator != Compensator::None).then(|| "compensated".into()),
             filter.gaussian.map(|width| format!("Gaussian {width}")),
             filter.cutoff.map(|cutoff| format!("cutoff {cutoff}")),
@@ -270,7 +272,7 @@ impl Summary {
 
         let limit = match self.vacuum_limit {
             Some(limit) => format!(
-                "{} of the vacuum limit, {}{}",
+                "{} times the vacuum limit of {}{}",
                 significant(self.dt / limit, 6),
                 self.quantity(limit, 7, "s"),
                 if self.dt > limit * (1.0 + Setup::AT_LIMIT) {

@@ -37,7 +37,7 @@ const GAMMA: Type<f64> = ("a number from 1 to 1e12", |value| {
     value.number().filter(|g| (1.0..=1e12).contains(g))
 });
 
-const DURATION: Type<f64> = ("a number, not negative", |value| {
+const DURATION: Type<f64> = ("a number, 0 or more", |value| {
     value.number().filter(|&time| time >= 0.0)
 });
 

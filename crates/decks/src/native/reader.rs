@@ -13,7 +13,7 @@ pub(super) type Type<T> = (&'static str, fn(&Value) -> Option<T>);
 
 pub(super) const NUMBER: Type<f64> = ("a finite number", Value::number);
 pub(super) const POSITIVE: Type<f64> = ("a positive number", Value::positive);
-pub(super) const COUNT: Type<u64> = ("a whole number, not negative", Value::count);
+pub(super) const COUNT: Type<u64> = ("a whole number, 0 or more", Value::count);
 pub(super) const SIZE: Type<usize> = (COUNT.0, Value::size);
 pub(super) const FLAG: Type<bool> = ("true or false", Value::flag);
 pub(super) const TEXT: Type<String> = ("a string", |value| value.text().map(str::to_owned));

@@ -354,7 +354,10 @@ impl Survey<'_> {
         }
         let coordinates = (0..3).filter(|&d| self.varies[d]);
         let coordinates: Vec<String> = coordinates
-            .map(|d| format!("{} = {:.3e} m", self.geometry.name(d), point[d]))
+            .map(|d| match point[d] == 0.0 {
+                true => format!("{} = 0", self.geometry.name(d)),
+                false => format!("{} = {:.3e} m", self.geometry.name(d), point[d]),
+            })
             .collect();
         let frame = if boost.gamma > 1.0 { " in the lab" } else { "" };
         let label = match coordinates.is_empty() {

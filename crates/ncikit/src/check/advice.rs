@@ -4,17 +4,21 @@ use ncikit_decks::{Code, Problem};
 use ncikit_setup::Deposit;
 
 use super::limit::rounded_down;
-use super::{Check, Suggestion, Verdict};
-use crate::Deck;
+use super::{Basis, Check, Suggestion, Verdict};
 use crate::text::significant;
+use crate::{Deck, Model};
 
 pub(super) fn suggestions(check: &Check, deck: &Deck, problem: &Problem) -> Vec<Suggestion> {
     let mut next = Vec::new();
+    let exposure = match check.exposure.basis {
+        Basis::Given => format!(" --exposure {}", check.exposure.steps),
+        _ => String::new(),
+    };
     let mut suggest = |why: &str, command: &str, arguments: &str| {
         let command = format!("{} {arguments}", deck.command(command));
         next.push(Suggestion {
             why: why.into(),
-            command: command.trim_end().into(),
+            command: format!("{}{exposure}", command.trim_end()),
         });
     };
     let step = check
@@ -25,11 +29,14 @@ pub(super) fn suggestions(check: &Check, deck: &Deck, problem: &Problem) -> Vec<
     if !step.is_empty() {
         suggest("Shorten the step:", "check", &step);
     }
-    let crossing = check
-        .full_crossing
-        .as_ref()
-        .map(|crossing| crossing.verdict);
-    if check.verdict.max(crossing.unwrap_or(Verdict::Stable)) == Verdict::Stable {
+    if check.verdict_with_crossing() == Verdict::Stable {
+        if check.model != Model::Exact {
+            suggest(
+                "This model can miss growth, so confirm with the exact one:",
+                "check",
+                "",
+            );
+        }
         return next;
     }
     // A shortened deck is tuned for the run that it stands for.

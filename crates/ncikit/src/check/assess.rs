@@ -201,7 +201,7 @@ impl<'a> Assessment<'a> {
 }
 
 /// The verdict for the full crossing, if the run stops short of it.
-pub(super) fn full_crossing(
+pub(crate) fn full_crossing(
     problem: &Problem,
     options: &Options,
     run: &[Assessment],

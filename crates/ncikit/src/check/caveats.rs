@@ -14,7 +14,7 @@ pub(super) fn warnings(check: &Check, run: &[Assessment]) -> Vec<String> {
     let warnings = [
         unresolved,
         whole_run(check, run),
-        no_end(check),
+        no_length(check),
         thermal(check),
         magnetic(check),
     ];
@@ -72,9 +72,14 @@ fn whole_run(check: &Check, run: &[Assessment]) -> Option<String> {
     })
 }
 
-fn no_end(check: &Check) -> Option<String> {
-    (check.exposure.basis == Basis::StandIn && check.growth_per_step > 0.0).then(|| {
-        "The deck sets no end, and any growth is unstable in a run that is long enough. Give the length with --exposure STEPS.".into()
+fn no_length(check: &Check) -> Option<String> {
+    let fault = match check.exposure.basis {
+        Basis::StandIn => "sets no end",
+        _ if check.exposure.steps == 0.0 => "takes no steps",
+        _ => return None,
+    };
+    (check.growth_per_step > 0.0).then(|| {
+        format!("The deck {fault}, and any growth is unstable in a run that is long enough. Give the length with --exposure STEPS.")
     })
 }
 

@@ -8,11 +8,13 @@ mod limit;
 pub(crate) mod report;
 mod words;
 
+use std::sync::OnceLock;
+
 use ncikit_plot::{Axis, Panel, math};
 use ncikit_setup::Setup;
 use serde::Serialize;
 
-pub(crate) use assess::Assessment;
+pub(crate) use assess::{Assessment, full_crossing};
 pub use findings::{Basis, Beam, Crossing, Exposure, Other, OtherKind, Peak, Suggestion, Verdict};
 
 use crate::light::Laser;
@@ -75,6 +77,9 @@ pub struct Check {
     pub next: Vec<Suggestion>,
     #[serde(skip)]
     worst: Worst,
+    /// The plot takes longer than the answer, and the report holds it too.
+    #[serde(skip)]
+    figure: OnceLock<Figure>,
 }
 
 /// What the words and the plot need to know of the worst place.
@@ -93,7 +98,7 @@ pub fn check(deck: &Deck, options: &Options) -> Result<Check> {
     let problem = deck.problem()?;
     let run = Assessment::of_run(&problem, options)?;
     let worst = Assessment::worst(&run);
-    let full_crossing = assess::full_crossing(&problem, options, &run)?;
+    let full_crossing = full_crossing(&problem, options, &run)?;
     let mut other = Assessment::other(&run);
     limit::add_largest_stable_step(&mut other, &problem, &options.model)?;
 
@@ -130,6 +135,7 @@ pub fn check(deck: &Deck, options: &Options) -> Result<Check> {
             is_periodic: problem.is_periodic(worst.place),
             resonant: mode.resonant,
         },
+        figure: OnceLock::new(),
     };
     check.warnings = caveats::warnings(&check, &run);
     check.notes = [check.warnings.clone(), caveats::assumptions(&check)].concat();
@@ -154,6 +160,20 @@ impl Options {
 impl Check {
     /// The growth rate over k with its peak marked, and beside it the e-foldings along the drift.
     pub fn figure(&self) -> Result<Figure> {
+        if let Some(figure) = self.figure.get() {
+            return Ok(figure.clone());
+        }
+        let figure = self.draw()?;
+        Ok(self.figure.get_or_init(|| figure).clone())
+    }
+
+    /// The worse of the run's verdict and the full crossing's.
+    fn verdict_with_crossing(&self) -> Verdict {
+        let crossing = self.full_crossing.iter();
+        crossing.fold(self.verdict, |worst, crossing| worst.max(crossing.verdict))
+    }
+
+    fn draw(&self) -> Result<Figure> {
         let Worst {
             setup,
             model,
@@ -200,7 +220,11 @@ impl Check {
         } else {
             " against NCI; other growth is drawn too"
         };
-        let title = format!("{}: {}{besides}", self.setup.deck, self.verdict);
+        let crossing = match self.verdict_with_crossing() {
+            verdict if verdict == self.verdict => String::new(),
+            verdict => format!("; the full crossing is {verdict}"),
+        };
+        let title = format!("{}: {}{besides}{crossing}", self.setup.deck, self.verdict);
         let figure = slices
             .figure(false, &[], self.model)
             .with(envelope)

@@ -31,14 +31,14 @@ pub(super) fn page(check: &Check, figure: &Figure) -> String {
         .into_iter()
         .map(|(label, text)| entry(label, &[text]))
         .collect();
-    // A green banner must not cover a step that is too long.
+    // A green banner must not cover a step that is too long, or an unstable full crossing.
     let limits = check
         .other
         .iter()
         .filter(|other| other.kind.is_step_limit());
     let tone = limits
         .map(|other| Verdict::of(other.efolds))
-        .fold(check.verdict, Verdict::max);
+        .fold(check.verdict_with_crossing(), Verdict::max);
     format!(
         r#"<!DOCTYPE html>
 <html lang="en">

@@ -2,8 +2,10 @@
 
 use std::fmt;
 
+use ncikit_setup::Drift;
+
 use super::{Beam, Check, Other, OtherKind, Verdict, caveats};
-use crate::model::describe_growth;
+use crate::model::{describe_growth, in_grid};
 use crate::text::{command_row, joined, paragraph, row, rows, significant, vector};
 
 impl Check {
@@ -95,11 +97,15 @@ impl Check {
 
     fn reason(&self) -> String {
         let (Some(k), Some(beam), Some(safe_steps)) = (&self.k, self.beam, self.safe_steps) else {
-            let drifts = self.worst.setup.drifts();
+            let drifts = in_grid(&self.worst.setup).drifts();
+            let is_at_rest = |drifts: &[Drift]| drifts.iter().all(|drift| drift.u == 0.0);
             return match () {
                 () if drifts.is_empty() => "The run meets no plasma that responds to the fields.",
-                () if drifts.iter().all(|drift| drift.u == 0.0) => {
+                () if is_at_rest(&self.worst.setup.drifts()) => {
                     "Nothing drifts, and NCI needs a plasma that moves through the grid."
+                }
+                () if is_at_rest(&drifts) => {
+                    "The drift is along an axis that is not simulated, and NCI needs a plasma that moves through the grid."
                 }
                 () if self.peak.k.is_some() => {
                     "None of this periodic box's own modes falls in an unstable band."
@@ -191,9 +197,13 @@ impl Check {
             .largest_stable_step
             .map(|step| format!(" The largest stable step is {}.", seconds(step)));
         format!(
-            "{cause} The mode at k/k_g = {} grows by {} per step.{}",
+            "{cause} The mode at k/k_g = {} grows by {} per step{}.{}",
             vector(&other.k),
             significant(other.growth_per_step, 3),
+            other
+                .place
+                .as_ref()
+                .map_or(String::new(), |place| format!(", at {place}")),
             largest.unwrap_or_default(),
         )
     }

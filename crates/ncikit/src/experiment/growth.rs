@@ -21,6 +21,7 @@ const FASTEST_RATE: f64 = 32.0;
 /// The plasma that the linear theory describes: one cold species for each group that drifts
 /// together, along axis 0, with no background field.
 pub(crate) fn as_the_theory_sees_it(setup: &Setup) -> Setup {
+    let setup = crate::model::in_grid(setup);
     let species = setup.drifts().into_iter().map(|drift| Species {
         u: [drift.u, 0.0, 0.0],
         spread: [0.0; 3],
@@ -29,7 +30,7 @@ pub(crate) fn as_the_theory_sees_it(setup: &Setup) -> Setup {
     Setup {
         species: species.collect(),
         background: Background::default(),
-        ..setup.clone()
+        ..setup
     }
 }
 

@@ -8,6 +8,7 @@ use ncikit_theory::modes::{Modes, Resonance};
 use super::ridges::{Node, Ridges};
 use super::sample;
 use crate::labels::{caption, growth_scale, k_label};
+use crate::model::in_grid;
 use crate::text::significant;
 use crate::{Error, ErrorKind, Model, Progress, Result, memory};
 
@@ -143,7 +144,8 @@ impl<'a> Slices<'a> {
             Colour::RED,
         ];
         let k3 = self.peak.map_or(0.0, |(k, _)| k[2]);
-        let resonances = Modes::new(self.setup, aliases.min(HIGHEST_ALIAS)).resonances(k3, 128);
+        let setup = in_grid(self.setup);
+        let resonances = Modes::new(&setup, aliases.min(HIGHEST_ALIAS)).resonances(k3, 128);
         let resonances = resonances.map_err(|cause| Error::new(ErrorKind::Unsupported, cause))?;
         let mut beams = Vec::new();
         let curves = resonances.iter().map(|Resonance { beam, points, .. }| {

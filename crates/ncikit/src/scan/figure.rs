@@ -16,12 +16,18 @@ impl Scan {
     /// The peak growth rate and the e-foldings, with the minimum and the Courant limit marked.
     pub fn figure(&self) -> Figure {
         let growth = Axis::linear(math("peak growth rate $Γ/ω_p$")).including(0.0);
-        let efolds = Axis::log("e-foldings")
-            .decades(5.0)
-            .including(0.7)
-            .including(7.0);
-        let (growth_of, efolds_of): (Quantity, Quantity) =
-            (|point| point.growth_rate, |point| point.efolds);
+        let efolds = match self.is_shortened() {
+            true => "e-foldings in the full crossing",
+            false => "e-foldings",
+        };
+        let efolds = Axis::log(efolds).decades(5.0).including(0.7).including(7.0);
+        let (growth_of, efolds_of): (Quantity, Quantity) = (
+            |point| point.growth_rate,
+            |point| {
+                let crossing = point.full_crossing.as_ref();
+                crossing.map(|crossing| crossing.efolds).or(point.efolds)
+            },
+        );
         // The setting with more values runs across the page, and a range rather than a list.
         let weight = |vary: &Vary| (vary.is_range(), vary.count());
         let across = usize::from(

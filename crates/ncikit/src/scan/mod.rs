@@ -1,5 +1,6 @@
 //! The check, repeated over one or two settings.
 
+mod effect;
 mod figure;
 mod refine;
 mod vary;
@@ -13,7 +14,7 @@ use serde::Serialize;
 
 pub use vary::{Settings, Value, Vary};
 
-use crate::check::{self, Assessment, OtherKind, Verdict};
+use crate::check::{self, Assessment, Crossing, OtherKind, Verdict};
 use crate::model::unresolved;
 use crate::text::joined;
 use crate::{Deck, Error, Model, Progress, Result, memory};
@@ -35,8 +36,8 @@ pub struct Scan {
     pub minimum: Point,
     /// With one range and one list: the refined minimum for each listed value that has one.
     pub minima: Vec<Point>,
-    /// The first point that is stable, and not above the step's limit. Failing that, a refined
-    /// minimum that is.
+    /// The first point that is stable, over the full crossing too, and not above the step's limit.
+    /// Failing that, a refined minimum that is.
     pub first_stable: Option<Point>,
     /// Where the step equals the vacuum limit, in the scan or near it.
     pub courant_limit: Vec<Settings>,
@@ -60,6 +61,8 @@ pub struct Point {
     /// As the check gives them: in a fully periodic box, for the box's own modes.
     pub efolds: Option<f64>,
     pub verdict: Option<Verdict>,
+    /// Present if the run stops before it has crossed its plasma.
+    pub full_crossing: Option<Crossing>,
     /// The kinds of growth that are not NCI.
     pub other: Vec<OtherKind>,
     /// The step is above the vacuum limit, or far enough above the plasma's for an e-folding.
@@ -103,6 +106,7 @@ pub fn scan(deck: &Deck, varied: &[Vary], options: &Options, progress: Progress)
     };
     scanner.require_known_names()?;
     scanner.require_a_valid_point(count)?;
+    let idle = effect::idle_settings(&scanner, count)?;
     let done = AtomicU64::new(0);
     let solve = |index| {
         let point = scanner.point(scanner.settings(index));
@@ -115,7 +119,12 @@ pub fn scan(deck: &Deck, varied: &[Vary], options: &Options, progress: Progress)
         .collect_into_vec(&mut points);
 
     let (minimum, minima) = refine::minima(&scanner, &points);
-    let is_safe = |point: &&Point| point.verdict == Some(Verdict::Stable) && !point.above_limit;
+    let is_safe = |point: &&Point| {
+        let mut crossing = point.full_crossing.iter();
+        point.verdict == Some(Verdict::Stable)
+            && crossing.all(|crossing| crossing.verdict == Verdict::Stable)
+            && !point.above_limit
+    };
     let first_stable = points
         .iter()
         .chain([&minimum])
@@ -128,7 +137,7 @@ pub fn scan(deck: &Deck, varied: &[Vary], options: &Options, progress: Progress)
         first_stable,
         courant_limit: refine::courant_limit(&scanner),
         model: options.model.model,
-        notes: scanner.notes(&points),
+        notes: [idle, scanner.notes(&points)].concat(),
         points,
         minimum,
         minima,
@@ -237,6 +246,7 @@ impl Scanner<'_> {
             k: peak.k,
             efolds: Some(worst.efolds()),
             verdict: Some(Verdict::of(worst.efolds())),
+            full_crossing: check::full_crossing(problem, self.options, &run)?,
             unresolved: run.iter().map(|place| place.unresolved).sum(),
             above_limit: other.iter().any(is_above_limit),
             other: other.iter().map(|other| other.kind).collect(),

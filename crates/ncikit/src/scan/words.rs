@@ -16,7 +16,7 @@ impl Scan {
         let names = joined(self.varied.iter().map(|vary| csv_cell(vary.name())), ",");
         writeln!(
             file,
-            "{names},growth_rate,growth_per_step,efolds,verdict,above_limit,invalid"
+            "{names},growth_rate,growth_per_step,efolds,verdict,above_limit,invalid,crossing_efolds,crossing_verdict"
         )?;
         for point in &self.points {
             for (_, value) in point.settings.iter() {
@@ -31,9 +31,19 @@ impl Scan {
             }
             let verdict = point.verdict.map_or("", |verdict| verdict.name());
             let invalid = csv_cell(point.invalid.as_deref().unwrap_or(""));
-            writeln!(file, "{verdict},{},{invalid}", point.above_limit)?;
+            let crossing = point.full_crossing.as_ref().map_or(",".into(), |crossing| {
+                format!("{:?},{}", crossing.efolds, crossing.verdict)
+            });
+            writeln!(file, "{verdict},{},{invalid},{crossing}", point.above_limit)?;
         }
         Ok(())
+    }
+
+    /// Whether a run stops before it has crossed its plasma.
+    pub(super) fn is_shortened(&self) -> bool {
+        self.points
+            .iter()
+            .any(|point| point.full_crossing.is_some())
     }
 
     fn table(&self) -> Vec<Vec<String>> {
@@ -90,7 +100,18 @@ impl Point {
             OtherKind::PlasmaLimit => "; above the limit as the plasma lowers it",
             OtherKind::Physical => "; with physical growth",
         });
-        format!("{verdict}{}", remarks.collect::<String>())
+        let crossing = self
+            .full_crossing
+            .as_ref()
+            .filter(|crossing| crossing.verdict != verdict);
+        let crossing = crossing.map_or(String::new(), |crossing| {
+            format!(
+                "; the full crossing is {} ({})",
+                crossing.verdict.name().to_uppercase(),
+                significant(crossing.efolds, 3)
+            )
+        });
+        format!("{verdict}{crossing}{}", remarks.collect::<String>())
     }
 }
 
@@ -137,6 +158,9 @@ impl fmt::Display for Scan {
         )?;
         let stable = match &self.first_stable {
             Some(point) => format!("First at {point}"),
+            None if self.is_shortened() => {
+                "None of the points is stable over the full crossing.".into()
+            }
             None => "None of the points is stable.".into(),
         };
         row(f, "Stable", &stable)?;
@@ -148,8 +172,10 @@ impl fmt::Display for Scan {
                 f,
                 "Invalid",
                 &format!(
-                    "{count} of the {} points, such as {first}",
-                    self.points.len()
+                    "{count} of the {} points, such as {}: {}",
+                    self.points.len(),
+                    first.settings,
+                    first.invalid.as_deref().unwrap_or("")
                 ),
             )?;
         }

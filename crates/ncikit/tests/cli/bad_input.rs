@@ -63,6 +63,8 @@ fn a_fault_on_the_command_line() {
         "check inputs warpx.clf=0.9",
         &["warpx.clf", "did you mean `warpx.cfl`"],
     );
+    folder.refuses("inputs", &["inputs", "ncikit check DECK"]);
+    folder.refuses("chek inputs", &["chek", "check"]);
     folder.refuses("check table1 shape", &["key=value"]);
     folder.refuses("check inputs --code native", &["inputs:"]);
     folder.refuses("check inputs --code vpic", &["vpic", "warpx"]);

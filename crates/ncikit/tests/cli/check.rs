@@ -160,6 +160,14 @@ fn a_shortened_run_gets_the_verdict_of_its_full_crossing_too() {
         &folder.text("check inputs max_step=1"),
         &["But the full crossing"],
     );
+
+    folder.run(
+        "check inputs max_step=1 --aliases 1 --plot a.svg --report a.html",
+        0,
+    );
+    let verdict = full["verdict"].as_str().unwrap();
+    assert_has(&folder.read("a.svg"), &["the full crossing is"]);
+    assert_has(&folder.read("a.html"), &[&format!("{verdict}\">")]);
 }
 
 #[test]
@@ -261,4 +269,54 @@ fn a_closed_pipe_is_no_error_and_keeps_the_exit_status() {
         command.stdout(writer.try_clone().unwrap()).stderr(writer);
         assert_eq!(command.status().unwrap().code(), Some(status), "{line}");
     }
+}
+
+#[test]
+fn a_drift_along_an_axis_that_is_not_simulated_crosses_no_cell() {
+    let folder = Folder::new();
+    let check = folder.json("check table1 u=[0,0,50]");
+    assert_eq!(check["peak"]["growth_per_step"], 0.0);
+    assert_has(
+        &folder.text("check table1 u=[0,0,50]"),
+        &["an axis that is not simulated", "90.00° out of the 2D grid"],
+    );
+    assert_eq!(
+        folder.json("modes table1 u=[0,0,50] --points 9")["resonances"],
+        serde_json::json!([])
+    );
+    assert_eq!(
+        folder.json("check table1 u=[0,50,0]")["verdict"],
+        "unstable"
+    );
+
+    // Both have γm = √2501, and the same velocity through the grid.
+    let growth = |species| {
+        folder.json(&format!("growth table1 {species} --k 28/64,8/32"))["growth_per_step"].clone()
+    };
+    let inertia = 197f64.sqrt();
+    let heavier = growth(format!("u=[{},0,0] mass={inertia}", 48.0 / inertia));
+    assert!(number(&heavier) > 0.0);
+    assert_near(&growth("u=[48,0,14]".into()), number(&heavier), 1e-9);
+}
+
+#[test]
+fn suggestions_keep_the_exposure_and_doubt_an_approximate_stable() {
+    let commands = |line| {
+        let next = json(line)["next"].as_array().unwrap().clone();
+        let command = |next: &Value| next["command"].as_str().unwrap().to_owned();
+        next.iter().map(command).collect::<Vec<_>>()
+    };
+    let scans = commands("check table1 steps=1 --model cubic --exposure 2000");
+    assert!(!scans.is_empty() && scans.iter().all(|scan| scan.ends_with(" --exposure 2000")));
+    assert_eq!(
+        commands("check table1 dt_over_dx=0.5 --model closed"),
+        ["ncikit check table1 dt_over_dx=0.5"]
+    );
+    assert!(commands("check table1 gamma=1").is_empty());
+}
+
+#[test]
+fn a_run_of_no_steps_is_stable_with_a_warning() {
+    let warnings = json("check table1 steps=0 --model cubic")["warnings"].to_string();
+    assert_has(&warnings, &["takes no steps", "--exposure"]);
 }

@@ -72,9 +72,9 @@ fn an_invalid_point_is_marked_and_the_scan_goes_on() {
     let lines: Vec<_> = csv.lines().collect();
     assert_eq!(
         lines[0],
-        "shape,growth_rate,growth_per_step,efolds,verdict,above_limit,invalid"
+        "shape,growth_rate,growth_per_step,efolds,verdict,above_limit,invalid,crossing_efolds,crossing_verdict"
     );
-    assert!(lines[1].starts_with("0,,,,,false,") && lines[2].ends_with(",unstable,false,"));
+    assert!(lines[1].starts_with("0,,,,,false,") && lines[2].ends_with(",unstable,false,,,"));
     assert_has(&folder.read("a.svg"), &["minimum at 2"]);
 }
 
@@ -130,4 +130,57 @@ fn a_bad_range_or_name_is_refused_by_name() {
         &["ckk", "ckc"],
     );
     folder.refuses("scan table1 --vary gamma=2:9:99999999999999", &["memory"]);
+}
+
+#[test]
+fn a_shortened_run_is_stable_only_if_its_full_crossing_is() {
+    let folder = Folder::with("inputs", BOOSTED);
+    let deck = "inputs max_step=1 --aliases 1";
+    let line = format!("scan {deck} --vary electrons.density=1e24,1e17");
+    let scan = folder.json(&format!("{line} -o a.csv --plot a.svg"));
+    let (dense, check) = (&scan["points"][0], folder.json(&format!("check {deck}")));
+    assert_eq!(dense["verdict"], "stable");
+    assert_ne!(dense["full_crossing"]["verdict"], "stable");
+    assert_eq!(dense["full_crossing"], check["full_crossing"]);
+    assert_eq!(scan["first_stable"]["electrons.density"], 1e17);
+
+    let verdict = dense["full_crossing"]["verdict"].as_str().unwrap();
+    assert!(
+        folder
+            .read("a.csv")
+            .lines()
+            .nth(1)
+            .unwrap()
+            .ends_with(verdict)
+    );
+    assert_has(&folder.read("a.svg"), &["in the full crossing"]);
+    assert_has(
+        &folder.text(&format!("scan {deck} --vary shape=1")),
+        &[
+            "stable; the full crossing is",
+            "None of the points is stable over the full crossing",
+        ],
+    );
+}
+
+#[test]
+fn a_setting_that_changes_nothing_is_named() {
+    let folder = Folder::with("inputs", BOOSTED);
+    for (deck, first, second) in [
+        ("table1", "dt=0.01,0.05", "courant=0.5,0.9"),
+        ("table1", "shape=1,2", "scheme.shape=3"),
+        ("inputs", "algo.particle_shape=1,2", "shape=3,4"),
+    ] {
+        let name = first.split('=').next().unwrap();
+        folder.refuses(
+            &format!("scan {deck} --vary {first} --vary {second}"),
+            &[&format!("`{name}` has no effect")],
+        );
+    }
+    let notes = |vary| {
+        let scan = folder.json(&format!("scan inputs --aliases 1 --vary {vary}"));
+        scan["notes"].to_string()
+    };
+    assert_has(&notes("stop_time=1,2"), &["`stop_time` all give the same"]);
+    assert!(!notes("max_step=100,200").contains("the same"));
 }

@@ -5,9 +5,11 @@ mod commands;
 mod console;
 mod results;
 
+use std::path::Path;
 use std::process::ExitCode;
 
 use clap::Parser;
+use clap::error::{ContextKind, ContextValue};
 
 use commands::Command;
 use console::Console;
@@ -48,8 +50,19 @@ fn run(cli: Cli) -> Result<ExitCode> {
     command.run(&Console { json: cli.json })
 }
 
+/// The command line, with a hint if a deck stands where the command should.
+fn parse() -> Result<Cli> {
+    Cli::try_parse().or_else(|error| match error.get(ContextKind::InvalidSubcommand) {
+        Some(ContextValue::String(word)) if Path::new(word).is_file() => Err(format!(
+            "{word:?} is a file. Put a command before it, as in `ncikit check DECK`"
+        )
+        .into()),
+        _ => error.exit(),
+    })
+}
+
 fn main() -> ExitCode {
-    run(Cli::parse()).unwrap_or_else(|error| {
+    parse().and_then(run).unwrap_or_else(|error| {
         console::remark(format_args!("error: {error}"));
         ExitCode::from(2)
     })
