@@ -62,12 +62,18 @@ pub(super) fn suggestions(check: &Check, deck: &Deck, problem: &Problem) -> Vec<
             "scan",
             &range,
         );
-    } else if setup.deposit == Deposit::Direct {
+    } else {
+        // No charge-conserving deposit works on a moving grid.
+        let direct = match problem.code {
+            _ if setup.deposit == Deposit::Direct => "",
+            Code::Native => "deposit=direct ",
+            Code::Warpx => "algo.current_deposition=direct ",
+        };
         let why = "See what a Galilean grid gives, from at rest to moving with the plasma:";
         suggest(
             why,
             "scan",
-            &format!("{step}{length}--vary galilean=0:1:11"),
+            &format!("{step}{length}{direct}--vary galilean=0:1:11"),
         );
     }
     let why = "See what smoother particles and more filter passes give:";

@@ -205,7 +205,7 @@ fn every_suggested_command_runs_as_printed() {
     let folder = Folder::with("my inputs", BOOSTED);
     let decks = [
         "'my inputs' warpx.cfl=1.02 'amr.n_cell=32 128'",
-        "table1 cells=[32,16] solver=psatd deposit=direct",
+        "table1 cells=[32,16] solver=psatd",
     ];
     for deck in decks {
         let check = folder.json(&format!("check {deck}"));
