@@ -33,10 +33,6 @@ pub mod verify;
 
 mod deck;
 mod error;
-#[allow(
-    dead_code,
-    reason = "a part serves the comparison of a run with the theory"
-)]
 mod experiment;
 mod figure;
 mod labels;

@@ -37,6 +37,7 @@ pub(super) fn suggestions(check: &Check, deck: &Deck, problem: &Problem) -> Vec<
                 "",
             );
         }
+        next.extend(verification(check, deck));
         return next;
     }
     // A shortened deck is tuned for the run that it stands for.
@@ -82,7 +83,16 @@ pub(super) fn suggestions(check: &Check, deck: &Deck, problem: &Problem) -> Vec<
         "scan",
         &format!("{step}{length}--vary shape=1,2,3,4 --vary passes=0,1,2,4,8"),
     );
+    next.extend(verification(check, deck));
     next
+}
+
+/// `verify` tests the exact model unless told otherwise, and takes no exposure.
+fn verification(check: &Check, deck: &Deck) -> Option<Suggestion> {
+    (check.model == Model::Exact && check.setup.gamma > 1.0).then(|| Suggestion {
+        why: "Test this answer in a small PIC run:".into(),
+        command: deck.command("verify"),
+    })
 }
 
 fn has_stop_time(problem: &Problem) -> bool {

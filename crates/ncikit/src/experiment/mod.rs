@@ -71,7 +71,17 @@ pub(crate) fn check_cells(cells: &[usize], setup: &Setup) -> Result<()> {
 /// Refuses a run that cannot fit in memory, with `extra` bytes beside the engine's own.
 pub(crate) fn require_memory(setup: &Setup, precision: Precision, extra: f64) -> Result<()> {
     let bytes = ncikit_pic::memory_needed(setup, &precision.engine_options()) as f64 + extra;
-    let particles = significant(ncikit_pic::particle_count(setup) as f64, 3);
+    // The engine's counts saturate, and a refusal should give the true ones.
+    let cells: f64 = setup.grid.cells.iter().map(|&n| n as f64).product();
+    let mut one_cell = setup.clone();
+    one_cell.grid.cells.fill(1);
+    let per_cell = ncikit_pic::particle_count(&one_cell) as f64;
+    let particles = significant(cells * per_cell, 3);
+    let cure = if per_cell > cells {
+        "give the deck fewer particles per cell"
+    } else {
+        "choose a smaller box with --cells"
+    };
     let what = format!(
         "a run of {} cells and {particles} particles",
         joined(&setup.grid.cells, " × ")
@@ -79,12 +89,7 @@ pub(crate) fn require_memory(setup: &Setup, precision: Precision, extra: f64) ->
     // The room is reserved and given back untouched.
     memory::reserve::<u8>(bytes, &what)
         .map(drop)
-        .map_err(|error| {
-            Error::new(
-                error.kind(),
-                format_args!("{error}; choose a smaller box with --cells"),
-            )
-        })
+        .map_err(|error| Error::new(error.kind(), format_args!("{error}; {cure}")))
 }
 
 /// Why the engine refused or stopped a run of `setup`, and the likely cause.

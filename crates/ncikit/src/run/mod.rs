@@ -14,6 +14,7 @@
 pub(crate) mod figures;
 mod folder;
 mod history;
+mod notes;
 mod report;
 mod spectra;
 
@@ -23,14 +24,13 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Instant;
 
-use ncikit_decks::{Code, Problem};
+use ncikit_decks::Problem;
 use ncikit_pic::Simulation;
 use ncikit_setup::Setup;
 use serde::Serialize;
 
-use crate::experiment::{check_cells, engine_error, require_memory, step_too_long};
-use crate::text::joined;
-use crate::{Deck, Error, Progress, Result};
+use crate::experiment::{check_cells, engine_error, require_memory};
+use crate::{Deck, Error, Progress, Result, memory};
 use folder::Folder;
 
 pub use crate::experiment::Precision;
@@ -113,6 +113,8 @@ pub fn run(deck: &Deck, options: &Options, progress: Progress) -> Result<Run> {
     let history_bytes = 2.0
         * samples
         * (size_of::<Sample>() + setup.species.len() * size_of::<SpeciesSample>()) as f64;
+    let history = format!("a history with --history-every {history_every}");
+    memory::require(history_bytes, &history)?;
     require_memory(
         &setup,
         options.precision,
@@ -151,7 +153,7 @@ pub fn run(deck: &Deck, options: &Options, progress: Progress) -> Result<Run> {
         spectra: None,
         dumps: Vec::new(),
         files: Vec::new(),
-        notes: notes(&problem, &setup, options),
+        notes: notes::before(&problem, &setup, options),
     };
     loop {
         run.steps = simulation.steps();
@@ -179,6 +181,7 @@ pub fn run(deck: &Deck, options: &Options, progress: Progress) -> Result<Run> {
         run.seconds += step_start.elapsed().as_secs_f64();
         progress(simulation.steps(), setup.steps);
     }
+    run.notes.extend(notes::energy_gain(&run.history, &setup));
     run.spectra = recorder.map(|recorder| recorder.finish(&simulation));
     folder
         .map(|folder| folder.write_results(&mut run))
@@ -216,52 +219,4 @@ fn setup_to_run(problem: &Problem, options: &Options) -> Result<Setup> {
         species.spread = species.spread.map(|spread| spread.max(options.noise));
     }
     Ok(setup)
-}
-
-/// How the run differs from the deck.
-fn notes(problem: &Problem, setup: &Setup, options: &Options) -> Vec<String> {
-    let mut notes = Vec::new();
-    let place = &problem.places[0];
-    if problem.code != Code::Native {
-        let at = if place.label.is_empty() {
-            String::new()
-        } else {
-            format!(" of {}", place.label)
-        };
-        let axes = problem
-            .axes
-            .iter()
-            .zip(["x", "y", "z"])
-            .map(|(axis, ours)| format!("{ours} is the deck's {}", axis.name));
-        notes.push(format!(
-            "The deck ran as its equivalent periodic plasma: the box is periodic and filled with the uniform plasma{at}, \
-             at the deck's temperature and particles per cell, without lasers or beams. Here {}.",
-            joined(axes, ", ")
-        ));
-    }
-    if setup.grid.cells != place.setup.grid.cells {
-        notes.push(format!(
-            "The box has {} cells in place of the deck's {}, and so has other modes.",
-            joined(&setup.grid.cells, " × "),
-            joined(&place.setup.grid.cells, " × ")
-        ));
-    }
-    if problem.steps.is_none() && options.steps.is_none() {
-        notes.push(format!(
-            "The deck sets no end, so the run was given {} steps. --steps sets that.",
-            setup.steps
-        ));
-    }
-    let mobile = || {
-        setup
-            .species
-            .iter()
-            .filter(|species| species.plasma_frequency_squared() > 0.0)
-    };
-    if mobile().next().is_some() && mobile().all(|species| species.spread == [0.0; 3]) {
-        notes.push("The plasma is perfectly cold, so only round-off can seed an instability, and it may never start. --noise 1e-6 gives it a seed.".into());
-    }
-    notes.extend(step_too_long(setup));
-    notes.extend(problem.notes.iter().cloned());
-    notes
 }

@@ -19,7 +19,8 @@ use crate::check::{self, Assessment, Verdict};
 use crate::experiment::growth::{Growth, as_the_theory_sees_it, carries};
 use crate::experiment::{engine_error, require_memory};
 use crate::model::unresolved;
-use crate::{Deck, Model, Progress, Result};
+use crate::text::joined;
+use crate::{Deck, Error, Model, Progress, Result};
 use judge::Judged;
 use options::{chosen_by_user, padded};
 use plan::Request;
@@ -62,6 +63,9 @@ pub struct Verification {
     /// The run's steps in one step of the coarsest level.
     #[serde(skip)]
     substeps: f64,
+    /// The user chose the modes, so others in the box may grow faster.
+    #[serde(skip)]
+    chosen: bool,
 }
 
 /// One mode of the box, taken together with its mirror images.
@@ -138,6 +142,16 @@ pub fn verify(deck: &Deck, options: &Options, progress: Progress) -> Result<Veri
         steps: options.steps,
         effort: options.effort,
     };
+    // A k with many digits, as a check prints it, is a mode only of a vast box.
+    if let Some(cells) = request.cells.filter(|_| options.cells.is_none())
+        && request.least_effort(cells) > 0.5 * options.effort.max(1.0)
+    {
+        return Err(Error::invalid(format_args!(
+            "the smallest box that has this --k is {} cells, too large for a quick run: give simple \
+             fractions, such as 28/64, or leave --k out to measure the strongest modes. --cells insists on that box",
+            joined(cells, " × ")
+        )));
+    }
     let Outcome {
         setup,
         growth,
@@ -174,6 +188,7 @@ pub fn verify(deck: &Deck, options: &Options, progress: Progress) -> Result<Veri
         seconds: start.elapsed().as_secs_f64(),
         notes: Vec::new(),
         substeps,
+        chosen: !modes.is_empty(),
     };
     verification.notes = report::notes(&verification, &problem, worst);
     verification.notes.extend(repeated.then(|| "A first run disagreed. This one has more particles, in case their number was the cause.".into()));

@@ -74,6 +74,11 @@ pub(super) fn chosen_by_user(
             vector(k)
         )));
     }
+    if options.modes.iter().any(|k| padded(k) == [0.0; 3]) {
+        return Err(Error::invalid(
+            "--k: at k = 0 the field is uniform, so there is no wave to measure",
+        ));
+    }
     if let Some(k) = options.modes.iter().find(|k| !carries(setup, padded(k))) {
         return Err(Error::invalid(format_args!(
             "--k {}: this spectral solver keeps no wave at Nyquist, 0.5",

@@ -173,6 +173,11 @@ impl Request<'_> {
         (is_cheap && modes.count() > 1 && is_stable()).then_some((modes, Vec::new()))
     }
 
+    /// The `effort` that the shortest run of a box would take.
+    pub fn least_effort(&self, cells: &[usize]) -> f64 {
+        self.work(Lattice::Coarse, BoxModes::new(cells), FEWEST_STEPS as f64) / BUDGET
+    }
+
     pub fn fewest_particles(&self, cells: &[usize]) -> Setup {
         self.filled(Lattice::Coarse, BoxModes::new(cells))
     }

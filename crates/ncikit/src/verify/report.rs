@@ -5,6 +5,7 @@ use std::fmt;
 use ncikit_decks::Problem;
 use ncikit_setup::Background;
 
+use super::judge::TOLERANCE;
 use super::{Mode, Verification};
 use crate::check::{Assessment, Verdict};
 use crate::text::{joined, paragraph, row, rows, significant, table};
@@ -25,22 +26,34 @@ impl Verification {
             .iter()
             .filter(|mode| mode.resolved)
             .map(|mode| mode.difference().abs());
-        let fastest = self
-            .modes
-            .iter()
-            .map(|mode| mode.predicted_per_step)
-            .fold(0.0, f64::max);
+        let bound = significant(self.bound(), 2);
         match differences.reduce(f64::max) {
             _ if !self.agrees => "the engine DISAGREES with the prediction".into(),
             Some(worst) => format!(
                 "the engine agrees with the prediction, within {}%",
-                significant(100.0 * worst, 2)
+                significant((100.0 * worst).max(0.01), 2)
             ),
-            None => format!(
-                "the engine agrees: nothing grows faster than {} per step",
-                significant(fastest + self.resolution_per_step, 2)
+            None if self.chosen => {
+                format!("the engine agrees: no chosen mode grows faster than {bound} per step")
+            }
+            None if self.verdict != Verdict::Stable && self.fastest() > 0.0 => format!(
+                "INCONCLUSIVE: too short a run, which only bounds growth by {bound} per step"
             ),
+            None => format!("the engine agrees: nothing grows faster than {bound} per step"),
         }
+    }
+
+    /// The greatest predicted growth per step among the listed modes.
+    fn fastest(&self) -> f64 {
+        let predicted = self.modes.iter().map(|mode| mode.predicted_per_step);
+        predicted.fold(0.0, f64::max)
+    }
+
+    /// The growth per step that no listed mode passes, in a run that agrees and resolves none. A
+    /// harmonic of stronger modes may pass the resolution.
+    fn bound(&self) -> f64 {
+        let measured = self.modes.iter().map(|mode| mode.measured_per_step);
+        measured.fold(self.fastest() + self.resolution_per_step, f64::max)
     }
 }
 
@@ -53,12 +66,19 @@ impl Mode {
     fn remark(&self) -> String {
         let difference = format!(
             "{:+.1}% ± {:.1}%",
-            100.0 * self.difference(),
+            // Adding zero turns −0 into +0.
+            (1000.0 * self.difference()).round() / 10.0 + 0.0,
             100.0 * self.uncertainty_per_step / self.predicted_per_step
         );
         match (self.resolved, self.agrees) {
             (true, true) => difference,
             (true, false) => difference + ", too far",
+            (false, true)
+                if self.measured_per_step
+                    > (1.0 + TOLERANCE) * self.predicted_per_step + self.uncertainty_per_step =>
+            {
+                "may be a harmonic of stronger modes".into()
+            }
             (false, true) => "within the bound".into(),
             (false, false) => "grows too fast".into(),
         }
@@ -96,10 +116,17 @@ impl fmt::Display for Verification {
             ),
             false => "there is no NCI".into(),
         };
+        let verdict = match self.fastest() > 1.1 * self.peak_per_step {
+            true => format!(
+                "{} as to NCI, beside faster growth of another kind",
+                self.verdict
+            ),
+            false => self.verdict.to_string(),
+        };
         row(
             f,
             "Theory",
-            &format!("{}; {nci} ({} model)", self.verdict, self.model),
+            &format!("{verdict}; {nci} ({} model)", self.model),
         )?;
         rows(f, "Plasma", self.place.as_slice())?;
         let run = format!(
@@ -123,16 +150,7 @@ pub(super) fn notes(
     worst: &Assessment,
 ) -> Vec<String> {
     let mut notes = Vec::new();
-    let Verification {
-        peak_per_step: peak,
-        resolution_per_step: resolution,
-        ..
-    } = *verification;
-    let fastest = verification
-        .modes
-        .iter()
-        .map(|mode| mode.predicted_per_step)
-        .fold(0.0, f64::max);
+    let (peak, fastest) = (verification.peak_per_step, verification.fastest());
     if !verification.modes.iter().any(|mode| mode.resolved) {
         if fastest > 0.0 {
             notes.push(format!(
@@ -140,12 +158,17 @@ pub(super) fn notes(
                 significant(fastest, 3)
             ));
         }
-        let allowed = (fastest + resolution) * worst.exposure.steps;
+        let allowed = verification.bound() * worst.exposure.steps;
         if verification.agrees {
             notes.push(format!(
-                "That bound allows {} e-foldings in the deck's exposure of {} steps, on this box's modes.",
+                "That bound allows {} e-foldings in the deck's exposure of {} steps, on {}.",
                 significant(allowed, 2),
-                significant(worst.exposure.steps, 3)
+                significant(worst.exposure.steps, 3),
+                if verification.chosen {
+                    "the chosen modes"
+                } else {
+                    "this box's modes"
+                }
             ));
         }
     } else if verification.verdict == Verdict::Stable && peak > 0.0 {
@@ -159,7 +182,7 @@ pub(super) fn notes(
         notes.push("The fastest of these modes is not NCI. `ncikit check` names its kind.".into());
     } else if fastest < 0.7 * peak {
         notes.push(format!(
-            "The predicted peak, {} per step, lies between the modes that were measured.",
+            "The predicted peak, {} per step, is not among the modes that are listed.",
             significant(peak, 3)
         ));
     }

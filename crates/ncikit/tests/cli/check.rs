@@ -221,6 +221,8 @@ fn every_suggested_command_runs_as_printed() {
                 assert!(kinds(&folder.json(line)).is_empty(), "{line}");
             } else if line.starts_with("scan") {
                 folder.run(&format!("{line} --aliases 1"), 0);
+            } else if line.starts_with("verify") {
+                folder.run(&format!("{line} --effort 0.03"), 0);
             }
         }
     }

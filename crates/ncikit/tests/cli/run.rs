@@ -107,3 +107,43 @@ fn bad_options_are_refused_by_name() {
     folder.refuses("run table1 --precision f16", &["f32 or f64"]);
     folder.refuses(&format!("{SMALL} -o file"), &["file", "folder"]);
 }
+
+#[test]
+fn a_run_that_would_mislead_says_why_and_its_control_does_not() {
+    for (arguments, control, expected) in [
+        ("density=1e6", "density=2", "total energy rose"),
+        (
+            "background.b=0,0,1",
+            "background.b=0,0,1 background.e=0,0.9998,0",
+            "E + v × B",
+        ),
+        ("background.b=0,1,0", "background.b=1,0,0", "E + v × B"),
+        (
+            "--precision f32",
+            "--precision f32 --noise 2e-4",
+            "--noise 2e-4",
+        ),
+    ] {
+        let notes =
+            |arguments| json(&format!("{SMALL} --steps 40 {arguments}"))["notes"].to_string();
+        assert_has(&notes(arguments), &[expected]);
+        assert!(!notes(control).contains(expected), "{control}");
+    }
+}
+
+#[test]
+fn a_refusal_for_memory_names_what_is_too_large() {
+    let folder = Folder::new();
+    folder.refuses(
+        &format!("{SMALL} --steps 1000000000000000 --history-every 1"),
+        &["memory", "--history-every"],
+    );
+    folder.refuses(
+        "run table1 --cells 1000,1000 per_cell=10000",
+        &["memory", "fewer particles per cell"],
+    );
+    folder.refuses(
+        "run table1 --cells 100000000000,100000000000",
+        &["4e22 particles", "--cells"],
+    );
+}

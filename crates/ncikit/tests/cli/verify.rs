@@ -87,6 +87,8 @@ fn bad_options_are_refused_by_name() {
     folder.refuses("verify table1 --k 0.25", &["--k", "2 fractions"]);
     folder.refuses("verify table1 --k 0.1234567,0.25", &["--k", "28/64"]);
     folder.refuses("verify table1 --k 1/3,1/4 --cells 16,8", &["--k", "16 × 8"]);
+    folder.refuses("verify table1 --k 0,0", &["--k", "uniform"]);
+    folder.refuses("verify table1 --k 0.4805,0.3672", &["2000 × 1250", "28/64"]);
     folder.refuses("verify table1 --cells 1,1", &["--cells"]);
     folder.refuses("verify table1 --cells 9999999,9999999", &["memory"]);
     folder.refuses(
@@ -95,4 +97,35 @@ fn bad_options_are_refused_by_name() {
     );
     folder.refuses("verify table1 --steps 3", &["--steps"]);
     folder.refuses("verify table1 --effort 0", &["--effort"]);
+}
+
+#[test]
+fn a_quiet_chosen_mode_does_not_speak_for_a_box_that_grows() {
+    // This box also has (7/16, 2/8), which grows by 0.009 per step.
+    let text = Folder::new().text("verify table1 --k 1/16,1/8 --effort 0.03");
+    assert_has(&text, &["no chosen mode grows"]);
+    assert!(!text.contains("nothing grows"), "{text}");
+}
+
+#[test]
+fn a_run_too_short_for_an_unstable_deck_claims_no_agreement() {
+    let text = Folder::new().text("verify table1 --cells 16,8 --steps 40 --effort 0.01");
+    assert_has(&text, &["INCONCLUSIVE"]);
+    assert!(!text.contains("agrees"), "{text}");
+}
+
+#[test]
+fn growth_of_another_kind_is_not_called_stable() {
+    let text = Folder::new().text("verify table1 density=1e6 --cells 8,4 --effort 0.01");
+    assert_has(&text, &["as to NCI, beside faster growth of another kind"]);
+}
+
+#[test]
+fn a_check_points_to_verify_whatever_its_verdict() {
+    for (steps, verdict) in [(10, "stable"), (2000, "unstable")] {
+        let check = json(&format!("check table1 steps={steps} --exposure {steps}"));
+        assert_eq!(check["verdict"], verdict);
+        let command = format!("\"ncikit verify table1 steps={steps}\"");
+        assert_has(&check["next"].to_string(), &[&command]);
+    }
 }

@@ -25,7 +25,7 @@ type Result<T> = std::result::Result<T, Box<dyn std::error::Error>>;
 #[command(
     version,
     max_term_width = 100,
-    after_help = "Exit status: 0 for an answer, 1 where --fail-on is met, 2 for an error."
+    after_help = "Exit status: 0 for an answer, 1 where --fail-on is met or verify disagrees, 2 for an error."
 )]
 struct Cli {
     #[command(subcommand)]
