@@ -1,5 +1,7 @@
 //! A parsed deck of any code.
 
+pub(crate) mod edit;
+
 use std::fmt;
 use std::path::Path;
 use std::str::FromStr;

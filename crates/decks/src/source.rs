@@ -78,7 +78,7 @@ impl Source {
         })
     }
 
-    fn checked(
+    pub(crate) fn checked(
         name: String,
         path: Option<PathBuf>,
         mut text: String,

@@ -98,6 +98,11 @@ impl Deck {
         )
     }
 
+    /// The deck as it was parsed, and its overrides.
+    pub(crate) fn parts(&self) -> (&ncikit_decks::Deck, &[Override]) {
+        (&self.parsed, &self.overrides)
+    }
+
     /// The deck resolved, whether or not its scheme has a model.
     pub(crate) fn resolve(&self) -> Result<Problem> {
         self.parsed.resolve(&self.overrides).map_err(Error::deck)

@@ -20,6 +20,7 @@
 //! so Nyquist is 0.5. `growth_per_step` is Γ·Δt of the amplitude, and `growth_rate` is Γ/ωp.
 //! Jobs run on the current `rayon` thread pool.
 
+pub mod advise;
 pub mod check;
 pub mod growth;
 pub mod light;

@@ -87,7 +87,7 @@ impl Output {
         })
     }
 
-    fn folder(&self) -> &Path {
+    pub(crate) fn folder(&self) -> &Path {
         let parent = self.path.parent();
         parent
             .filter(|parent| *parent != Path::new(""))

@@ -1,6 +1,7 @@
 //! ncikit's own TOML file: one [`Setup`](ncikit_setup::Setup), in normalised units.
 
 mod build;
+mod edit;
 mod entries;
 mod reader;
 mod value;

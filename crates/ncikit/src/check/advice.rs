@@ -40,6 +40,9 @@ pub(super) fn suggestions(check: &Check, deck: &Deck, problem: &Problem) -> Vec<
         next.extend(verification(check, deck));
         return next;
     }
+    if matches!(check.exposure.basis, Basis::WholeRun | Basis::Transit) {
+        suggest("Find the cheapest edits that cure it:", "advise", "");
+    }
     // A shortened deck is tuned for the run that it stands for.
     let length = match &check.full_crossing {
         Some(crossing)

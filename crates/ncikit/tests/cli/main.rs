@@ -1,5 +1,6 @@
 //! The real binary, run as a user would run it.
 
+mod advise;
 mod bad_input;
 mod check;
 mod light;

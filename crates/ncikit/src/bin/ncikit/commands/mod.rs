@@ -1,6 +1,7 @@
 //! One module for each command. It holds `Arguments`, whose doc comment is the command's help, and
 //! `run(Arguments, &Console) -> Result<ExitCode>`.
 
+mod advise;
 mod check;
 mod growth;
 mod light;
@@ -36,6 +37,7 @@ macro_rules! commands {
 // In the order of the help.
 commands! {
     Check => check,
+    Advise => advise,
     Show => show,
     Growth => growth,
     Map => map,

@@ -1,0 +1,238 @@
+//! Turns a recipe into edits of the deck's own keys, and reads the deck again with them.
+
+use ncikit_decks::{Code, Override, Problem, Span};
+
+use super::recipes::{Recipe, Smoothing, Step, longest_step, places};
+use super::{native, warpx};
+use crate::text::{joined, printable, significant};
+use crate::{Deck, Error, Result};
+
+/// Keys and values, in the order in which they are shown.
+pub(super) type Edits = Vec<(String, String)>;
+
+pub(super) fn edit(key: &str, value: impl ToString) -> (String, String) {
+    (key.to_owned(), value.to_string())
+}
+
+/// Edits that the deck's code accepts, that have a model, and that leave the kept keys alone.
+#[derive(Clone)]
+pub(super) struct Candidate {
+    pub edits: Edits,
+    pub problem: Problem,
+}
+
+pub(super) struct Editor<'a> {
+    deck: &'a Deck,
+    pub base: &'a Problem,
+    keep: Vec<String>,
+}
+
+/// Ways to say one thing. Keeping a key that the deck does not use keeps the thing.
+const STEP_KEYS: [&str; 5] = [
+    "warpx.const_dt",
+    "warpx.cfl",
+    "time.dt",
+    "time.dt_over_dx",
+    "time.courant",
+];
+const GALILEAN_KEYS: [&str; 4] = [
+    "psatd.v_galilean",
+    "psatd.use_default_v_galilean",
+    "scheme.galilean",
+    "scheme.grid_velocity",
+];
+
+impl<'a> Editor<'a> {
+    pub fn new(deck: &'a Deck, base: &'a Problem, keep: &[String]) -> Result<Self> {
+        let mut editor = Self {
+            deck,
+            base,
+            keep: Vec::new(),
+        };
+        let edited = match base.code {
+            Code::Native => native::KEYS,
+            Code::Warpx => warpx::KEYS,
+        };
+        for name in keep {
+            let settings = base.settings.iter().map(|setting| setting.key.as_str());
+            let mut known = edited.split(' ').chain(settings);
+            let is_bare =
+                |key: &str| base.code == Code::Native && key.ends_with(&format!(".{name}"));
+            let key = known.find(|key| key == name || is_bare(key));
+            let key = key.or_else(|| editor.given(name).map(|_| name.as_str()));
+            let key = key.ok_or_else(|| {
+                Error::invalid(format_args!(
+                    "cannot keep `{}`: the deck has no such key. The options may change {}",
+                    printable(name),
+                    edited.replace(' ', ", ")
+                ))
+            })?;
+            editor.keep.push(key.to_owned());
+        }
+        Ok(editor)
+    }
+
+    /// Where the deck, or one of its overrides, gives the key.
+    pub fn given(&self, key: &str) -> Option<Span> {
+        let (parsed, overrides) = self.deck.parts();
+        let listed = self.base.setting(key).and_then(|s| s.given.clone());
+        listed.or_else(|| parsed.given(overrides, key))
+    }
+
+    /// The key's value in the deck as it is, or the first of its values.
+    pub fn number(&self, key: &str) -> Option<f64> {
+        let (parsed, overrides) = self.deck.parts();
+        let listed = || self.base.setting(key)?.value.parse().ok();
+        listed().or_else(|| parsed.first_number(overrides, key))
+    }
+
+    /// Values on our axes, in the deck's order and syntax.
+    pub fn per_axis(&self, value: impl Fn(usize) -> String) -> String {
+        let mut axes: Vec<usize> = (0..self.base.axes.len()).collect();
+        axes.sort_by_key(|&axis| self.base.axes[axis].deck_index);
+        let values = axes.into_iter().map(value);
+        match self.base.code {
+            Code::Native => format!("[{}]", joined(values, ", ")),
+            Code::Warpx => joined(values, " "),
+        }
+    }
+
+    /// The recipe, with the deck's own shape and filter and its simulated time.
+    pub fn prepare(&self, recipe: &Recipe) -> Option<Candidate> {
+        let mut edits = match self.base.code {
+            Code::Native => native::edits(self, recipe),
+            Code::Warpx => warpx::edits(self, recipe),
+        }?;
+        let mut problem = self.resolve(&mut edits)?;
+        let own = self.base.setup().dt;
+        let step = match recipe.step {
+            Step::Own(factor) => own * factor / recipe.finer[0] as f64,
+            Step::Longest => longest_step(&problem),
+            Step::OverCell(ratio) => ratio * problem.setup().grid.cell[0],
+        };
+        let is_set = |key: &&str| self.given(key).is_some();
+        let key = STEP_KEYS.into_iter().find(is_set).unwrap_or("warpx.cfl");
+        let factor = step / problem.setup().dt;
+        if !is_same(factor, 1.0) && !self.keeps(&[key]) {
+            let value = significant(self.number(key)? * factor, 5);
+            edits.push(edit(key, value));
+            problem = self.resolve(&mut edits)?;
+        }
+        let ratio = own / problem.setup().dt;
+        if !is_same(ratio, 1.0) {
+            if self.keeps(&STEP_KEYS) && !self.keeps(&[key]) {
+                return None;
+            }
+            let counts = match self.base.code {
+                Code::Native => vec!["time.steps"],
+                Code::Warpx => warpx::step_counts(self),
+            };
+            for key in counts.into_iter().filter(is_set) {
+                let steps = self.number(key)?;
+                edits.extend((steps > 0.0).then(|| edit(key, (steps * ratio).round().max(1.0))));
+            }
+        }
+        let is_too_long = places(&problem).any(|place| place.setup.exceeds_vacuum_limit());
+        self.candidate(edits).filter(|_| !is_too_long)
+    }
+
+    /// A prepared recipe with another shape and filter.
+    pub fn smoothed(&self, plain: &Candidate, smoothing: Smoothing) -> Option<Candidate> {
+        let (setup, mut edits) = (self.base.setup(), plain.edits.clone());
+        let [shape, passes] = self.smoothing_keys();
+        if smoothing.shape != setup.shape {
+            edits.push(edit(shape, smoothing.shape));
+        }
+        if smoothing.passes != setup.filter.passes {
+            if self.base.code == Code::Warpx {
+                edits.push(edit("warpx.use_filter", 1));
+            }
+            let counts = self.per_axis(|axis| smoothing.passes[axis].to_string());
+            edits.push(edit(passes, counts));
+        }
+        self.candidate(edits)
+    }
+
+    /// The keys of the shape and of the filter's passes.
+    pub fn smoothing_keys(&self) -> [&'static str; 2] {
+        match self.base.code {
+            Code::Native => ["scheme.shape", "filter.passes"],
+            Code::Warpx => ["algo.particle_shape", "warpx.filter_npass_each_dir"],
+        }
+    }
+
+    /// Drops each edit that only spells out a default.
+    pub fn without_defaults(&self, mut candidate: Candidate) -> Candidate {
+        for index in (0..candidate.edits.len()).rev() {
+            let mut edits = candidate.edits.clone();
+            if self.given(&edits.remove(index).0).is_some() {
+                continue;
+            }
+            let shorter = self.candidate(edits);
+            if let Some(shorter) = shorter.filter(|s| is_same_run(&s.problem, &candidate.problem)) {
+                candidate = shorter;
+            }
+        }
+        candidate
+    }
+
+    /// Each edit as a line of the deck, and a comment on what it replaces.
+    pub fn lines(&self, edits: &Edits) -> Vec<Vec<String>> {
+        let line = |(key, value): &(String, String)| {
+            let old = self.given(key).map_or("# new".into(), |old| {
+                let text = joined(old.text().split_whitespace(), " ");
+                format!("# was {text} ({old})")
+            });
+            vec![format!("{key} = {value}"), old]
+        };
+        edits.iter().map(line).collect()
+    }
+
+    pub fn keeps(&self, keys: &[&str]) -> bool {
+        self.keep.iter().any(|key| keys.contains(&key.as_str()))
+    }
+
+    fn candidate(&self, mut edits: Edits) -> Option<Candidate> {
+        let problem = self.resolve(&mut edits)?;
+        let value = |problem: &Problem, key| Some(problem.setting(key)?.value.clone());
+        let is_kept = self.keep.iter().all(|key| {
+            let old = value(self.base, key);
+            old.is_none() || old == value(&problem, key)
+        });
+        let has_moved = problem.setup().grid.velocity != self.base.setup().grid.velocity;
+        let is_accepted = problem.refusals.is_empty()
+            && problem.unmodelled.is_empty()
+            && (problem.code != Code::Warpx || warpx::guard_cells_fit(self, &problem));
+        (is_kept && is_accepted && !(has_moved && self.keeps(&GALILEAN_KEYS)))
+            .then_some(Candidate { edits, problem })
+    }
+
+    /// Reads the deck with the edits, less those that change nothing. `None` if one changes a kept
+    /// key, or if the reader refuses them.
+    fn resolve(&self, edits: &mut Edits) -> Option<Problem> {
+        edits.retain(|(key, value)| {
+            let is_fixed = self.keeps(&[key]) || self.given(key).is_some();
+            let is_unchanged = match self.base.setting(key) {
+                Some(old) => old.value == *value,
+                None => self.number(key).unwrap_or(0.0).to_string() == *value,
+            };
+            !(is_fixed && is_unchanged)
+        });
+        if edits.iter().any(|(key, _)| self.keeps(&[key])) {
+            return None;
+        }
+        let (parsed, overrides) = self.deck.parts();
+        let edits = edits.iter().map(|(key, value)| Override::new(key, value));
+        let overrides: Vec<Override> = overrides.iter().cloned().chain(edits).collect();
+        parsed.resolve(&overrides).ok()
+    }
+}
+
+/// Equal but for round-off.
+pub(super) fn is_same(a: f64, b: f64) -> bool {
+    (a - b).abs() <= 1e-9 * b.abs()
+}
+
+pub(super) fn is_same_run(a: &Problem, b: &Problem) -> bool {
+    (&a.places, &a.axes, a.steps) == (&b.places, &b.axes, b.steps)
+}

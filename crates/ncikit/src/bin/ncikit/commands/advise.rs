@@ -1,0 +1,50 @@
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use ncikit::Output;
+use ncikit::advise::{self, Options};
+
+use crate::arguments::{DeckArguments, OutputArguments};
+use crate::console::{remark, with_progress, wrote};
+use crate::{Console, Result};
+
+/// Find the cheapest edits to the deck that make the run stable
+#[derive(clap::Args)]
+pub struct Arguments {
+    #[command(flatten)]
+    deck: DeckArguments,
+    /// The goal: fewer e-foldings than this
+    #[arg(long, value_name = "N", allow_negative_numbers = true)]
+    #[arg(default_value_t = Options::default().efolds)]
+    efolds: f64,
+    /// Leave this key of the deck as it is; repeat it, or separate keys by commas
+    #[arg(long, value_name = "KEY", value_delimiter = ',')]
+    keep: Vec<String>,
+    /// Write the deck with the overrides and the first option in it
+    #[arg(long, value_name = "NEW_DECK")]
+    write: Option<PathBuf>,
+    #[command(flatten)]
+    output: OutputArguments,
+}
+
+pub fn run(arguments: Arguments, console: &Console) -> Result<ExitCode> {
+    let deck = arguments.deck.open()?;
+    let claim = |path| Output::new(path, arguments.output.force);
+    let output = arguments.write.map(claim).transpose()?;
+    let mut options = Options::default();
+    options.efolds = arguments.efolds;
+    options.keep = arguments.keep;
+
+    let advice = with_progress("searching", |progress| {
+        advise::advise(&deck, &options, progress)
+    })?;
+    console.print(&advice)?;
+    if let Some(output) = output {
+        advice.write(advice.options.first(), &output)?;
+        wrote(&output);
+        if !advice.reached {
+            remark("that deck does not reach the goal");
+        }
+    }
+    Ok(ExitCode::SUCCESS)
+}
