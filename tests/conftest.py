@@ -15,6 +15,22 @@ REPOSITORY = Path(__file__).absolute().parent.parent
 SHARED = REPOSITORY.parent / "shared"
 
 
+def tolerance(case):
+    """What the reference allows one of its cases. The corrector's coefficients are a fit."""
+    if "corrector" in case["deck"]:
+        return {"rel": 0.1, "abs": 2e-4}
+    return {"rel": 0.05 if case["cure"] else 0.04}
+
+
+# JRhom has no model. The one mode of corrector-yee-1 has no growth rate: run for 4000 steps in
+# WarpX, its amplitude rises in proportion to time.
+MEASURED = [
+    case
+    for case in json.loads((SHARED / "reference/measured.json").read_text())
+    if Path(case["deck"]).stem not in ("jrhom-ll2", "corrector-yee-1")
+]
+
+
 class Ncikit:
     """The binary. `ncikit("check", deck)` is its JSON, and `ncikit.run(…)` the finished process."""
 

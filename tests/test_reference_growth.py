@@ -3,15 +3,10 @@
 import json
 
 import pytest
-from conftest import SHARED
+from conftest import MEASURED, SHARED, tolerance
 
 REFERENCE = SHARED / "reference"
 EXACT = json.loads((REFERENCE / "exact.json").read_text())
-MEASURED = [
-    case
-    for case in json.loads((REFERENCE / "measured.json").read_text())
-    if "jrhom" not in case["deck"]  # which has no model
-]
 
 
 def growth(ncikit, deck, k, *options):
@@ -34,18 +29,16 @@ def test_every_mode_of_the_linearised_step(ncikit, tmp_path, index):
 @pytest.mark.parametrize("case", MEASURED, ids=lambda case: case["deck"])
 def test_every_mode_measured_in_warpx(ncikit, case):
     deck = REFERENCE / case["deck"]
-    # The reference's own tolerances. The corrector's coefficients are themselves a fit.
-    relative, absolute = (0.05 if case["cure"] else 0.04), 0.0
-    if "corrector" in case["deck"]:
-        relative, absolute = 0.1, 2e-4
     for mode in case["modes"]:
         assert growth(ncikit, deck, mode["k"]) == pytest.approx(
-            mode["measured_per_step"], rel=relative, abs=absolute
+            mode["measured_per_step"], **tolerance(case)
         )
 
     check = ncikit("check", deck)
     if case["modes"]:
         fastest = max(mode["measured_per_step"] for mode in case["modes"])
-        assert check["growth_per_step"] >= min((1 - relative) * fastest, fastest - absolute)
+        assert min(check["growth_per_step"], fastest) == pytest.approx(
+            fastest, **tolerance(case)
+        )
     else:
         assert check["verdict"] == "stable"

@@ -45,3 +45,13 @@ def test_a_deck_is_answered_or_refused_by_the_key_that_has_no_model(ncikit, deck
         assert check["efolds"] == pytest.approx(
             check["growth_per_step"] * check["exposure"]["steps"]
         )
+
+
+def test_time_averaging_leaves_the_mode_that_grows_in_warpx(ncikit):
+    deck = DECKS / "nci_psatd_stability/inputs_test_2d_averaged_galilean_psatd"
+    check = ncikit("check", deck)
+    # In WarpX 26.10 this mode leads from step 250 on, and triples every 50 steps.
+    assert check["k"] == [21 / 128, 15 / 128]
+    assert check["growth_per_step"] == pytest.approx(0.0220, rel=0.05)
+    plain = ncikit("check", deck, "psatd.do_time_averaging=0")
+    assert plain["growth_per_step"] == pytest.approx(0.039, rel=0.05)

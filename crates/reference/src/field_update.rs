@@ -34,7 +34,7 @@ pub struct FieldUpdate {
     ampere: [f64; 3],
     /// v_grid·\[k\].
     advection: f64,
-    /// k·v_comoving.
+    /// −k·v_comoving: the frequency that the current is taken to have during a step.
     comoving: f64,
     psatd: Option<Psatd>,
 }
@@ -48,7 +48,7 @@ impl FieldUpdate {
             0.0
         };
         Self {
-            comoving: comoving * std::f64::consts::TAU * k[0] * setup.dt / setup.grid.cell[0],
+            comoving: -comoving * std::f64::consts::TAU * k[0] * setup.dt / setup.grid.cell[0],
             faraday: vacuum.faraday(k).map(|k| k * setup.dt),
             ampere: vacuum.ampere(k).map(|k| k * setup.dt),
             advection: vacuum.advection(k)[0] * setup.grid.velocity[0] * setup.dt,

@@ -33,7 +33,7 @@ pub struct Psatd {
     pub update_with_rho: bool,
     /// Particles gather the fields' mean over a step (Shapoval et al., Phys. Rev. E 104, 055311).
     pub averaging: bool,
-    /// On a fixed grid, the velocity at which the current is taken to move during a step.
+    /// WarpX's `v_comoving`, on a fixed grid: during a step, J is taken to turn as exp(i k·v t).
     pub comoving: [f64; 3],
 }
 

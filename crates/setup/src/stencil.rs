@@ -65,7 +65,14 @@ impl Derivative {
             let mean: f64 = rows
                 .map(|other| (TAU * k[other] * tap.across[other] as f64).cos())
                 .product();
-            2.0 * tap.weight * (PI * k[axis] * tap.along as f64).sin() * mean
+            // Exactly zero at Nyquist on a collocated grid, where solvers that divide by it must know.
+            let half_turns = k[axis] * tap.along as f64;
+            let sine = if half_turns.fract() == 0.0 {
+                0.0
+            } else {
+                (PI * half_turns).sin()
+            };
+            2.0 * tap.weight * sine * mean
         };
         taps.iter().map(term).sum()
     }
@@ -105,6 +112,13 @@ mod tests {
                 );
             }
         }
+    }
+
+    #[test]
+    fn only_a_collocated_difference_is_blind_at_nyquist() {
+        let at_nyquist = |staggered| Derivative::centered(16, staggered).symbol(0, [0.5, 0.0, 0.0]);
+        assert_eq!(at_nyquist(false), 0.0);
+        assert!(at_nyquist(true) > 2.0);
     }
 
     #[test]

@@ -163,8 +163,12 @@ impl Setup {
                 .try_for_each(|&order| even_order(order, "scheme.centering"))?;
         }
         if self.deposit.conserves_charge() {
-            let needs =
-                |what| format!("= \"{}\" needs {what}; use \"direct\"", self.deposit.name());
+            let needs = |what| {
+                format!(
+                    "is \"{}\", which needs {what}; use \"direct\"",
+                    self.deposit.name()
+                )
+            };
             require(
                 self.grid.staggered,
                 "scheme.deposit",

@@ -64,9 +64,9 @@ impl Unsupported {
 }
 
 enum Solver {
-    Exact(Exact),
-    Paper(Paper),
-    Asymptotic(Asymptotic),
+    Exact(Box<Exact>),
+    Paper(Box<Paper>),
+    Asymptotic(Box<Asymptotic>),
 }
 
 /// The dispersion relation of a valid set-up.
@@ -104,12 +104,16 @@ impl Relation {
                     .unwrap_or_else(|| Beams::aliases_needed(setup));
                 (
                     aliases,
-                    Solver::Exact(Exact::new(setup, aliases, options.instruction_set)),
+                    Solver::Exact(Box::new(Exact::new(
+                        setup,
+                        aliases,
+                        options.instruction_set,
+                    ))),
                 )
             }
             Model::Paper => {
                 let paper = Paper::new(setup, options)?;
-                (paper.aliases, Solver::Paper(paper))
+                (paper.aliases, Solver::Paper(Box::new(paper)))
             }
             Model::Cubic | Model::Closed => {
                 let form = if options.model == Model::Cubic {
@@ -118,7 +122,7 @@ impl Relation {
                     Form::Closed
                 };
                 let asymptotic = Asymptotic::new(setup, form, options)?;
-                (asymptotic.aliases, Solver::Asymptotic(asymptotic))
+                (asymptotic.aliases, Solver::Asymptotic(Box::new(asymptotic)))
             }
         };
         Ok(Self {
@@ -146,9 +150,9 @@ impl Relation {
 
     fn dispersion(&self) -> &dyn Dispersion {
         match &self.solver {
-            Solver::Exact(exact) => exact,
-            Solver::Paper(paper) => paper,
-            Solver::Asymptotic(asymptotic) => asymptotic,
+            Solver::Exact(exact) => exact.as_ref(),
+            Solver::Paper(paper) => paper.as_ref(),
+            Solver::Asymptotic(asymptotic) => asymptotic.as_ref(),
         }
     }
 

@@ -17,6 +17,7 @@ mod path;
 mod refusals;
 mod scheme;
 mod species;
+mod spectral;
 mod surroundings;
 mod survey;
 mod symbols;

@@ -4,7 +4,8 @@ use ncikit_setup::Order;
 
 use super::geometry::{Geometry, Kind, Z};
 use super::keys::Keys;
-use super::scheme::{Scheme, Spectral};
+use super::scheme::Scheme;
+use super::spectral::Spectral;
 use crate::error::Result;
 
 const DEPOSIT: &str = "algo.current_deposition";

@@ -1,5 +1,5 @@
 //! One mode's step under PSATD: Maxwell's equations integrated exactly, with J held constant on
-//! the grid or carried along at the comoving velocity.
+//! the grid or, by the comoving solver, turned as exp(i k·v t).
 //!
 //! This is the update of Lehe et al., Phys. Rev. E 94, 053305, with the options of WarpX's
 //! `PsatdAlgorithmGalilean.cpp` and `PsatdAlgorithmComoving.cpp`. It is split along and across k,
@@ -56,7 +56,7 @@ impl Propagator {
         Self {
             field: Factors::new(norm, advection, |w| Complex64::cis(w * dt)),
             current: Factors::new(norm, advection, |w| {
-                Complex64::cis(w * dt / 2.0) * dt * sinc((w + comoving) * dt / 2.0)
+                Complex64::cis(w * dt / 2.0) * dt * sinc((w - comoving) * dt / 2.0)
             }),
         }
     }

@@ -222,7 +222,7 @@ fn with_each_cure_that_leaves_some_growth() {
                 setup,
                 false,
                 Psatd {
-                    comoving: [-0.5, 0.0, 0.0],
+                    comoving: [0.5, 0.0, 0.0],
                     ..Psatd::default()
                 },
             )

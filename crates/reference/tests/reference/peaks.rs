@@ -145,3 +145,36 @@ fn two_streams_grow_physically() {
     assert!((peak.root.growth_per_step / setup.dt / expected - 1.0).abs() < 0.01);
     assert!(rate(&peaks, &setup) < 0.3 * expected, "{peaks:?}");
 }
+
+#[test]
+fn filamentation_is_physical_although_it_lies_near_the_light_line() {
+    let stream = Species::electrons(15.0, 0.5);
+    let opposite = Species {
+        u: stream.u.map(|u| -u),
+        ..stream.clone()
+    };
+    let setup = Setup {
+        dt: 0.05,
+        shape: 3,
+        species: vec![stream, opposite],
+        ..Setup::table1()
+    };
+    let peaks = relation(&setup).peaks();
+    let [(Other::Physical, peak)] = peaks.other[..] else {
+        panic!("{peaks:?}")
+    };
+    // ωp·v/√γ, at short waves across the drift.
+    let expected = setup.species[0].velocity()[0] / 15.0_f64.sqrt();
+    assert!(
+        (peak.root.growth_per_step / setup.dt / expected - 1.0).abs() < 0.05,
+        "{peak:?}"
+    );
+    assert!(rate(&peaks, &setup) < 0.5 * expected, "{peaks:?}");
+}
+
+#[test]
+fn the_band_where_two_light_modes_meet_is_followed() {
+    // Averaged PSATD on a grid that follows the plasma: no beam mode resonates.
+    let trial = PeakTrial::run(163);
+    assert!(trial.agrees() && trial.brute_force.1 > 5e-5, "{trial:#?}");
+}

@@ -15,7 +15,7 @@ use crate::lanes::Lanes;
 use ncikit_setup::{Curls, Psatd, Setup, Solver};
 use std::f64::consts::{PI, TAU};
 
-/// (\[k\]·h)² below which a wave is uniform. The symbols vanish only to round-off at Nyquist.
+/// (\[k\]·h)² below which a wave is uniform.
 const UNIFORM: f64 = 1e-28;
 
 /// `sine`·S + `cosine`·C.
@@ -177,7 +177,7 @@ impl FieldSolver {
         analytic(
             psatd,
             square,
-            (alpha, alpha + comoving),
+            (alpha, alpha - comoving),
             polarisations(normal, along_k),
             along_k,
         )
@@ -219,7 +219,7 @@ fn leapfrog<L: Lanes>(square: L, transverse: [Polarisation<L>; 2], along_k: [L; 
 
 /// Galilean PSATD (Lehe et al., Phys. Rev. E 94, 053305; WarpX, `PsatdAlgorithmGalilean.cpp`).
 /// With κ = |\[k\]|·h, the two running waves obey sin(ωh + α ∓ κ)·(E ± B) = −i·h·sinc(β ∓ κ)·J.
-/// On a Galilean grid β = α. The comoving solver has α = 0 and β = k₁·v·h
+/// On a Galilean grid β = α. The comoving solver has α = 0 and β = −k₁·v·h
 /// (`PsatdAlgorithmComoving.cpp`).
 #[inline(always)]
 fn analytic<L: Lanes>(

@@ -47,7 +47,7 @@ impl Search<'_> {
             .filter(|beam| can_win(beam.alias))
             .copied()
             .collect();
-        if !beams.is_empty() {
+        if peaks().any(|peak| peak.root.growth_per_step > reached * 1.002) {
             let crossings = self
                 .resonances
                 .crossings(&self.box_lattice(FOLLOWED), &beams, true);

@@ -1,13 +1,52 @@
 //! Says what drives a growing root: which beam mode, or which instability other than the NCI.
 
 use super::Search;
-use crate::{Beam, Other, Peak, Root};
-use ncikit_setup::Wavenumber;
+use crate::modes::BeamMode;
+use crate::{Beam, Dispersion, Exact, Other, Peak, Root};
+use ncikit_setup::{Deposit, Grid, Psatd, Setup, Solver, Wavenumber};
 use std::f64::consts::TAU;
 
 /// How far apart two frequencies are, given in turns per step; in radians.
 fn apart(a: f64, b: f64) -> f64 {
     TAU * (a - b - (a - b).round()).abs()
+}
+
+const REFINEMENT: f64 = 64.0;
+
+/// The relations that tell physical growth from numerical, both without aliases along the drift.
+pub(super) struct Controls {
+    unaliased: Exact,
+    /// With cells and step [`REFINEMENT`] times smaller, and light at its true speed.
+    refined: Exact,
+}
+
+impl Controls {
+    pub fn new(setup: &Setup) -> Self {
+        let cell: Vec<f64> = setup
+            .grid
+            .cell
+            .iter()
+            .map(|cell| cell / REFINEMENT)
+            .collect();
+        let refined = Setup {
+            grid: Grid {
+                staggered: false,
+                ..Grid::new(&cell, &setup.grid.cells)
+            },
+            dt: setup.dt / REFINEMENT,
+            solver: Solver::Psatd(Psatd {
+                current_correction: true,
+                ..Psatd::default()
+            }),
+            deposit: Deposit::Direct,
+            shape: 3,
+            species: setup.species.clone(),
+            ..Setup::table1()
+        };
+        let [unaliased, refined] =
+            [setup, &refined].map(|setup| Exact::new(setup, 0, Default::default()));
+        Self { unaliased, refined }
+    }
 }
 
 impl Search<'_> {
@@ -25,17 +64,21 @@ impl Search<'_> {
             let Some([light, _]) = self.resonances.modes.light(k) else {
                 return Some(Other::VacuumLimit);
             };
-            if (light * TAU / 2.0).sin().powi(2) + stiffness > 1.0 {
+            // The most by which the plasma can lift sin²(ωΔt/2) past 1 bounds the growth.
+            let filters = [&self.setup.filter, &self.setup.field_filter]
+                .map(|filter| filter.response(&self.setup.grid, k));
+            let excess = (light * TAU / 2.0).sin().powi(2)
+                + stiffness * (filters[0] * filters[1]).abs()
+                - 1.0;
+            if growth * growth < 8.0 * excess {
                 return Some(Other::PlasmaLimit);
             }
         }
-        let beams = &self.beams;
-        if beams.iter().all(|beam| beam.courant == 0.0)
-            && self.setup.drifts().iter().all(|drift| drift.u == 0.0)
+        let (beams, drifts) = (&self.beams, self.setup.drifts());
+        if beams.iter().all(|beam| beam.courant == 0.0) && drifts.iter().all(|drift| drift.u == 0.0)
         {
             return Some(Other::PlasmaLimit);
         }
-        let drifts = self.setup.drifts();
         let oscillation: f64 = drifts
             .iter()
             .map(|drift| drift.plasma_frequency_squared / drift.gamma().powi(3))
@@ -50,29 +93,26 @@ impl Search<'_> {
         self.is_physical(k, root).then_some(Other::Physical)
     }
 
-    /// Growth that the main beams of several drifts give without any alias or light mode.
+    /// Growth that the main beams of several drifts give without any alias, and that either owes
+    /// nothing to a light mode or is there on a far finer grid too.
     fn is_physical(&self, k: Wavenumber, root: Root) -> bool {
-        let Some(unaliased) = &self.unaliased else {
+        let Some(Controls { unaliased, refined }) = &self.controls else {
             return false;
         };
-        let mut without = [Root::STABLE];
-        crate::Dispersion::fastest(unaliased, &[k], &mut without);
-        let [without] = without;
+        let fastest = |relation: &Exact, k: Wavenumber| {
+            let mut root = [Root::STABLE];
+            relation.fastest(&[k], &mut root);
+            root[0]
+        };
+        let (without, half) = (fastest(unaliased, k), root.growth_per_step / 2.0);
         let distance = apart(
             root.frequency_per_step / TAU,
             without.frequency_per_step / TAU,
         );
-        let survives =
-            without.growth_per_step > root.growth_per_step / 2.0 && distance < root.growth_per_step;
-        // Filamentation at long waves lies near the light line too, but no beam is faster than light there.
-        let light = self
-            .resonances
-            .modes
-            .light(k)
-            .map_or(0.0, |[upper, lower]| (upper - lower) / 2.0);
-        let is_cherenkov =
-            self.meets_light(k, root) && TAU * light > 4.0 * self.resonances.stiffness.sqrt();
-        survives && !is_cherenkov
+        let survives = without.growth_per_step > half && distance < root.growth_per_step;
+        survives
+            && (!self.meets_light(k, root)
+                || fastest(refined, k.map(|k| k / REFINEMENT)).growth_per_step * REFINEMENT > half)
     }
 
     fn meets_light(&self, k: Wavenumber, root: Root) -> bool {
@@ -87,7 +127,7 @@ impl Search<'_> {
     /// Names the strongest of the beam modes that lie about as near the root as any.
     pub(super) fn describe(&self, k: Wavenumber, root: Root) -> Peak {
         let turns = root.frequency_per_step / TAU;
-        let distance = |beam: &crate::modes::BeamMode| apart(turns, beam.frequency(k[0]));
+        let distance = |beam: &BeamMode| apart(turns, beam.frequency(k[0]));
         let nearest = self
             .beams
             .iter()

@@ -1,6 +1,7 @@
 //! Climbs to a local maximum by Nelder and Mead's simplex, which turns to follow a thin ridge.
 
 use super::{Sample, Search};
+use crate::Root;
 use crate::relation::fold;
 use ncikit_setup::Wavenumber;
 use std::array::from_fn;
@@ -22,7 +23,7 @@ impl Search<'_> {
                     sample
                 } else {
                     Sample {
-                        root: crate::Root::STABLE,
+                        root: Root::STABLE,
                         ..sample
                     }
                 }

@@ -9,10 +9,10 @@ mod cause;
 mod climb;
 mod resonance;
 
-use crate::lanes::InstructionSet;
 use crate::lattice::Lattice;
 use crate::modes::BeamMode;
-use crate::{Dispersion, Exact, Other, Peaks, Root};
+use crate::{Dispersion, Other, Peaks, Root};
+use cause::Controls;
 use ncikit_setup::{Setup, Wavenumber};
 use rayon::prelude::*;
 use resonance::Resonances;
@@ -48,8 +48,8 @@ pub struct Search<'a> {
     dispersion: &'a dyn Dispersion,
     resonances: Resonances<'a>,
     beams: Vec<BeamMode>,
-    /// With several drifts, the relation without aliases along the drift.
-    unaliased: Option<Exact>,
+    /// Only where there are several drifts.
+    controls: Option<Controls>,
     lattice: Lattice,
 }
 
@@ -62,8 +62,7 @@ impl<'a> Search<'a> {
             dispersion,
             beams: resonances.modes.beam_modes(),
             resonances,
-            unaliased: (setup.drifts().len() > 1)
-                .then(|| Exact::new(setup, 0, InstructionSet::default())),
+            controls: (setup.drifts().len() > 1).then(|| Controls::new(setup)),
             lattice: Lattice(from_fn(|axis| {
                 if axis < setup.dims() {
                     graded(intervals, ratio)

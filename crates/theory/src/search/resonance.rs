@@ -61,7 +61,8 @@ impl<'a> Resonances<'a> {
         [middle + angle / PI, middle - angle / PI]
     }
 
-    /// For each beam mode, where it meets either light mode.
+    /// For each beam mode, where it meets either light mode. Then, under PSATD, where the two light
+    /// modes meet each other, a whole turn per step apart.
     pub fn crossings(
         &self,
         lattice: &Lattice,
@@ -70,33 +71,35 @@ impl<'a> Resonances<'a> {
     ) -> Vec<Vec<Wavenumber>> {
         let (nodes, edges) = (lattice.nodes(), lattice.edges());
         let light: Vec<_> = nodes.par_iter().map(|&k| self.light(k, shifted)).collect();
-        let of_beam = |beam: &BeamMode| {
-            let mut found = Vec::new();
-            for branch in 0..2 {
-                // The modes meet where this is a whole number.
-                let gaps: Vec<f64> = nodes
-                    .iter()
-                    .zip(&light)
-                    .map(|(k, light)| beam.frequency(k[0]) - light[branch])
-                    .collect();
-                let turns: Vec<i64> = gaps.iter().map(|gap| gap.floor() as i64).collect();
-                for edge in edges
-                    .iter()
-                    .filter(|&&[a, b]| turns[a] != turns[b] && (gaps[a] + gaps[b]).is_finite())
-                {
-                    let level = ((gaps[edge[0]] + gaps[edge[1]]) / 2.0).round();
-                    let gap = |k: Wavenumber| {
-                        beam.frequency(k[0]) - self.light(k, shifted)[branch] - level
-                    };
-                    found.push(zero_between(
-                        edge.map(|node| (nodes[node], gaps[node] - level)),
-                        gap,
-                    ));
-                }
-            }
-            found
+        // Two modes meet where `gap`, given k₁ and the light modes, is a whole number.
+        let meetings = |gap: &dyn Fn(f64, [f64; 2]) -> f64| -> Vec<Wavenumber> {
+            let gaps: Vec<f64> = nodes
+                .iter()
+                .zip(&light)
+                .map(|(k, &light)| gap(k[0], light))
+                .collect();
+            let turns: Vec<i64> = gaps.iter().map(|gap| gap.floor() as i64).collect();
+            let crossed = edges
+                .iter()
+                .filter(|&&[a, b]| turns[a] != turns[b] && (gaps[a] + gaps[b]).is_finite());
+            let place = |edge: &[usize; 2]| {
+                let level = ((gaps[edge[0]] + gaps[edge[1]]) / 2.0).round();
+                zero_between(edge.map(|node| (nodes[node], gaps[node] - level)), |k| {
+                    gap(k[0], self.light(k, shifted)) - level
+                })
+            };
+            crossed.map(place).collect()
         };
-        beams.par_iter().map(of_beam).collect()
+        let of_beam = |beam: &BeamMode| {
+            [0, 1]
+                .map(|branch| meetings(&|k1, light| beam.frequency(k1) - light[branch]))
+                .concat()
+        };
+        let mut families: Vec<_> = beams.par_iter().map(of_beam).collect();
+        if !self.setup.solver.is_leapfrog() {
+            families.push(meetings(&|_, [upper, lower]| upper - lower));
+        }
+        families
     }
 }
 
