@@ -2,7 +2,7 @@
 
 use crate::random::resonances;
 use ncikit_setup::{Setup, Wavenumber};
-use ncikit_theory::{Relation, Root};
+use ncikit_theory::{Relation, Root, clear_of_nyquist};
 use std::array::from_fn;
 
 /// The wavenumbers of an even grid of `points` per axis, over `centre` ± `reach`.
@@ -23,7 +23,12 @@ fn grid(dims: usize, centre: Wavenumber, reach: f64, points: usize) -> Vec<Waven
 }
 
 /// The `count` fastest of some wavenumbers, fastest first.
-fn fastest(relation: &Relation, k: Vec<Wavenumber>, count: usize) -> Vec<(Wavenumber, f64)> {
+fn fastest(
+    (setup, relation): (&Setup, &Relation),
+    k: Vec<Wavenumber>,
+    count: usize,
+) -> Vec<(Wavenumber, f64)> {
+    let k: Vec<_> = k.into_iter().map(|k| clear_of_nyquist(setup, k)).collect();
     let mut roots = vec![Root::STABLE; k.len()];
     relation.growth_many(&k, &mut roots);
     let mut found: Vec<_> = k
@@ -40,9 +45,9 @@ fn fastest(relation: &Relation, k: Vec<Wavenumber>, count: usize) -> Vec<(Wavenu
 pub fn peak(setup: &Setup, relation: &Relation) -> (Wavenumber, f64) {
     let dims = setup.dims();
     let (points, lines) = [(20_001, 1), (301, 101), (51, 13)][dims - 1];
-    let mut starts = fastest(relation, grid(dims, [0.25; 3], 0.25, points), 6);
+    let mut starts = fastest((setup, relation), grid(dims, [0.25; 3], 0.25, points), 6);
     starts.extend(fastest(
-        relation,
+        (setup, relation),
         grid(dims, [0.01; 3], 0.01, points / 2),
         3,
     ));
@@ -65,13 +70,17 @@ pub fn peak(setup: &Setup, relation: &Relation) -> (Wavenumber, f64) {
                 )
             })
         };
-        starts.extend(fastest(relation, (0..dims).flat_map(through).collect(), 1));
+        starts.extend(fastest(
+            (setup, relation),
+            (0..dims).flat_map(through).collect(),
+            1,
+        ));
     }
     let zoom = |mut best: (Wavenumber, f64)| {
         let mut reach = 1.0 / points as f64;
         for _ in 0..16 {
             let found = fastest(
-                relation,
+                (setup, relation),
                 grid(dims, best.0, reach, [33, 11, 5][dims - 1]),
                 1,
             )[0];

@@ -1,5 +1,5 @@
 use ncikit_reference::trials::PeakTrial;
-use ncikit_setup::{Deposit, Gather, Grid, Psatd, Setup, Solver, Species};
+use ncikit_setup::{Deposit, Gather, Grid, Order, Psatd, Setup, Solver, Species};
 use ncikit_theory::{Other, Peaks, Relation, Root};
 
 fn relation(setup: &Setup) -> Relation {
@@ -177,4 +177,28 @@ fn the_band_where_two_light_modes_meet_is_followed() {
     // Averaged PSATD on a grid that follows the plasma: no beam mode resonates.
     let trial = PeakTrial::run(163);
     assert!(trial.agrees() && trial.brute_force.1 > 5e-5, "{trial:#?}");
+}
+
+#[test]
+fn the_peak_stops_at_the_last_mode_before_a_blind_nyquist() {
+    let solver = Solver::Psatd(Psatd {
+        order: [Order::Finite(8); 3],
+        current_correction: true,
+        ..Psatd::default()
+    });
+    let mut setup = Setup {
+        solver,
+        deposit: Deposit::Direct,
+        ..Setup::table1()
+    };
+    setup.grid.staggered = false;
+    let relation = relation(&setup);
+    let peaks = relation.peaks();
+    let all = peaks
+        .nci
+        .iter()
+        .chain(peaks.other.iter().map(|(_, peak)| peak));
+    let fastest = Root::fastest(all.map(|peak| peak.root)).growth_per_step;
+    assert!(fastest < 0.2, "{peaks:?}");
+    assert!(relation.growth([0.5 - 1e-11, 0.0, 0.0]).growth_per_step > 1.0);
 }

@@ -13,7 +13,7 @@ use crate::lattice::Lattice;
 use crate::modes::BeamMode;
 use crate::{Dispersion, Other, Peaks, Root};
 use cause::Controls;
-use ncikit_setup::{Setup, Wavenumber};
+use ncikit_setup::{Order, Setup, Solver, Wavenumber};
 use rayon::prelude::*;
 use resonance::Resonances;
 use std::array::from_fn;
@@ -138,6 +138,10 @@ impl<'a> Search<'a> {
     }
 
     fn sample_serially(&self, k: &[Wavenumber]) -> Vec<Sample> {
+        let k = &k
+            .iter()
+            .map(|&k| clear_of_nyquist(self.setup, k))
+            .collect::<Vec<_>>();
         let mut roots = vec![Root::STABLE; k.len()];
         self.dispersion.fastest(k, &mut roots);
         k.iter()
@@ -202,6 +206,23 @@ impl<'a> Search<'a> {
         }
         peaks
     }
+}
+
+/// Collocated PSATD of finite order has \[k\] = 0 at Nyquist. Where it takes E from ρ/\[k\], the growth
+/// has no bound on the way there, but no box has a mode that near. So such a k is moved to Nyquist.
+pub fn clear_of_nyquist(setup: &Setup, k: Wavenumber) -> Wavenumber {
+    let Solver::Psatd(psatd) = &setup.solver else {
+        return k;
+    };
+    let divides = !setup.grid.staggered && (psatd.current_correction || psatd.update_with_rho);
+    let is_too_near = |axis: usize, cells: usize| {
+        let last_mode = ((cells - 1) / 2) as f64 / cells as f64;
+        psatd.order[axis] != Order::Infinite && k[axis] > last_mode.max(0.49) + 1e-12
+    };
+    from_fn(|axis| match setup.grid.cells.get(axis) {
+        Some(&cells) if divides && is_too_near(axis, cells) => 0.5,
+        _ => k[axis],
+    })
 }
 
 /// The fastest `most` samples of the NCI, and a third as many of each other cause; fastest first.
