@@ -85,7 +85,7 @@ fn magic_step_is_invariant(scans: &[[Scan; 2]]) -> Claim {
         "invariant",
     )
     .found(format!(
-        "from Δx = 0.05 to 0.4, none moves by more than {widest:.2}"
+        "from Δx = 0.05 to 0.4, none moves by more than {widest:.2}, in scans that resolve 0.01"
     ))
     .holds_if(widest <= 0.02 + ROUNDING, "0.02 at most")
 }
@@ -189,7 +189,7 @@ fn scans_agree(scans: &[[Scan; 2]]) -> Claim {
         .fold(0.0, f64::max);
     let claim = Claim::new(
         "scans_agree",
-        "The scans agree with simulations",
+        "The scans' simulations agree with theory, if it is the exact relation",
         "agree well",
     )
     .found(format!(
@@ -208,6 +208,14 @@ fn scans_agree(scans: &[[Scan; 2]]) -> Claim {
             plane.line()[index] / run.1.measured
         })
     };
+    let misses = |scan: &Scan| {
+        let missed = scan.simulated.iter().filter(|(step, run)| {
+            let cubic = scan.steps.iter().position(|other| other == step);
+            cubic.is_some_and(|index| (scan.line()[index] / run.measured - 1.0).abs() > 0.1)
+        });
+        missed.count()
+    };
+    let missed: usize = scans.iter().flatten().map(misses).sum();
     let ratios = (SCHEMES.iter().zip(scans))
         .map(|(scheme, pair)| format!("{:.2} ({})", over_run(pair), scheme.name));
     let unresolved = match runs().filter(|run| !run.resolved).count() {
@@ -215,7 +223,7 @@ fn scans_agree(scans: &[[Scan; 2]]) -> Claim {
         slow => format!(" Too slow to be measured: {slow} of the runs."),
     };
     claim.remark(format!(
-        "The paper compares its runs with the cubic, which is less close. In 2D at Δt/Δx = {ORDINARY_STEP}, its peak over the simulated rate is {}.{unresolved}",
+        "The paper's own claim, for the cubic, holds only in part: the cubic misses the same 10% at {missed} of the runs. In 2D at Δt/Δx = {ORDINARY_STEP}, its peak over the simulated rate is {}.{unresolved}",
         joined(ratios, ", ")
     ))
 }

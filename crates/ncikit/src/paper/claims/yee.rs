@@ -127,7 +127,7 @@ fn pattern_survives(yee: &Case) -> Claim {
             e2.min(density) >= 3.0 * area,
             "for both, the modes above a quarter of the fastest rate hold three times their even share",)
     .remark(format!(
-        "E₂ has {:.1} times its even share there, and the density {:.1}. Saturation scrambles the particles, whose noise covers the density's pattern: \
+        "It holds in part. E₂ has {:.1} times its even share there, and the density {:.1}. Saturation scrambles the particles, whose noise holds most of the density's power: \
          {} per cell placed at random would give δn/n a mean square of {}, and the run's is {}.",
         e2 / area, density / area, yee.run.per_cell, significant(shot_noise, 2), significant(at.density.iter().sum(), 2)
     ))
