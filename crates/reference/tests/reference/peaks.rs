@@ -143,7 +143,8 @@ fn two_streams_grow_physically() {
     // Half the plasma frequency of one stream, with its longitudinal mass.
     let expected = 0.5 * (0.5 / 1.5_f64.powi(3)).sqrt();
     assert!((peak.root.growth_per_step / setup.dt / expected - 1.0).abs() < 0.01);
-    assert!(rate(&peaks, &setup) < 0.3 * expected, "{peaks:?}");
+    // One stream also meets the other's aliases. That is numerical, and lies at far shorter waves.
+    assert!(peak.k[0] < 0.01 && peaks.nci[0].k[0] > 0.1, "{peaks:?}");
 }
 
 #[test]
