@@ -55,3 +55,9 @@ def test_time_averaging_leaves_the_mode_that_grows_in_warpx(ncikit):
     assert check["growth_per_step"] == pytest.approx(0.0220, rel=0.05)
     plain = ncikit("check", deck, "psatd.do_time_averaging=0")
     assert plain["growth_per_step"] == pytest.approx(0.039, rel=0.05)
+
+
+def test_the_answer_names_the_corrector_where_it_is_on(ncikit):
+    assert "Godfrey-Vay" in ncikit.run("check", CORRECTOR).stdout
+    without = ncikit.run("check", CORRECTOR, "particles.use_fdtd_nci_corr=0")
+    assert "Godfrey-Vay" not in without.stdout

@@ -151,6 +151,20 @@ pub(crate) fn describe_scheme(setup: &Setup) -> String {
     if setup.grid.is_galilean() {
         solver += &format!(", Galilean at {} c", significant(setup.grid.velocity[0], 6));
     }
+    if let ncikit_setup::Solver::Psatd(psatd) = &setup.solver {
+        if psatd.averaging {
+            solver += ", time-averaged";
+        }
+        if psatd.comoving != [0.0; 3] {
+            solver += &format!(", comoving at {} c", significant(psatd.comoving[0], 6));
+        }
+    }
+    if setup.current_centering.is_some() {
+        solver += ", hybrid grid";
+    }
+    if setup.corrector.is_some() {
+        solver += ", Godfrey-Vay corrector";
+    }
     let filter = |filter: &Filter, of: &str| {
         let parts = [
             (filter.passes != [0; 3]).then(|| match &filter.passes[..setup.dims()] {

@@ -117,7 +117,7 @@ impl Check {
         let cause = match self.worst.resonant {
             true => format!("Light on the grid resonates with {beam}"),
             false => {
-                format!("The fastest mode belongs to {beam}, away from any resonance with light,")
+                format!("The fastest mode lies nearest to {beam}, which meets no light mode there,")
             }
         };
         let wavelength = 1.0 / k[0].abs();
