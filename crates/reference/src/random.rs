@@ -169,7 +169,9 @@ pub fn resonances(setup: &Setup, nu: i64, k: Wavenumber, axis: usize) -> Vec<Wav
                         &mut high
                     } = middle;
                 }
-                found.push(at(low));
+                // A root at Nyquist itself. Just short of it, a solver that divides by [k] would
+                // magnify the error of the reference's term-by-term alias sums a trillionfold.
+                found.push(at(if low > 0.5 - 1e-9 { 0.5 } else { low }));
             }
         }
     }
