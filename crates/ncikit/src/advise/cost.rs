@@ -1,10 +1,9 @@
 //! The time that a run takes, from timings of WarpX 26.10 on one core (`benchmarks/warpx_cost.py`).
 
-use ncikit_decks::{Code, Problem};
+use ncikit_decks::Problem;
 use ncikit_setup::{Gather, Setup, Solver};
 
 use super::editor::Editor;
-use super::warpx::{guard_cells, smallest_box};
 
 /// Nanoseconds for one step, per cell unless it says otherwise.
 struct Timings {
@@ -52,17 +51,8 @@ const IN_3D: Timings = Timings {
 /// In proportion to the time for the coarsest level, filled with plasma, over a fixed duration.
 pub(super) fn of(editor: &Editor, problem: &Problem) -> f64 {
     let setup = problem.setup();
-    let axes = problem.axes.iter();
-    let cells: f64 = axes.clone().map(|axis| axis.cells as f64).product();
-    let is_global =
-        problem.code == Code::Native || editor.number("psatd.periodic_single_box_fft") == Some(1.0);
-    let padding = axes
-        .enumerate()
-        .filter(|_| !is_global)
-        .map(|(index, axis)| {
-            1.0 + 2.0 * guard_cells(setup, index) as f64 / smallest_box(editor, axis).max(1) as f64
-        });
-    cells * per_cell(setup, padding.product()) / problem.dt
+    let cells: f64 = problem.axes.iter().map(|axis| axis.cells as f64).product();
+    cells * per_cell(setup, editor.dialect.padding(editor, problem)) / problem.dt
 }
 
 /// `padding` is the volume of a box with its guard cells, over that without.

@@ -1,10 +1,10 @@
 //! Turns a recipe into edits of the deck's own keys, and reads the deck again with them.
 
-use ncikit_decks::{Code, Override, Problem, Span};
+use ncikit_decks::{Override, Problem, Span};
 
-use super::recipes::{Recipe, Smoothing, Step, longest_step, places};
-use super::{native, warpx};
-use crate::text::{joined, printable, significant};
+use super::dialect::{self, Dialect};
+use super::recipes::{Recipe, Scheme, Smoothing, Step, longest_step, places};
+use crate::text::{joined, printable};
 use crate::{Deck, Error, Result};
 
 /// Keys and values, in the order in which they are shown.
@@ -24,17 +24,11 @@ pub(super) struct Candidate {
 pub(super) struct Editor<'a> {
     deck: &'a Deck,
     pub base: &'a Problem,
+    pub dialect: &'static dyn Dialect,
     keep: Vec<String>,
 }
 
 /// Ways to say one thing. Keeping a key that the deck does not use keeps the thing.
-const STEP_KEYS: [&str; 5] = [
-    "warpx.const_dt",
-    "warpx.cfl",
-    "time.dt",
-    "time.dt_over_dx",
-    "time.courant",
-];
 const GALILEAN_KEYS: [&str; 4] = [
     "psatd.v_galilean",
     "psatd.use_default_v_galilean",
@@ -47,17 +41,15 @@ impl<'a> Editor<'a> {
         let mut editor = Self {
             deck,
             base,
+            dialect: dialect::of(base.code),
             keep: Vec::new(),
         };
-        let edited = match base.code {
-            Code::Native => native::KEYS,
-            Code::Warpx => warpx::KEYS,
-        };
+        let edited = editor.dialect.keys();
         for name in keep {
             let settings = base.settings.iter().map(|setting| setting.key.as_str());
-            let mut known = edited.split(' ').chain(settings);
+            let mut known = edited.split_whitespace().chain(settings);
             let is_bare =
-                |key: &str| base.code == Code::Native && key.ends_with(&format!(".{name}"));
+                |key: &str| editor.dialect.has_bare_keys() && key.ends_with(&format!(".{name}"));
             let key = known.find(|key| key == name || is_bare(key));
             let key = key.or_else(|| editor.given(name).map(|_| name.as_str()));
             let key = key.ok_or_else(|| {
@@ -90,19 +82,30 @@ impl<'a> Editor<'a> {
     pub fn per_axis(&self, value: impl Fn(usize) -> String) -> String {
         let mut axes: Vec<usize> = (0..self.base.axes.len()).collect();
         axes.sort_by_key(|&axis| self.base.axes[axis].deck_index);
-        let values = axes.into_iter().map(value);
-        match self.base.code {
-            Code::Native => format!("[{}]", joined(values, ", ")),
-            Code::Warpx => joined(values, " "),
-        }
+        self.dialect.list(axes.into_iter().map(value).collect())
+    }
+
+    /// The key that sets the step.
+    pub fn step_key(&self) -> Option<&'static str> {
+        let keys = self.dialect.step_keys();
+        let given = keys.iter().find(|key| self.given(key).is_some());
+        given.or(keys.last()).copied()
     }
 
     /// The recipe, with the deck's own shape and filter and its simulated time.
     pub fn prepare(&self, recipe: &Recipe) -> Option<Candidate> {
-        let mut edits = match self.base.code {
-            Code::Native => native::edits(self, recipe),
-            Code::Warpx => warpx::edits(self, recipe),
-        }?;
+        let dialect = self.dialect;
+        let mut edits = match recipe.scheme {
+            Scheme::Own => Edits::new(),
+            scheme => dialect.scheme(self, scheme)?,
+        };
+        if recipe.finer != [1, 1] {
+            let mut cells = [1; 3];
+            for (index, axis) in self.base.axes.iter().enumerate() {
+                cells[index] = axis.cells * recipe.finer[index.min(1)];
+            }
+            edits.extend(dialect.cells(self, cells)?);
+        }
         let mut problem = self.resolve(&mut edits)?;
         let own = self.base.setup().dt;
         let step = match recipe.step {
@@ -110,27 +113,18 @@ impl<'a> Editor<'a> {
             Step::Longest => longest_step(&problem),
             Step::OverCell(ratio) => ratio * problem.setup().grid.cell[0],
         };
-        let is_set = |key: &&str| self.given(key).is_some();
-        let key = STEP_KEYS.into_iter().find(is_set).unwrap_or("warpx.cfl");
+        let is_pinned = self.step_key().is_none_or(|key| self.keeps(&[key]));
         let factor = step / problem.setup().dt;
-        if !is_same(factor, 1.0) && !self.keeps(&[key]) {
-            let value = significant(self.number(key)? * factor, 5);
-            edits.push(edit(key, value));
+        if !is_same(factor, 1.0) && !is_pinned {
+            edits.extend(dialect.step(self, &problem, factor)?);
             problem = self.resolve(&mut edits)?;
         }
         let ratio = own / problem.setup().dt;
         if !is_same(ratio, 1.0) {
-            if self.keeps(&STEP_KEYS) && !self.keeps(&[key]) {
+            if self.keeps(dialect.step_keys()) && !is_pinned {
                 return None;
             }
-            let counts = match self.base.code {
-                Code::Native => vec!["time.steps"],
-                Code::Warpx => warpx::step_counts(self),
-            };
-            for key in counts.into_iter().filter(is_set) {
-                let steps = self.number(key)?;
-                edits.extend((steps > 0.0).then(|| edit(key, (steps * ratio).round().max(1.0))));
-            }
+            edits.extend(dialect.duration(self, &problem, ratio)?);
         }
         let is_too_long = places(&problem).any(|place| place.setup.exceeds_vacuum_limit());
         self.candidate(edits).filter(|_| !is_too_long)
@@ -139,26 +133,13 @@ impl<'a> Editor<'a> {
     /// A prepared recipe with another shape and filter.
     pub fn smoothed(&self, plain: &Candidate, smoothing: Smoothing) -> Option<Candidate> {
         let (setup, mut edits) = (self.base.setup(), plain.edits.clone());
-        let [shape, passes] = self.smoothing_keys();
         if smoothing.shape != setup.shape {
-            edits.push(edit(shape, smoothing.shape));
+            edits.extend(self.dialect.shape(self, smoothing.shape)?);
         }
         if smoothing.passes != setup.filter.passes {
-            if self.base.code == Code::Warpx {
-                edits.push(edit("warpx.use_filter", 1));
-            }
-            let counts = self.per_axis(|axis| smoothing.passes[axis].to_string());
-            edits.push(edit(passes, counts));
+            edits.extend(self.dialect.filter(self, smoothing.passes)?);
         }
         self.candidate(edits)
-    }
-
-    /// The keys of the shape and of the filter's passes.
-    pub fn smoothing_keys(&self) -> [&'static str; 2] {
-        match self.base.code {
-            Code::Native => ["scheme.shape", "filter.passes"],
-            Code::Warpx => ["algo.particle_shape", "warpx.filter_npass_each_dir"],
-        }
     }
 
     /// Drops each edit that only spells out a default.
@@ -183,7 +164,7 @@ impl<'a> Editor<'a> {
                 let text = joined(old.text().split_whitespace(), " ");
                 format!("# was {text} ({old})")
             });
-            vec![format!("{key} = {value}"), old]
+            vec![self.dialect.line(key, value), old]
         };
         edits.iter().map(line).collect()
     }
@@ -202,7 +183,7 @@ impl<'a> Editor<'a> {
         let has_moved = problem.setup().grid.velocity != self.base.setup().grid.velocity;
         let is_accepted = problem.refusals.is_empty()
             && problem.unmodelled.is_empty()
-            && (problem.code != Code::Warpx || warpx::guard_cells_fit(self, &problem));
+            && self.dialect.accepts(self, &problem);
         (is_kept && is_accepted && !(has_moved && self.keeps(&GALILEAN_KEYS)))
             .then_some(Candidate { edits, problem })
     }

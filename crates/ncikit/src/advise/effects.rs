@@ -2,13 +2,12 @@
 
 use std::f64::consts::TAU;
 
-use ncikit_decks::{Code, Problem};
+use ncikit_decks::Problem;
 use ncikit_setup::{Field, Setup, Solver};
 
-use super::editor::{Edits, is_same};
+use super::editor::{Editor, Edits, is_same};
 use super::judge::Growth;
 use super::recipes::{places, proper_frequency};
-use super::warpx::guard_cells;
 use crate::light::Laser;
 use crate::text::{joined, significant};
 
@@ -110,7 +109,8 @@ pub(super) fn summary(base: &Problem, new: &Problem) -> String {
     joined(words, ", ")
 }
 
-pub(super) fn of(base: &Problem, new: &Problem, edits: &Edits) -> Vec<String> {
+pub(super) fn of(editor: &Editor, new: &Problem, edits: &Edits) -> Vec<String> {
+    let base = editor.base;
     let (before, after) = (base.setup(), new.setup());
     let mut effects = Vec::new();
     for (old, new) in base.axes.iter().zip(&new.axes) {
@@ -150,30 +150,10 @@ pub(super) fn of(base: &Problem, new: &Problem, edits: &Edits) -> Vec<String> {
         let width = after.shape + 1;
         effects.push(format!("The particles become {width} cells wide."));
     }
-    if base.code == Code::Warpx {
-        let [old, new] = [before, after].map(|setup| {
-            let widths = (0..setup.dims()).map(|axis| guard_cells(setup, axis));
-            widths.max().unwrap_or(0)
-        });
-        if new > old {
-            effects.push(format!(
-                "The guard cells go from {old} to {new}, and every box must be wider than that."
-            ));
-        }
-        if after.solver.is_spectral() && !before.solver.is_spectral() {
-            effects.push("It needs a WarpX that was built with FFTs.".into());
-        }
-        if edits.iter().any(|(key, _)| key.starts_with("psatd.no")) {
-            effects
-                .push("The order of PSATD is lowered, so that its guard cells fit a box.".into());
-        }
-    }
     if after.grid.is_galilean() && !before.grid.is_galilean() {
         effects.push("The grid moves with the plasma, and so do the output's coordinates.".into());
     }
-    if !is_same(new.dt, base.dt) && base.code == Code::Warpx {
-        effects.push("Intervals in steps, such as the diagnostics', are not rescaled.".into());
-    }
+    effects.extend(editor.dialect.side_effects(editor, new, edits));
     effects
 }
 

@@ -1,6 +1,7 @@
 //! What do I change, and what does it cost?
 
 mod cost;
+mod dialect;
 mod editor;
 mod effects;
 mod judge;
@@ -117,7 +118,7 @@ pub fn advise(deck: &Deck, options: &Options, progress: Progress) -> Result<Advi
         let candidate = editor.without_defaults(one.candidate);
         let (new, growth) = (&candidate.problem, one.growth);
         let perturbed = reached.then(|| judge::perturbed(new));
-        let mut side_effects = effects::of(&base, new, &candidate.edits);
+        let mut side_effects = effects::of(&editor, new, &candidate.edits);
         side_effects.extend(effects::doubts(&growth, perturbed, goal));
         Cure {
             summary: effects::summary(&base, new),

@@ -2,22 +2,67 @@
 
 use ncikit_setup::Solver;
 
+use super::dialect::Dialect;
 use super::editor::{Editor, Edits, edit};
-use super::recipes::{Motion, Recipe, Scheme, main_species};
+use super::recipes::{Motion, Scheme, main_species};
+use crate::text::joined;
 
-/// The keys that an option may change.
-pub(super) const KEYS: &str = "grid.cell grid.cells grid.staggered time.courant time.dt \
+const KEYS: &str = "grid.cell grid.cells grid.staggered time.courant time.dt \
     time.dt_over_dx time.steps scheme.solver scheme.gather scheme.deposit scheme.shape \
     scheme.centering scheme.current_centering scheme.corrector scheme.current_correction \
     scheme.update_with_rho scheme.galilean scheme.grid_velocity scheme.averaging scheme.comoving \
     filter.passes";
 
-/// `None` if the recipe does not suit the deck.
-pub(super) fn edits(editor: &Editor, recipe: &Recipe) -> Option<Edits> {
-    let (axes, setup) = (&editor.base.axes, editor.base.setup());
+pub(super) struct Native;
+
+impl Dialect for Native {
+    fn keys(&self) -> &'static str {
+        KEYS
+    }
+
+    fn has_bare_keys(&self) -> bool {
+        true
+    }
+
+    fn scheme(&self, editor: &Editor, scheme: Scheme) -> Option<Edits> {
+        switch(editor, scheme)
+    }
+
+    fn step_keys(&self) -> &'static [&'static str] {
+        &["time.dt", "time.dt_over_dx", "time.courant"]
+    }
+
+    fn step_counts(&self, _: &Editor) -> Vec<&'static str> {
+        vec!["time.steps"]
+    }
+
+    fn shape(&self, _: &Editor, shape: usize) -> Option<Edits> {
+        Some(vec![edit("scheme.shape", shape)])
+    }
+
+    fn filter(&self, editor: &Editor, passes: [usize; 3]) -> Option<Edits> {
+        let counts = editor.per_axis(|axis| passes[axis].to_string());
+        Some(vec![edit("filter.passes", counts)])
+    }
+
+    fn cells(&self, editor: &Editor, cells: [usize; 3]) -> Option<Edits> {
+        let axes = &editor.base.axes;
+        let factor = |axis: usize| cells[axis] as f64 / axes[axis].cells as f64;
+        let cell = editor.per_axis(|axis| format!("{:?}", axes[axis].cell / factor(axis)));
+        let cells = editor.per_axis(|axis| cells[axis].to_string());
+        Some(vec![edit("grid.cell", cell), edit("grid.cells", cells)])
+    }
+
+    fn list(&self, values: Vec<String>) -> String {
+        format!("[{}]", joined(values, ", "))
+    }
+}
+
+fn switch(editor: &Editor, scheme: Scheme) -> Option<Edits> {
+    let setup = editor.base.setup();
     let text = |key, word: &str| edit(key, format!("\"{word}\""));
-    let mut edits = match recipe.scheme {
-        Scheme::Own => Vec::new(),
+    Some(match scheme {
+        Scheme::Own | Scheme::Named(_) => return None,
         Scheme::Differences {
             ckc,
             galerkin,
@@ -70,12 +115,5 @@ pub(super) fn edits(editor: &Editor, recipe: &Recipe) -> Option<Edits> {
             }
             edits
         }
-    };
-    if recipe.finer != [1, 1] {
-        let factor = |axis: usize| recipe.finer[axis.min(1)];
-        let cell = editor.per_axis(|axis| format!("{:?}", axes[axis].cell / factor(axis) as f64));
-        let cells = editor.per_axis(|axis| (axes[axis].cells * factor(axis)).to_string());
-        edits.extend([edit("grid.cell", cell), edit("grid.cells", cells)]);
-    }
-    Some(edits)
+    })
 }

@@ -17,6 +17,9 @@ pub(super) enum Scheme {
     },
     /// PSATD with the direct deposit, on a collocated or a hybrid grid.
     Spectral { motion: Motion, hybrid: bool },
+    /// A cure that one code alone has, under a name that its own module knows.
+    #[allow(dead_code)]
+    Named(&'static str),
 }
 
 /// How PSATD follows the plasma.
@@ -46,6 +49,17 @@ pub(super) struct Recipe {
     pub finer: [usize; 2],
 }
 
+impl Recipe {
+    /// On the deck's own cells.
+    pub fn new(scheme: Scheme, step: Step) -> Self {
+        Self {
+            scheme,
+            step,
+            finer: [1, 1],
+        }
+    }
+}
+
 /// The particle shape, and the filter passes on each of our axes.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) struct Smoothing {
@@ -56,22 +70,17 @@ pub(super) struct Smoothing {
 /// Tried on the most promising recipes if the deck's own cells give too few options.
 pub(super) const FINER: [[usize; 2]; 3] = [[2, 1], [2, 2], [4, 4]];
 
-/// The recipes on the deck's own cells.
+/// The recipes that are not one code's own.
 ///
 /// The fixed steps are near those at which the main resonance vanishes: c·Δt/Δx = 1/2 with the
 /// uniform gather, and with the Galerkin gather about 0.65 for Yee and 1/√2 for CKC.
-pub(super) fn all(base: &Problem) -> Vec<Recipe> {
+pub(super) fn usual(base: &Problem) -> Vec<Recipe> {
     const SAME: Step = Step::Own(1.0);
     let solver = &base.setup().solver;
     let is_ckc = matches!(solver, Solver::Ckc { .. });
     let mut recipes = Vec::new();
     let mut add = |scheme, steps: &[Step]| {
-        let finer = [1, 1];
-        recipes.extend(steps.iter().map(|&step| Recipe {
-            scheme,
-            step,
-            finer,
-        }));
+        recipes.extend(steps.iter().map(|&step| Recipe::new(scheme, step)));
     };
     let differences = |ckc, galerkin, corrector| Scheme::Differences {
         ckc,

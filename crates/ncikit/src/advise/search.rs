@@ -5,7 +5,7 @@
 
 use super::editor::{Candidate, Editor, is_same_run};
 use super::judge::Growth;
-use super::recipes::{self, FINER, Recipe, Scheme, Smoothing};
+use super::recipes::{FINER, Recipe, Scheme, Smoothing};
 use super::{cost, effects};
 use crate::Progress;
 
@@ -42,7 +42,7 @@ impl<'a> Search<'a> {
 
     /// The options, best first. `present` is the deck's own e-foldings.
     pub fn run(mut self, present: f64) -> Vec<Trial> {
-        self.explore(recipes::all(self.editor.base));
+        self.explore(self.editor.dialect.recipes(self.editor));
         if self.cures().len() < OPTIONS {
             let cured: Vec<Scheme> = self.cures().iter().map(|one| one.recipe.scheme).collect();
             let near = self.nearest().into_iter().map(|one| one.recipe);

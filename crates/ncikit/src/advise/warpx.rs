@@ -3,12 +3,12 @@
 use ncikit_decks::{Axis, Problem};
 use ncikit_setup::{Order, Setup, Solver};
 
-use super::editor::{Editor, Edits, edit};
-use super::recipes::{Motion, Recipe, Scheme, main_species};
+use super::dialect::Dialect;
+use super::editor::{Editor, Edits, edit, is_same};
+use super::recipes::{Motion, Scheme, main_species};
 use crate::text::joined;
 
-/// The keys that an option may change.
-pub(super) const KEYS: &str = "max_step warpx.cfl warpx.const_dt amr.n_cell algo.maxwell_solver \
+const KEYS: &str = "max_step warpx.cfl warpx.const_dt amr.n_cell algo.maxwell_solver \
     algo.current_deposition algo.field_gathering algo.particle_shape warpx.grid_type \
     warpx.do_current_centering interpolation.galerkin_scheme particles.use_fdtd_nci_corr \
     warpx.use_filter warpx.filter_npass_each_dir psatd.nox psatd.noy psatd.noz psatd.v_galilean \
@@ -16,14 +16,90 @@ pub(super) const KEYS: &str = "max_step warpx.cfl warpx.const_dt amr.n_cell algo
     psatd.do_time_averaging psatd.update_with_rho boundary.field_lo boundary.field_hi \
     warpx.start_moving_window_step warpx.end_moving_window_step";
 
-/// `None` if the recipe does not suit the deck.
-pub(super) fn edits(editor: &Editor, recipe: &Recipe) -> Option<Edits> {
+pub(super) struct Warpx;
+
+impl Dialect for Warpx {
+    fn keys(&self) -> &'static str {
+        KEYS
+    }
+
+    fn scheme(&self, editor: &Editor, scheme: Scheme) -> Option<Edits> {
+        switch(editor, scheme)
+    }
+
+    fn step_keys(&self) -> &'static [&'static str] {
+        &["warpx.const_dt", "warpx.cfl"]
+    }
+
+    fn step_counts(&self, editor: &Editor) -> Vec<&'static str> {
+        step_counts(editor)
+    }
+
+    fn shape(&self, _: &Editor, shape: usize) -> Option<Edits> {
+        Some(vec![edit("algo.particle_shape", shape)])
+    }
+
+    fn filter(&self, editor: &Editor, passes: [usize; 3]) -> Option<Edits> {
+        let counts = editor.per_axis(|axis| passes[axis].to_string());
+        Some(vec![
+            edit("warpx.use_filter", 1),
+            edit("warpx.filter_npass_each_dir", counts),
+        ])
+    }
+
+    fn cells(&self, editor: &Editor, cells: [usize; 3]) -> Option<Edits> {
+        let counts = editor.per_axis(|axis| cells[axis].to_string());
+        Some(vec![edit("amr.n_cell", counts)])
+    }
+
+    fn accepts(&self, editor: &Editor, new: &Problem) -> bool {
+        guard_cells_fit(editor, new)
+    }
+
+    fn padding(&self, editor: &Editor, new: &Problem) -> f64 {
+        if editor.number("psatd.periodic_single_box_fft") == Some(1.0) {
+            return 1.0;
+        }
+        let along = |(index, axis)| {
+            let guards = 2 * guard_cells(new.setup(), index);
+            1.0 + guards as f64 / smallest_box(editor, axis).max(1) as f64
+        };
+        new.axes.iter().enumerate().map(along).product()
+    }
+
+    fn side_effects(&self, editor: &Editor, new: &Problem, edits: &Edits) -> Vec<String> {
+        let (before, after) = (editor.base.setup(), new.setup());
+        let mut effects = Vec::new();
+        let [old, guards] = [before, after].map(|setup| {
+            let widths = (0..setup.dims()).map(|axis| guard_cells(setup, axis));
+            widths.max().unwrap_or(0)
+        });
+        if guards > old {
+            effects.push(format!(
+                "The guard cells go from {old} to {guards}, and every box must be wider than that."
+            ));
+        }
+        if after.solver.is_spectral() && !before.solver.is_spectral() {
+            effects.push("It needs a WarpX that was built with FFTs.".into());
+        }
+        if edits.iter().any(|(key, _)| key.starts_with("psatd.no")) {
+            effects
+                .push("The order of PSATD is lowered, so that its guard cells fit a box.".into());
+        }
+        if !is_same(new.dt, editor.base.dt) {
+            effects.push("Intervals in steps, such as the diagnostics', are not rescaled.".into());
+        }
+        effects
+    }
+}
+
+fn switch(editor: &Editor, scheme: Scheme) -> Option<Edits> {
     let axes = &editor.base.axes;
     let is_embedded = ["warpx.eb_implicit_function", "eb2.geom_type"]
         .iter()
         .any(|key| editor.given(key).is_some());
-    let mut edits = match recipe.scheme {
-        Scheme::Own => Vec::new(),
+    Some(match scheme {
+        Scheme::Own | Scheme::Named(_) => return None,
         _ if is_embedded => return None,
         Scheme::Differences {
             ckc,
@@ -47,12 +123,7 @@ pub(super) fn edits(editor: &Editor, recipe: &Recipe) -> Option<Edits> {
             edits
         }
         Scheme::Spectral { motion, hybrid } => spectral(editor, motion, hybrid)?,
-    };
-    if recipe.finer != [1, 1] {
-        let cells = |axis: usize| (axes[axis].cells * recipe.finer[axis.min(1)]).to_string();
-        edits.push(edit("amr.n_cell", editor.per_axis(cells)));
-    }
-    Some(edits)
+    })
 }
 
 fn spectral(editor: &Editor, motion: Motion, hybrid: bool) -> Option<Edits> {
@@ -144,7 +215,7 @@ fn boundaries(editor: &Editor, new: impl Fn(&Axis, &'static str) -> &'static str
 }
 
 /// The keys that count steps, and so must follow a new step.
-pub(super) fn step_counts(editor: &Editor) -> Vec<&'static str> {
+fn step_counts(editor: &Editor) -> Vec<&'static str> {
     let mut keys = Vec::new();
     if editor
         .given("warpx.zmax_plasma_to_compute_max_step")
@@ -163,7 +234,7 @@ pub(super) fn step_counts(editor: &Editor) -> Vec<&'static str> {
 
 /// The cells of the narrowest box along an axis (`AMReX_AmrMesh.cpp`). With more ranks than boxes,
 /// AMReX cuts them further.
-pub(super) fn smallest_box(editor: &Editor, axis: &Axis) -> usize {
+fn smallest_box(editor: &Editor, axis: &Axis) -> usize {
     let size = |stem: &str, default: usize| {
         let own = format!("{stem}_{}", ["x", "y", "z"][axis.deck_index]);
         let given = editor.number(&own).or_else(|| editor.number(stem));
@@ -182,7 +253,7 @@ pub(super) fn smallest_box(editor: &Editor, axis: &Axis) -> usize {
 }
 
 /// The guard cells on one of our axes (`GuardCellManager.cpp`). For PSATD, an upper bound.
-pub(super) fn guard_cells(setup: &Setup, axis: usize) -> usize {
+fn guard_cells(setup: &Setup, axis: usize) -> usize {
     let (follows, stencil) = match &setup.solver {
         Solver::Psatd(psatd) => (
             setup.grid.is_galilean() || psatd.comoving != [0.0; 3],
@@ -203,7 +274,7 @@ pub(super) fn guard_cells(setup: &Setup, axis: usize) -> usize {
 }
 
 /// WarpX stops if a box is no wider than its guard cells (`WarpXInitData.cpp`).
-pub(super) fn guard_cells_fit(editor: &Editor, new: &Problem) -> bool {
+fn guard_cells_fit(editor: &Editor, new: &Problem) -> bool {
     new.axes.iter().enumerate().all(|(index, axis)| {
         let guard = guard_cells(new.setup(), index);
         guard < smallest_box(editor, axis) || guard <= guard_cells(editor.base.setup(), index)

@@ -29,7 +29,7 @@ pub(super) fn notes(base: &Problem, growth: &Growth, needs_change: bool) -> Vec<
             )
         }),
         (needs_change && !base.refusals.is_empty()).then(|| {
-            "WarpX would refuse the deck as it is, and only options that it accepts are offered.".into()
+            "Its code would refuse the deck as it is, and only options that it accepts are offered.".into()
         }),
     ];
     let own = base.notes.iter().cloned();
