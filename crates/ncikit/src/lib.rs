@@ -20,8 +20,13 @@
 //! so Nyquist is 0.5. `growth_per_step` is Γ·Δt of the amplitude, and `growth_rate` is Γ/ωp.
 //! Jobs run on the current `rayon` thread pool.
 
+// The command line names the jobs as any other program would.
+extern crate self as ncikit;
+
 pub mod advise;
 pub mod check;
+#[doc(hidden)]
+pub mod cli;
 pub mod growth;
 pub mod light;
 pub mod map;

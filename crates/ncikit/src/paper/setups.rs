@@ -6,7 +6,8 @@ use ncikit_theory::Peak;
 use crate::model::{growth_rate, unresolved};
 use crate::{Deck, Error, ErrorKind, Model, ModelOptions, Result, verify};
 
-/// A native file, built in. The folder `examples` here is a link to the repository's.
+/// A native file, built in. A packed crate holds nothing from outside its own folder, so `examples`
+/// here is a copy of the repository's, and `tests/test_packaging.py` keeps the two the same.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Example {
     pub name: &'static str,

@@ -1,10 +1,13 @@
 //! The command line: arguments in, a library job, text or JSON out.
+//!
+//! It is part of the library so that the Python package can install the same command.
 
 mod arguments;
 mod commands;
 mod console;
 mod results;
 
+use std::ffi::OsString;
 use std::path::Path;
 use std::process::ExitCode;
 
@@ -51,8 +54,8 @@ fn run(cli: Cli) -> Result<ExitCode> {
 }
 
 /// The command line, with a hint if a deck stands where the command should.
-fn parse() -> Result<Cli> {
-    Cli::try_parse().or_else(|error| match error.get(ContextKind::InvalidSubcommand) {
+fn parse(words: Vec<OsString>) -> Result<Cli> {
+    Cli::try_parse_from(words).or_else(|error| match error.get(ContextKind::InvalidSubcommand) {
         Some(ContextValue::String(word)) if Path::new(word).is_file() => Err(format!(
             "{word:?} is a file. Put a command before it, as in `ncikit check DECK`"
         )
@@ -61,8 +64,10 @@ fn parse() -> Result<Cli> {
     })
 }
 
-fn main() -> ExitCode {
-    parse().and_then(run).unwrap_or_else(|error| {
+/// Runs a command line, whose first word is the program's name. It takes over the process: its
+/// standard streams, its signals and its global thread pool.
+pub fn main(words: Vec<OsString>) -> ExitCode {
+    parse(words).and_then(run).unwrap_or_else(|error| {
         console::remark(format_args!("error: {error}"));
         ExitCode::from(2)
     })

@@ -4,9 +4,9 @@ use std::process::ExitCode;
 use ncikit::Figure;
 use ncikit::check::{self, Verdict};
 
-use crate::arguments::{DeckArguments, ModelArguments, OutputArguments};
-use crate::console::wrote;
-use crate::{Console, Result};
+use crate::cli::arguments::{DeckArguments, ModelArguments, OutputArguments};
+use crate::cli::console::wrote;
+use crate::cli::{Console, Result};
 
 /// Say whether the run will blow up, at which k, and how soon
 #[derive(clap::Args)]

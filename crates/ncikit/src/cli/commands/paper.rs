@@ -3,8 +3,8 @@ use std::process::ExitCode;
 
 use ncikit::paper;
 
-use crate::console::with_progress;
-use crate::{Console, Result};
+use crate::cli::console::with_progress;
+use crate::cli::{Console, Result};
 
 /// Recompute the figures and claims of Xu et al. 2013, and answer its open questions
 ///

@@ -2,8 +2,8 @@ use std::process::ExitCode;
 
 use ncikit::show;
 
-use crate::arguments::DeckArguments;
-use crate::{Console, Result};
+use crate::cli::arguments::DeckArguments;
+use crate::cli::{Console, Result};
 
 /// Show the deck as ncikit reads it, with the defaults that were filled in
 #[derive(clap::Args)]

@@ -6,9 +6,9 @@ use std::path::PathBuf;
 use ncikit::{Figure, Output};
 use serde::Serialize;
 
-use crate::Result;
-use crate::arguments::OutputArguments;
-use crate::console::{write_json, wrote};
+use crate::cli::Result;
+use crate::cli::arguments::OutputArguments;
+use crate::cli::console::{write_json, wrote};
 
 const FORMATS: &[&str] = &["csv", "json", "png", "svg"];
 

@@ -4,9 +4,9 @@ use std::process::ExitCode;
 use ncikit::Figure;
 use ncikit::verify::{self, Precision};
 
-use crate::arguments::{DeckArguments, ModelArguments, OutputArguments, fraction};
-use crate::console::{with_progress, wrote};
-use crate::{Console, Result};
+use crate::cli::arguments::{DeckArguments, ModelArguments, OutputArguments, fraction};
+use crate::cli::console::{with_progress, wrote};
+use crate::cli::{Console, Result};
 
 /// Test the prediction in the built-in PIC engine, in a small box. Exits with 1 if they disagree
 #[derive(clap::Args)]

@@ -9,7 +9,7 @@ use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use ncikit::Output;
 use serde::Serialize;
 
-use crate::Result;
+use crate::cli::Result;
 
 pub struct Console {
     pub json: bool,

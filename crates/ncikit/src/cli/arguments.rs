@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use ncikit::{Deck, Model, ModelOptions, Output};
 
-use crate::Result;
+use crate::cli::Result;
 
 #[derive(clap::Args)]
 pub struct DeckArguments {

@@ -2,9 +2,9 @@ use std::process::ExitCode;
 
 use ncikit::modes;
 
-use crate::arguments::{DeckArguments, ModelArguments, fraction};
-use crate::results::ResultFiles;
-use crate::{Console, Result};
+use crate::cli::arguments::{DeckArguments, ModelArguments, fraction};
+use crate::cli::results::ResultFiles;
+use crate::cli::{Console, Result};
 
 /// Show where the light modes meet the beam modes, and how fast each resonance grows
 ///

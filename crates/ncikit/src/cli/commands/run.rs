@@ -8,9 +8,9 @@ use ncikit::run::{self, Precision};
 use signal_hook::consts::{SIGINT, SIGTERM};
 use signal_hook::flag;
 
-use crate::arguments::{DeckArguments, OutputArguments};
-use crate::console::with_progress;
-use crate::{Console, Result};
+use crate::cli::arguments::{DeckArguments, OutputArguments};
+use crate::cli::console::with_progress;
+use crate::cli::{Console, Result};
 
 /// Run the deck's plasma in the built-in PIC engine, in a periodic box
 #[derive(clap::Args)]

@@ -2,10 +2,10 @@ use std::process::ExitCode;
 
 use ncikit::scan::{self, Vary};
 
-use crate::arguments::{DeckArguments, ModelArguments};
-use crate::console::with_progress;
-use crate::results::ResultFiles;
-use crate::{Console, Result};
+use crate::cli::arguments::{DeckArguments, ModelArguments};
+use crate::cli::console::with_progress;
+use crate::cli::results::ResultFiles;
+use crate::cli::{Console, Result};
 
 /// Repeat the check over one or two settings, and find the least growth
 #[derive(clap::Args)]

@@ -15,7 +15,7 @@ mod verify;
 
 use std::process::ExitCode;
 
-use crate::{Console, Result};
+use crate::cli::{Console, Result};
 
 macro_rules! commands {
     ($($variant:ident => $module:ident,)*) => {
@@ -52,8 +52,11 @@ commands! {
 impl Command {
     /// What `ncikit` alone stands for.
     pub fn without_arguments() -> Self {
-        let cli =
-            <crate::Cli as clap::Parser>::parse_from(["ncikit", "check", ncikit::Deck::TABLE1]);
+        let cli = <crate::cli::Cli as clap::Parser>::parse_from([
+            "ncikit",
+            "check",
+            ncikit::Deck::TABLE1,
+        ]);
         cli.command.expect("a command was given")
     }
 }

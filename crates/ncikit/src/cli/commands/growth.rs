@@ -1,7 +1,7 @@
 use std::process::ExitCode;
 
-use crate::arguments::{DeckArguments, ModelArguments, fraction};
-use crate::{Console, Result};
+use crate::cli::arguments::{DeckArguments, ModelArguments, fraction};
+use crate::cli::{Console, Result};
 
 /// Give the growth rate and frequency of one mode
 #[derive(clap::Args)]

@@ -2,9 +2,9 @@ use std::process::ExitCode;
 
 use ncikit::light;
 
-use crate::arguments::DeckArguments;
-use crate::results::ResultFiles;
-use crate::{Console, Result};
+use crate::cli::arguments::DeckArguments;
+use crate::cli::results::ResultFiles;
+use crate::cli::{Console, Result};
 
 /// Show what the scheme costs a laser: errors in the speed of light, and what the filters leave
 #[derive(clap::Args)]

@@ -4,9 +4,9 @@ use std::process::ExitCode;
 use ncikit::Figure;
 use ncikit::map::{self, Map};
 
-use crate::arguments::{DeckArguments, ModelArguments, OutputArguments};
-use crate::console::{with_progress, wrote};
-use crate::{Console, Result};
+use crate::cli::arguments::{DeckArguments, ModelArguments, OutputArguments};
+use crate::cli::console::{with_progress, wrote};
+use crate::cli::{Console, Result};
 
 /// Write the growth over all k, as an array or a picture
 #[derive(clap::Args)]

@@ -4,9 +4,9 @@ use std::process::ExitCode;
 use ncikit::Output;
 use ncikit::advise::{self, Options};
 
-use crate::arguments::{DeckArguments, OutputArguments};
-use crate::console::{remark, with_progress, wrote};
-use crate::{Console, Result};
+use crate::cli::arguments::{DeckArguments, OutputArguments};
+use crate::cli::console::{remark, with_progress, wrote};
+use crate::cli::{Console, Result};
 
 /// Find the cheapest edits to the deck that make the run stable
 #[derive(clap::Args)]
