@@ -15,18 +15,26 @@
 //! ```
 
 mod axes;
+mod code;
 mod deck;
+#[allow(dead_code)]
+mod draft;
 mod error;
 mod native;
+#[allow(dead_code)]
+mod options;
 mod overrides;
 mod problem;
+mod reader;
 mod source;
 mod vary;
 mod warpx;
 
-pub use deck::{Code, Deck};
+pub use code::Code;
+pub use deck::Deck;
 pub use error::{Error, ErrorKind, Result};
 pub use native::to_toml;
+pub use options::OPTIONS;
 pub use overrides::Override;
-pub use problem::{Axis, Crossing, Place, Problem, Setting, Units, Unmodelled, Window};
+pub use problem::{Axis, Bunch, Crossing, Place, Problem, Setting, Units, Unmodelled, Window};
 pub use source::{Encoding, MAX_DECK_BYTES, Source, Span};

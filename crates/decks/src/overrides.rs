@@ -43,6 +43,11 @@ impl Override {
         &self.source.text()[..self.equals]
     }
 
+    /// Whether this is one of the [`OPTIONS`](crate::OPTIONS), as against a key of the deck.
+    pub fn is_option(&self) -> bool {
+        self.key().starts_with("--")
+    }
+
     pub fn value(&self) -> &str {
         &self.source.text()[self.equals + 1..]
     }

@@ -2,7 +2,7 @@
 
 use ncikit_setup::Setup;
 
-use crate::deck::Code;
+use crate::code::Code;
 use crate::error::{Error, ErrorKind, Result};
 use crate::source::Span;
 
@@ -29,10 +29,14 @@ pub struct Problem {
     pub window: Option<Window>,
     /// The shortest laser wavelength in the simulation's frame, in the units of the set-ups.
     pub laser_wavelength: Option<f64>,
+    /// The beams and other compact bunches, which are no uniform plasma.
+    pub bunches: Vec<Bunch>,
     /// Each setting that bears on the answer, in the deck's own terms.
     pub settings: Vec<Setting>,
     /// A sentence for each approximation, and for anything that the deck's own code would refuse.
     pub notes: Vec<String>,
+    /// The notes that are reasons to doubt the verdict, such as a flow that the deck does not show.
+    pub doubts: Vec<String>,
     /// Schemes without a model. The set-ups then hold a stand-in, good for display only.
     pub unmodelled: Vec<Unmodelled>,
     /// What the deck's own code would stop at, though the meaning is clear. Each has a note too.
@@ -90,6 +94,16 @@ pub struct Crossing {
     pub steps: u64,
     /// As [`Problem::places`]. They may be denser than any that the run itself meets.
     pub places: Vec<Place>,
+}
+
+/// A compact bunch of charged particles. It radiates where it outruns the grid's light.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Bunch {
+    pub name: String,
+    /// The mean γv on our axes, in the simulation's frame.
+    pub u: [f64; 3],
+    /// Its rms length along its motion, in the units of the set-ups, if the deck tells.
+    pub length: Option<f64>,
 }
 
 /// A moving window.

@@ -22,12 +22,15 @@ impl Deck {
     /// What the command line calls [`Deck::table1`].
     pub const TABLE1: &str = "table1";
 
+    /// What [`Deck::with_option`] takes: each option's name, the name of its value, and its help.
+    pub const OPTIONS: &[[&str; 3]] = ncikit_decks::OPTIONS;
+
     /// Reads a file, and tells its format from the content.
     pub fn read(path: impl AsRef<Path>) -> Result<Self> {
         Self::from_parsed(ncikit_decks::Deck::read(path, None))
     }
 
-    /// Reads a file in the format of `code`: `native` or `warpx`.
+    /// Reads a file in the format of `code`, as `--code` names it: `native`, `warpx` and so on.
     pub fn read_as(path: impl AsRef<Path>, code: &str) -> Result<Self> {
         let code: Code = code.parse().map_err(Error::deck)?;
         let mut deck = Self::from_parsed(ncikit_decks::Deck::read(path, Some(code)))?;
@@ -69,6 +72,12 @@ impl Deck {
         self
     }
 
+    /// Says what the deck cannot, as `--shape 2` or `--gamma 15` do on the command line:
+    /// `with_option("shape", "2")`. A job refuses an option that the deck has no use for.
+    pub fn with_option(self, name: &str, value: &str) -> Self {
+        self.with(&format!("--{}", name.trim_start_matches('-')), value)
+    }
+
     /// Adds a command line's `key=value` words. A word without `=` continues the value before it.
     pub fn with_overrides(mut self, words: &[impl AsRef<str>]) -> Result<Self> {
         self.overrides
@@ -89,8 +98,11 @@ impl Deck {
 
     /// `ncikit COMMAND DECK key=value …`, quoted for a POSIX shell.
     pub(crate) fn command(&self, command: &str) -> String {
-        let overrides = self.overrides.iter();
-        let overrides = overrides.map(|given| format!(" {}", shell_word(&given.to_string())));
+        let (options, own): (Vec<_>, Vec<_>) = self.overrides.iter().partition(|o| o.is_option());
+        let overrides = options
+            .into_iter()
+            .chain(own)
+            .map(|given| format!(" {}", shell_word(&given.to_string())));
         format!(
             "ncikit {command} {}{}",
             self.words,

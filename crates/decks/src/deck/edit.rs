@@ -3,8 +3,9 @@
 use std::ops::Range;
 use std::path::Path;
 
-use super::{Deck, Parsed};
+use super::Deck;
 use crate::error::{Error, Result};
+use crate::options::Options;
 use crate::overrides::Override;
 use crate::source::{Encoding, Source, Span};
 
@@ -12,30 +13,25 @@ use crate::source::{Encoding, Source, Span};
 pub(crate) type Splice = (Range<usize>, String);
 
 impl Deck {
-    /// The value in force of a WarpX key, whether or not it bears on the answer.
+    /// The value in force of one of the deck's keys, whether or not it bears on the answer.
     pub fn given(&self, overrides: &[Override], key: &str) -> Option<Span> {
-        match &*self.parsed {
-            Parsed::Native(_) => None,
-            Parsed::Warpx(inputs) => inputs.given(&self.source, overrides, key),
-        }
+        let (_, own) = Options::split(overrides);
+        self.parsed.given(&self.source, &own, key)
     }
 
-    /// The first number of a WarpX key, whether or not it bears on the answer.
+    /// The first number of one of the deck's keys, whether or not it bears on the answer.
     pub fn first_number(&self, overrides: &[Override], key: &str) -> Option<f64> {
-        match &*self.parsed {
-            Parsed::Native(_) => None,
-            Parsed::Warpx(inputs) => inputs.first_number(&self.source, overrides, key),
-        }
+        let (_, own) = Options::split(overrides);
+        self.parsed.first_number(&self.source, &own, key)
     }
 
     /// The file that says by itself what this deck says with `overrides`, to be kept in `folder`.
     /// Comments, layout, line endings and encoding stay. The text is read back as a check.
+    /// Options such as `--shape` have no place in it, and must be given again.
     pub fn edited(&self, overrides: &[Override], folder: &Path) -> Result<Vec<u8>> {
         let wanted = self.resolve(overrides)?;
-        let mut splices = match &*self.parsed {
-            Parsed::Native(entries) => entries.splices(&self.source, overrides, &wanted)?,
-            Parsed::Warpx(inputs) => inputs.splices(&self.source, overrides, folder)?,
-        };
+        let (options, own) = Options::split(overrides);
+        let mut splices = self.parsed.splices(&self.source, &own, &wanted, folder)?;
         splices.sort_by_key(|(range, _)| (range.start, range.end));
         let old = self.source.text();
         let newline = if old.contains("\r\n") { "\r\n" } else { "\n" };
@@ -50,7 +46,7 @@ impl Deck {
         let encoding = self.source.encoding();
         let path = Some(folder.join("edited"));
         let is_faithful = Source::checked(self.name().into(), path, text.clone(), encoding)
-            .and_then(|source| Self::new(source, Some(self.code()))?.resolve(&[]))
+            .and_then(|source| Self::new(source, Some(self.code()))?.resolve(options.given()))
             .is_ok_and(|read| {
                 let setups = read.places.iter().map(|place| &place.setup);
                 setups.eq(wanted.places.iter().map(|place| &place.setup))

@@ -3,17 +3,19 @@
 mod build;
 mod edit;
 mod entries;
+mod format;
 mod reader;
 mod value;
 mod write;
 
 pub(crate) use build::{Built, build};
 pub(crate) use entries::{Entries, bare_names, is_key, split};
+pub(crate) use format::FORMAT;
 pub(crate) use value::Value;
 pub use write::to_toml;
 
 use crate::axes::{GRID_ACROSS, grid_moves_across, off_axis_note};
-use crate::deck::Code;
+use crate::code::Code;
 use crate::error::Result;
 use crate::overrides::Override;
 use crate::problem::{Axis, Place, Problem, Units, Unmodelled};
@@ -62,7 +64,9 @@ pub(crate) fn resolve(entries: &Entries, overrides: &[Override]) -> Result<Probl
         crossing: None,
         window: None,
         laser_wavelength: None,
+        bunches: Vec::new(),
         settings,
+        doubts: Vec::new(),
         unmodelled: unmodelled.into_iter().collect(),
         refusals: Vec::new(),
     })

@@ -12,7 +12,7 @@ use super::survey::{Site, sites};
 use super::timing::Timing;
 use super::{refusals, species, surroundings, unread};
 use crate::axes::{AxisOrder, GRID_ACROSS, drift_first, grid_moves_across, off_axis_note, reorder};
-use crate::deck::Code;
+use crate::code::Code;
 use crate::error::{Error, Result};
 use crate::problem::{Axis, Crossing, Place, Problem, Units, Window, steps_to_reach};
 
@@ -85,8 +85,10 @@ pub(super) fn problem<'a>(keys: &'a Keys<'a>) -> Result<Problem> {
         },
         window: parts.window(),
         laser_wavelength: wavelength.map(|wavelength| wavelength / units.length()),
+        bunches: Vec::new(),
         settings: Vec::new(),
         notes: Vec::new(),
+        doubts: Vec::new(),
         unmodelled: Vec::new(),
         refusals: Vec::new(),
     };

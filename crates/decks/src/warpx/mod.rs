@@ -7,6 +7,7 @@
 mod assemble;
 mod edit;
 mod elements;
+mod format;
 mod formula;
 mod functions;
 mod geometry;
@@ -27,6 +28,7 @@ mod unread;
 
 use std::sync::Arc;
 
+pub(crate) use format::FORMAT;
 use keys::Keys;
 use table::{Reader, Table};
 

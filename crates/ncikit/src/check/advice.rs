@@ -25,7 +25,8 @@ pub(super) fn suggestions(check: &Check, deck: &Deck, problem: &Problem) -> Vec<
         .other
         .iter()
         .find_map(|other| other.largest_stable_step);
-    let step = step.map_or(String::new(), |step| step_override(problem, step) + " ");
+    let step = step.and_then(|step| step_override(problem, step));
+    let step = step.map_or(String::new(), |step| step + " ");
     if !step.is_empty() {
         suggest("Shorten the step:", "check", &step);
     }
@@ -70,8 +71,9 @@ pub(super) fn suggestions(check: &Check, deck: &Deck, problem: &Problem) -> Vec<
         // No charge-conserving deposit works on a moving grid.
         let direct = match problem.code {
             _ if setup.deposit == Deposit::Direct => "",
-            Code::Native => "deposit=direct ",
             Code::Warpx => "algo.current_deposition=direct ",
+            code if code == Code::Native => "deposit=direct ",
+            _ => "",
         };
         let why = "See what a Galilean grid gives, from at rest to moving with the plasma:";
         suggest(
@@ -105,18 +107,16 @@ fn has_stop_time(problem: &Problem) -> bool {
 }
 
 /// The override that gives the deck this step, by the key that sets it now.
-fn step_override(problem: &Problem, step: f64) -> String {
-    let cfl = problem
-        .setting("warpx.cfl")
-        .filter(|_| problem.step_follows_limit);
-    match (
-        problem.code,
-        cfl.and_then(|cfl| cfl.value.parse::<f64>().ok()),
-    ) {
-        (Code::Native, _) => format!("dt={}", significant(step, 15)),
-        (Code::Warpx, Some(cfl)) => {
-            format!("warpx.cfl={}", rounded_down(cfl * step / problem.dt, 4))
-        }
-        (Code::Warpx, None) => format!("warpx.const_dt={step:e}"),
+fn step_override(problem: &Problem, step: f64) -> Option<String> {
+    if problem.code == Code::Native {
+        return Some(format!("dt={}", significant(step, 15)));
     }
+    if problem.code == Code::Warpx && !problem.step_follows_limit {
+        return Some(format!("warpx.const_dt={step:e}"));
+    }
+    problem.code.step_keys().iter().find_map(|key| {
+        let value: f64 = problem.setting(key)?.value.parse().ok()?;
+        let shorter = rounded_down(value * step / problem.dt, 4);
+        (shorter > 0.0).then(|| format!("{key}={shorter}"))
+    })
 }

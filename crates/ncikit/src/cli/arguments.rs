@@ -8,14 +8,16 @@ use crate::cli::Result;
 
 #[derive(clap::Args)]
 pub struct DeckArguments {
-    /// A WarpX input deck, a native TOML file, or `table1` for the built-in example
+    /// An input deck of a PIC code, a native TOML file, or `table1` for the built-in example
     deck: PathBuf,
     /// Overrides, in the deck's own keys and syntax
     #[arg(value_name = "KEY=VALUE", allow_negative_numbers = true)]
     overrides: Vec<String>,
-    /// The deck's format, native or warpx [default: told from the content]
+    /// The deck's format, such as native or warpx [default: told from the content]
     #[arg(long, display_order = 90)]
     code: Option<String>,
+    #[command(flatten)]
+    options: DeckOptions,
 }
 
 impl DeckArguments {
@@ -25,7 +27,50 @@ impl DeckArguments {
             Some(code) => Deck::read_as(&self.deck, code)?,
             None => Deck::read(&self.deck)?,
         };
-        Ok(deck.with_overrides(&self.overrides)?)
+        Ok(self.options.apply(deck.with_overrides(&self.overrides)?))
+    }
+}
+
+/// Those of [`Deck::OPTIONS`] that were given, each with its value.
+pub struct DeckOptions(Vec<(&'static str, String)>);
+
+impl DeckOptions {
+    pub fn apply(&self, deck: Deck) -> Deck {
+        let given = self.0.iter();
+        given.fold(deck, |deck, (name, value)| deck.with_option(name, value))
+    }
+}
+
+impl clap::Args for DeckOptions {
+    fn augment_args(command: clap::Command) -> clap::Command {
+        command.args(Deck::OPTIONS.iter().map(|&[name, value, help]| {
+            clap::Arg::new(name)
+                .long(name)
+                .value_name(value)
+                .help(help)
+                .help_heading("What a deck cannot say")
+                .allow_negative_numbers(true)
+                .overrides_with(name)
+        }))
+    }
+
+    fn augment_args_for_update(command: clap::Command) -> clap::Command {
+        Self::augment_args(command)
+    }
+}
+
+impl clap::FromArgMatches for DeckOptions {
+    fn from_arg_matches(matches: &clap::ArgMatches) -> std::result::Result<Self, clap::Error> {
+        let given = |&[name, ..]: &[_; 3]| Some((name, matches.get_one::<String>(name)?.clone()));
+        Ok(Self(Deck::OPTIONS.iter().filter_map(given).collect()))
+    }
+
+    fn update_from_arg_matches(
+        &mut self,
+        matches: &clap::ArgMatches,
+    ) -> std::result::Result<(), clap::Error> {
+        self.0.extend(Self::from_arg_matches(matches)?.0);
+        Ok(())
     }
 }
 

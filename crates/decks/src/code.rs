@@ -1,0 +1,112 @@
+//! The codes whose decks are read, and how one is told from another.
+
+use std::fmt;
+use std::str::FromStr;
+
+use crate::error::{Error, Result};
+use crate::reader::Format;
+use crate::source::Source;
+
+macro_rules! codes {
+    ($($(#[$doc:meta])* $variant:ident => $format:expr,)*) => {
+        /// The code whose format a deck is in.
+        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+        pub enum Code {
+            $($(#[$doc])* $variant,)*
+        }
+
+        impl Code {
+            pub const ALL: &[Self] = &[$(Self::$variant,)*];
+
+            pub(crate) fn format(self) -> &'static Format {
+                match self {
+                    $(Self::$variant => &$format,)*
+                }
+            }
+        }
+    };
+}
+
+// A new code is one line here, and a module that holds its `Format`.
+codes! {
+    /// ncikit's own TOML file.
+    Native => crate::native::FORMAT,
+    Warpx => crate::warpx::FORMAT,
+}
+
+impl Code {
+    /// As `--code` takes it.
+    pub fn name(self) -> &'static str {
+        self.format().name
+    }
+
+    /// As prose spells it.
+    pub fn title(self) -> &'static str {
+        self.format().title
+    }
+
+    /// The keys to which the time step is proportional. The first that a problem lists is in force.
+    pub fn step_keys(self) -> &'static [&'static str] {
+        self.format().step_keys
+    }
+
+    /// The code with the most landmarks in the text.
+    pub(crate) fn detect(source: &Source) -> Result<Self> {
+        let text = source.text();
+        if lines(text).any(|line| line.starts_with("import ") || line.starts_with("from pywarpx")) {
+            return Err(
+                Error::new("this is a Python script, and ncikit does not execute decks")
+                    .in_file(source.name())
+                    .with_help("a PICMI script writes a WarpX deck with `sim.write_input_file()`"),
+            );
+        }
+        let counts = Self::ALL
+            .iter()
+            .map(|&code| ((code.format().landmarks)(text), code));
+        match counts.max_by_key(|(count, _)| *count) {
+            Some((1.., code)) => Ok(code),
+            _ => Err(
+                Error::new("this does not look like a deck of any code that ncikit reads")
+                    .in_file(source.name())
+                    .with_help(format!("name the format with --code: {}", Self::names())),
+            ),
+        }
+    }
+
+    fn names() -> String {
+        let names: Vec<_> = Self::ALL.iter().map(|code| code.name()).collect();
+        names.join(", ")
+    }
+}
+
+/// The lines of a text, trimmed, but for those that start with `#`.
+pub(crate) fn lines(text: &str) -> impl Iterator<Item = &str> {
+    let lines = text.lines().map(str::trim);
+    lines.filter(|line| !line.starts_with('#'))
+}
+
+/// How many lines start with one of `words`, as a key, a key's first part or a `[section]`.
+pub(crate) fn lines_that_start_with(text: &str, words: &[&str]) -> usize {
+    let heads = lines(text).filter_map(|line| {
+        line.trim_start_matches(['[', ' ', '"'])
+            .split(['.', ']', '=', ' ', '\t'])
+            .next()
+    });
+    heads.filter(|head| words.contains(head)).count()
+}
+
+impl FromStr for Code {
+    type Err = Error;
+
+    fn from_str(name: &str) -> Result<Self> {
+        let mut codes = Self::ALL.iter().copied();
+        let found = codes.find(|code| code.name().eq_ignore_ascii_case(name));
+        found.ok_or_else(|| Error::new(format!("unknown code `{name}`: use {}", Self::names())))
+    }
+}
+
+impl fmt::Display for Code {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(self.name())
+    }
+}
