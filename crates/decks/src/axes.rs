@@ -1,6 +1,6 @@
 //! Turns a set-up from the deck's order of axes to ours, which has the drift first.
 
-use ncikit_setup::{Gather, Setup, Solver, Species};
+use ncikit_setup::{Extended, Fitted, Gather, Setup, Solver, Species};
 
 /// For each of our axes, the deck's: the simulated ones, and then the others.
 pub(crate) type AxisOrder = [usize; 3];
@@ -38,12 +38,12 @@ pub(crate) fn drift_first(
 }
 
 pub(crate) fn reorder(setup: &mut Setup, order: AxisOrder) {
-    fn pick<T: Copy>(values: &mut [T], order: AxisOrder) {
+    fn pick<T: Clone>(values: &mut [T], order: AxisOrder) {
         let old = values.to_vec();
         values
             .iter_mut()
             .zip(order)
-            .for_each(|(value, from)| *value = old[from]);
+            .for_each(|(value, from)| *value = old[from].clone());
     }
     if order == [0, 1, 2] {
         return;
@@ -51,17 +51,39 @@ pub(crate) fn reorder(setup: &mut Setup, order: AxisOrder) {
     pick(&mut setup.grid.cell, order);
     pick(&mut setup.grid.cells, order);
     pick(&mut setup.grid.velocity, order);
-    pick(&mut setup.filter.passes, order);
-    pick(&mut setup.field_filter.passes, order);
+    let follow =
+        |axis: &mut usize| *axis = order.iter().position(|old| old == axis).unwrap_or(*axis);
+    for filter in [&mut setup.filter, &mut setup.field_filter] {
+        pick(&mut filter.passes, order);
+        pick(&mut filter.kernel, order);
+        filter
+            .taper
+            .iter_mut()
+            .for_each(|taper| follow(&mut taper.axis));
+    }
     pick(&mut setup.background.e, order);
     pick(&mut setup.background.b, order);
     if is_mirror(order) {
         // B is an axial vector.
         setup.background.b = setup.background.b.map(|b| 0.0 - b);
     }
-    if let Solver::Psatd(psatd) = &mut setup.solver {
-        pick(&mut psatd.order, order);
-        pick(&mut psatd.comoving, order);
+    match &mut setup.solver {
+        Solver::Psatd(psatd) => {
+            pick(&mut psatd.order, order);
+            pick(&mut psatd.comoving, order);
+        }
+        Solver::HighOrder { order: orders } => pick(orders, order),
+        Solver::Extended(Extended::Lehe { axis }) | Solver::Fitted(Fitted { axis, .. }) => {
+            follow(axis)
+        }
+        Solver::Custom(stencil) => {
+            pick(&mut stencil.faraday, order);
+            pick(&mut stencil.ampere, order);
+            pick(&mut stencil.corner, order);
+            pick(&mut stencil.beta, order);
+            stencil.beta.iter_mut().for_each(|row| pick(row, order));
+        }
+        _ => {}
     }
     if let Some(centering) = &mut setup.current_centering {
         pick(centering, order);

@@ -136,8 +136,12 @@ fn unmodelled(problem: &Problem) -> Vec<String> {
 /// A name from the native file, as prose spells it.
 fn proper(name: &str) -> String {
     match name {
-        "ckc" | "pstd" | "psatd" => name.to_uppercase(),
-        "uniform" | "centered" | "direct" => name.into(),
+        "ckc" | "pstd" | "psatd" | "wt" => name.to_uppercase(),
+        "uniform" | "centered" | "direct" | "custom" | "high-order" | "bump" | "dual" => {
+            name.into()
+        }
+        "btis3" => "B-TIS3".into(),
+        "grassi-spl" => "GrassiSpL".into(),
         person => person[..1].to_uppercase() + &person[1..],
     }
 }
@@ -152,12 +156,27 @@ pub(crate) fn describe_scheme(setup: &Setup) -> String {
         solver += &format!(", Galilean at {} c", significant(setup.grid.velocity[0], 6));
     }
     if let ncikit_setup::Solver::Psatd(psatd) = &setup.solver {
+        if let Some(jrhom) = psatd.jrhom {
+            solver += &format!(", JRhom {jrhom}");
+        }
         if psatd.averaging {
             solver += ", time-averaged";
         }
         if psatd.comoving != [0.0; 3] {
             solver += &format!(", comoving at {} c", significant(psatd.comoving[0], 6));
         }
+    }
+    if setup.light_speed != 1.0 {
+        solver += &format!(", light at {} c", setup.light_speed);
+    }
+    if let Some(friedman) = setup.friedman {
+        solver += &format!(", Friedman filter (θ = {})", friedman.theta);
+    }
+    if setup.cleaning {
+        solver += ", div E cleaning";
+    }
+    if setup.match_current {
+        solver += ", matched current";
     }
     if setup.current_centering.is_some() {
         solver += ", hybrid grid";
@@ -172,6 +191,17 @@ pub(crate) fn describe_scheme(setup: &Setup) -> String {
                 passes => format!("{} passes", joined(passes, " × ")),
             }),
             (filter.compensator != Compensator::None).then(|| "compensated".into()),
+            (filter.cross > 0).then(|| format!("{} × cross", filter.cross)),
+            (!filter.strides.is_empty())
+                .then(|| format!("strides {}", joined(&filter.strides, " "))),
+            filter
+                .kernel
+                .iter()
+                .any(|kernel| !kernel.is_empty())
+                .then(|| "own kernel".into()),
+            filter
+                .taper
+                .map(|taper| format!("taper from {} of Nyquist", taper.limit)),
             filter.gaussian.map(|width| format!("Gaussian {width}")),
             filter.cutoff.map(|cutoff| format!("cutoff {cutoff}")),
         ];

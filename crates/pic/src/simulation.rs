@@ -30,6 +30,7 @@ impl Simulation {
     /// Loads the plasma. Hold [`memory_needed`] against the machine's memory first.
     pub fn new(setup: &Setup, options: Options) -> Result<Self, Error> {
         setup.validate()?;
+        refuse_missing_schemes(setup)?;
         particles::check_step(setup)?;
         if memory_needed(setup, &options) > 1 << 47 {
             return Err(Error::TooLarge);
@@ -163,6 +164,35 @@ impl Simulation {
             .then_some(())
             .ok_or(Error::PerturbationNotFinite)
     }
+}
+
+fn refuse_missing_schemes(setup: &Setup) -> Result<(), ncikit_setup::Invalid> {
+    use ncikit_setup::{Gather, Solver};
+    let is_tapered = setup.filter.is_spectral() || setup.field_filter.is_spectral();
+    let missing = [
+        ("scheme.friedman", setup.friedman.is_some()),
+        ("scheme.cleaning", setup.cleaning),
+        ("scheme.match_current", setup.matches_current()),
+        (
+            "scheme.gather",
+            matches!(setup.gather, Gather::Wt | Gather::Btis3),
+        ),
+        (
+            "scheme.jrhom",
+            matches!(&setup.solver, Solver::Psatd(psatd) if psatd.jrhom.is_some()),
+        ),
+        ("filter.taper", is_tapered && !setup.solver.is_spectral()),
+    ];
+    missing
+        .into_iter()
+        .find(|case| case.1)
+        .map_or(Ok(()), |(key, _)| {
+            Err(ncikit_setup::Invalid {
+                key: key.into(),
+                species: None,
+                reason: "is not in the engine".into(),
+            })
+        })
 }
 
 /// On a hybrid grid the particles both gather and deposit at the nodes.

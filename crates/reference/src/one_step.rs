@@ -128,6 +128,7 @@ impl Oscillator {
             order: setup.shape,
             staggered: false,
             centering: None,
+            smear: None,
         };
         let wavenumber = TAU * (k[0] + nu as f64) * setup.dt / setup.grid.cell[0];
         Self {
@@ -172,7 +173,9 @@ impl Oscillator {
         let (own, bunching) = match deposit {
             Deposit::Direct => (mid_speed, mid_displacement),
             _ if self.axis == 0 => (moved - displacement, Wide::zero()),
-            Deposit::Esirkepov => (wide(a.cos()) * mid_speed, spread * mid_displacement),
+            Deposit::Esirkepov | Deposit::Vay => {
+                (wide(a.cos()) * mid_speed, spread * mid_displacement)
+            }
             Deposit::Villasenor => (
                 spread * mid_speed,
                 spread * mid_displacement - imaginary(bend) * mid_speed,

@@ -1,4 +1,4 @@
-//! Smoothing filters: three-point passes on any grid, and radial ones for spectral solvers.
+//! Smoothing filters: convolutions on the grid, and responses applied in Fourier space.
 
 use crate::{Grid, Wavenumber};
 use std::f64::consts::PI;
@@ -10,6 +10,13 @@ pub struct Filter {
     pub passes: [usize; 3],
     /// One more pass on each smoothed axis, which restores the long waves.
     pub compensator: Compensator,
+    /// Passes that average over all axes at once, as EPOCH's do: 1 − Σ sin²(kΔ/2)/dims.
+    pub cross: usize,
+    /// All of the above is done once for each of these spacings of its points. None means 1.
+    pub strides: Vec<usize>,
+    /// A further symmetric kernel on each axis: its centre, and then one side. Empty for none.
+    pub kernel: [Vec<f64>; 3],
+    pub taper: Option<Taper>,
     /// The width a of exp(−|k|²/a²), in units of Nyquist along the drift.
     pub gaussian: Option<f64>,
     /// The largest |k| that is kept, in units of Nyquist along the drift.
@@ -27,52 +34,133 @@ pub enum Compensator {
     Weight(f64),
 }
 
-/// The convolution with (side, 1 − 2·side, side) along one axis, applied `repeats` times.
+/// OSIRIS's `filter_current`: 1 up to `limit`, and then a cos² ramp that reaches zero `width` later,
+/// both in units of Nyquist on `axis`.
 #[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Taper {
+    pub axis: usize,
+    pub limit: f64,
+    pub width: f64,
+}
+
+/// A symmetric convolution, applied `repeats` times.
+#[derive(Clone, Debug, PartialEq)]
 pub struct Pass {
-    pub side: f64,
+    /// The axes along which it has neighbours. With several, it is a cross.
+    pub axes: Vec<usize>,
+    /// Each distance in cells, and the weight of every neighbour at that distance.
+    pub sides: Vec<(usize, f64)>,
+    /// The sum of all the weights.
+    pub gain: f64,
     pub repeats: usize,
+}
+
+impl Pass {
+    /// The weight of the point itself.
+    pub fn centre(&self) -> f64 {
+        let sides: f64 = self.sides.iter().map(|side| side.1).sum();
+        self.gain - 2.0 * self.axes.len() as f64 * sides
+    }
+
+    fn response(&self, k: Wavenumber) -> f64 {
+        let loss = |&axis: &usize| -> f64 {
+            let each = |&(distance, weight): &(usize, f64)| {
+                4.0 * weight * (PI * k[axis] * distance as f64).sin().powi(2)
+            };
+            self.sides.iter().map(each).sum()
+        };
+        (self.gain - self.axes.iter().map(loss).sum::<f64>()).powi(self.repeats as i32)
+    }
 }
 
 impl Filter {
     pub fn is_identity(&self) -> bool {
-        self.passes == [0; 3] && !self.is_radial()
+        self.stages(3).is_empty() && !self.is_spectral()
     }
 
     /// Whether a part of the filter can be applied in Fourier space only.
-    pub fn is_radial(&self) -> bool {
-        self.gaussian.is_some() || self.cutoff.is_some()
+    pub fn is_spectral(&self) -> bool {
+        self.gaussian.is_some() || self.cutoff.is_some() || self.taper.is_some()
     }
 
-    /// The three-point passes along an axis.
-    pub fn three_point_passes(&self, axis: usize) -> impl Iterator<Item = Pass> + use<> {
-        let repeats = self.passes[axis];
-        let weight = match self.compensator {
-            Compensator::None => None,
-            Compensator::Matched => Some(repeats as f64),
-            Compensator::Weight(weight) => Some(weight),
+    /// Adds a symmetric kernel on one axis, given as its centre and then one side.
+    pub fn convolve(&mut self, axis: usize, kernel: &[f64]) {
+        let own = match std::mem::take(&mut self.kernel[axis]) {
+            own if own.is_empty() => vec![1.0],
+            own => own,
         };
-        let compensation = weight.map(|weight| Pass {
-            side: -weight / 4.0,
-            repeats: 1,
-        });
-        [
-            Some(Pass {
-                side: 0.25,
-                repeats,
-            }),
-            compensation,
-        ]
-        .into_iter()
-        .flatten()
-        .filter(move |_| repeats > 0)
+        let reach = own.len() as isize - 1;
+        let other = |at: isize| kernel.get(at.unsigned_abs()).copied().unwrap_or(0.0);
+        self.kernel[axis] = (0..reach + kernel.len() as isize)
+            .map(|at| {
+                (-reach..=reach)
+                    .map(|j| own[j.unsigned_abs()] * other(at - j))
+                    .sum()
+            })
+            .collect();
     }
 
-    /// The response of the Gaussian and the cutoff.
-    pub fn radial_response(&self, grid: &Grid, k: Wavenumber) -> f64 {
-        if !self.is_radial() {
+    /// The convolutions that make up the rest, on a grid of `dims` axes.
+    pub fn stages(&self, dims: usize) -> Vec<Pass> {
+        let mut stages = Vec::new();
+        let mut three_point = |axes: &[usize], side: f64, repeats: usize| {
+            let strides = if self.strides.is_empty() {
+                &[1][..]
+            } else {
+                &self.strides
+            };
+            stages.extend(strides.iter().map(|&stride| Pass {
+                axes: axes.to_vec(),
+                sides: vec![(stride, side)],
+                gain: 1.0,
+                repeats,
+            }));
+        };
+        for axis in (0..dims).filter(|&axis| self.passes[axis] > 0) {
+            three_point(&[axis], 0.25, self.passes[axis]);
+            match self.compensator {
+                Compensator::None => {}
+                Compensator::Matched => three_point(&[axis], self.passes[axis] as f64 / -4.0, 1),
+                Compensator::Weight(weight) => three_point(&[axis], weight / -4.0, 1),
+            }
+        }
+        if self.cross > 0 {
+            three_point(&[0, 1, 2][..dims], 0.25 / dims as f64, self.cross);
+        }
+        for axis in 0..dims {
+            if let [centre, sides @ ..] = &self.kernel[axis][..] {
+                stages.push(Pass {
+                    axes: vec![axis],
+                    sides: (1..).zip(sides.iter().copied()).collect(),
+                    gain: centre + 2.0 * sides.iter().sum::<f64>(),
+                    repeats: 1,
+                });
+            }
+        }
+        stages
+    }
+
+    /// The cells along an axis over which the convolutions spread a point, to each side.
+    pub fn reach(&self, dims: usize, axis: usize) -> usize {
+        let stages = self.stages(dims).into_iter();
+        let along = stages.filter(|pass| pass.axes.contains(&axis));
+        along
+            .map(|pass| pass.repeats * pass.sides.last().map_or(0, |side| side.0))
+            .sum()
+    }
+
+    /// The response of the Gaussian, the cutoff and the taper.
+    pub fn spectral_response(&self, grid: &Grid, k: Wavenumber) -> f64 {
+        if !self.is_spectral() {
             return 1.0;
         }
+        let taper = self.taper.map_or(1.0, |Taper { axis, limit, width }| {
+            match 2.0 * k[axis].abs() - limit {
+                ..=0.0 => 1.0,
+                past if past < width => (PI / 2.0 * past / width).cos().powi(2),
+                _ => 0.0,
+            }
+        });
         let over_nyquist = grid
             .cell
             .iter()
@@ -82,24 +170,42 @@ impl Filter {
         if self.cutoff.is_some_and(|cutoff| squared > cutoff * cutoff) {
             return 0.0;
         }
-        self.gaussian
-            .map_or(1.0, |width| (-squared / (width * width)).exp())
+        taper
+            * self
+                .gaussian
+                .map_or(1.0, |width| (-squared / (width * width)).exp())
     }
 
     /// The factor by which the whole filter multiplies a wave's amplitude.
     pub fn response(&self, grid: &Grid, k: Wavenumber) -> f64 {
-        let along = |axis: usize| {
-            self.three_point_passes(axis).map(move |pass| {
-                (1.0 - 4.0 * pass.side * (PI * k[axis]).sin().powi(2)).powi(pass.repeats as i32)
-            })
-        };
-        (0..grid.dims()).flat_map(along).product::<f64>() * self.radial_response(grid, k)
+        let stages = self.stages(grid.dims());
+        let convolved: f64 = stages.iter().map(|pass| pass.response(k)).product();
+        convolved * self.spectral_response(grid, k)
     }
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn a_stride_moves_the_zero_and_a_kernel_can_say_the_same() {
+        let grid = Grid::new(&[0.1], &[8]);
+        let strided = Filter {
+            passes: [1, 0, 0],
+            strides: vec![1, 2],
+            ..Filter::default()
+        };
+        let mut spelled_out = Filter::default();
+        spelled_out.convolve(0, &[0.5, 0.25]);
+        assert!(spelled_out.response(&grid, [0.25, 0.0, 0.0]) > 0.49);
+        spelled_out.convolve(0, &[0.5, 0.0, 0.25]);
+        for k in [0.1, 0.25, 0.37].map(|k| [k, 0.0, 0.0]) {
+            assert!((strided.response(&grid, k) - spelled_out.response(&grid, k)).abs() < 1e-15);
+        }
+        assert!(strided.response(&grid, [0.25, 0.0, 0.0]).abs() < 1e-15);
+        assert_eq!((strided.reach(1, 0), spelled_out.reach(1, 0)), (3, 3));
+    }
 
     #[test]
     fn the_matched_compensator_cancels_the_quadratic_loss() {

@@ -8,8 +8,13 @@
 
 mod corrector;
 mod coupling;
+mod faraday;
 mod filter;
+mod fitted;
+mod friedman;
 mod grid;
+mod least_squares;
+mod psatd;
 mod solver;
 mod species;
 mod stencil;
@@ -17,10 +22,14 @@ mod vacuum;
 mod validate;
 
 pub use corrector::Corrector;
-pub use coupling::{Deposit, Gather, Pusher, Weighting, spline};
-pub use filter::{Compensator, Filter, Pass};
+pub use coupling::{Deposit, Gather, Pusher, Weighting, smeared_spline, spline};
+pub use faraday::{Extended, Stencil};
+pub use filter::{Compensator, Filter, Pass, Taper};
+pub use fitted::{Fitted, Target};
+pub use friedman::Friedman;
 pub use grid::{Field, Grid, Wavenumber};
-pub use solver::{Curls, Order, Psatd, Solver};
+pub use psatd::{InTime, JRhom, Order, Psatd};
+pub use solver::{Curls, Solver};
 pub use species::{Background, Drift, Species};
 pub use stencil::{Derivative, Tap, centering_weights};
 pub use vacuum::Vacuum;
@@ -34,8 +43,16 @@ pub struct Setup {
     pub dt: f64,
     pub steps: u64,
     pub solver: Solver,
+    /// Multiplies both curls of a finite-difference solver: Tristan's `corr`. Usually 1.
+    pub light_speed: f64,
+    pub friedman: Option<Friedman>,
+    /// A field F carries the errors in Gauss's law away: ∂F/∂t = div E − ρ, and ∂E/∂t gains ∇F.
+    pub cleaning: bool,
     pub gather: Gather,
     pub deposit: Deposit,
+    /// Rescale each component of J so that the solver's own divergence conserves charge: OSIRIS's
+    /// `correct_current`. See [`Setup::current_matching`].
+    pub match_current: bool,
     /// On a hybrid grid: deposit J at the nodes, and interpolate it to the Yee mesh at this order.
     pub current_centering: Option<[usize; 3]>,
     /// The order of the particles' spline, 1 (linear) to 4.
@@ -62,7 +79,11 @@ impl Setup {
             dt,
             steps: (100.0 / dt).ceil() as u64,
             solver: Solver::Yee,
+            light_speed: 1.0,
+            friedman: None,
+            cleaning: false,
             gather: Gather::Uniform,
+            match_current: false,
             deposit: Deposit::Esirkepov,
             current_centering: None,
             shape: 1,
@@ -80,13 +101,20 @@ impl Setup {
         self.grid.dims()
     }
 
-    /// The derivatives that the solver takes on this grid.
+    /// The derivatives that the solver takes on this grid, times the light-speed correction.
     pub fn curls(&self) -> Curls {
-        self.solver.curls(&self.grid)
+        self.solver
+            .curls(&self.grid, self.dt)
+            .scaled(self.light_speed)
     }
 
     /// The light waves of this solver, grid and step.
     pub fn vacuum(&self) -> Vacuum {
         Vacuum::new(self)
     }
+}
+
+/// sin x / x.
+pub fn sinc(x: f64) -> f64 {
+    if x == 0.0 { 1.0 } else { x.sin() / x }
 }

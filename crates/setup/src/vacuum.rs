@@ -1,6 +1,6 @@
 //! Light on the grid: its frequency, and the largest step at which it stays real.
 
-use crate::{Curls, Setup, Wavenumber};
+use crate::{Curls, Derivative, Extended, Friedman, Setup, Solver, Wavenumber};
 use std::array::from_fn;
 
 /// The light waves of one solver, grid and step.
@@ -11,12 +11,26 @@ pub struct Vacuum {
     dims: usize,
     dt: f64,
     leapfrog: bool,
+    friedman: Option<Friedman>,
+    /// On each axis, enough to show every turn of K².
+    intervals: [usize; 3],
 }
 
 impl Vacuum {
     pub(crate) fn new(setup: &Setup) -> Self {
+        let curls = setup.curls();
+        let may_ripple = matches!(setup.solver, Solver::Fitted(_) | Solver::Custom(_));
+        let length = |derivative: &Derivative| match derivative {
+            Derivative::Taps(taps) if may_ripple => taps.len(),
+            _ => 0,
+        };
         Self {
-            curls: setup.curls(),
+            intervals: from_fn(|axis| match axis < setup.dims() {
+                true => 4.max(length(&curls.faraday[axis]) + length(&curls.ampere[axis])),
+                false => 0,
+            }),
+            friedman: setup.friedman,
+            curls,
             inverse_cell: setup.grid.inverse_cell(),
             dims: setup.dims(),
             dt: setup.dt,
@@ -51,30 +65,57 @@ impl Vacuum {
     /// ω ≥ 0 as a fixed observer sees it: sin(ωΔt/2) = KΔt/2 for leapfrog, and ω = K for PSATD.
     /// `None` where the step is too long for this wave.
     pub fn frequency(&self, k: Wavenumber) -> Option<f64> {
+        Some(self.frequency_and_damping(k)?.0)
+    }
+
+    /// That ω, and the rate at which the Friedman filter damps the wave's amplitude.
+    pub fn frequency_and_damping(&self, k: Wavenumber) -> Option<(f64, f64)> {
         let wavenumber = self.wavenumber_squared(k).max(0.0).sqrt();
         if !self.leapfrog {
-            return Some(wavenumber);
+            return Some((wavenumber, 0.0));
         }
         let sine = wavenumber * self.dt / 2.0;
-        (sine <= 1.0 + Setup::AT_LIMIT).then(|| 2.0 * sine.min(1.0).asin() / self.dt)
+        (sine * self.stiffening().sqrt() <= 1.0 + Setup::AT_LIMIT).then(|| match self.friedman {
+            None => (2.0 * sine.min(1.0).asin() / self.dt, 0.0),
+            Some(friedman) => {
+                let omega = friedman.half_phase(sine) * 2.0 / self.dt;
+                (omega.re, -omega.im)
+            }
+        })
+    }
+
+    /// What multiplies K² for the wave that flips its sign each step.
+    pub fn stiffening(&self) -> f64 {
+        self.friedman.map_or(1.0, Friedman::at_limit)
+    }
+
+    /// The longest step for these very curls: 2/max K.
+    fn longest_step(&self) -> f64 {
+        2.0 / (self.extreme(1.0).1 * self.stiffening()).sqrt()
+    }
+
+    /// Whether K² < 0 somewhere, so that a wave grows however short the step.
+    pub(crate) fn has_imaginary_waves(&self) -> bool {
+        let scale = self.inverse_cell.into_iter().fold(0.0, f64::max);
+        self.extreme(-1.0).1 < -1e-12 * scale * scale
     }
 
     /// Where `sign`·K² is greatest, and K² there: the best of a coarse grid, then a climb.
     pub(crate) fn extreme(&self, sign: f64) -> (Wavenumber, f64) {
-        const INTERVALS: usize = 4;
         let height = |k: Wavenumber| (k, sign * self.wavenumber_squared(k));
         let higher = |a: (Wavenumber, f64), b: (Wavenumber, f64)| if b.1 > a.1 { b } else { a };
+        let counts = self.intervals.map(|intervals| intervals + 1);
         let node = |index: usize| {
             from_fn(|axis| {
-                let along = index / (INTERVALS + 1).pow(axis as u32) % (INTERVALS + 1);
-                0.5 * along as f64 / INTERVALS as f64
+                let along = index / counts[..axis].iter().product::<usize>() % counts[axis];
+                0.5 * along as f64 / self.intervals[axis].max(1) as f64
             })
         };
-        let nodes = (0..(INTERVALS + 1).pow(self.dims as u32))
+        let nodes = (0..counts.iter().product())
             .rev()
             .map(|index| height(node(index)));
         let mut best = nodes.fold(([0.0; 3], f64::NEG_INFINITY), higher);
-        let mut stride = 0.25 / INTERVALS as f64;
+        let mut stride = 0.25 / 4.0;
         while stride > 1e-7 {
             let start = best;
             for axis in 0..self.dims {
@@ -106,28 +147,57 @@ impl Setup {
     /// rounding in a deck's unit conversions.
     pub const AT_LIMIT: f64 = 1e-12;
 
-    /// The largest step that is stable in vacuum, 2/max K. PSATD has none.
+    /// The largest step that is stable in vacuum, 2/max K. PSATD has none. A stencil that is made
+    /// for the step is made anew for each step that is tried.
     pub fn vacuum_limit(&self) -> Option<f64> {
-        self.solver
-            .is_leapfrog()
-            .then(|| 2.0 / self.vacuum().extreme(1.0).1.sqrt())
+        if !self.solver.depends_on_step() {
+            let is_limited = self.solver.is_leapfrog();
+            return is_limited.then(|| self.vacuum().longest_step());
+        }
+        let mut trial = self.clone();
+        let mut is_stable = |dt| {
+            trial.dt = dt;
+            let vacuum = trial.vacuum();
+            dt <= vacuum.longest_step() * (1.0 + 1e-14) && !vacuum.has_imaginary_waves()
+        };
+        let (mut stable, mut unstable) = (0.0, 0.25 * self.grid.smallest_cell() / self.light_speed);
+        while stable < 4.0 * self.grid.smallest_cell() && is_stable(unstable) {
+            (stable, unstable) = (unstable, 1.1 * unstable);
+        }
+        for _ in 0..48 {
+            let middle = (stable + unstable) / 2.0;
+            *if is_stable(middle) {
+                &mut stable
+            } else {
+                &mut unstable
+            } = middle;
+        }
+        Some(stable)
     }
 
     pub fn exceeds_vacuum_limit(&self) -> bool {
-        self.vacuum_limit()
-            .is_some_and(|limit| self.dt > limit * (1.0 + Self::AT_LIMIT))
+        self.solver.is_leapfrog() && {
+            let vacuum = self.vacuum();
+            self.dt > vacuum.longest_step() * (1.0 + Self::AT_LIMIT)
+                || (self.solver.depends_on_step() && vacuum.has_imaginary_waves())
+        }
     }
 
     /// The step at `courant = 1`: the vacuum limit, or for PSATD the smallest cell, as in WarpX.
+    /// Lehe's solver stays stable a little past one cell per step, but is not meant to go there.
     pub fn courant_step(&self) -> f64 {
-        self.vacuum_limit()
-            .unwrap_or_else(|| self.grid.smallest_cell())
+        match (self.vacuum_limit(), &self.solver) {
+            (Some(limit), Solver::Extended(Extended::Lehe { axis })) => {
+                limit.min(self.grid.cell[*axis] / self.light_speed)
+            }
+            (limit, _) => limit.unwrap_or_else(|| self.grid.smallest_cell()),
+        }
     }
 }
 
 #[cfg(test)]
 mod tests {
-    use crate::{Grid, Setup, Solver};
+    use crate::{Extended, Friedman, Grid, Setup, Solver};
     use std::f64::consts::PI;
 
     fn on_oblong_cells(solver: Solver) -> Setup {
@@ -163,10 +233,48 @@ mod tests {
     }
 
     #[test]
+    fn the_extended_stencils_have_their_published_limits() {
+        let lehe = Extended::Lehe { axis: 0 };
+        for (solver, cell, expected) in [
+            (lehe, &[1.0, 4.0][..], 1.0),
+            (lehe, &[1.0, 1.0, 1.0], 0.5_f64.sqrt()),
+            (Extended::Pukhov, &[1.0, 2.0, 3.0], 1.0),
+            (Extended::Bouchard, &[1.0, 1.0], 0.6306),
+            (Extended::Bouchard, &[1.0, 1.0, 1.0], 0.5388),
+            (Extended::M4, &[1.0, 1.0], 0.5_f64.sqrt()),
+            (Extended::Grassi, &[1.0, 1.0], 0.5_f64.sqrt()),
+            (Extended::GrassiSpL, &[1.0, 1.0], 0.64719),
+        ] {
+            let setup = Setup {
+                solver: Solver::Extended(solver),
+                grid: Grid::new(cell, &vec![8; cell.len()]),
+                ..Setup::table1()
+            };
+            let found = setup.courant_step();
+            assert!((found - expected).abs() < 1e-4, "{solver:?}: {found}");
+        }
+    }
+
+    #[test]
+    fn faster_light_and_the_friedman_filter_shorten_the_limit() {
+        let yee = Setup::table1();
+        let changed = Setup {
+            light_speed: 1.025,
+            friedman: Some(Friedman {
+                theta: 0.2,
+                as_smilei: false,
+            }),
+            ..Setup::table1()
+        };
+        let ratio = changed.courant_step() / yee.courant_step();
+        assert!((ratio - (1.2_f64 / 1.6).sqrt() / 1.025).abs() < 1e-14);
+    }
+
+    #[test]
     fn a_limit_set_inside_the_zone_is_found() {
         // With K₁ = 0.4, [k]Δ/2 = s − 4K₁s³/3 peaks at s² = 5/8, where s = sin(kΔ/2).
         let setup = Setup {
-            solver: Solver::Greenwood { k1: 0.4 },
+            solver: Solver::Greenwood { k1: 0.4, k2: 0.0 },
             grid: Grid::new(&[1.0], &[8]),
             ..Setup::table1()
         };

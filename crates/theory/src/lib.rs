@@ -7,6 +7,7 @@ mod beams;
 pub mod complex;
 mod double;
 mod exact;
+mod filters;
 mod finder;
 pub mod lanes;
 mod lattice;

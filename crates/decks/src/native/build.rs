@@ -3,24 +3,16 @@
 use std::cell::RefCell;
 
 use ncikit_setup::{
-    Background, Compensator, Corrector, Deposit, Filter, Gather, Grid, Invalid, Order, Psatd,
-    Pusher, Setup, Solver, Species,
+    Background, Compensator, Deposit, Filter, Grid, Invalid, Pusher, Setup, Species, Taper,
 };
 
 use super::entries::{Entries, Section};
 use super::reader::{COUNT, FLAG, NUMBER, POSITIVE, Reader, SIZE, TEXT, Type};
+use super::scheme::{corrector, friedman, gather, solver};
 use super::value::Value::{self, Flag, Integer, Number};
 use crate::axes::{AxisOrder, drift_first, reorder};
 use crate::error::{Error, Result};
 use crate::problem::{Setting, steps_to_reach};
-
-const ORDER: Type<Order> = ("an even number or \"infinite\"", |value| match value {
-    Value::Text(text) => ["inf", "infinite"]
-        .contains(&text.as_str())
-        .then_some(Order::Infinite),
-    Number(f64::INFINITY) => Some(Order::Infinite),
-    _ => value.size().map(Order::Finite),
-});
 
 const COMPENSATOR: Type<Compensator> = ("true, false or a weight", |value| match value.number() {
     Some(weight) => Some(Compensator::Weight(weight)),
@@ -73,8 +65,6 @@ pub(crate) fn build(entries: &Entries) -> Result<Built> {
     }
     let cell = grid.list("cell", POSITIVE, dims, None)?;
     let mut mesh = Grid::new(&cell, &grid.list("cells", SIZE, dims, None)?);
-    let solver = solver(&scheme, dims)?;
-    mesh.staggered = grid.one("staggered", FLAG, Some(Flag(!solver.is_spectral())))?;
 
     if !entries.lists_species {
         return Err(Error::new("is missing")
@@ -85,11 +75,19 @@ pub(crate) fn build(entries: &Entries) -> Result<Built> {
         .species()
         .map(|section| species(&reader(section), dims));
     let species = species.collect::<Result<Vec<_>>>()?;
+    let order = drift_first(&species, &[0, 1, 2][..dims], 0);
+    let solver = solver(&scheme, dims, order[0])?;
+    mesh.staggered = grid.one("staggered", FLAG, Some(Flag(!solver.is_spectral())))?;
     if !solver.is_leapfrog() {
         mesh.velocity = grid_velocity(&scheme, &species)?;
     }
 
-    let deposits = [Deposit::Esirkepov, Deposit::Villasenor, Deposit::Direct];
+    let deposits = [
+        Deposit::Esirkepov,
+        Deposit::Villasenor,
+        Deposit::Direct,
+        Deposit::Vay,
+    ];
     let usual = &deposits[if mesh.staggered && !mesh.is_galilean() {
         0
     } else {
@@ -101,6 +99,10 @@ pub(crate) fn build(entries: &Entries) -> Result<Built> {
         dt: f64::NAN,
         steps: 0,
         solver,
+        light_speed: scheme.optional("light_speed", NUMBER)?.unwrap_or(1.0),
+        friedman: friedman(&scheme)?,
+        cleaning: scheme.optional("cleaning", FLAG)?.unwrap_or(false),
+        match_current: scheme.optional("match_current", FLAG)?.unwrap_or(false),
         gather: gather(&scheme, dims)?,
         deposit: scheme.choice("deposit", &deposits, |d| d.name(), usual)?,
         current_centering: match scheme.has("current_centering") {
@@ -110,8 +112,8 @@ pub(crate) fn build(entries: &Entries) -> Result<Built> {
         corrector: corrector(&scheme)?,
         shape: scheme.one("shape", SIZE, Some(Integer(1)))?,
         pusher: scheme.choice("pusher", &pushers, |p| p.name(), &Pusher::Boris)?,
-        filter: filter(&reader(entries.section("filter")), dims)?,
-        field_filter: filter(&reader(entries.section("field_filter")), dims)?,
+        filter: filter(&reader(entries.section("filter")), dims, order[0])?,
+        field_filter: filter(&reader(entries.section("field_filter")), dims, order[0])?,
         species,
         background: Background {
             e: background.vector("e")?,
@@ -119,7 +121,6 @@ pub(crate) fn build(entries: &Entries) -> Result<Built> {
         },
         seed: random.optional("seed", COUNT)?.unwrap_or(0),
     };
-    let order = drift_first(&setup.species, &[0, 1, 2][..dims], 0);
     reorder(&mut setup, order);
     setup
         .validate_grid_and_solver()
@@ -144,52 +145,6 @@ pub(crate) fn build(entries: &Entries) -> Result<Built> {
     })
 }
 
-fn solver(scheme: &Reader, dims: usize) -> Result<Solver> {
-    let options = [
-        Solver::Yee,
-        Solver::Ckc { theta: None },
-        Solver::FOURTH_ORDER,
-        Solver::Pstd,
-        Solver::Psatd(Psatd::default()),
-    ];
-    let mut solver = scheme.choice("solver", &options, Solver::name, &Solver::Yee)?;
-    let psatd = [
-        "order",
-        "current_correction",
-        "update_with_rho",
-        "galilean",
-        "grid_velocity",
-        "averaging",
-        "comoving",
-    ];
-    for (keys, owner) in [
-        (&["theta"][..], "ckc"),
-        (&["k1"], "greenwood"),
-        (&psatd, "psatd"),
-    ] {
-        if solver.name() != owner {
-            scheme.refuse_unused(keys, "solver", owner)?;
-        }
-    }
-    match &mut solver {
-        Solver::Ckc { theta } if scheme.has("theta") => {
-            *theta = Some(scheme.per_axis("theta", NUMBER, (3, 0.0), None)?);
-        }
-        Solver::Greenwood { k1 } => *k1 = scheme.one("k1", NUMBER, Some(Number(*k1)))?,
-        Solver::Psatd(psatd) => {
-            let infinite = Some("infinite".into());
-            psatd.order = scheme.per_axis("order", ORDER, (dims, Order::Infinite), infinite)?;
-            psatd.current_correction = scheme.one("current_correction", FLAG, Some(Flag(false)))?;
-            psatd.averaging = scheme.optional("averaging", FLAG)?.unwrap_or(false);
-            psatd.comoving = scheme.vector("comoving")?;
-            let needs_rho = psatd.averaging || psatd.comoving != [0.0; 3];
-            psatd.update_with_rho = scheme.one("update_with_rho", FLAG, Some(Flag(needs_rho)))?;
-        }
-        _ => {}
-    }
-    Ok(solver)
-}
-
 fn grid_velocity(scheme: &Reader, species: &[Species]) -> Result<[f64; 3]> {
     if scheme.has("grid_velocity") {
         return scheme.vector("grid_velocity");
@@ -200,37 +155,34 @@ fn grid_velocity(scheme: &Reader, species: &[Species]) -> Result<[f64; 3]> {
         .map_or([0.0; 3], |first| first.velocity().map(|v| ratio * v + 0.0)))
 }
 
-fn gather(scheme: &Reader, dims: usize) -> Result<Gather> {
-    let options = [Gather::Uniform, Gather::Galerkin, Gather::CENTERED];
-    let gather = scheme.choice("gather", &options, |g| g.name(), &Gather::Uniform)?;
-    if gather != Gather::CENTERED {
-        return scheme
-            .refuse_unused(&["centering"], "gather", "centered")
-            .map(|()| gather);
-    }
-    let order = scheme.per_axis("centering", SIZE, (dims, 2), Some(Integer(2)))?;
-    Ok(Gather::Centered { order })
-}
-
-fn corrector(scheme: &Reader) -> Result<Option<Corrector>> {
-    let options = [None, Some(Corrector::Galerkin), Some(Corrector::Centered)];
-    scheme.choice(
-        "corrector",
-        &options,
-        |corrector| corrector.map_or("none", Corrector::name),
-        &None,
-    )
-}
-
-fn filter(table: &Reader, dims: usize) -> Result<Filter> {
-    Ok(Filter {
+fn filter(table: &Reader, dims: usize, drift: usize) -> Result<Filter> {
+    let mut filter = Filter {
         passes: table.per_axis("passes", SIZE, (dims, 0), Some(Integer(0)))?,
         compensator: table
             .optional("compensate", COMPENSATOR)?
             .unwrap_or_default(),
+        cross: table.optional("cross", SIZE)?.unwrap_or(0),
         gaussian: table.optional("gaussian", POSITIVE)?,
         cutoff: table.optional("cutoff", POSITIVE)?,
-    })
+        ..Filter::default()
+    };
+    if let Some(entry) = table.section.get("strides") {
+        filter.strides = table.list("strides", SIZE, entry.value.items(1).len(), None)?;
+    }
+    for (axis, kernel) in table.rows("kernel", dims)?.into_iter().enumerate() {
+        if kernel.len() % 2 == 0 && !kernel.is_empty() || !kernel.iter().eq(kernel.iter().rev()) {
+            return Err(table.fault("kernel", "must be symmetric, with an odd number of weights"));
+        }
+        filter.kernel[axis] = kernel[kernel.len() / 2..].to_vec();
+    }
+    if table.has("taper") {
+        let [limit, width, _] = table.per_axis("taper", NUMBER, (2, 0.0), None)?;
+        let axis = table.axis("taper_axis", dims, drift)?;
+        filter.taper = Some(Taper { axis, limit, width });
+    } else if table.has("taper_axis") {
+        return Err(table.fault("taper_axis", "is read only with taper"));
+    }
+    Ok(filter)
 }
 
 fn species(table: &Reader, dims: usize) -> Result<Species> {

@@ -10,7 +10,10 @@ use crate::error::{Error, ErrorKind, Result};
 use crate::overrides::Override;
 use crate::source::{Source, Span};
 
-const FILTER_KEYS: &[&str] = &["passes", "compensate", "gaussian", "cutoff"];
+#[rustfmt::skip]
+const FILTER_KEYS: &[&str] = &[
+    "passes", "compensate", "gaussian", "cutoff", "cross", "strides", "kernel", "taper", "taper_axis",
+];
 
 /// The sections and their keys. A bare name belongs to the first section that has it.
 #[rustfmt::skip]
@@ -20,7 +23,9 @@ const SECTIONS: [(&str, &[&str]); 8] = [
     ("scheme", &[
         "solver", "gather", "deposit", "shape", "pusher", "centering", "theta", "k1",
         "order", "current_correction", "update_with_rho", "galilean", "grid_velocity",
-        "averaging", "comoving", "current_centering", "corrector",
+        "averaging", "comoving", "current_centering", "corrector", "jrhom", "cleaning",
+        "k2", "axis", "coefficients", "bump", "weight", "faraday", "ampere", "delta", "beta", "corner",
+        "light_speed", "friedman", "friedman_as_smilei", "match_current",
     ]),
     ("filter", FILTER_KEYS),
     ("field_filter", FILTER_KEYS),
@@ -32,11 +37,12 @@ const SECTIONS: [(&str, &[&str]); 8] = [
 ];
 
 /// Ways to say one thing. A file gives one of them, and an override of one replaces the others.
-const ALTERNATIVES: [&[&str]; 4] = [
+const ALTERNATIVES: [&[&str]; 5] = [
     &["courant", "dt", "dt_over_dx"],
     &["duration", "steps"],
     &["galilean", "grid_velocity"],
     &["gamma", "u"],
+    &["faraday", "delta"],
 ];
 
 #[derive(Clone, Debug)]

@@ -5,6 +5,7 @@ mod edit;
 mod entries;
 mod format;
 mod reader;
+mod scheme;
 mod value;
 mod write;
 

@@ -18,6 +18,8 @@ pub(super) const SIZE: Type<usize> = (COUNT.0, Value::size);
 pub(super) const FLAG: Type<bool> = ("true or false", Value::flag);
 pub(super) const TEXT: Type<String> = ("a string", |value| value.text().map(str::to_owned));
 
+pub(super) const AXES: [&str; 3] = ["x", "y", "z"];
+
 pub(super) struct Reader<'a> {
     pub section: &'a Section,
     pub settings: &'a RefCell<Vec<Setting>>,
@@ -115,6 +117,38 @@ impl Reader<'_> {
             Some(count) => self.per_axis(key, NUMBER, (count.clamp(1, 3), 0.0), None),
             None => Ok([0.0; 3]),
         }
+    }
+
+    /// A list of numbers for each of `count` axes, or none if the key is not given. One list alone
+    /// stands for all.
+    pub fn rows(&self, key: &str, count: usize) -> Result<Vec<Vec<f64>>> {
+        if !self.has(key) {
+            return Ok(Vec::new());
+        }
+        let value = self.value(key, None)?;
+        let rows = match &value {
+            Value::List(rows) if rows.iter().any(|row| matches!(row, Value::List(_))) => {
+                rows.iter().collect()
+            }
+            row => vec![row; count],
+        };
+        if rows.len() != count {
+            let message = format!(
+                "must have a list for each of {count} axes, not {}",
+                rows.len()
+            );
+            return Err(self.fault(key, message));
+        }
+        let numbers = |row: &Value| {
+            let items = row.items(1).into_iter();
+            items.map(|item| self.convert(key, item, NUMBER)).collect()
+        };
+        rows.into_iter().map(numbers).collect()
+    }
+
+    /// One of the `dims` simulated axes, by its name.
+    pub fn axis(&self, key: &str, dims: usize, default: usize) -> Result<usize> {
+        self.choice(key, &[0, 1, 2][..dims], |&axis| AXES[axis], &default)
     }
 
     /// One of `options`, by its name in any case.

@@ -1,8 +1,9 @@
 //! From a set-up to the entries and the text of a native file.
 
-use ncikit_setup::{Compensator, Filter, Gather, Order, Setup, Solver, Species};
+use ncikit_setup::{Compensator, Extended, Filter, Gather, Order, Setup, Solver, Species, Target};
 
 use super::entries::{Entries, Section};
+use super::reader::AXES;
 use super::value::Value::{self, Flag, Integer, Number};
 
 /// The native file that reads back as exactly this set-up, given one with its drift first.
@@ -77,13 +78,49 @@ impl Entries {
 
 type Put<'a> = &'a mut dyn FnMut(&'static str, Value);
 
-fn put_scheme(put: Put, setup: &Setup, tolerance: f64) {
-    let dims = setup.dims();
-    put("solver", setup.solver.name().into());
-    match &setup.solver {
+fn rows<'a>(rows: impl IntoIterator<Item = &'a Vec<f64>>) -> Value {
+    Value::List(rows.into_iter().map(|row| Value::numbers(row)).collect())
+}
+
+fn put_solver(put: Put, solver: &Solver, dims: usize) {
+    put("solver", solver.name().into());
+    match solver {
         Solver::Yee | Solver::Pstd | Solver::Ckc { theta: None } => {}
         Solver::Ckc { theta: Some(theta) } => put("theta", Value::numbers(theta)),
-        Solver::Greenwood { k1 } => put("k1", Number(*k1)),
+        Solver::Greenwood { k1, k2 } => {
+            put("k1", Number(*k1));
+            if *k2 != 0.0 {
+                put("k2", Number(*k2));
+            }
+        }
+        Solver::HighOrder { order } => put("order", Value::sizes(&order[..dims])),
+        Solver::Extended(Extended::Lehe { axis }) => put("axis", AXES[*axis].into()),
+        Solver::Extended(_) => {}
+        Solver::Fitted(fitted) => {
+            put("axis", AXES[fitted.axis].into());
+            put("order", Integer(fitted.order as i128));
+            put("coefficients", Integer(fitted.coefficients as i128));
+            if let Target::Bump { low, high, height } = fitted.target {
+                put("bump", Value::numbers(&[low, high, height]));
+            } else if let Some((width, power)) = fitted.weight {
+                put(
+                    "weight",
+                    Value::List(vec![Number(width), Integer(power as i128)]),
+                );
+            }
+        }
+        Solver::Custom(stencil) => {
+            let stencil = stencil.on_axes(dims);
+            put("faraday", rows(&stencil.faraday[..dims]));
+            put("ampere", rows(&stencil.ampere[..dims]));
+            put(
+                "beta",
+                rows(&stencil.beta.map(|row| row[..dims].to_vec())[..dims]),
+            );
+            if dims == 3 {
+                put("corner", Value::numbers(&stencil.corner));
+            }
+        }
         Solver::Psatd(psatd) => {
             let orders = psatd.order[..dims].iter().map(|order| match *order {
                 Order::Infinite => "infinite".into(),
@@ -98,6 +135,32 @@ fn put_scheme(put: Put, setup: &Setup, tolerance: f64) {
             if psatd.comoving != [0.0; 3] {
                 put("comoving", Value::numbers(&psatd.comoving));
             }
+            if let Some(jrhom) = psatd.jrhom {
+                put("jrhom", Value::Text(jrhom.to_string()));
+            }
+        }
+    }
+}
+
+fn put_scheme(put: Put, setup: &Setup, tolerance: f64) {
+    let dims = setup.dims();
+    put_solver(put, &setup.solver, dims);
+    if setup.light_speed != 1.0 {
+        put("light_speed", Number(setup.light_speed));
+    }
+    if let Some(friedman) = setup.friedman {
+        put("friedman", Number(friedman.theta));
+    }
+    for (key, is_on) in [
+        (
+            "friedman_as_smilei",
+            setup.friedman.is_some_and(|f| f.as_smilei),
+        ),
+        ("cleaning", setup.cleaning),
+        ("match_current", setup.match_current),
+    ] {
+        if is_on {
+            put(key, Flag(true));
         }
     }
     if setup.grid.is_galilean() {
@@ -131,6 +194,20 @@ fn put_filter(put: Put, filter: &Filter, dims: usize) {
         Compensator::None => {}
         Compensator::Matched => put("compensate", Flag(true)),
         Compensator::Weight(weight) => put("compensate", Number(weight)),
+    }
+    if filter.cross > 0 {
+        put("cross", Integer(filter.cross as i128));
+    }
+    if !filter.strides.is_empty() {
+        put("strides", Value::sizes(&filter.strides));
+    }
+    if filter.kernel[..dims].iter().any(|half| !half.is_empty()) {
+        let whole = |half: &Vec<f64>| half.iter().skip(1).rev().chain(half).copied().collect();
+        put("kernel", rows(&filter.kernel.each_ref().map(whole)[..dims]));
+    }
+    if let Some(taper) = filter.taper {
+        put("taper", Value::numbers(&[taper.limit, taper.width]));
+        put("taper_axis", AXES[taper.axis].into());
     }
     for (key, value) in [("gaussian", filter.gaussian), ("cutoff", filter.cutoff)] {
         if let Some(value) = value {

@@ -1,6 +1,6 @@
 //! The combinations of settings at which WarpX stops (`WarpX.cpp`, unless another file is named).
 
-use ncikit_setup::Order;
+use ncikit_setup::{InTime, Order};
 
 use super::geometry::{Geometry, Kind, Z};
 use super::keys::Keys;
@@ -50,7 +50,7 @@ pub(super) fn check(keys: &Keys, geometry: &Geometry, scheme: &Scheme) -> Result
             keys.note("The filter is taken as on, as it is by default since WarpX 21.07. In the releases that read interpolation.nox it was off.");
         }
     }
-    let conserving = scheme.to_deposit().conserves_charge();
+    let conserving = matches!(scheme.deposit, "esirkepov" | "villasenor");
     let galilean = scheme
         .spectral
         .as_ref()
@@ -122,8 +122,9 @@ fn check_spectral(keys: &Keys, geometry: &Geometry, scheme: &Scheme, spectral: &
     let galilean = spectral.galilean != [0.0; 3];
     let cleaning = scheme.dive_cleaning || scheme.divb_cleaning;
     let (vay, corrected) = (scheme.deposit == "vay", options.current_correction);
-    let beyond_cl = jrhom.as_ref().is_some_and(|name| !name.starts_with("CL"));
-    let linear_current = jrhom.as_ref().is_some_and(|name| name.starts_with('L'));
+    let beyond_cl =
+        jrhom.is_some_and(|j| (j.current, j.charge) != (InTime::Constant, InTime::Linear));
+    let linear_current = jrhom.is_some_and(|j| j.current == InTime::Linear);
     let infinite = |axis: &super::geometry::Extent| {
         options.order[axis.direction] == Order::Infinite && (!rz || axis.direction == Z)
     };
@@ -143,7 +144,7 @@ fn check_spectral(keys: &Keys, geometry: &Geometry, scheme: &Scheme, spectral: &
         (galilean && cleaning && !rz && !comoving, "psatd.v_galilean", "Galilean PSATD has no divergence cleaning"),
         (jrhom.is_some() && (galilean || corrected), "psatd.JRhom", "JRhom does not work with a Galilean grid or current correction"),
         (beyond_cl && *comoving, "psatd.JRhom", "comoving PSATD takes only CL"),
-        (needs_rho && !options.update_with_rho, WITH_RHO, "averaging, div E cleaning, comoving PSATD and JRhom other than CL need psatd.update_with_rho = 1"),
+        (needs_rho && !spectral.update_with_rho, WITH_RHO, "averaging, div E cleaning, comoving PSATD and JRhom other than CL need psatd.update_with_rho = 1"),
         (spectral.first_order && (*averaging || scheme.dive_cleaning != scheme.divb_cleaning), "psatd.solution_type", "the first-order solution has no averaging, and cleans both divergences or neither"),
         (spectral.first_order && corrected, "psatd.solution_type", "the first-order solution has no current correction"),
         (*averaging && !rz && geometry.has_boundary("pml"), AVERAGING, "averaging does not work with a PML"),

@@ -115,19 +115,27 @@ impl Scheme {
             (!self.explicit, "algo.evolve_scheme", "implicit time stepping"),
             (medium == Some("macroscopic"), "algo.em_solver_medium", "a macroscopic medium"),
             (self.corrector && self.to_corrector(geometry).is_none(), "particles.use_fdtd_nci_corr", "the Godfrey-Vay corrector with this solver or geometry"),
-            (self.deposit == "vay", "algo.current_deposition", "Vay's deposit"),
+            (self.deposit == "vay" && self.to_deposit() != Deposit::Vay, "algo.current_deposition", "Vay's deposit with this solver"),
             (self.current_centering && self.to_current_centering().is_none(), centering, "current centering with this grid, gather or deposit"),
             (self.galerkin && nodal_gather, "interpolation.galerkin_scheme", "a Galerkin gather from the nodes"),
-            (self.dive_cleaning, "warpx.do_dive_cleaning", "div E cleaning"),
-            (self.divb_cleaning, "warpx.do_divb_cleaning", "div B cleaning"),
+            (self.dive_cleaning && !self.cleans(), "warpx.do_dive_cleaning", "div E cleaning with these PSATD options"),
         ];
         for (_, key, scheme) in cases.into_iter().filter(|case| case.0) {
             keys.unmodelled(key, scheme);
+        }
+        if self.divb_cleaning {
+            keys.note("warpx.do_divb_cleaning changes no growth: the solver keeps div B at zero.");
         }
         if self.solver == "ckc" && !self.is_staggered() {
             keys.note("On a collocated grid WarpX uses plain centred differences in place of CKC.");
         }
         Ok(())
+    }
+
+    /// Whether div E cleaning is on, in a form that has a model.
+    pub fn cleans(&self) -> bool {
+        let is_plain = |s: &Spectral| s.options.update_with_rho && s.is_fixed();
+        self.dive_cleaning && self.spectral.as_ref().is_none_or(is_plain)
     }
 
     pub fn is_staggered(&self) -> bool {
@@ -176,6 +184,14 @@ impl Scheme {
         match self.deposit {
             "esirkepov" => Deposit::Esirkepov,
             "villasenor" => Deposit::Villasenor,
+            "vay"
+                if self
+                    .spectral
+                    .as_ref()
+                    .is_some_and(|s| s.is_fixed() && s.jrhom.is_none()) =>
+            {
+                Deposit::Vay
+            }
             _ => Deposit::Direct,
         }
     }

@@ -1,6 +1,6 @@
 //! The options of WarpX's PSATD solver, with their defaults (`WarpX::ReadParameters`, `WarpX.cpp`).
 
-use ncikit_setup::{Order, Psatd};
+use ncikit_setup::{InTime, JRhom, Order, Psatd};
 
 use super::geometry::{Geometry, Kind, Z};
 use super::keys::{Keys, show_numbers};
@@ -11,11 +11,13 @@ use crate::error::Result;
 pub(super) struct Spectral {
     pub options: Psatd,
     pub single_box: bool,
+    /// The key itself, which the first-order solution may not use.
+    pub update_with_rho: bool,
     pub galilean: [f64; 3],
     pub comoving: bool,
     pub averaging: bool,
     pub first_order: bool,
-    pub jrhom: Option<String>,
+    pub jrhom: Option<JRhom>,
 }
 
 impl Spectral {
@@ -52,7 +54,16 @@ impl Spectral {
             ));
         }
         let comoves = comoving && update_with_rho && galilean == [0.0; 3] && !rz;
-        let averages = averaging && update_with_rho && galilean != [0.0; 3] && !comoving && !rz;
+        // The first-order solution has no quadratic sources, and takes them as zero.
+        let is_quadratic = |j: &JRhom| {
+            j.current == InTime::Quadratic
+                || (j.charge == InTime::Quadratic && scheme.dive_cleaning)
+        };
+        let substeps =
+            jrhom.filter(|j| !(moving || current_correction || first_order && is_quadratic(j)));
+        // With neither, WarpX sums the mean fields from step to step and never resets them.
+        let has_mean = (galilean != [0.0; 3] && !rz) || (substeps.is_some() && !first_order);
+        let averages = averaging && update_with_rho && has_mean && !comoving;
         for (on, key, name) in [
             (
                 comoving && !comoves && !rz,
@@ -62,13 +73,12 @@ impl Spectral {
             (
                 averaging && !averages,
                 "psatd.do_time_averaging",
-                "time averaging, except on a Cartesian Galilean grid with psatd.update_with_rho",
+                "time averaging, except with psatd.update_with_rho and either JRhom or a Cartesian Galilean grid",
             ),
-            (jrhom.is_some(), jrhom_key, "PSATD with JRhom"),
             (
-                first_order,
-                "psatd.solution_type",
-                "the first-order PSATD solution",
+                jrhom != substeps,
+                jrhom_key,
+                "JRhom with these PSATD options",
             ),
         ] {
             if on {
@@ -84,13 +94,16 @@ impl Spectral {
         let options = Psatd {
             order,
             current_correction,
-            update_with_rho,
+            // Without cleaning, the first-order solution does not read ρ.
+            update_with_rho: update_with_rho && (!first_order || scheme.dive_cleaning),
+            jrhom: substeps,
             averaging: averages,
             comoving: if comoves { comoving_velocity } else { [0.0; 3] },
         };
         Ok(Self {
             options,
             single_box,
+            update_with_rho,
             galilean,
             comoving,
             averaging,
@@ -98,24 +111,33 @@ impl Spectral {
             jrhom,
         })
     }
+
+    /// Neither Galilean nor comoving.
+    pub fn is_fixed(&self) -> bool {
+        self.galilean == [0.0; 3] && !self.comoving
+    }
 }
 
-fn jrhom(keys: &Keys) -> Result<Option<String>> {
+fn jrhom(keys: &Keys) -> Result<Option<JRhom>> {
     const KEY: &str = "psatd.JRhom";
-    let Some(word) = keys.word(KEY) else {
-        return Ok(keys.is_on("warpx.do_multi_J")?.then(|| "CL1".to_owned()));
-    };
-    match word.as_bytes() {
-        [b'C' | b'L' | b'Q', b'C' | b'L' | b'Q', count @ ..]
-            if !count.is_empty() && count.iter().all(u8::is_ascii_digit) =>
-        {
-            Ok(Some(word.to_owned()))
-        }
-        _ => Err(keys.fault(
-            KEY,
-            "must be two of C, L and Q, and then a count, such as LL2",
-        )),
+    if let Some(word) = keys.word(KEY).filter(|word| !word.is_empty()) {
+        return word.parse().map(Some).map_err(|why| keys.fault(KEY, why));
     }
+    if !keys.is_on("warpx.do_multi_J")? {
+        return Ok(None);
+    }
+    // The keys that said the same before WarpX 25.05.
+    const COUNT: &str = "warpx.do_multi_J_n_depositions";
+    let letter = |key, usual| -> Result<String> {
+        let word = keys.choice_or(key, &["constant", "linear", "quadratic"], usual)?;
+        Ok(word[..1].to_uppercase())
+    };
+    let word = letter("psatd.J_in_time", "constant")?
+        + &letter("psatd.rho_in_time", "linear")?
+        + &keys.count_or(COUNT, 1)?.to_string();
+    let most = JRhom::MAX_SUBINTERVALS;
+    let fault = |_| keys.fault(COUNT, format!("must be from 1 to {most}"));
+    word.parse().map(Some).map_err(fault)
 }
 
 /// The Galilean or comoving velocity over c, and the key that sets it.

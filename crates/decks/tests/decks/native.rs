@@ -52,7 +52,7 @@ fn every_field_of_a_setup_survives_writing_and_reading() {
             current_correction: true,
             update_with_rho: true,
             averaging: true,
-            comoving: [0.0; 3],
+            ..Psatd::default()
         }),
         current_centering: None,
         corrector: None,
@@ -65,6 +65,14 @@ fn every_field_of_a_setup_survives_writing_and_reading() {
             compensator: Compensator::Weight(5.0),
             gaussian: Some(0.9),
             cutoff: None,
+            cross: 2,
+            strides: vec![1, 3],
+            kernel: [vec![0.6, 0.3, -0.1], Vec::new(), vec![0.5, 0.25]],
+            taper: Some(ncikit_setup::Taper {
+                axis: 2,
+                limit: 0.6,
+                width: 0.1,
+            }),
         },
         field_filter: Filter {
             compensator: Compensator::Matched,
@@ -77,6 +85,7 @@ fn every_field_of_a_setup_survives_writing_and_reading() {
             b: [0.5, 0.0, -2.0],
         },
         seed: 7,
+        ..Setup::table1()
     };
     let with = |solver| Setup {
         solver,
@@ -87,18 +96,66 @@ fn every_field_of_a_setup_survives_writing_and_reading() {
         with(Solver::Ckc {
             theta: Some([7.0 / 12.0, 1.0 / 12.0, 1.0 / 48.0]),
         }),
-        with(Solver::Greenwood { k1: -0.1 }),
+        with(Solver::Greenwood { k1: -0.1, k2: -0.2 }),
         with(Solver::Pstd),
         Setup {
             species: Vec::new(),
             ..Setup::table1()
         },
         table1_with(&["solver=psatd", "deposit=direct", "galilean=0.9"]),
+        table1_with(&[
+            "solver=psatd",
+            "deposit=direct",
+            "jrhom=QL3",
+            "cleaning=true",
+        ]),
+        table1_with(&["solver=lehe", "axis=y", "gather=btis3", "light_speed=1.02"]),
+        table1_with(&["solver=high-order", "order=16,2", "match_current=true"]),
+        table1_with(&["solver=dual", "weight=0.3,10", "corrector=osiris"]),
+        table1_with(&["solver=bump", "bump=0.1,0.35,0.01", "order=8"]),
+        table1_with(&[
+            "solver=custom",
+            "delta=-0.04,-0.02",
+            "beta=[[0,0.04],[0.03,0]]",
+        ]),
+        table1_with(&["solver=m4", "friedman=0.3", "friedman_as_smilei=true"]),
     ] {
         let text = to_toml(&setup);
         assert_eq!(resolve(&text, &[]).unwrap().setup(), &setup, "{text}");
     }
     assert!(to_toml(&Setup::table1()).contains("gamma = 50.0\n"));
+}
+
+#[test]
+fn a_custom_stencil_gets_its_own_limit_and_must_move_long_waves_at_c() {
+    let fourth = "[1.125, -0.041666666666666664]";
+    let (faraday, ampere) = (format!("faraday={fourth}"), format!("ampere={fourth}"));
+    let typed = table1_with(&["solver=custom", &faraday, &ampere]);
+    assert_close(typed.dt, table1_with(&[]).dt * 6.0 / 7.0, 1e-14);
+
+    let wrong = ["solver=custom", "ampere=[[1.0], [1.125, -0.05]]"];
+    let error = resolve(&to_toml(&Setup::table1()), &wrong).unwrap_err();
+    assert_eq!(error.key(), Some("scheme.ampere"));
+    assert!(error.to_string().contains("speed of long waves"), "{error}");
+}
+
+#[test]
+fn a_stencil_and_a_filter_follow_their_axes_when_the_drift_is_along_y() {
+    let along_x = [
+        "cell=0.1,0.2",
+        "delta=-0.04,0",
+        "beta=[[0,0.02],[0.1,0]]",
+        "kernel=[[1,2,1],[]]",
+    ];
+    let along_y = [
+        "cell=0.2,0.1",
+        "delta=0,-0.04",
+        "beta=[[0,0.1],[0.02,0]]",
+        "kernel=[[],[1,2,1]]",
+    ];
+    let with = |keys: &[&str], u| table1_with(&[keys, &["solver=custom", "cells=8", u]].concat());
+    assert_eq!(with(&along_x, "u=5,0"), with(&along_y, "u=0,5"));
+    assert_ne!(with(&along_x, "u=5,0"), with(&along_y, "u=5,0"));
 }
 
 #[test]

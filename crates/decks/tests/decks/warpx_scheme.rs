@@ -125,7 +125,7 @@ fn a_scheme_without_a_model_is_shown_and_refused_by_its_key() {
     for (solver, line) in [
         (PSATD, "particles.use_fdtd_nci_corr = 1"),
         ("", "algo.evolve_scheme = theta_implicit_em"),
-        ("", "warpx.do_dive_cleaning = 1"),
+        ("", "algo.current_deposition = vay"),
         ("", "warpx.do_electrostatic = labframe"),
         ("", "algo.em_solver_medium = macroscopic"),
         ("", "e.injection_style = NFluxPerCell"),
@@ -134,9 +134,14 @@ fn a_scheme_without_a_model_is_shown_and_refused_by_its_key() {
         ("", "warpx.do_current_centering = 1"),
         (PSATD, "psatd.do_time_averaging = 1"),
         (PSATD, "psatd.v_galilean = 0.1 0 0.9"),
-        (PSATD, "psatd.JRhom = LL2"),
-        (PSATD, "psatd.solution_type = first-order"),
-        (PSATD, "algo.current_deposition = vay"),
+        (
+            PSATD,
+            "psatd.JRhom = QQ1\npsatd.solution_type = first-order",
+        ),
+        (
+            PSATD,
+            "warpx.do_dive_cleaning = 1\npsatd.v_galilean = 0 0 0.5",
+        ),
     ] {
         let error = warpx(&format!("{line}\n{solver}"))
             .require_modelled()

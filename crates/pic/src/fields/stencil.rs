@@ -2,7 +2,7 @@
 
 use crate::mesh::Mesh;
 use crate::parallel::for_rows;
-use ncikit_setup::{Filter, centering_weights};
+use ncikit_setup::{Filter, Pass, centering_weights};
 use std::array::from_fn;
 
 struct Term {
@@ -73,15 +73,24 @@ impl Stencil {
         Self::along(mesh, 0, (-4..=4).zip(taps[1..].iter().copied()))
     }
 
-    /// A filter's three-point passes, each with its number of repeats.
+    /// A filter's convolutions, each with its number of repeats.
     pub fn passes(mesh: Mesh, filter: &Filter) -> Vec<(Self, usize)> {
-        let on_axis = |axis| {
-            filter.three_point_passes(axis).map(move |pass| {
-                let taps = [(-1, pass.side), (0, 1.0 - 2.0 * pass.side), (1, pass.side)];
-                (Self::along(mesh, axis, taps), pass.repeats)
-            })
+        let convolution = |pass: Pass| {
+            let mut stencil = Self::along(mesh, 0, [(0, pass.centre())]);
+            for &axis in &pass.axes {
+                for &(distance, weight) in &pass.sides {
+                    for shift in [-(distance as isize), distance as isize] {
+                        stencil.push(0, from_fn(|a| if a == axis { shift } else { 0 }), weight);
+                    }
+                }
+            }
+            (stencil, pass.repeats)
         };
-        (0..mesh.dims).flat_map(on_axis).collect()
+        filter
+            .stages(mesh.dims)
+            .into_iter()
+            .map(convolution)
+            .collect()
     }
 
     /// Replaces an array by the stencil's sum over it.

@@ -112,7 +112,7 @@ impl FieldSolver {
     pub fn new(setup: &Setup, grid_velocity: f64) -> Self {
         let psatd = match &setup.solver {
             Solver::Psatd(psatd) => Some(psatd.clone()),
-            Solver::Yee | Solver::Ckc { .. } | Solver::Greenwood { .. } | Solver::Pstd => None,
+            _ => None,
         };
         let scale = setup
             .grid

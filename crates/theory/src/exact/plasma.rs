@@ -19,9 +19,10 @@
 use super::symbols::{CosineSeries, Harmonics, sinc};
 use crate::beams::{Alias, Beams};
 use crate::complex::Complex;
+use crate::filters::Filters;
 use crate::finder::Pole;
 use crate::lanes::Lanes;
-use ncikit_setup::{Deposit, Field, Filter, Grid, Setup, Weighting};
+use ncikit_setup::{Deposit, Field, Grid, Setup, Weighting};
 use std::f64::consts::{PI, TAU};
 
 /// One pole's coefficients of r = 1/(t − τ) and r², for each of three forces: E₁; E⊥ + β·x̂ × B, which
@@ -68,7 +69,7 @@ pub struct Plasma {
     grid: Grid,
     half_step: f64,
     deposit: Deposit,
-    filters: [Filter; 2],
+    filters: Filters,
     /// Along the drift, for the three forces.
     gather: [(Weighting, CosineSeries); 3],
     /// Along the drift, for J₁, and for J⊥ and ρ.
@@ -130,7 +131,7 @@ impl Plasma {
             grid: setup.grid.clone(),
             half_step: setup.dt / 2.0,
             deposit: setup.deposit,
-            filters: [setup.filter.clone(), setup.field_filter.clone()],
+            filters: Filters::new(setup),
             gather,
             current: [0, 1].map(|component| setup.current_weighting(component)[0]),
             current_centering: CosineSeries::centering(setup.current_weighting(0)[0]),
@@ -161,15 +162,17 @@ impl Plasma {
             .chain(self.gather.iter().map(|(_, centering)| centering))
             .chain([&self.current_centering])
             .map(CosineSeries::highest_harmonic)
-            .max()
-            .unwrap_or(0)
+            .fold(self.filters.longest_distance(), usize::max)
     }
 
     /// The sums across the drift, times the filters.
     #[inline(always)]
     pub fn across<L: Lanes>(&self, harmonics: &Harmonics<L>) -> Across<L> {
-        let filtered = harmonics.filter(&self.filters[0], &self.grid)
-            * harmonics.filter(&self.filters[1], &self.grid);
+        let filtered = self.filters.response(
+            harmonics.k,
+            #[inline(always)]
+            |axis, m| harmonics.harmonic(axis, m).im,
+        );
         let shape = sinc(harmonics.sine(0), harmonics.k[0] * PI);
         let velocity = self
             .beams
@@ -299,7 +302,7 @@ impl Plasma {
         let spread = sinc(phase.im, a);
         let ((p1, p2), (q1, q2), w) = match self.deposit {
             Deposit::Direct => ((one, wavenumber * v), (zero, one), one),
-            Deposit::Esirkepov => ((phase.re, phase.im), (zero, spread), phase.re),
+            Deposit::Esirkepov | Deposit::Vay => ((phase.re, phase.im), (zero, spread), phase.re),
             Deposit::Villasenor => {
                 let bend = L::select(
                     a.abs().lt(zero + 1e-4),

@@ -2,7 +2,7 @@
 
 use crate::complex::Complex;
 use crate::lanes::Lanes;
-use ncikit_setup::{Derivative, Filter, Grid, Weighting, centering_weights, spline};
+use ncikit_setup::{Derivative, Weighting, centering_weights, spline};
 use std::f64::consts::{PI, TAU};
 
 /// exp(i·m·kΔ/2) on each axis, for every m that the scheme's series use.
@@ -57,21 +57,10 @@ impl<L: Lanes> Harmonics<L> {
         sum
     }
 
-    /// As [`Filter::response`].
+    /// exp(i·m·kΔ/2).
     #[inline(always)]
-    pub fn filter(&self, filter: &Filter, grid: &Grid) -> L {
-        let mut response = self.k[0].splat(1.0);
-        if filter.is_radial() {
-            response =
-                response.gather(|lane| filter.radial_response(grid, self.k.map(|k| k.lane(lane))));
-        }
-        for axis in 0..grid.dims() {
-            for pass in filter.three_point_passes(axis) {
-                let once = self.sine(axis) * self.sine(axis) * (-4.0 * pass.side) + 1.0;
-                response = response * once.powi(pass.repeats);
-            }
-        }
-        response
+    pub fn harmonic(&self, axis: usize, m: usize) -> Complex<L> {
+        self.table[axis][m]
     }
 
     #[inline(always)]

@@ -15,7 +15,7 @@ pub(crate) use asymptotic::{Asymptotic, Form};
 pub(crate) use paper::Paper;
 
 use crate::{Options, Unsupported};
-use ncikit_setup::Setup;
+use ncikit_setup::{Deposit, Gather, Setup};
 
 /// The most terms on each side of a sum that is not taken whole.
 const LONGEST_SUM: usize = 64;
@@ -35,6 +35,14 @@ fn check(setup: &Setup, options: Options, model: &str) -> Result<(), Unsupported
     }
     for (key, is_set) in [
         ("scheme.corrector", setup.corrector.is_some()),
+        ("scheme.friedman", setup.friedman.is_some()),
+        ("scheme.cleaning", setup.cleaning),
+        ("scheme.match_current", setup.match_current),
+        ("scheme.deposit", setup.deposit == Deposit::Vay),
+        (
+            "scheme.gather",
+            matches!(setup.gather, Gather::Wt | Gather::Btis3),
+        ),
         (
             "scheme.current_centering",
             setup.current_centering.is_some(),

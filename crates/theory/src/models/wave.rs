@@ -2,8 +2,9 @@
 //!
 //! Wavenumbers and frequencies are multiplied by Δt, here and in every model.
 
+use crate::filters::Filters;
 use crate::lanes::Lanes;
-use ncikit_setup::{Derivative, Field, Filter, Grid, Pass, Setup, Weighting, centering_weights};
+use ncikit_setup::{Derivative, Field, Grid, Setup, Weighting, centering_weights};
 use std::array::from_fn;
 use std::f64::consts::{PI, TAU};
 
@@ -16,9 +17,7 @@ pub(super) struct Scheme {
     faraday: [Derivative; 3],
     ampere: [Derivative; 3],
     centering: [Vec<f64>; 3],
-    /// The filters on the current and on the gathered fields: both multiply ωp².
-    passes: [Vec<Pass>; 3],
-    radial: Vec<Filter>,
+    filters: Filters,
 }
 
 /// The three weightings along one axis. Every S of the paper is a product of these.
@@ -139,7 +138,6 @@ impl<L: Lanes> Wave<L> {
 impl Scheme {
     pub fn new(setup: &Setup) -> Self {
         let curls = setup.curls();
-        let filters = [&setup.filter, &setup.field_filter];
         let shapes = from_fn(|axis| AxisShapes {
             nodal: setup.gather_weighting(Field::Magnetic, axis)[axis],
             gather: setup.gather_weighting(Field::Electric, axis)[axis],
@@ -153,17 +151,7 @@ impl Scheme {
             ampere: curls.ampere,
             centering: shapes
                 .map(|axis| axis.gather.centering.map_or(Vec::new(), centering_weights)),
-            passes: from_fn(|axis| {
-                filters
-                    .iter()
-                    .flat_map(|filter| filter.three_point_passes(axis))
-                    .collect()
-            }),
-            radial: filters
-                .into_iter()
-                .filter(|filter| filter.is_radial())
-                .cloned()
-                .collect(),
+            filters: Filters::new(setup),
         }
     }
 
@@ -191,20 +179,11 @@ impl Scheme {
     /// The product of the two filters' responses.
     #[inline(always)]
     pub fn filter<L: Lanes>(&self, wave: &Wave<L>) -> L {
-        let mut response = wave.k[0].splat(1.0);
-        for axis in 0..3 {
-            for pass in &self.passes[axis] {
-                let once = wave.sin[axis] * wave.sin[axis] * (-4.0 * pass.side) + 1.0;
-                response = response * once.powi(pass.repeats);
-            }
-        }
-        for filter in &self.radial {
-            response = response
-                * response.gather(|lane| {
-                    filter.radial_response(&self.grid, wave.k.map(|k| k.lane(lane)))
-                });
-        }
-        response
+        self.filters.response(
+            wave.k,
+            #[inline(always)]
+            |axis, m| wave.harmonic(axis, m).0,
+        )
     }
 
     /// The response of the interpolation to the nodes that the centred gather makes first.

@@ -85,7 +85,7 @@ impl Plasma for Reference {
                 let add = |c: usize, point, value| current[c][mesh.index(point)] += charge * value;
                 match setup.deposit {
                     Deposit::Direct => deposit::direct(setup, &path, add),
-                    Deposit::Esirkepov => deposit::esirkepov(setup, &path, add),
+                    Deposit::Esirkepov | Deposit::Vay => deposit::esirkepov(setup, &path, add),
                     Deposit::Villasenor => deposit::villasenor(setup, &path, add),
                 }
                 marker.x = from_fn(|a| mesh.wrap_position(a, path.to[a]));
@@ -100,6 +100,7 @@ impl Plasma for Reference {
             order: self.setup.shape,
             staggered: false,
             centering: None,
+            smear: None,
         };
         for index in species {
             let species = &self.setup.species[index];

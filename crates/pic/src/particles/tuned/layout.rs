@@ -76,8 +76,8 @@ impl Layout {
         // A deposit covers order + 2 points. They start this many cells behind or ahead of the
         // particle's first node.
         let starts = |a: usize| match setup.deposit {
-            Deposit::Esirkepov if reach.iter().all(|&reach| reach <= 1) => (1, 0),
-            Deposit::Esirkepov | Deposit::Villasenor => (reach[a], reach[a]),
+            Deposit::Esirkepov | Deposit::Vay if reach.iter().all(|&reach| reach <= 1) => (1, 0),
+            Deposit::Esirkepov | Deposit::Vay | Deposit::Villasenor => (reach[a], reach[a]),
             Deposit::Direct => {
                 let half_way = reach[a].div_ceil(2);
                 (half_way + usize::from(setup.grid.staggered), half_way)

@@ -39,10 +39,10 @@ impl<S: Simd> Stages<S> {
         match self.setup.deposit {
             Deposit::Direct => self.direct(batch, scratch),
             Deposit::Villasenor => self.villasenor(batch, scratch),
-            Deposit::Esirkepov if self.has_long_move(&scratch.motion) => {
+            Deposit::Esirkepov | Deposit::Vay if self.has_long_move(&scratch.motion) => {
                 self.long_esirkepov(batch, &scratch.motion, patches);
             }
-            Deposit::Esirkepov => self.esirkepov(batch, scratch),
+            Deposit::Esirkepov | Deposit::Vay => self.esirkepov(batch, scratch),
         }
     }
 

@@ -1,9 +1,11 @@
 //! Refuses a set-up that describes no simulation, and names the setting at fault.
 
-use crate::{Compensator, Filter, Gather, Order, Setup, Solver, Species};
+mod scheme;
+mod solver;
+
+use crate::{Setup, Species};
 
 const MAX_ORDER: usize = 1024;
-const MAX_PASSES: usize = 10_000;
 /// Lengths, times, densities and the like stay within this factor of 1, so that their squares and
 /// products stay finite.
 const MAX_SCALE: f64 = 1e30;
@@ -69,6 +71,7 @@ impl Setup {
     pub fn validate(&self) -> Result<(), Invalid> {
         self.validate_grid_and_solver()?;
         positive(self.dt, "time.dt")?;
+        self.validate_fit()?;
         self.validate_coupling()?;
         self.validate_cures()?;
         self.validate_filter(&self.filter, "filter")?;
@@ -115,140 +118,7 @@ impl Setup {
             "scheme.galilean",
             "needs the psatd solver",
         )?;
-        let yee_mesh = || {
-            require(
-                grid.staggered,
-                "grid.staggered",
-                format_args!("must be true for the {} solver", self.solver.name()),
-            )
-        };
-        match &self.solver {
-            Solver::Yee | Solver::Pstd => Ok(()),
-            Solver::Ckc { theta: None } => yee_mesh(),
-            Solver::Ckc { theta: Some(theta) } => {
-                yee_mesh()?;
-                bounded(theta, 10.0, "scheme.theta")?;
-                let sum = theta[0] + 4.0 * (theta[1] + theta[2]);
-                let reason = format_args!(
-                    "must have θ₁ + 4θ₂ + 4θ₃ = 1 for long waves to move at c, not {sum}"
-                );
-                require((sum - 1.0).abs() < 1e-3, "scheme.theta", reason)?;
-                let floor = -1e-12 / grid.smallest_cell().powi(2);
-                let reason = "makes some light waves grow at any time step";
-                require(
-                    self.vacuum().extreme(-1.0).1 >= floor,
-                    "scheme.theta",
-                    reason,
-                )
-            }
-            Solver::Greenwood { k1 } => yee_mesh().and(bounded(&[*k1], 10.0, "scheme.k1")),
-            Solver::Psatd(psatd) => psatd.order[..dims]
-                .iter()
-                .try_for_each(|order| match order {
-                    Order::Finite(order) => even_order(*order, "scheme.order"),
-                    Order::Infinite => Ok(()),
-                }),
-        }
-    }
-
-    fn validate_coupling(&self) -> Result<(), Invalid> {
-        require(
-            (1..=4).contains(&self.shape),
-            "scheme.shape",
-            format_args!("must be 1 to 4, not {}", self.shape),
-        )?;
-        if let Gather::Centered { order } = self.gather {
-            order[..self.dims()]
-                .iter()
-                .try_for_each(|&order| even_order(order, "scheme.centering"))?;
-        }
-        if self.deposit.conserves_charge() {
-            let needs = |what| {
-                format!(
-                    "is \"{}\", which needs {what}; use \"direct\"",
-                    self.deposit.name()
-                )
-            };
-            require(
-                self.grid.staggered,
-                "scheme.deposit",
-                needs("a staggered grid"),
-            )?;
-            require(
-                !self.grid.is_galilean(),
-                "scheme.deposit",
-                needs("a grid that does not move"),
-            )?;
-        }
-        Ok(())
-    }
-
-    fn validate_cures(&self) -> Result<(), Invalid> {
-        if let Some(order) = self.current_centering {
-            const KEY: &str = "scheme.current_centering";
-            order[..self.dims()]
-                .iter()
-                .try_for_each(|&order| even_order(order, KEY))?;
-            let is_nodal =
-                matches!(self.gather, Gather::Centered { .. }) && !self.deposit.conserves_charge();
-            require(
-                self.grid.staggered && is_nodal,
-                KEY,
-                "needs a staggered grid, the centered gather and the direct deposit",
-            )?;
-        }
-        if self.corrector.is_some() {
-            let holds = self.grid.staggered && !self.solver.is_spectral() && self.dims() > 1;
-            require(
-                holds,
-                "scheme.corrector",
-                "needs a finite-difference solver on a staggered grid, in 2D or 3D",
-            )?;
-        }
-        let Solver::Psatd(psatd) = &self.solver else {
-            return Ok(());
-        };
-        require(
-            !psatd.averaging || psatd.update_with_rho,
-            "scheme.averaging",
-            "needs update_with_rho",
-        )?;
-        bounded(&psatd.comoving, 10.0, "scheme.comoving")?;
-        let is_alone = psatd.update_with_rho && !psatd.averaging && !self.grid.is_galilean();
-        require(
-            psatd.comoving == [0.0; 3] || is_alone,
-            "scheme.comoving",
-            "needs update_with_rho, a fixed grid and no averaging",
-        )
-    }
-
-    fn validate_filter(&self, filter: &Filter, table: &str) -> Result<(), Invalid> {
-        let key = |name: &str| format!("{table}.{name}");
-        let (simulated, others) = filter.passes.split_at(self.dims());
-        require(
-            simulated.iter().all(|&n| n <= MAX_PASSES),
-            &key("passes"),
-            format_args!("must be {MAX_PASSES} at most"),
-        )?;
-        require(
-            others.iter().all(|&n| n == 0),
-            &key("passes"),
-            "has more entries than the grid has axes",
-        )?;
-        if let Compensator::Weight(weight) = filter.compensator {
-            bounded(&[weight], MAX_PASSES as f64, &key("compensate"))?;
-        }
-        for (name, value) in [("gaussian", filter.gaussian), ("cutoff", filter.cutoff)] {
-            if let Some(value) = value {
-                positive(value, &key(name))?;
-                require(
-                    self.solver.is_spectral(),
-                    &key(name),
-                    "needs a spectral solver (pstd or psatd)",
-                )?;
-            }
-        }
-        Ok(())
+        self.validate_solver()
     }
 }
 
@@ -281,12 +151,18 @@ fn validate_species(species: &Species, dims: usize) -> Result<(), Invalid> {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::{Solver, Stencil};
 
     #[test]
     fn each_fault_is_named_by_its_key() {
         assert_eq!(Setup::table1().validate(), Ok(()));
+        fn custom(faraday: &[f64]) -> Solver {
+            let mut stencil = Stencil::default();
+            stencil.faraday[0] = faraday.to_vec();
+            Solver::Custom(Box::new(stencil))
+        }
         type Fault = fn(&mut Setup);
-        let faults: [(Fault, &str); 11] = [
+        let faults: [(Fault, &str); 13] = [
             (|s| s.grid.cell[1] = f64::NAN, "grid.cell"),
             (|s| s.grid.cells[0] = 0, "grid.cells"),
             (|s| s.grid.cells.push(4), "grid.cells"),
@@ -310,6 +186,8 @@ mod tests {
                 },
                 "scheme.theta",
             ),
+            (|s| s.solver = custom(&[1.1, -0.05]), "scheme.faraday"),
+            (|s| s.solver = custom(&[-0.5, 0.5]), "scheme.faraday"),
             (|s| s.field_filter.cutoff = Some(0.9), "field_filter.cutoff"),
             (|s| s.species[0].density = -1.0, "species.density"),
         ];
