@@ -163,3 +163,17 @@ fn crossing(problem: &Problem) -> Option<Crossing> {
         Crossing { steps, places }
     })
 }
+
+/// `dims` factors of `total`, as near to each other as they come.
+pub(crate) fn even_factors(mut total: usize, dims: usize) -> Vec<usize> {
+    let factors = (1..=dims).rev().map(|left| {
+        let root = ((total as f64).powf(1.0 / left as f64) + 1e-6) as usize;
+        let factor = (1..=root)
+            .rev()
+            .find(|&n| total.is_multiple_of(n))
+            .unwrap_or(0);
+        total = total.checked_div(factor).unwrap_or(0);
+        factor
+    });
+    factors.collect()
+}

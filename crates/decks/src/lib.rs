@@ -37,4 +37,6 @@ pub use native::to_toml;
 pub use options::OPTIONS;
 pub use overrides::Override;
 pub use problem::{Axis, Bunch, Crossing, Place, Problem, Setting, Units, Unmodelled, Window};
+#[cfg(feature = "confined")]
+pub use source::confine_to;
 pub use source::{Encoding, MAX_DECK_BYTES, Source, Span};

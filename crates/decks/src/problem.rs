@@ -126,6 +126,7 @@ pub struct Setting {
 
 #[derive(Clone, Debug)]
 pub struct Unmodelled {
+    /// A key of the deck, or an option that must be given, such as `--gamma`.
     pub key: String,
     /// What the key selects, such as "time-averaged PSATD".
     pub scheme: String,
@@ -147,6 +148,10 @@ impl Problem {
         let Some((first, rest)) = self.unmodelled.split_first() else {
             return Ok(());
         };
+        if first.key.starts_with("--") {
+            let error = Error::new(format!("ncikit needs {}: give {}", first.scheme, first.key));
+            return Err(error.at(first.span.clone()));
+        }
         let error = Error::new(format!("ncikit has no model of {}", first.scheme))
             .of_kind(ErrorKind::Unmodelled)
             .for_key(&first.key)

@@ -4,8 +4,8 @@ use std::fmt;
 use std::fs::File;
 use std::io::Read;
 use std::ops::Range;
-use std::path::{Path, PathBuf};
-use std::sync::Arc;
+use std::path::{Component, Path, PathBuf};
+use std::sync::{Arc, OnceLock};
 
 use crate::error::{Error, Result};
 
@@ -38,6 +38,11 @@ impl Source {
     pub(crate) fn read(path: &Path) -> Result<Arc<Self>> {
         let name = path.display().to_string();
         let cannot = |why: &dyn fmt::Display| Error::new(format!("cannot read {name}: {why}"));
+        if !is_in_reach(path) {
+            return Err(cannot(
+                &"it is outside the folder to which reading is confined",
+            ));
+        }
         let kind = path.metadata().map_err(|e| cannot(&e))?.file_type();
         if kind.is_dir() {
             return Err(cannot(&"it is a directory, not a deck"));
@@ -121,6 +126,21 @@ impl Source {
     pub fn encoding(&self) -> Encoding {
         self.encoding
     }
+}
+
+static CONFINES: OnceLock<PathBuf> = OnceLock::new();
+
+/// From now on, reads no file but those under `folder`.
+#[cfg(feature = "confined")]
+pub fn confine_to(folder: &Path) {
+    CONFINES.get_or_init(|| folder.to_owned());
+}
+
+/// Whether a path may be opened or looked for. Any may, except in the fuzz targets.
+pub(crate) fn is_in_reach(path: &Path) -> bool {
+    CONFINES.get().is_none_or(|folder| {
+        path.starts_with(folder) && path.components().all(|part| part != Component::ParentDir)
+    })
 }
 
 pub(crate) fn too_large(name: &str) -> Error {

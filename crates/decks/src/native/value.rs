@@ -15,7 +15,7 @@ pub(crate) enum Value {
 
 impl Value {
     /// `None` for what no key takes: a date, a table, an integer out of range.
-    pub(super) fn from_toml(value: &DeValue) -> Option<Self> {
+    pub(crate) fn from_toml(value: &DeValue) -> Option<Self> {
         Some(match value {
             DeValue::Boolean(flag) => Self::Flag(*flag),
             DeValue::Integer(n) => Self::Integer(i128::from_str_radix(n.as_str(), n.radix()).ok()?),
@@ -85,7 +85,7 @@ impl Value {
         self.count()?.try_into().ok()
     }
 
-    pub(super) fn flag(&self) -> Option<bool> {
+    pub(crate) fn flag(&self) -> Option<bool> {
         match self {
             Self::Flag(flag) => Some(*flag),
             Self::Text(text) => text.to_lowercase().parse().ok(),
@@ -93,7 +93,7 @@ impl Value {
         }
     }
 
-    pub(super) fn text(&self) -> Option<&str> {
+    pub(crate) fn text(&self) -> Option<&str> {
         if let Self::Text(text) = self {
             Some(text)
         } else {

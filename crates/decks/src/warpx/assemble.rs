@@ -14,7 +14,7 @@ use super::{refusals, species, surroundings, unread};
 use crate::axes::{AxisOrder, GRID_ACROSS, drift_first, grid_moves_across, off_axis_note, reorder};
 use crate::code::Code;
 use crate::error::{Error, Result};
-use crate::problem::{Axis, Crossing, Place, Problem, Units, Window, steps_to_reach};
+use crate::problem::{Axis, Bunch, Crossing, Place, Problem, Units, Window, steps_to_reach};
 
 /// What the box meets.
 struct Plasmas {
@@ -39,7 +39,7 @@ pub(super) fn problem<'a>(keys: &'a Keys<'a>) -> Result<Problem> {
     let scheme = Scheme::read(keys, &geometry)?;
     refusals::check(keys, &geometry, &scheme)?;
     let timing = Timing::read(keys, &geometry, &scheme)?;
-    let populations = species::read(keys, &geometry)?;
+    let (populations, bunches) = species::read(keys, &geometry)?;
     let background = surroundings::background(keys)?;
     let wavelength = surroundings::laser_wavelength(keys, &geometry)?;
     surroundings::note_omissions(keys)?;
@@ -85,7 +85,10 @@ pub(super) fn problem<'a>(keys: &'a Keys<'a>) -> Result<Problem> {
         },
         window: parts.window(),
         laser_wavelength: wavelength.map(|wavelength| wavelength / units.length()),
-        bunches: Vec::new(),
+        bunches: bunches
+            .into_iter()
+            .map(|bunch| parts.bunch(bunch))
+            .collect(),
         settings: Vec::new(),
         notes: Vec::new(),
         doubts: Vec::new(),
@@ -273,6 +276,14 @@ impl Parts<'_> {
             }
         };
         indices.map(axis).collect()
+    }
+
+    fn bunch(&self, bunch: Bunch) -> Bunch {
+        Bunch {
+            u: self.order.map(|axis| bunch.u[axis]),
+            length: bunch.length.map(|length| length / self.units.length()),
+            ..bunch
+        }
     }
 
     fn window(&self) -> Option<Window> {

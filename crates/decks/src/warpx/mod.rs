@@ -5,6 +5,7 @@
 //! `path` and `survey` find the plasmas that the run meets, and `assemble` makes the problem.
 
 mod assemble;
+mod beams;
 mod edit;
 mod elements;
 mod format;

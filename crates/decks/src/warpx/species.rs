@@ -2,13 +2,16 @@
 
 use std::array::from_fn;
 
+use super::beams;
 use super::elements::{atomic_number, species_types};
 use super::functions::{M_E, Q_E};
 use super::geometry::{Geometry, Kind, Z};
 use super::keys::Keys;
 use super::momentum::Momentum;
 use super::symbols::{Profile, Scratch};
+use crate::draft::even_factors;
 use crate::error::Result;
+use crate::problem::Bunch;
 
 /// Every population is evaluated wherever any is sampled, so their number is bounded.
 const MAX_POPULATIONS: usize = 256;
@@ -63,14 +66,18 @@ impl Source<'_> {
             .require(&self.key(name), |key| self.keys.profile(key))
     }
 
-    fn name(&self) -> String {
+    pub fn name(&self) -> String {
         self.source.map_or(self.species.to_owned(), |source| {
             format!("{}.{source}", self.species)
         })
     }
 }
 
-pub(super) fn read<'a>(keys: &'a Keys<'a>, geometry: &Geometry) -> Result<Vec<Population>> {
+/// The plasmas, and the charged beams, whose lengths are in metres.
+pub(super) fn read<'a>(
+    keys: &'a Keys<'a>,
+    geometry: &Geometry,
+) -> Result<(Vec<Population>, Vec<Bunch>)> {
     const NAMES: &str = "particles.species_names";
     #[rustfmt::skip]
     const STYLES: &[&str] = &[
@@ -81,6 +88,7 @@ pub(super) fn read<'a>(keys: &'a Keys<'a>, geometry: &Geometry) -> Result<Vec<Po
     keys.show(NAMES, names.join(" "));
     let rigid_beams = keys.words("particles.rigid_injected_species");
     let (mut plasma, mut bunches, mut beams, mut count) = (Vec::new(), Vec::new(), Vec::new(), 0);
+    let mut charged = Vec::new();
     for &species in &names {
         let named = keys.words(&format!("{species}.injection_sources"));
         let unnamed = keys.has(&format!("{species}.injection_style"));
@@ -117,10 +125,23 @@ pub(super) fn read<'a>(keys: &'a Keys<'a>, geometry: &Geometry) -> Result<Vec<Po
                         }
                     }
                 }
-                _ => beams.push(source.name()),
+                style => {
+                    beams.push(source.name());
+                    if style != "external_file"
+                        && charge_and_mass(keys, species)?.0 != 0.0
+                        && !keys.is_on(&format!("{species}.do_not_deposit"))?
+                    {
+                        charged.extend(beams::read(&source, geometry, style)?);
+                    }
+                }
             }
         }
     }
+    charged.extend(
+        bunches
+            .iter()
+            .map(|bunch| beams::of_population(bunch, geometry)),
+    );
     // A bunch that is loaded cell by cell is a beam beside a plasma, and the plasma when alone.
     if plasma.is_empty() {
         plasma = bunches;
@@ -136,7 +157,7 @@ pub(super) fn read<'a>(keys: &'a Keys<'a>, geometry: &Geometry) -> Result<Vec<Po
     if keys.has("fluids.species_names") {
         keys.unmodelled("fluids.species_names", "fluid species");
     }
-    Ok(plasma)
+    Ok((plasma, charged))
 }
 
 /// Whether it is a bunch: there from the start, of finite length, and as fast as the window.
@@ -333,18 +354,4 @@ fn per_cell(source: &Source, geometry: &Geometry, style: &str) -> Result<[usize;
         }),
         _ => geometry.xyz(&counts, 1),
     })
-}
-
-/// `dims` factors of `total`, as near to each other as they come.
-fn even_factors(mut total: usize, dims: usize) -> Vec<usize> {
-    let factors = (1..=dims).rev().map(|left| {
-        let root = ((total as f64).powf(1.0 / left as f64) + 1e-6) as usize;
-        let factor = (1..=root)
-            .rev()
-            .find(|&n| total.is_multiple_of(n))
-            .unwrap_or(0);
-        total = total.checked_div(factor).unwrap_or(0);
-        factor
-    });
-    factors.collect()
 }

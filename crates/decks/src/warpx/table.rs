@@ -248,7 +248,7 @@ fn find(name: &str, folders: &[&Path]) -> Result<PathBuf> {
     let beside = folders.iter().map(|folder| folder.join(name));
     match std::iter::once(PathBuf::from(as_warpx))
         .chain(beside)
-        .find(|path| path.exists())
+        .find(|path| crate::source::is_in_reach(path) && path.exists())
     {
         Some(path) if path.is_file() => Ok(path),
         Some(path) => Err(Error::new(format!(

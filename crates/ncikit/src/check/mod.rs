@@ -5,6 +5,7 @@ mod assess;
 mod caveats;
 mod findings;
 mod limit;
+mod look_alikes;
 pub(crate) mod report;
 mod words;
 
@@ -69,7 +70,7 @@ pub struct Check {
     /// The largest |ν₁| that was kept.
     pub aliases: usize,
     pub setup: Summary,
-    /// The reasons to doubt the verdict.
+    /// The reasons to doubt the verdict, and what else in the run will look like NCI.
     pub warnings: Vec<String>,
     /// The warnings, and then every assumption and approximation.
     pub notes: Vec<String>,
@@ -137,8 +138,16 @@ pub fn check(deck: &Deck, options: &Options) -> Result<Check> {
         },
         figure: OnceLock::new(),
     };
-    check.warnings = caveats::warnings(&check, &run);
-    check.notes = [check.warnings.clone(), caveats::assumptions(&check)].concat();
+    let look_alikes = look_alikes::LookAlikes::of(&problem);
+    check.warnings = [
+        problem.doubts.clone(),
+        caveats::warnings(&check, &run),
+        look_alikes.warnings,
+    ]
+    .concat();
+    let mut assumptions = caveats::assumptions(&check);
+    assumptions.retain(|note| !check.warnings.contains(note));
+    check.notes = [check.warnings.clone(), assumptions, look_alikes.notes].concat();
     check.next = advice::suggestions(&check, deck, &problem);
     Ok(check)
 }

@@ -4,7 +4,7 @@ use std::fmt;
 
 use ncikit_setup::Drift;
 
-use super::{Beam, Check, Other, OtherKind, Verdict, caveats};
+use super::{Beam, Check, Other, OtherKind, Verdict, caveats, look_alikes};
 use crate::model::{describe_growth, in_grid};
 use crate::text::{command_row, joined, paragraph, row, rows, significant, vector};
 
@@ -184,8 +184,9 @@ impl Check {
         let cause = match (other.kind, self.setup.vacuum_limit) {
             (OtherKind::VacuumLimit, Some(limit)) => {
                 format!(
-                    "The step, {step}, is above the vacuum (Courant) limit, {}.",
-                    seconds(limit)
+                    "The step, {step}, is above the vacuum (Courant) limit, {}.{}",
+                    seconds(limit),
+                    look_alikes::lehe_transverse_limit(&self.worst.setup).unwrap_or_default(),
                 )
             }
             (OtherKind::Physical, _) => {
