@@ -22,12 +22,12 @@ def tolerance(case):
     return {"rel": 0.05 if case["cure"] else 0.04}
 
 
-# JRhom has no model. The one mode of corrector-yee-1 has no growth rate: run for 4000 steps in
-# WarpX, its amplitude rises in proportion to time.
+# The one mode of corrector-yee-1 has no growth rate: run for 4000 steps in WarpX,
+# its amplitude rises in proportion to time.
 MEASURED = [
     case
     for case in json.loads((SHARED / "reference/measured.json").read_text())
-    if Path(case["deck"]).stem not in ("jrhom-ll2", "corrector-yee-1")
+    if Path(case["deck"]).stem != "corrector-yee-1"
 ]
 
 

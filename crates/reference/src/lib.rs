@@ -5,8 +5,11 @@
 mod brute_force;
 mod eigenvalues;
 mod field_update;
+mod galilean;
+mod leapfrog;
 mod one_step;
 pub mod random;
+mod substeps;
 pub mod trials;
 mod wide;
 

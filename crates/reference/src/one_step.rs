@@ -1,9 +1,10 @@
 //! The linearised PIC cycle as a matrix: gather, push, deposit and field update for one mode.
 //!
-//! The state is E and B, and for each drift, alias ν₁ and gathered component the displacement and
+//! The state is the solver's, and for each drift, alias ν₁ and gathered component the displacement and
 //! velocity that the component would give a unit mass. Lengths and times are in units of Δt.
 
-use crate::field_update::{FieldUpdate, Sources};
+use crate::field_update::{FieldUpdate, Source};
+use crate::substeps::one_over;
 use crate::wide::{Wide, cis, imaginary, sinc, wide};
 use ncikit_setup::{Deposit, Drift, Field, Setup, Wavenumber, Weighting, centering_weights};
 use num_traits::Zero;
@@ -26,7 +27,9 @@ fn shape(weighting: Weighting, k: f64, nu: i64) -> f64 {
     } else {
         1.0
     };
-    sign * sinc(PI * (k + nu as f64)).powi(weighting.order as i32 + 1)
+    let angle = PI * (k + nu as f64);
+    sign * sinc(angle).powi(weighting.order as i32 + 1)
+        * sinc(angle * weighting.smear.unwrap_or(0.0))
 }
 
 fn centering(weighting: Weighting, k: f64) -> f64 {
@@ -147,46 +150,46 @@ impl Oscillator {
         }
     }
 
-    /// Pushes (ξ, δv) through one step in `force`, and adds what it deposits to `sources`.
+    /// Pushes (ξ, δv) through one step in `force`, and adds what it deposits to `sources`, which
+    /// are half of one of the step's `subintervals` apart.
     fn advance(
         &self,
         deposit: Deposit,
         [displacement, speed]: [Wide; 2],
         force: Wide,
-        sources: &mut Sources,
+        (sources, subintervals): (&mut [Source], usize),
     ) -> [Wide; 2] {
         if [displacement, speed, force].iter().all(Wide::is_zero) {
             return [displacement, speed];
         }
         let a = self.theta / 2.0;
-        let half = cis(-a);
+        let turn = cis(-a / subintervals as f64);
+        let half = (1..subintervals).fold(turn, |half, _| half * turn);
         let kicked = speed + force;
-        let moved = (displacement + kicked) * half * half;
-        let (mid_speed, mid_displacement) =
-            (kicked * half, (displacement + kicked * wide(0.5)) * half);
         let bend = if a.abs() < 1e-4 {
             a / 6.0
         } else {
             (sinc(a) - a.cos()) / (2.0 * a)
         };
-        let spread = wide(sinc(a));
-        let (own, bunching) = match deposit {
-            Deposit::Direct => (mid_speed, mid_displacement),
-            _ if self.axis == 0 => (moved - displacement, Wide::zero()),
-            Deposit::Esirkepov | Deposit::Vay => {
-                (wide(a.cos()) * mid_speed, spread * mid_displacement)
-            }
-            Deposit::Villasenor => (
-                spread * mid_speed,
-                spread * mid_displacement - imaginary(bend) * mid_speed,
-            ),
-        };
-        let slope = imaginary(-self.wavenumber);
-        sources.current[self.axis] += self.to_own * own;
-        sources.current[0] += slope * wide(self.velocity) * self.to_along * bunching;
-        sources.charge_before += slope * self.to_charge * displacement;
-        sources.charge_after += slope * self.to_charge * moved;
-        [moved, kicked * half * half]
+        let (spread, slope) = (wide(sinc(a)), imaginary(-self.wavenumber));
+        let mut phase = wide(1.0);
+        for (index, source) in sources.iter_mut().enumerate() {
+            let time = one_over(2 * subintervals) * index as f64;
+            let (speed, place) = (kicked * phase, (displacement + kicked.scale(time)) * phase);
+            // A deposit that conserves charge takes the path from half a step before to half after.
+            let [before, after] = [-0.5, 0.5].map(|share| place + speed * wide(share));
+            let (own, bunching) = match deposit {
+                Deposit::Direct => (speed, place),
+                _ if self.axis == 0 => (after * half - before * half.conj(), Wide::zero()),
+                Deposit::Esirkepov | Deposit::Vay => (wide(a.cos()) * speed, spread * place),
+                Deposit::Villasenor => (spread * speed, spread * place - imaginary(bend) * speed),
+            };
+            source.current[self.axis] += self.to_own * own;
+            source.current[0] += slope * wide(self.velocity) * self.to_along * bunching;
+            source.charge += slope * self.to_charge * place;
+            phase *= turn;
+        }
+        [displacement + kicked, kicked].map(|value| value * half * half)
     }
 }
 
@@ -202,37 +205,33 @@ pub fn one_step_map(setup: &Setup, aliases: usize, k: Wavenumber) -> Vec<Vec<Wid
         }
     }
     let solver = FieldUpdate::new(setup, k);
-    // With time averaging the state ends in the six means, and those are what is gathered.
-    let gathered = if solver.averages() {
-        6 + 2 * oscillators.len()
-    } else {
-        0
-    };
-    let size = 6 + gathered.max(2 * oscillators.len());
+    let (subintervals, span) = solver.subintervals();
+    let ampere = setup.curls().ampere;
+    let size = solver.size() + 2 * oscillators.len();
     let step = |state: Vec<Wide>| {
-        let mut sources = Sources::default();
-        let particles = oscillators.iter().zip(state[6..].chunks(2));
-        let particles: Vec<Wide> = particles
+        let (fields, particles) = state.split_at(solver.size());
+        let (gathered, mut sources) = (
+            solver.gathered(fields),
+            vec![Source::default(); 2 * span + 1],
+        );
+        let particles: Vec<Wide> = (oscillators.iter().zip(particles.chunks(2)))
             .flat_map(|(oscillator, own)| {
+                let force = gathered[oscillator.driver];
                 oscillator.advance(
                     setup.deposit,
                     [own[0], own[1]],
-                    state[gathered + oscillator.driver],
-                    &mut sources,
+                    force,
+                    (&mut sources, subintervals),
                 )
             })
             .collect();
-        let (e, b) = (
-            [state[0], state[1], state[2]],
-            [state[3], state[4], state[5]],
-        );
-        let means = if solver.averages() {
-            solver.mean(e, b, &sources).to_vec()
-        } else {
-            Vec::new()
-        };
-        let (e, b) = solver.advance(e, b, &sources);
-        [&e[..], &b, &particles, &means].concat()
+        for axis in (0..setup.dims()).filter(|_| setup.matches_current()) {
+            let matching = wide(Setup::current_matching(&ampere[axis], axis, k[axis]));
+            sources
+                .iter_mut()
+                .for_each(|source| source.current[axis] *= matching);
+        }
+        [solver.advance(fields, &sources), particles].concat()
     };
     let columns: Vec<_> = (0..size)
         .map(|column| {

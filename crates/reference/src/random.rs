@@ -2,7 +2,8 @@
 
 use fastrand::Rng;
 use ncikit_setup::{
-    Compensator, Corrector, Deposit, Gather, Grid, Order, Psatd, Setup, Solver, Species, Wavenumber,
+    Compensator, Corrector, Deposit, Extended, Fitted, Friedman, Gather, Grid, InTime, JRhom,
+    Order, Psatd, Setup, Solver, Species, Stencil, Taper, Target, Wavenumber,
 };
 use std::f64::consts::TAU;
 
@@ -105,6 +106,8 @@ pub fn setup(rng: &mut Rng) -> Setup {
     }
     if rng.usize(..3) == 0 {
         add_cure(rng, &mut setup);
+    } else if rng.bool() {
+        add_variant(rng, &mut setup);
     }
     setup
 }
@@ -127,6 +130,92 @@ fn add_cure(rng: &mut Rng, setup: &mut Setup) {
         Solver::Pstd => {}
         _ if setup.grid.dims() == 1 => {}
         _ => setup.corrector = Some(pick(rng, &[Corrector::Galerkin, Corrector::Centered])),
+    }
+}
+
+/// One to three of the rarer schemes, of those that go with the rest.
+fn add_variant(rng: &mut Rng, setup: &mut Setup) {
+    let mut wanted = rng.usize(1..=3);
+    for _ in 0..40 {
+        let mut changed = setup.clone();
+        vary(rng, &mut changed);
+        if changed != *setup && changed.validate().is_ok() {
+            if changed.exceeds_vacuum_limit() {
+                changed.dt = changed.courant_step() * (0.5 + 0.5 * rng.f64());
+            }
+            (*setup, wanted) = (changed, wanted - 1);
+        }
+        if wanted == 0 {
+            break;
+        }
+    }
+}
+
+fn vary(rng: &mut Rng, setup: &mut Setup) {
+    let axis = rng.usize(..setup.dims());
+    let in_time = [InTime::Constant, InTime::Linear, InTime::Quadratic];
+    match (rng.usize(..8), &mut setup.solver) {
+        (0, _) => {
+            setup.filter.strides = vec![1, rng.usize(2..5)];
+            setup.filter.cross = rng.usize(..2);
+            setup.field_filter.convolve(axis, &[0.6, 0.25, -0.05]);
+            setup.filter.taper = rng.bool().then_some(Taper {
+                axis,
+                limit: 0.6,
+                width: 0.3,
+            });
+        }
+        (1, Solver::Psatd(psatd)) => (setup.cleaning, psatd.update_with_rho) = (true, true),
+        (1, _) => setup.cleaning = true,
+        (2, Solver::Psatd(_) | Solver::Pstd) => setup.deposit = Deposit::Vay,
+        (3..6, Solver::Psatd(psatd)) => {
+            psatd.jrhom = Some(JRhom {
+                current: pick(rng, &in_time),
+                charge: pick(rng, &in_time),
+                subintervals: rng.usize(1..=3),
+            });
+            psatd.current_correction = false;
+            psatd.update_with_rho = rng.usize(..4) > 0;
+            psatd.averaging = psatd.update_with_rho && rng.usize(..3) == 0;
+            setup.cleaning = psatd.update_with_rho && rng.bool();
+            setup.grid.velocity = [0.0; 3];
+        }
+        (_, Solver::Psatd(_) | Solver::Pstd) => {}
+        (2, _) => setup.gather = pick(rng, &[Gather::Wt, Gather::Btis3]),
+        (3, _) => {
+            setup.friedman = Some(Friedman {
+                theta: rng.f64(),
+                as_smilei: rng.bool(),
+            });
+        }
+        (4, _) if rng.bool() => setup.light_speed = 1.025,
+        (4, _) => setup.corrector = Some(Corrector::Osiris),
+        (5, _) => setup.solver = Solver::Extended(pick(rng, &Extended::ALL)),
+        (6, _) => {
+            let bump = Target::Bump {
+                low: 0.1,
+                high: 0.35,
+                height: 0.01,
+            };
+            setup.solver = Solver::Fitted(Fitted {
+                target: pick(rng, &[bump, Target::Xu, Target::Dual]),
+                axis,
+                order: 2,
+                coefficients: 8,
+                weight: Some((0.35, 10)),
+            });
+            setup.match_current = rng.bool();
+        }
+        _ => {
+            let own = Stencil::extended(
+                [-0.05 * rng.f64(); 3],
+                [[0.05 * rng.f64(); 3]; 3],
+                [0.01; 3],
+            );
+            let greenwood = Solver::Greenwood { k1: -0.1, k2: -0.2 };
+            let high = Solver::HighOrder { order: [8, 4, 2] };
+            setup.solver = pick(rng, &[Solver::Custom(Box::new(own)), greenwood, high]);
+        }
     }
 }
 

@@ -260,17 +260,6 @@ fn unfold(root: Root, k: Wavenumber) -> Root {
 }
 
 fn check_drifts(setup: &Setup) -> Result<(), Unsupported> {
-    let has_substeps =
-        matches!(&setup.solver, ncikit_setup::Solver::Psatd(psatd) if psatd.jrhom.is_some());
-    let gather = ["wt", "btis3"].contains(&setup.gather.name());
-    if has_substeps
-        || gather
-        || setup.cleaning
-        || setup.friedman.is_some()
-        || setup.matches_current()
-    {
-        return Err(Unsupported::new("scheme", "has no model"));
-    }
     if setup.drifts().len() > MAX_DRIFTS {
         return Err(Unsupported::new(
             "species",

@@ -4,9 +4,12 @@
 //! components of J, of which only J₁ has double poles. Neither the small values near a light mode
 //! nor the large ones near a pole then come from cancellation.
 
+use super::alias::Coupling;
 use super::fields::{Fields, Form, Polarisation};
+use super::free_modes::FreeModes;
 use super::plasma::{Across, Residues};
 use super::response::{Column, Response};
+use super::substeps::Waves;
 use crate::complex::Complex;
 use crate::finder::{Pole, Rational};
 use crate::lanes::Lanes;
@@ -32,8 +35,9 @@ pub struct Determinant<'a, L: Lanes> {
     columns: [Column<L>; 3],
     poles: &'a [Pole<L>],
     residues: &'a [Residues<L>],
-    /// The static mode, then the light modes twice.
-    free_modes: [Complex<L>; 5],
+    free_modes: FreeModes<L>,
+    /// Where the sources come at several times, these give the value.
+    substeps: Option<(&'a Waves<L>, &'a [Coupling<L>])>,
     traits: Traits,
     sums: &'a Across<L>,
     /// For each force across the drift, its sum into J₁ over its sum into J⊥.
@@ -45,8 +49,10 @@ pub struct Determinant<'a, L: Lanes> {
 #[derive(Clone, Copy)]
 pub struct Traits {
     pub uses_charge: bool,
-    pub is_reversible: bool,
-    pub has_merged_poles: bool,
+    /// Out of the plane, and in the other blocks.
+    pub is_reversible: [bool; 2],
+    /// By [`Block`].
+    pub pole_orders: [usize; 3],
 }
 
 impl<'a, L: Lanes> Determinant<'a, L> {
@@ -59,6 +65,7 @@ impl<'a, L: Lanes> Determinant<'a, L> {
         origin: Complex<L>,
         poles: &'a mut [Pole<L>],
         residues: &'a [Residues<L>],
+        substeps: Option<(&'a Waves<L>, &'a [Coupling<L>])>,
     ) -> Self {
         let zero = origin.re.splat(0.0);
         let origin = origin * fields.advection;
@@ -71,31 +78,7 @@ impl<'a, L: Lanes> Determinant<'a, L> {
             Column::new(&fields.transverse[1], sums),
             Column::new(&longitudinal, sums),
         ];
-        let (cosine, sine) = (
-            Complex::real(fields.light.0).sqrt(),
-            Complex::real(fields.light.1.sqrt()),
-        );
-        let forward = root_of(
-            Form {
-                sine: cosine,
-                cosine: -sine,
-            },
-            origin,
-        );
-        let backward = root_of(
-            Form {
-                sine: cosine,
-                cosine: sine,
-            },
-            origin,
-        );
-        let free_modes = [
-            root_of(fields.longitudinal, origin),
-            forward,
-            backward,
-            forward,
-            backward,
-        ];
+        let free_modes = FreeModes::new(block, fields, substeps.map(|s| s.0), origin);
         let (mut slopes, mut has_slopes) = ([zero; 2], !zero.lt(zero));
         for axis in 1..3 {
             let (along, own) = (sums.to_along[axis], sums.to_own[axis]);
@@ -119,6 +102,7 @@ impl<'a, L: Lanes> Determinant<'a, L> {
             poles,
             residues,
             free_modes,
+            substeps,
             sums,
             slopes,
             has_slopes,
@@ -150,15 +134,21 @@ impl<'a, L: Lanes> Determinant<'a, L> {
             magnetic,
             ..
         } = self.fields;
-        let vacuum = (at.sine * at.sine).scale_add(light.0, at.cosine * at.cosine * -light.1);
+        let mut vacuum = self.fields.vacuum(at);
+        let (mut on_e, mut on_b) = (secant_squared, secant_squared);
+        if let Some(friedman) = &self.fields.friedman {
+            let [memory, filtered] = friedman.at(at);
+            vacuum = filtered.scale_add(-light.1, at.sine * at.sine * memory);
+            (on_e, on_b) = (secant_squared * memory, filtered);
+        }
         let mut e = at
             .sine
             .scale_add(electric.sine, at.cosine * electric.cosine)
-            * secant_squared;
+            * on_e;
         let mut b = at
             .sine
             .scale_add(magnetic.sine, at.cosine * magnetic.cosine)
-            * secant_squared;
+            * on_b;
         if let Some(lag) = &self.fields.lag {
             let current = vacuum * lag.half_step(at);
             (e, b) = (
@@ -269,6 +259,17 @@ impl<'a, L: Lanes> Determinant<'a, L> {
 impl<L: Lanes> Rational<L> for Determinant<'_, L> {
     #[inline(always)]
     fn value(&self, t: Complex<L>) -> (Complex<L>, L) {
+        if let Some((waves, aliases)) = self.substeps {
+            let columns = (&self.columns, self.sums.magnetic);
+            return t.re.outlined(
+                #[inline(always)]
+                || match self.block {
+                    Block::OutOfPlane => waves.determinant::<2>(t, aliases, columns),
+                    Block::InPlane => waves.determinant::<3>(t, aliases, columns),
+                    Block::Whole => waves.determinant::<5>(t, aliases, columns),
+                },
+            );
+        }
         t.re.outlined(
             #[inline(always)]
             || match (self.block, self.traits.uses_charge) {
@@ -283,11 +284,7 @@ impl<L: Lanes> Rational<L> for Determinant<'_, L> {
 
     #[inline(always)]
     fn free_modes(&self) -> &[Complex<L>] {
-        match self.block {
-            Block::InPlane => &self.free_modes[..3],
-            Block::OutOfPlane => &self.free_modes[1..3],
-            Block::Whole => &self.free_modes,
-        }
+        self.free_modes.all()
     }
 
     #[inline(always)]
@@ -295,29 +292,15 @@ impl<L: Lanes> Rational<L> for Determinant<'_, L> {
         self.poles
     }
 
-    /// Two for the row of J₁ and one for each other row. In one alias, ρ's double pole is a
-    /// multiple of J₁'s and adds nothing; in a sum of aliases it adds one.
     #[inline(always)]
     fn pole_order(&self) -> usize {
-        let from_charge = usize::from(self.traits.uses_charge && self.traits.has_merged_poles);
-        match self.block {
-            Block::InPlane => 3 + from_charge,
-            Block::OutOfPlane => 1,
-            Block::Whole => 4 + from_charge,
-        }
+        self.traits.pole_orders[self.block as usize]
     }
 
     #[inline(always)]
     fn is_reversible(&self) -> bool {
-        self.traits.is_reversible || (self.block == Block::OutOfPlane && self.fields.lag.is_none())
+        self.traits.is_reversible[usize::from(self.block != Block::OutOfPlane)]
     }
-}
-
-/// The t at which a form vanishes.
-#[inline(always)]
-fn root_of<L: Lanes>(form: Form<Complex<L>>, origin: Complex<L>) -> Complex<L> {
-    (form.sine * origin.im + form.cosine * origin.re)
-        / (form.cosine * origin.im - form.sine * origin.re)
 }
 
 /// (a × b)·c, or without `WHOLE` the third component of a × b.

@@ -9,10 +9,11 @@
 //! longitudinal field obeys P·E + q·i·h·J + R·(hρ/i) = 0, where P and R are such forms too.
 
 use super::averaging::{Lag, average};
+use super::friedman::Memory;
 use super::symbols::{Harmonics, highest_harmonic, sinc_of};
 use crate::complex::Complex;
 use crate::lanes::Lanes;
-use ncikit_setup::{Curls, Psatd, Setup, Solver};
+use ncikit_setup::{Curls, Gather, Psatd, Setup, Solver};
 use std::f64::consts::{PI, TAU};
 
 /// (\[k\]·h)² below which a wave is uniform.
@@ -77,9 +78,20 @@ pub struct Fields<L> {
     pub along_k: [L; 3],
     /// With time averaging.
     pub lag: Option<Lag<L>>,
+    pub friedman: Option<Memory>,
+    /// |\[k\]_E|·h, where a leapfrog solver cleans div E.
+    pub cleaning: Option<L>,
+    /// κ = |\[k\]|·h, under PSATD.
+    pub kappa: L,
 }
 
 impl<L: Lanes> Fields<L> {
+    /// a·S² − b·C².
+    #[inline(always)]
+    pub fn vacuum(&self, at: Form<Complex<L>>) -> Complex<L> {
+        (at.sine * at.sine).scale_add(self.light.0, at.cosine * at.cosine * -self.light.1)
+    }
+
     /// P, and q and R times 1 + t², given S and C over cos(ωh − φ₀).
     #[inline(always)]
     pub fn longitudinal_terms(
@@ -87,6 +99,11 @@ impl<L: Lanes> Fields<L> {
         at: Form<Complex<L>>,
         secant_squared: Complex<L>,
     ) -> [Complex<L>; 3] {
+        if let Some(gradient) = self.cleaning {
+            // F and the longitudinal E are a wave like light: P is its vacuum term and q = S.
+            let from_charge = secant_squared * secant_squared * gradient;
+            return [self.vacuum(at), at.sine * secant_squared, from_charge];
+        }
         let own = self.longitudinal.at(at);
         match &self.lag {
             Some(lag) => lag.longitudinal_terms(at, secant_squared, own),
@@ -106,12 +123,19 @@ pub struct FieldSolver {
     scale: [f64; 3],
     grid_velocity: f64,
     psatd: Option<Psatd>,
+    friedman: Option<Memory>,
+    cleaning: bool,
+    btis3: bool,
 }
 
 impl FieldSolver {
     pub fn new(setup: &Setup, grid_velocity: f64) -> Self {
         let psatd = match &setup.solver {
-            Solver::Psatd(psatd) => Some(psatd.clone()),
+            // JRhom has a mean of its own.
+            Solver::Psatd(psatd) => Some(Psatd {
+                averaging: psatd.averaging && psatd.jrhom.is_none(),
+                ..psatd.clone()
+            }),
             _ => None,
         };
         let scale = setup
@@ -122,6 +146,9 @@ impl FieldSolver {
             curls: setup.curls(),
             scale,
             grid_velocity,
+            friedman: setup.friedman.map(Memory::new),
+            cleaning: setup.cleaning && psatd.is_none(),
+            btis3: setup.gather == Gather::Btis3,
             psatd,
         }
     }
@@ -143,17 +170,21 @@ impl FieldSolver {
 
     /// Whether the deposited ρ enters the fields.
     pub fn uses_charge(&self) -> bool {
-        self.psatd
-            .as_ref()
-            .is_some_and(|psatd| psatd.current_correction || psatd.update_with_rho)
+        self.psatd.as_ref().map_or(self.cleaning, |psatd| {
+            psatd.current_correction || psatd.update_with_rho
+        })
     }
 
-    /// Averaging looks only backwards, and the update with ρ and no correction damps the errors in
-    /// Gauss's law.
-    pub fn is_reversible(&self) -> bool {
-        self.psatd.as_ref().is_none_or(|psatd| {
-            !psatd.averaging && (psatd.current_correction || !psatd.update_with_rho)
-        })
+    /// Of the transverse modes, and of all. Averaging and the Friedman filter look only backwards,
+    /// and the update with ρ and no correction damps the errors in Gauss's law.
+    pub fn is_reversible(&self) -> [bool; 2] {
+        match &self.psatd {
+            None => [self.friedman.is_none(); 2],
+            Some(psatd) => [
+                !psatd.averaging,
+                !psatd.averaging && (psatd.current_correction || !psatd.update_with_rho),
+            ],
+        }
     }
 
     #[inline(always)]
@@ -169,7 +200,17 @@ impl FieldSolver {
         let normal = unit(ampere, [zero + 1.0, zero, zero]);
         let along_k = unit(faraday, normal);
         let Some(psatd) = &self.psatd else {
-            return leapfrog(square, polarisations(normal, faraday), along_k);
+            let mut fields = leapfrog(square, polarisations(normal, faraday), along_k);
+            fields.friedman = self.friedman;
+            if self.cleaning {
+                fields.cleaning = Some(dot(faraday, faraday).sqrt());
+            }
+            if self.btis3 {
+                // cos(ωh − k₁Δ/2) in place of cos ωh.
+                let Complex { re, im } = harmonics.harmonic(0, 1);
+                (fields.magnetic.cosine, fields.magnetic.sine) = (re, im);
+            }
+            return fields;
         };
         let alpha = harmonics.derivative(&self.curls.advection[0], 0)
             * (self.scale[0] * self.grid_velocity);
@@ -214,6 +255,9 @@ fn leapfrog<L: Lanes>(square: L, transverse: [Polarisation<L>; 2], along_k: [L; 
         transverse,
         along_k,
         lag: None,
+        friedman: None,
+        cleaning: None,
+        kappa: zero,
     }
 }
 
@@ -283,6 +327,9 @@ fn analytic<L: Lanes>(
         transverse,
         along_k,
         lag: None,
+        friedman: None,
+        cleaning: None,
+        kappa,
     };
     if psatd.averaging {
         let corrected = if psatd.current_correction {

@@ -1,11 +1,15 @@
 //! The exact dispersion relation: the linearised PIC cycle, with its time aliases summed.
 
+mod alias;
 mod averaging;
 mod determinant;
 mod fields;
+mod free_modes;
+mod friedman;
 mod origin;
 mod plasma;
 mod response;
+mod substeps;
 mod symbols;
 
 use crate::beams::Beams;
@@ -14,18 +18,21 @@ use crate::double::Double;
 use crate::finder::{Effort, Finder, Pole, tanh_growth};
 use crate::lanes::{InstructionSet, Kernel, Lanes};
 use crate::{Dispersion, Root};
+use alias::Coupling;
 use determinant::{Block, Determinant, Traits};
 use fields::FieldSolver;
 use ncikit_setup::{Setup, Wavenumber};
 use origin::Origins;
 use plasma::{Plasma, Residues};
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use substeps::{Substeps, Waves};
 pub(crate) use symbols::CosineSeries;
 use symbols::Harmonics;
 
 /// The relation of one set-up, for |ν₁| up to a number of aliases.
 pub struct Exact {
     solver: FieldSolver,
+    substeps: Option<Substeps>,
     plasma: Plasma,
     origins: Origins,
     blocks: &'static [Block],
@@ -40,10 +47,13 @@ impl Exact {
     pub fn new(setup: &Setup, aliases: usize, instruction_set: InstructionSet) -> Self {
         let beams = Beams::new(setup, aliases);
         let solver = FieldSolver::new(setup, beams.grid_velocity);
+        let substeps = Substeps::new(setup);
         let traits = Traits {
             uses_charge: solver.uses_charge(),
-            is_reversible: solver.is_reversible(),
-            has_merged_poles: beams.poles.iter().any(|aliases| aliases.len() > 1),
+            is_reversible: substeps.map_or(solver.is_reversible(), |substeps| {
+                [!substeps.averaging, substeps.is_reversible()]
+            }),
+            pole_orders: pole_orders(&beams, solver.uses_charge(), substeps.is_some()),
         };
         let origins = Origins::new(&beams);
         let plasma = Plasma::new(setup, beams);
@@ -55,6 +65,7 @@ impl Exact {
                 &[Block::InPlane, Block::OutOfPlane]
             },
             solver,
+            substeps,
             plasma,
             origins,
             traits,
@@ -113,6 +124,18 @@ impl Exact {
     }
 }
 
+/// By [`Block`]: two for the row of J₁ and one for each other row. In one alias, ρ's double pole is a
+/// multiple of J₁'s and adds nothing; in a sum of aliases it adds one. Where aliases of a moving
+/// plasma share a pole but not their phases within the step, only the number of forces bounds it.
+fn pole_orders(beams: &Beams, uses_charge: bool, has_substeps: bool) -> [usize; 3] {
+    let mut merged = beams.poles.iter().filter(|aliases| aliases.len() > 1);
+    let from_charge = usize::from(uses_charge && merged.clone().count() > 0);
+    match has_substeps && merged.any(|aliases| beams.courant[aliases[0].drift] != 0.0) {
+        true => [6, 2, 8],
+        false => [3 + from_charge, 1, 4 + from_charge],
+    }
+}
+
 impl Dispersion for Exact {
     fn fastest(&self, k: &[Wavenumber], out: &mut [Root]) {
         self.instruction_set.run(Fastest {
@@ -167,6 +190,8 @@ struct Workspace<L> {
     main_beams: Vec<Complex<L>>,
     poles: Vec<Pole<L>>,
     residues: Vec<Residues<L>>,
+    /// With sources at several times: the waves, and each alias.
+    substeps: Option<(Waves<L>, Vec<Coupling<L>>)>,
     finder: Finder<L>,
 }
 
@@ -185,6 +210,9 @@ impl<L: Lanes> Workspace<L> {
             main_beams: Vec::new(),
             poles: Vec::new(),
             residues: Vec::new(),
+            substeps: exact
+                .substeps
+                .map(|scheme| (Waves::new(scheme, zero), Vec::new())),
             finder: Finder::new(zero),
         }
     }
@@ -214,9 +242,15 @@ impl<L: Lanes> Workspace<L> {
             across.magnetic,
             &self.main_beams,
             origin,
-            &mut self.poles,
-            &mut self.residues,
+            (&mut self.poles, &mut self.residues),
+            self.substeps.as_mut().map(|(_, aliases)| aliases),
         );
+        if let Some((waves, aliases)) = &mut self.substeps {
+            zero.outlined(
+                #[inline(always)]
+                || waves.set(fields.kappa, origin, aliases),
+            );
+        }
 
         let mut solved = Solved {
             origin,
@@ -231,6 +265,9 @@ impl<L: Lanes> Workspace<L> {
                 origin,
                 &mut self.poles,
                 &self.residues,
+                self.substeps
+                    .as_ref()
+                    .map(|(waves, aliases)| (waves, &aliases[..])),
             );
             solved.unsettled = solved.unsettled | self.finder.solve(&determinant, effort);
             self.finder.keep_fastest(&determinant, &mut solved.fastest);

@@ -10,20 +10,20 @@
 //! | deposit | p₁ | p₂ | q₁ | q₂ | w |
 //! |---|---|---|---|---|---|
 //! | direct | 1 | hk₁′v | 0 | 1 | 1 |
-//! | Esirkepov | cos a | sin a | 0 | sinc a | cos a |
+//! | Esirkepov, Vay | cos a | sin a | 0 | sinc a | cos a |
 //! | Villasenor | cos a | sin a | (cos a − sinc a)/a | sinc a | sinc a |
 //!
 //! The shapes S are products over the axes, and only the aliases along the drift enter Ω. So the
 //! sums across the drift are closed forms, and each alias along it is a pole in t = tan(ωh − φ₀).
 
-use super::symbols::{CosineSeries, Harmonics, sinc};
+use super::alias::{AlongDrift, Coupling};
+use super::symbols::{CosineSeries, Harmonics};
 use crate::beams::{Alias, Beams};
 use crate::complex::Complex;
 use crate::filters::Filters;
 use crate::finder::Pole;
 use crate::lanes::Lanes;
-use ncikit_setup::{Deposit, Field, Grid, Setup, Weighting};
-use std::f64::consts::{PI, TAU};
+use ncikit_setup::{Derivative, Field, Grid, Setup};
 
 /// One pole's coefficients of r = 1/(t − τ) and r², for each of three forces: E₁; E⊥ + β·x̂ × B, which
 /// is all that the main beam feels across the drift; and x̂ × B, for what other aliases feel besides.
@@ -68,13 +68,12 @@ pub struct Plasma {
     alias_turns: Vec<Complex<f64>>,
     grid: Grid,
     half_step: f64,
-    deposit: Deposit,
     filters: Filters,
-    /// Along the drift, for the three forces.
-    gather: [(Weighting, CosineSeries); 3],
-    /// Along the drift, for J₁, and for J⊥ and ρ.
-    current: [Weighting; 2],
-    current_centering: CosineSeries,
+    along: AlongDrift,
+    /// Along the drift, of the three forces and of J₁.
+    centering: [CosineSeries; 4],
+    /// The divergence to which the current is matched, if it is.
+    matched: Option<[Derivative; 3]>,
     across: Vec<AcrossAxis>,
     /// The corrector's polynomials, by the axis of the force, for E and for x̂ × B.
     corrector: [[[f64; 4]; 3]; 2],
@@ -82,15 +81,7 @@ pub struct Plasma {
 
 impl Plasma {
     pub fn new(setup: &Setup, beams: Beams) -> Self {
-        let gather = [
-            (Field::Electric, 0),
-            (Field::Electric, 1),
-            (Field::Magnetic, 2),
-        ]
-        .map(|(field, component)| {
-            let weighting = setup.gather_weighting(field, component)[0];
-            (weighting, CosineSeries::centering(weighting))
-        });
+        let along = AlongDrift::new(setup);
         let across = (1..setup.dims()).map(|axis| {
             let gathered = |component| setup.gather_weighting(Field::Electric, component)[axis];
             let sum = |current: usize, force: usize, slope: bool| {
@@ -98,6 +89,7 @@ impl Plasma {
                 CosineSeries::alias_sum(
                     a.order + b.order + 2 - usize::from(slope),
                     a.staggered ^ b.staggered ^ slope,
+                    b.smear,
                 )
             };
             AcrossAxis {
@@ -130,11 +122,16 @@ impl Plasma {
             beams,
             grid: setup.grid.clone(),
             half_step: setup.dt / 2.0,
-            deposit: setup.deposit,
             filters: Filters::new(setup),
-            gather,
-            current: [0, 1].map(|component| setup.current_weighting(component)[0]),
-            current_centering: CosineSeries::centering(setup.current_weighting(0)[0]),
+            centering: [
+                along.gather[0],
+                along.gather[1],
+                along.gather[2],
+                setup.current_weighting(0)[0],
+            ]
+            .map(CosineSeries::centering),
+            along,
+            matched: setup.matches_current().then(|| setup.curls().ampere),
             across: across.collect(),
             corrector: [(Field::Electric, [0, 1, 2]), (Field::Magnetic, [0, 2, 1])].map(
                 |(field, components)| {
@@ -159,10 +156,21 @@ impl Plasma {
             ]
         });
         across
-            .chain(self.gather.iter().map(|(_, centering)| centering))
-            .chain([&self.current_centering])
+            .chain(&self.centering)
             .map(CosineSeries::highest_harmonic)
             .fold(self.filters.longest_distance(), usize::max)
+    }
+
+    /// As [`Setup::current_matching`], or 1.
+    #[inline(always)]
+    fn matching<L: Lanes>(&self, harmonics: &Harmonics<L>, axis: usize) -> L {
+        let (zero, yee) = (harmonics.k[0].splat(0.0), harmonics.sine(axis) * 2.0);
+        let Some(divergence) = &self.matched else {
+            return zero + 1.0;
+        };
+        let own = harmonics.derivative(&divergence[axis], axis);
+        let blind = L::select(zero.lt(yee.abs()), zero, zero + 1.0);
+        L::select(zero.lt(own.abs()), yee / own, blind)
     }
 
     /// The sums across the drift, times the filters.
@@ -173,16 +181,14 @@ impl Plasma {
             #[inline(always)]
             |axis, m| harmonics.harmonic(axis, m).im,
         );
-        let shape = sinc(harmonics.sine(0), harmonics.k[0] * PI);
         let velocity = self
             .beams
             .drifts
             .first()
             .map_or(0.0, |drift| drift.velocity());
-        let magnetic = weight(self.gather[2].0, shape, 1.0)
-            * harmonics.series(&self.gather[2].1, 0)
-            * velocity
-            / weight(self.gather[1].0, shape, 1.0);
+        let magnetic = self.along.magnetic_share(harmonics)
+            * harmonics.series(&self.centering[2], 0)
+            * velocity;
         let square = harmonics.sine(0) * harmonics.sine(0);
         let mut corrected = [[square; 3]; 2];
         for field in 0..2 {
@@ -210,8 +216,9 @@ impl Plasma {
             let slope = harmonics.series(&series.slope, axis)
                 * harmonics.sine(axis)
                 * (2.0 * self.half_step / self.grid.cell[axis]);
-            let own =
-                harmonics.series(&series.own, axis) * harmonics.series(&series.centering[1], axis);
+            let own = harmonics.series(&series.own, axis)
+                * harmonics.series(&series.centering[1], axis)
+                * self.matching(harmonics, axis);
             for force in 0..3 {
                 sums.to_along[force] = sums.to_along[force]
                     * if force == axis {
@@ -230,7 +237,8 @@ impl Plasma {
         sums
     }
 
-    /// Each pole and its residues. `main` is exp(ia) of each drift's ν = 0, and `origin` is exp(iφ₀).
+    /// Each pole and its residues, and if asked each alias apart.
+    /// `main` is exp(ia) of each drift's ν = 0, and `origin` is exp(iφ₀).
     #[inline(always)]
     pub fn poles<L: Lanes>(
         &self,
@@ -238,18 +246,19 @@ impl Plasma {
         magnetic: L,
         main: &[Complex<L>],
         origin: Complex<L>,
-        poles: &mut Vec<Pole<L>>,
-        residues: &mut Vec<Residues<L>>,
+        (poles, residues): (&mut Vec<Pole<L>>, &mut Vec<Residues<L>>),
+        mut each_alias: Option<&mut Vec<Coupling<L>>>,
     ) {
         let zero = origin.re.splat(0.0);
-        // Of the three forces, and of J₁.
-        let mut centering = [harmonics.series(&self.current_centering, 0); 4];
-        for force in 0..3 {
-            centering[force] = harmonics.series(&self.gather[force].1, 0);
+        let mut common = [zero; 4];
+        for index in 0..4 {
+            common[index] = harmonics.series(&self.centering[index], 0);
         }
+        common[3] = common[3] * self.matching(harmonics, 0);
         let mut alias_turns = self.alias_turns.iter();
         poles.clear();
         residues.clear();
+        each_alias.iter_mut().for_each(|aliases| aliases.clear());
         for aliases in &self.beams.poles {
             let mut sum = Residues {
                 along_simple: [zero; 3],
@@ -259,17 +268,20 @@ impl Plasma {
             };
             for (index, (&alias, turn)) in aliases.iter().zip(&mut alias_turns).enumerate() {
                 let phase = main[alias.drift] * Complex::new(zero + turn.re, zero + turn.im);
-                let position = self.add_alias(
-                    &mut sum,
-                    alias,
+                let coupling = self.along.coupling(
+                    (&self.beams, alias),
                     harmonics,
-                    (centering, magnetic),
+                    (common, magnetic),
                     phase,
                     origin,
                 );
+                coupling.add_to(&mut sum);
+                if let Some(aliases) = &mut each_alias {
+                    aliases.push(coupling);
+                }
                 if index == 0 {
                     poles.push(Pole {
-                        position,
+                        position: coupling.position,
                         simple: zero,
                         double: zero,
                     });
@@ -278,80 +290,4 @@ impl Plasma {
             residues.push(sum);
         }
     }
-
-    /// Adds one alias, whose exp(ia) is `phase`, to a pole's residues, and returns its τ.
-    #[inline(always)]
-    fn add_alias<L: Lanes>(
-        &self,
-        sum: &mut Residues<L>,
-        alias: Alias,
-        harmonics: &Harmonics<L>,
-        (centering, magnetic): ([L; 4], L),
-        phase: Complex<L>,
-        origin: Complex<L>,
-    ) -> L {
-        let drift = self.beams.drifts[alias.drift];
-        let (gamma, v) = (drift.gamma(), drift.velocity());
-        let (zero, one) = (origin.re.splat(0.0), origin.re.splat(1.0));
-        let aliased = harmonics.k[0] + alias.nu as f64;
-        let parity = if alias.nu % 2 == 0 { 1.0 } else { -1.0 };
-        let shape = sinc(harmonics.sine(0) * parity, aliased * PI);
-        let wavenumber = aliased * (TAU * self.half_step / self.grid.cell[0]);
-
-        let a = aliased * (PI * self.beams.courant[alias.drift]);
-        let spread = sinc(phase.im, a);
-        let ((p1, p2), (q1, q2), w) = match self.deposit {
-            Deposit::Direct => ((one, wavenumber * v), (zero, one), one),
-            Deposit::Esirkepov | Deposit::Vay => ((phase.re, phase.im), (zero, spread), phase.re),
-            Deposit::Villasenor => {
-                let bend = L::select(
-                    a.abs().lt(zero + 1e-4),
-                    a * (-1.0 / 3.0),
-                    (phase.re - spread) / a,
-                );
-                ((phase.re, phase.im), (bend, spread), spread)
-            }
-        };
-
-        // With (c, s) the cosine and sine of a − φ₀, and up to a factor cos(ωh − φ₀) on each,
-        // sin Ω = c·(t − τ) and cos Ω = 1/c + s·(t − τ).
-        let turned = phase * origin.conj();
-        let secant = turned.re.recip();
-        let position = turned.im * secant;
-        let strength = drift.plasma_frequency_squared * self.half_step * self.half_step / gamma;
-        let along = weight(self.current[0], shape, parity) * centering[3] * secant * -strength;
-        let across = weight(self.current[1], shape, parity) * secant * -strength;
-        let mut gathered = [centering[0], centering[1], centering[2]];
-        for (force, scale) in [1.0 / (gamma * gamma), 1.0, v].into_iter().enumerate() {
-            gathered[force] = gathered[force] * weight(self.gather[force].0, shape, parity) * scale;
-        }
-        gathered[2] = gathered[2] - gathered[1] * magnetic;
-        for (force, gathered) in gathered.into_iter().enumerate() {
-            let (sine, cosine, slope) = if force == 0 {
-                (p1, p2, wavenumber)
-            } else {
-                (q1 * v, q2 * v, one)
-            };
-            let (along, across) = (along * gathered, across * gathered);
-            sum.along_simple[force] =
-                along.mul_add(cosine.mul_add(position, sine), sum.along_simple[force]);
-            sum.along_double[force] =
-                along.mul_add(cosine * secant * secant, sum.along_double[force]);
-            sum.charge_double[force] = across.mul_add(-(slope * secant), sum.charge_double[force]);
-            if force > 0 {
-                sum.across_simple[force - 1] = across.mul_add(w, sum.across_simple[force - 1]);
-            }
-        }
-        position
-    }
-}
-
-/// One alias's shape factor, given sinc(k′Δ/2) and (−1)^ν.
-#[inline(always)]
-fn weight<L: Lanes>(weighting: Weighting, sinc: L, parity: f64) -> L {
-    let mut power = sinc * if weighting.staggered { parity } else { 1.0 };
-    for _ in 0..weighting.order {
-        power = power * sinc;
-    }
-    power
 }

@@ -51,6 +51,23 @@ impl<L: Lanes> Column<L> {
 }
 
 impl<L: Lanes> Response<L> {
+    #[inline(always)]
+    pub fn zero(like: L) -> Self {
+        let none = Complex::real(like.splat(0.0));
+        Self {
+            along: [none; 3],
+            across: [none; 2],
+            charge: [none; 3],
+        }
+    }
+
+    /// 1/(t − τ). The small term gives 0 instead of 0/0 on a pole, where the finder's own factor is 0 too.
+    #[inline(always)]
+    pub fn reciprocal(t: Complex<L>, position: L) -> Complex<L> {
+        let (offset, height) = (t.re - position, t.im.mul_add(t.im, t.re.splat(1e-100)));
+        Complex::new(offset, -t.im) * offset.mul_add(offset, height).recip()
+    }
+
     /// Sums J⊥, and J₁ and ρ where they are asked for.
     #[inline(always)]
     pub fn at<const ALONG: bool, const CHARGE: bool>(
@@ -58,17 +75,9 @@ impl<L: Lanes> Response<L> {
         poles: &[Pole<L>],
         residues: &[Residues<L>],
     ) -> Self {
-        let none = Complex::real(t.re.splat(0.0));
-        let mut sum = Self {
-            along: [none; 3],
-            across: [none; 2],
-            charge: [none; 3],
-        };
-        // The small term gives 0 instead of 0/0 on a pole, where the finder's own factor is 0 too.
-        let height = t.im.mul_add(t.im, t.re.splat(1e-100));
+        let mut sum = Self::zero(t.re);
         for (pole, residue) in poles.iter().zip(residues) {
-            let offset = t.re - pole.position;
-            let r = Complex::new(offset, -t.im) * offset.mul_add(offset, height).recip();
+            let r = Self::reciprocal(t, pole.position);
             let square = r * r;
             for force in 0..3 {
                 if ALONG {
@@ -111,6 +120,35 @@ impl<L: Lanes> Response<L> {
                 charge[1].scale_add(magnetic, charge[2]) * b,
             ],
         }
+    }
+
+    /// i·h·J and hρ/i for a polarisation's E alone.
+    #[inline(always)]
+    pub fn to_electric(self, column: &Column<L>) -> ([Complex<L>; 3], Complex<L>) {
+        let ([a, b, _], [y, z]) = (column.along, column.across);
+        (
+            [
+                self.along[0].scale_add(a, self.along[1] * b),
+                self.across[0] * y[0],
+                self.across[0] * z[0],
+            ],
+            self.charge[0].scale_add(a, self.charge[1] * b),
+        )
+    }
+
+    /// The same for its B alone.
+    #[inline(always)]
+    pub fn to_magnetic(self, column: &Column<L>, magnetic: L) -> ([Complex<L>; 3], Complex<L>) {
+        let ([_, _, b], [y, z]) = (column.along, column.across);
+        let across = self.across[0].scale_add(magnetic, self.across[1]);
+        (
+            [
+                self.along[1].scale_add(magnetic, self.along[2]) * b,
+                across * y[1],
+                across * z[1],
+            ],
+            self.charge[1].scale_add(magnetic, self.charge[2]) * b,
+        )
     }
 
     /// Takes a multiple of J⊥ from J₁, and of J₁ from ρ, so that neither answers to the second

@@ -2,7 +2,7 @@
 
 use crate::complex::Complex;
 use crate::lanes::Lanes;
-use ncikit_setup::{Derivative, Weighting, centering_weights, spline};
+use ncikit_setup::{Derivative, Weighting, centering_weights, smeared_spline};
 use std::f64::consts::{PI, TAU};
 
 /// exp(i·m·kΔ/2) on each axis, for every m that the scheme's series use.
@@ -91,14 +91,16 @@ pub struct CosineSeries(Vec<(usize, f64)>);
 impl CosineSeries {
     /// Σ_ν sinc(k′Δ/2)^power over all aliases, with signs (−1)^ν if `alternating`. By Poisson's
     /// formula it is the transform of a spline's samples, taken midway between nodes if alternating.
-    pub fn alias_sum(power: usize, alternating: bool) -> Self {
-        let samples = (usize::from(alternating)..power).step_by(2);
+    /// `smear` is that of [`Weighting`], and one cell at most.
+    pub fn alias_sum(power: usize, alternating: bool, smear: Option<f64>) -> Self {
+        let samples = (usize::from(alternating)..power + usize::from(smear.is_some())).step_by(2);
         Self(
             samples
                 .map(|m| {
                     (
                         m,
-                        spline(power - 1, m as f64 / 2.0) * if m == 0 { 1.0 } else { 2.0 },
+                        smeared_spline(power - 1, smear, m as f64 / 2.0)
+                            * if m == 0 { 1.0 } else { 2.0 },
                     )
                 })
                 .collect(),
@@ -153,8 +155,10 @@ mod tests {
                             .powi(power)
                 };
                 let summed: f64 = (-3000..=3000).map(term).sum();
-                let closed =
-                    harmonics.series(&CosineSeries::alias_sum(power as usize, sign < 0.0), 0);
+                let closed = harmonics.series(
+                    &CosineSeries::alias_sum(power as usize, sign < 0.0, None),
+                    0,
+                );
                 assert!((summed - closed).abs() < 1e-8, "power {power}, sign {sign}");
             }
         }

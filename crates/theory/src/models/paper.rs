@@ -38,12 +38,13 @@ impl Paper {
             let shapes = scheme.shapes[axis];
             let (nodal, gather, current) = (shapes.nodal, shapes.gather, shapes.current);
             [
-                CosineSeries::alias_sum(2 * nodal.order + 2, false),
+                CosineSeries::alias_sum(2 * nodal.order + 2, false, None),
                 // k′Δ·sinc(k′Δ/2) = 2(−1)^ν sin(kΔ/2), which takes off one power and changes the sign.
-                CosineSeries::alias_sum(nodal.order + gather.order + 1, !gather.staggered),
+                CosineSeries::alias_sum(nodal.order + gather.order + 1, !gather.staggered, None),
                 CosineSeries::alias_sum(
                     current.order + gather.order + 2,
                     current.staggered != gather.staggered,
+                    None,
                 ),
             ]
         });

@@ -61,20 +61,18 @@ impl Search<'_> {
         let is_flipping = |rest: f64| apart(turns, rest + 0.5) < growth + 2.0 * stiffness.min(0.1);
         let dt = self.setup.dt;
         if self.setup.solver.is_leapfrog() && is_flipping(0.0) {
-            let Some([light, _]) = self.resonances.modes.light(k) else {
+            let vacuum = &self.resonances.vacuum;
+            let square = vacuum.wavenumber_squared(k) * dt * dt / 4.0 * vacuum.stiffening();
+            if square > 1.0 + 2.0 * Setup::AT_LIMIT {
                 return Some(Other::VacuumLimit);
-            };
+            }
             // The most by which the plasma can lift sin²(ωΔt/2) past 1 bounds the growth.
-            let filters = [&self.setup.filter, &self.setup.field_filter]
-                .map(|filter| filter.response(&self.setup.grid, k));
-            let excess = (light * TAU / 2.0).sin().powi(2)
-                + stiffness * (filters[0] * filters[1]).abs()
-                - 1.0;
+            let excess = square + stiffness * self.resonances.filtered(k).abs() - 1.0;
             if growth * growth < 8.0 * excess {
                 return Some(Other::PlasmaLimit);
             }
         }
-        let (beams, drifts) = (&self.beams, self.setup.drifts());
+        let (beams, drifts) = (&self.beams, &self.drifts);
         if beams.iter().all(|beam| beam.courant == 0.0) && drifts.iter().all(|drift| drift.u == 0.0)
         {
             return Some(Other::PlasmaLimit);

@@ -13,7 +13,7 @@ use crate::lattice::Lattice;
 use crate::modes::BeamMode;
 use crate::{Dispersion, Other, Peaks, Root};
 use cause::Controls;
-use ncikit_setup::{Order, Setup, Solver, Wavenumber};
+use ncikit_setup::{Drift, Order, Setup, Solver, Wavenumber};
 use rayon::prelude::*;
 use resonance::Resonances;
 use std::array::from_fn;
@@ -48,6 +48,7 @@ pub struct Search<'a> {
     dispersion: &'a dyn Dispersion,
     resonances: Resonances<'a>,
     beams: Vec<BeamMode>,
+    drifts: Vec<Drift>,
     /// Only where there are several drifts.
     controls: Option<Controls>,
     lattice: Lattice,
@@ -61,6 +62,7 @@ impl<'a> Search<'a> {
             setup,
             dispersion,
             beams: resonances.modes.beam_modes(),
+            drifts: setup.drifts(),
             resonances,
             controls: (setup.drifts().len() > 1).then(|| Controls::new(setup)),
             lattice: Lattice(from_fn(|axis| {
@@ -208,13 +210,14 @@ impl<'a> Search<'a> {
     }
 }
 
-/// Collocated PSATD of finite order has \[k\] = 0 at Nyquist. Where it takes E from ρ/\[k\], the growth
+/// Collocated PSATD of finite order has \[k\] = 0 at Nyquist. Where it takes E from ρ/\[k\], or divides J so, the growth
 /// has no bound on the way there, but no box has a mode that near. So such a k is moved to Nyquist.
 pub fn clear_of_nyquist(setup: &Setup, k: Wavenumber) -> Wavenumber {
     let Solver::Psatd(psatd) = &setup.solver else {
         return k;
     };
-    let divides = !setup.grid.staggered && (psatd.current_correction || psatd.update_with_rho);
+    let divides = !setup.grid.staggered
+        && (psatd.current_correction || psatd.update_with_rho || setup.matches_current());
     let is_too_near = |axis: usize, cells: usize| {
         let last_mode = ((cells - 1) / 2) as f64 / cells as f64;
         psatd.order[axis] != Order::Infinite && k[axis] > last_mode.max(0.49) + 1e-12

@@ -1,8 +1,9 @@
 //! The points at which the resonance curves and surfaces cross a lattice's edges.
 
+use crate::filters::Filters;
 use crate::lattice::Lattice;
 use crate::modes::{BeamMode, Modes};
-use ncikit_setup::{Setup, Wavenumber};
+use ncikit_setup::{Setup, Vacuum, Wavenumber};
 use rayon::prelude::*;
 use std::f64::consts::PI;
 
@@ -10,6 +11,8 @@ use std::f64::consts::PI;
 pub struct Resonances<'a> {
     setup: &'a Setup,
     pub modes: Modes,
+    pub vacuum: Vacuum,
+    filters: Filters,
     /// Σ ωp²Δt²/4γ: what the plasma adds to sin²(ωΔt/2) of a long light wave.
     pub stiffness: f64,
 }
@@ -24,8 +27,16 @@ impl<'a> Resonances<'a> {
         Self {
             setup,
             modes: Modes::new(setup, aliases),
+            vacuum: setup.vacuum(),
+            filters: Filters::new(setup),
             stiffness: frequency_squared * setup.dt * setup.dt / 4.0,
         }
+    }
+
+    /// What the two filters leave of ωp².
+    pub fn filtered(&self, k: Wavenumber) -> f64 {
+        self.filters
+            .response(k, |axis, m| (PI * k[axis] * m as f64).sin())
     }
 
     /// The two light modes, with the plasma's shift to first order or without it.
@@ -36,22 +47,12 @@ impl<'a> Resonances<'a> {
         if !shifted {
             return [upper, lower];
         }
-        let Setup {
-            grid,
-            filter,
-            field_filter,
-            shape,
-            ..
-        } = self.setup;
         let sinc: f64 = k
             .iter()
             .filter(|&&k| k > 0.0)
             .map(|k| (PI * k).sin() / (PI * k))
             .product();
-        let shift = self.stiffness
-            * filter.response(grid, k)
-            * field_filter.response(grid, k)
-            * sinc.powi(2 * *shape as i32 + 2);
+        let shift = self.stiffness * self.filtered(k) * sinc.powi(2 * self.setup.shape as i32 + 2);
         let (middle, angle) = ((upper + lower) / 2.0, PI * (upper - lower) / 2.0);
         let angle = if self.setup.solver.is_leapfrog() {
             (angle.sin().powi(2) + shift).sqrt().min(1.0).asin()
