@@ -32,6 +32,9 @@ codes! {
     /// ncikit's own TOML file.
     Native => crate::native::FORMAT,
     Warpx => crate::warpx::FORMAT,
+    Entity => crate::entity::FORMAT,
+    /// Tristan-MP v2.
+    Tristan => crate::tristan::FORMAT,
 }
 
 impl Code {

@@ -17,9 +17,11 @@
 mod axes;
 mod code;
 mod deck;
-#[allow(dead_code)]
 mod draft;
+mod entity;
 mod error;
+mod flow;
+mod keyed;
 mod native;
 #[allow(dead_code)]
 mod options;
@@ -27,6 +29,7 @@ mod overrides;
 mod problem;
 mod reader;
 mod source;
+mod tristan;
 mod vary;
 mod warpx;
 

@@ -4,13 +4,15 @@ use ncikit_decks::{Code, Problem};
 
 use super::editor::{Editor, Edits, edit};
 use super::recipes::{self, Recipe, Scheme};
-use super::{native, warpx};
+use super::{entity, native, tristan, warpx};
 use crate::text::{joined, significant};
 
 /// The codes whose decks can be edited.
 const DIALECTS: &[(Code, &dyn Dialect)] = &[
     (Code::Native, &native::Native),
     (Code::Warpx, &warpx::Warpx),
+    (Code::Entity, &entity::Entity),
+    (Code::Tristan, &tristan::Tristan),
 ];
 
 pub(super) fn of(code: Code) -> &'static dyn Dialect {

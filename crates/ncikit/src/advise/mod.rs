@@ -4,10 +4,12 @@ mod cost;
 mod dialect;
 mod editor;
 mod effects;
+mod entity;
 mod judge;
 mod native;
 mod recipes;
 mod search;
+mod tristan;
 mod warpx;
 mod words;
 

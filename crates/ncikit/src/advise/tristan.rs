@@ -1,0 +1,81 @@
+//! A recipe in Tristan's keys. Its shape and gather are fixed, and its stencil is compiled in.
+
+use ncikit_decks::Problem;
+
+use super::dialect::Dialect;
+use super::editor::{Editor, Edits, edit, is_same};
+use super::entity::{corrected, faster_light};
+use super::recipes::{Recipe, Scheme, Step};
+
+const KEYS: &str = "algorithm.c algorithm.corr algorithm.nfilter time.last grid.mx0 grid.my0 \
+    grid.mz0 plasma.c_omp";
+
+/// The largest `c` among the stock decks. A longer step is not advised, unless the deck has it.
+const MAX_C: f64 = 0.5;
+
+pub(super) struct Tristan;
+
+impl Dialect for Tristan {
+    fn keys(&self) -> &'static str {
+        KEYS
+    }
+
+    fn has_bare_keys(&self) -> bool {
+        true
+    }
+
+    fn recipes(&self, _: &Editor) -> Vec<Recipe> {
+        corrected(&[Step::Own(1.0), Step::OverCell(MAX_C), Step::Own(0.5)])
+    }
+
+    fn scheme(&self, _: &Editor, scheme: Scheme) -> Option<Edits> {
+        let Scheme::Named(factor) = scheme else {
+            return None;
+        };
+        Some(vec![edit("algorithm.corr", factor)])
+    }
+
+    fn step_keys(&self) -> &'static [&'static str] {
+        &["algorithm.c"]
+    }
+
+    fn duration(&self, editor: &Editor, _: &Problem, ratio: f64) -> Option<Edits> {
+        let steps = editor.base.steps? as f64 * ratio;
+        Some(vec![edit("time.last", steps.round())])
+    }
+
+    fn filter(&self, _: &Editor, passes: [usize; 3]) -> Option<Edits> {
+        Some(vec![edit("algorithm.nfilter", passes.iter().max()?)])
+    }
+
+    /// The cells are cubes, so all axes are refined alike.
+    fn cells(&self, editor: &Editor, cells: [usize; 3]) -> Option<Edits> {
+        let axes = &editor.base.axes;
+        let factor = cells[0] / axes[0].cells;
+        let mut edits = vec![edit(
+            "plasma.c_omp",
+            editor.number("plasma.c_omp")? * factor as f64,
+        )];
+        for (axis, cells) in axes.iter().zip(cells) {
+            if cells != factor * axis.cells {
+                return None;
+            }
+            edits.push(edit(&format!("grid.m{}0", axis.name), cells));
+        }
+        Some(edits)
+    }
+
+    fn side_effects(&self, editor: &Editor, new: &Problem, _: &Edits) -> Vec<String> {
+        let base = editor.base;
+        let times = (!is_same(new.dt, base.dt)).then(|| {
+            "Every other time in the deck and in the user file is in steps, and must be rescaled by hand.".into()
+        });
+        let lengths = (new.axes[0].cells != base.axes[0].cells).then(|| {
+            "Every other length is in cells, and must be rescaled by hand, as must maxptl.".into()
+        });
+        [faster_light(editor, new), times, lengths]
+            .into_iter()
+            .flatten()
+            .collect()
+    }
+}
