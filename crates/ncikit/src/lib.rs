@@ -27,6 +27,7 @@ pub mod advise;
 pub mod check;
 #[doc(hidden)]
 pub mod cli;
+pub mod diagnose;
 pub mod growth;
 pub mod light;
 pub mod map;

@@ -1,4 +1,4 @@
-//! The little of HDF5 that we write. No other module names the HDF5 library.
+//! The little of HDF5 that we write. Only `read::node` names the HDF5 library too.
 
 use std::fs::{self, File};
 use std::io;

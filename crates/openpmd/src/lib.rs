@@ -2,7 +2,7 @@
 //!
 //! A [`Dump`] is one iteration of a file-based openPMD 1.1.0 series. The numbers in it are in the
 //! normalised units of a `Setup`, and its `unitSI` attributes convert them. [`write_array`] writes a
-//! plain HDF5 file.
+//! plain HDF5 file. [`read`] opens the series of any code.
 //!
 //! Every file is written under a temporary name, synced and then renamed, so that a file under its
 //! final name is always whole.
@@ -11,9 +11,10 @@ mod array;
 mod dump;
 mod hdf5;
 mod particles;
+pub mod read;
 mod units;
 
 pub use array::write_array;
 pub use dump::Dump;
 pub use particles::ParticleWriter;
-pub use units::Units;
+pub use units::{SPEED_OF_LIGHT, Units};

@@ -5,7 +5,7 @@ use crate::exact::Exact;
 use crate::lanes::InstructionSet;
 use crate::models::{Asymptotic, Form, Paper};
 use crate::search::Search;
-use crate::{Dispersion, Peaks, Root};
+use crate::{Dispersion, Other, Peaks, Root};
 use ncikit_setup::{Setup, Wavenumber};
 use rayon::prelude::*;
 use std::sync::OnceLock;
@@ -186,6 +186,11 @@ impl Relation {
             .into_iter()
             .map(|root| unfold(root, k))
             .collect()
+    }
+
+    /// What drives a root at 0 ≤ k ≤ ½. `None` for the NCI, and for a root that does not grow.
+    pub fn cause(&self, k: Wavenumber, root: Root) -> Option<Other> {
+        self.search().cause(k, root)
     }
 
     /// The strongest modes over continuous k.

@@ -22,19 +22,27 @@ pub struct DeckArguments {
 
 impl DeckArguments {
     pub fn open(&self) -> Result<Deck> {
-        let deck = match &self.code {
-            _ if self.deck == Path::new(Deck::TABLE1) && !self.deck.is_file() => Deck::table1(),
-            Some(code) => Deck::read_as(&self.deck, code)?,
-            None => Deck::read(&self.deck)?,
-        };
+        let deck = open_deck(&self.deck, self.code.as_deref())?;
         Ok(self.options.apply(deck.with_overrides(&self.overrides)?))
     }
+}
+
+pub fn open_deck(path: &Path, code: Option<&str>) -> Result<Deck> {
+    Ok(match code {
+        _ if path == Path::new(Deck::TABLE1) && !path.is_file() => Deck::table1(),
+        Some(code) => Deck::read_as(path, code)?,
+        None => Deck::read(path)?,
+    })
 }
 
 /// Those of [`Deck::OPTIONS`] that were given, each with its value.
 pub struct DeckOptions(Vec<(&'static str, String)>);
 
 impl DeckOptions {
+    pub fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
     pub fn apply(&self, deck: Deck) -> Deck {
         let given = self.0.iter();
         given.fold(deck, |deck, (name, value)| deck.with_option(name, value))

@@ -51,7 +51,7 @@ impl Controls {
 
 impl Search<'_> {
     /// `None` for the numerical Cherenkov and alias instabilities.
-    pub(super) fn cause(&self, k: Wavenumber, root: Root) -> Option<Other> {
+    pub(crate) fn cause(&self, k: Wavenumber, root: Root) -> Option<Other> {
         let (turns, growth) = (root.frequency_per_step / TAU, root.growth_per_step);
         if growth == 0.0 {
             return None;

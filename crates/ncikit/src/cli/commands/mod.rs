@@ -3,6 +3,7 @@
 
 mod advise;
 mod check;
+mod diagnose;
 mod growth;
 mod light;
 mod map;
@@ -38,6 +39,7 @@ macro_rules! commands {
 commands! {
     Check => check,
     Advise => advise,
+    Diagnose => diagnose,
     Show => show,
     Growth => growth,
     Map => map,

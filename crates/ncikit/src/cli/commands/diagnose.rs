@@ -1,0 +1,57 @@
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use ncikit::Figure;
+use ncikit::diagnose;
+
+use crate::cli::arguments::{DeckOptions, OutputArguments, open_deck};
+use crate::cli::console::{with_progress, wrote};
+use crate::cli::{Console, Result};
+
+/// Tell from a run's openPMD output whether what grows in it is NCI
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// A folder of dumps, one HDF5 file, or a pattern such as diags/openpmd_%T.h5
+    path: PathBuf,
+    /// The run's input deck [default: what the output's metadata gives]
+    #[arg(long)]
+    deck: Option<PathBuf>,
+    /// The overrides that the run had, in the deck's own keys and syntax
+    #[arg(
+        value_name = "KEY=VALUE",
+        allow_negative_numbers = true,
+        requires = "deck"
+    )]
+    overrides: Vec<String>,
+    /// The deck's format [default: told from the content]
+    #[arg(long, display_order = 90, requires = "deck")]
+    code: Option<String>,
+    /// Plot the predicted bands over the measured spectrum, to a .png or .svg file
+    #[arg(long, short = 'o', value_name = "FILE")]
+    plot: Option<PathBuf>,
+    #[command(flatten)]
+    options: DeckOptions,
+    #[command(flatten)]
+    files: OutputArguments,
+}
+
+pub fn run(arguments: Arguments, console: &Console) -> Result<ExitCode> {
+    let mut options = diagnose::Options::default();
+    if let Some(deck) = &arguments.deck {
+        let deck =
+            open_deck(deck, arguments.code.as_deref())?.with_overrides(&arguments.overrides)?;
+        options.deck = Some(arguments.options.apply(deck));
+    } else if !arguments.options.is_empty() {
+        return Err("the options that complete a deck need --deck DECK".into());
+    }
+    let plot = arguments.files.claim(&arguments.plot, Figure::FORMATS)?;
+    let diagnosis = with_progress("reading", |progress| {
+        diagnose::diagnose(&arguments.path, &options, progress)
+    })?;
+    console.print(&diagnosis)?;
+    if let Some(plot) = &plot {
+        diagnosis.figure().save(plot)?;
+        wrote(plot);
+    }
+    Ok(ExitCode::SUCCESS)
+}
