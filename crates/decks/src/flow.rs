@@ -160,6 +160,10 @@ impl Plasma {
     ) -> Result<Vec<Species>> {
         if !self.is_active() {
             record.note("The box holds no plasma that responds to the fields.");
+            let (gamma, density) = (options.gamma()?, options.density()?);
+            if options.choice("flow", FLOWS)?.is_some() || gamma.or(density).is_some() {
+                record.note("So --gamma, --density and --flow have nothing to act on.");
+            }
             return Ok(Vec::new());
         }
         match (options.gamma()?, self.unknown_drift.take()) {

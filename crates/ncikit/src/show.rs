@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use ncikit_decks::{Code, Problem};
+use ncikit_decks::{Code, Problem, Units};
 use ncikit_setup::{Compensator, Filter, Setup};
 use serde::Serialize;
 
@@ -16,7 +16,7 @@ use crate::{Deck, Result};
 pub struct Summary {
     /// The deck's name and its overrides.
     pub deck: String,
-    /// `native` or `warpx`.
+    /// As `--code` names it: `native`, `warpx` and so on.
     pub code: String,
     pub dims: usize,
     /// `si` or `normalized`.
@@ -96,8 +96,12 @@ pub fn to_toml(deck: &Deck) -> Result<String> {
         ));
     }
     if problem.code != Code::Native {
-        let (length, density) = (problem.units.length(), problem.units.density());
         remarks.push(format!("From {}.", deck.title()));
+    }
+    if let Units::Si {
+        length, density, ..
+    } = problem.units
+    {
         remarks.push(format!(
             "The unit of length is {length:e} m, and of density {density:e} m^-3."
         ));

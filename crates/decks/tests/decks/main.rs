@@ -1,6 +1,8 @@
 //! The readers, through the crate's public interface.
 
+mod entity;
 mod native;
+mod tristan;
 mod warpx_grammar;
 mod warpx_plasma;
 mod warpx_scheme;

@@ -82,11 +82,22 @@ pub(super) fn suggestions(check: &Check, deck: &Deck, problem: &Problem) -> Vec<
             &format!("{step}{length}{direct}--vary galilean=0:1:11"),
         );
     }
-    let why = "See what smoother particles and more filter passes give:";
+    // Tristan has one shape only.
+    let (what, shapes) = match problem.code {
+        Code::Tristan => ("more filter passes give", ""),
+        _ => (
+            "smoother particles and more filter passes give",
+            "--vary shape=1,2,3,4 ",
+        ),
+    };
+    let passes = match setup.filter.passes[0] {
+        0..8 => "0,1,2,4,8".into(),
+        own => format!("{own},{},{}", 2 * own, 4 * own),
+    };
     suggest(
-        why,
+        &format!("See what {what}:"),
         "scan",
-        &format!("{step}{length}--vary shape=1,2,3,4 --vary passes=0,1,2,4,8"),
+        &format!("{step}{length}{shapes}--vary passes={passes}"),
     );
     next.extend(verification(check, deck));
     next

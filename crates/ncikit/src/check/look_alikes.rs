@@ -71,13 +71,15 @@ fn cherenkov_onset(setup: &Setup, velocity: [f64; 3]) -> Option<(f64, f64)> {
     });
     let main = direction.into_iter().fold(0.0, f64::max);
     let vacuum = setup.vacuum();
-    // From 10⁻⁵ of Nyquist up to it, in steps of 1%.
-    let mut waves = (0..=1157).rev().map(|index| 0.5 / 1.01_f64.powi(index));
-    let onset = waves.find(|k| {
+    let is_outrun = |k: &f64| {
         let frequency = vacuum.frequency(direction.map(|along| along * k / main));
         frequency.is_some_and(|frequency| frequency < k / main * speed * (1.0 - 1e-12))
-    });
-    onset.map(|k| (k, k / main))
+    };
+    // From 10⁻⁵ of Nyquist up to it in steps of 1%, and then through the last of those steps.
+    let mut waves = (0..=1157).rev().map(|index| 0.5 / 1.01_f64.powi(index));
+    let coarse = waves.find(is_outrun)?;
+    let mut waves = (0..=100).rev().map(|index| coarse / 1.0001_f64.powi(index));
+    waves.find(is_outrun).map(|k| (k, k / main))
 }
 
 /// A drifting plasma oscillates fastest across its drift, at ωp/√γ.

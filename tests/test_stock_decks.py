@@ -1,0 +1,49 @@
+"""`show` and `check` on every stock deck in ../shared/decks."""
+
+import pytest
+from conftest import SHARED
+
+DECKS = SHARED / "decks"
+NO_DECK = ("LICENSE", "SOURCES", "NOTICE", "LEGAL", "resolved.json")
+ALL = sorted(
+    path.relative_to(DECKS).as_posix()
+    for path in DECKS.rglob("*")
+    if path.is_file() and not path.name.startswith(NO_DECK)
+)
+
+# The decks that leave their drift to a user file, or give one that is not real.
+NEED_GAMMA = {"tristan/full.cfg", "tristan/twostream.cfg"}
+
+# dims, cΔt/Δx, steps and γ, worked out from each deck by its code's own rules.
+KNOWN = {
+    "entity/bell.toml": (1, 0.5, 3_200_000, 100.00125),
+    "entity/shock.toml": (2, 0.7 / 2**0.5, 122_834, 1.011187),
+    "entity/weibel.toml": (2, 0.5 / 2**0.5, 14_481, 1.044031),
+    "tristan/full.cfg": (2, 0.45, 1000, 5),
+    "tristan/rad_shock.cfg": (2, 0.5, 10_000, 15),
+    "tristan/twostream.cfg": (1, 0.45, 2000, 5),
+}
+
+
+def test_the_decks_are_there():
+    assert set(KNOWN) < set(ALL)
+
+
+@pytest.mark.parametrize("name", ALL)
+def test_show_and_check(ncikit, name):
+    deck = DECKS / name
+    assert ncikit("show", deck)["code"] == name.split("/")[0]
+    options = []
+    if name in NEED_GAMMA:
+        assert "give --gamma" in ncikit.run("check", deck, status=2).stderr
+        options = ["--gamma", 5]
+    answer = ncikit("check", deck, *options)
+    setup = answer["setup"]
+    assert answer["efolds"] == pytest.approx(
+        answer["growth_per_step"] * answer["exposure"]["steps"]
+    )
+    if setup["gamma"] == 1:
+        assert answer["verdict"] == "stable"
+    if name in KNOWN:
+        read = [setup[key] for key in ("dims", "dt_over_dx", "steps", "gamma")]
+        assert read == pytest.approx(KNOWN[name], rel=1e-6)
