@@ -132,6 +132,10 @@ impl fmt::Display for Error {
             let marks = "^".repeat(inside.chars().count().max(1));
             write!(f, "\n{number:>5} | {before}{inside}{after}")?;
             write!(f, "\n{:>1$} | {indent}{marks}", "", number.len().max(5))?;
+            let line = span.in_line().concat();
+            if let Some(name) = line.split('#').next().and_then(invisible) {
+                write!(f, "\nnote: this line holds {name}")?;
+            }
         }
         match self.help() {
             Some(help) => write!(f, "\nhelp: {}", clip(help, 600)),
@@ -141,6 +145,21 @@ impl fmt::Display for Error {
 }
 
 impl std::error::Error for Error {}
+
+/// Names the first character that looks like a blank, or like nothing, and that no code takes for one.
+pub(crate) fn invisible(text: &str) -> Option<String> {
+    text.chars().find_map(|c| {
+        let name = match c {
+            ' ' | '\t' | '\r' | '\n' => return None,
+            '\u{a0}' | '\u{202f}' => "a no-break space",
+            '\u{1b}' => "a terminal's escape code",
+            '\u{200b}'..='\u{200f}' | '\u{2060}' | '\u{feff}' => "a character without width",
+            _ if c.is_control() || c.is_whitespace() => "an unusual blank or control character",
+            _ => return None,
+        };
+        Some(format!("{name} (U+{:04X})", u32::from(c)))
+    })
+}
 
 /// The user's text made fit for one line of a terminal: no control characters, and `most` characters.
 pub(crate) fn clip(text: &str, most: usize) -> String {

@@ -93,7 +93,8 @@ impl<'a> Keys<'a> {
             return Err(self.fault(key, flaw));
         }
         let value = convert(&entry.value);
-        let value = value.ok_or_else(|| self.fault(key, format!("must be {expected}")))?;
+        let value = value
+            .ok_or_else(|| self.fault(key, format!("must be {expected}, not {}", entry.value)))?;
         self.record()
             .setting(key, &entry.value, Some(entry.span.clone()));
         Ok(Some(value))

@@ -9,7 +9,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use crate::deck::edit::{Splice, insertion};
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, invisible};
 use crate::keyed::{Entry, MAX_KEY_BYTES, Table};
 use crate::native::Value;
 use crate::source::{Source, Span};
@@ -52,6 +52,10 @@ impl Input {
             {
                 let error = Error::new(format!("a name may be {MAX_KEY_BYTES} bytes long"));
                 return Err(error.at(Span::new(source, start..start + word.len())));
+            }
+            if content.contains(['<', '=']) && invisible(content).is_some() {
+                let error = Error::new("Tristan would misread this line");
+                return Err(error.at(Span::new(source, start..start + content.len())));
             }
             if let Some(rest) = content.strip_prefix('<') {
                 block = Some(input.open(word, rest, end));

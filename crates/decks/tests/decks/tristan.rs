@@ -145,6 +145,17 @@ fn a_line_that_tristan_would_pass_over_is_an_error() {
 }
 
 #[test]
+fn a_blank_that_is_none_is_named() {
+    let hidden = DECK.replace("<algorithm>", "\u{a0}<algorithm>");
+    assert_refused(&hidden, &[], &["deck:5", "no-break space (U+00A0)"]);
+    assert_refused(
+        "[grid]\ncell =\u{a0}[0.1]",
+        &[],
+        &["deck:2", "no-break space"],
+    );
+}
+
+#[test]
 fn the_first_of_two_values_wins_and_a_misspelt_key_is_pointed_out() {
     let problem = read(
         &DECK.replace("<plasma>", "c = 0.2\nnfliter = 2\n<plasma>"),
