@@ -32,6 +32,8 @@ codes! {
     /// ncikit's own TOML file.
     Native => crate::native::FORMAT,
     Warpx => crate::warpx::FORMAT,
+    Osiris => crate::osiris::FORMAT,
+    Epoch => crate::epoch::FORMAT,
     Entity => crate::entity::FORMAT,
     /// Tristan-MP v2.
     Tristan => crate::tristan::FORMAT,

@@ -19,14 +19,17 @@ mod code;
 mod deck;
 mod draft;
 mod entity;
+mod epoch;
 mod error;
 mod flow;
 mod keyed;
 mod native;
 #[allow(dead_code)]
 mod options;
+mod osiris;
 mod overrides;
 mod problem;
+mod profiles;
 mod reader;
 mod source;
 mod tristan;

@@ -31,6 +31,7 @@ use std::sync::Arc;
 
 pub(crate) use format::FORMAT;
 use keys::Keys;
+pub(crate) use path::follow;
 use table::{Reader, Table};
 
 use crate::error::{Error, Result};

@@ -217,7 +217,7 @@ impl Path {
 /// Follows a `density` from the back of a box of this `length` out to the distance `bound`, which
 /// may be infinite. Gives the distances [`Sweep::end`] and [`Sweep::last`]. A plasma without an end
 /// counts as crossed where it has reached its full density.
-fn follow(
+pub(crate) fn follow(
     mut density: impl FnMut(f64) -> f64,
     length: f64,
     bound: f64,
