@@ -34,6 +34,9 @@ codes! {
     Warpx => crate::warpx::FORMAT,
     Osiris => crate::osiris::FORMAT,
     Epoch => crate::epoch::FORMAT,
+    Picmi => crate::python::picmi::FORMAT,
+    Fbpic => crate::python::fbpic::FORMAT,
+    Smilei => crate::python::smilei::FORMAT,
     Entity => crate::entity::FORMAT,
     /// Tristan-MP v2.
     Tristan => crate::tristan::FORMAT,
@@ -58,12 +61,8 @@ impl Code {
     /// The code with the most landmarks in the text.
     pub(crate) fn detect(source: &Source) -> Result<Self> {
         let text = source.text();
-        if lines(text).any(|line| line.starts_with("import ") || line.starts_with("from pywarpx")) {
-            return Err(
-                Error::new("this is a Python script, and ncikit does not execute decks")
-                    .in_file(source.name())
-                    .with_help("a PICMI script writes a WarpX deck with `sim.write_input_file()`"),
-            );
+        if crate::python::is_script(source) {
+            return Err(crate::python::refusal(source));
         }
         let counts = Self::ALL
             .iter()

@@ -43,7 +43,7 @@ impl Deck {
         .expect("the built-in deck parses")
     }
 
-    fn new(source: Arc<Source>, code: Option<Code>) -> Result<Self> {
+    pub(crate) fn new(source: Arc<Source>, code: Option<Code>) -> Result<Self> {
         if source.text().trim().is_empty() {
             return Err(Error::new("the deck is empty").in_file(source.name()));
         }
@@ -53,6 +53,14 @@ impl Deck {
             parsed: (code.format().parse)(&source)?,
             source,
         })
+    }
+
+    pub(crate) fn from_parts(code: Code, source: Arc<Source>, parsed: Arc<dyn Reader>) -> Self {
+        Self {
+            code,
+            source,
+            parsed,
+        }
     }
 
     pub fn code(&self) -> Code {
@@ -71,12 +79,29 @@ impl Deck {
 
     /// Applies overrides in the deck's own keys, later ones winning, and then the code's defaults.
     /// An override whose key starts with `--` is one of the [`OPTIONS`](crate::OPTIONS).
+    /// One that starts with `native.` is a native name, which acts last, as in [`Deck::vary`].
     pub fn resolve(&self, overrides: &[Override]) -> Result<Problem> {
-        let (options, own) = Options::split(overrides);
+        let (options, mut own) = Options::split(overrides);
+        let mut generic = Vec::new();
+        own.retain(|given| {
+            let name = given.key().strip_prefix("native.");
+            let name = name.filter(|name| native::is_key(name));
+            generic.extend(name.map(|name| Override::new(name, given.value())));
+            name.is_none()
+        });
         self.parsed
             .resolve(&self.source, &own, &options)
             .and_then(|problem| options.settle(self.code, problem))
+            .and_then(|problem| match generic.is_empty() {
+                true => Ok(problem),
+                false => vary::apply(problem, &generic),
+            })
             .map_err(|error| error.in_file(self.name()))
+    }
+
+    /// Whether a key is a name from the native file, and none of this deck's own.
+    pub fn takes_as_native(&self, key: &str) -> bool {
+        native::is_key(key) && !self.parsed.defines(key)
     }
 
     /// One point of a scan. `base` is `resolve(fixed)`.
@@ -87,8 +112,7 @@ impl Deck {
     /// The box's size and the simulated time stay. `density` scales all species alike, to give
     /// the first one that density. An unknown name gives [`crate::ErrorKind::UnknownKey`].
     pub fn vary(&self, base: &Problem, fixed: &[Override], varied: &[Override]) -> Result<Problem> {
-        let is_generic =
-            |given: &Override| native::is_key(given.key()) && !self.parsed.defines(given.key());
+        let is_generic = |given: &Override| self.takes_as_native(given.key());
         let (generic, own): (Vec<_>, Vec<_>) = varied.iter().cloned().partition(is_generic);
         let problem = match own.is_empty() {
             true => base.clone(),

@@ -30,6 +30,7 @@ mod osiris;
 mod overrides;
 mod problem;
 mod profiles;
+mod python;
 mod reader;
 mod source;
 mod tristan;
@@ -43,6 +44,7 @@ pub use native::to_toml;
 pub use options::OPTIONS;
 pub use overrides::Override;
 pub use problem::{Axis, Bunch, Crossing, Place, Problem, Setting, Units, Unmodelled, Window};
+pub use python::{PYTHON_READERS, Python};
 #[cfg(feature = "confined")]
 pub use source::confine_to;
 pub use source::{Encoding, MAX_DECK_BYTES, Source, Span};

@@ -1,8 +1,12 @@
 //! The input of every job: a deck and its overrides.
 
+mod python;
+
 use std::path::Path;
 
 use ncikit_decks::{Code, Override, Problem};
+
+pub use python::Python;
 
 use crate::error::{Error, Result};
 use crate::text::{printable, shell_word};
@@ -88,6 +92,17 @@ impl Deck {
     /// The path as it was given, or the name given to the text.
     pub fn name(&self) -> &str {
         self.parsed.name()
+    }
+
+    /// The deck's format, as `--code` names it.
+    pub fn code(&self) -> &'static str {
+        self.parsed.code().name()
+    }
+
+    /// Whether a key is a name from the native file, such as `dt_over_dx`, and none of this deck's
+    /// own. As an override it is then spelt `native.dt_over_dx`.
+    pub fn takes_as_native(&self, key: &str) -> bool {
+        self.parsed.takes_as_native(key)
     }
 
     /// The name and the overrides, as a heading.

@@ -2,6 +2,9 @@
 
 use std::fmt;
 
+use ncikit_decks::Problem;
+use ncikit_theory::Relation;
+use rayon::prelude::*;
 use serde::Serialize;
 
 use crate::model::{describe_growth, growth_rate};
@@ -29,9 +32,22 @@ pub struct Growth {
 
 /// Solves the dispersion relation at `k`, which has a fraction of k_g for each simulated axis.
 pub fn growth(deck: &Deck, k: &[f64], options: &ModelOptions) -> Result<Growth> {
+    let mut found = growths(deck, &[k], options)?;
+    Ok(found.remove(0))
+}
+
+/// [`growth`] at each of several wavenumbers. The deck is read once.
+pub fn growths(deck: &Deck, modes: &[&[f64]], options: &ModelOptions) -> Result<Vec<Growth>> {
+    let problem = deck.problem()?;
+    modes.iter().try_for_each(|k| validate(k, &problem))?;
+    let relation = options.relation(problem.setup())?;
+    let solve = |k: &&[f64]| solve(k, &problem, &relation, options);
+    Ok(modes.par_iter().map(solve).collect())
+}
+
+fn validate(k: &[f64], problem: &Problem) -> Result<()> {
     /// Past this, too few digits of k's place in its zone are left.
     const LARGEST: f64 = 1e6;
-    let problem = deck.problem()?;
     let setup = problem.setup();
     if k.len() != setup.dims() {
         let axes = joined(problem.axes.iter().map(|axis| axis.name), ", ");
@@ -47,17 +63,21 @@ pub fn growth(deck: &Deck, k: &[f64], options: &ModelOptions) -> Result<Growth> 
             vector(k)
         )));
     }
-    let relation = options.relation(setup)?;
+    Ok(())
+}
+
+fn solve(k: &[f64], problem: &Problem, relation: &Relation, options: &ModelOptions) -> Growth {
+    let setup = problem.setup();
     let root = relation.growth(std::array::from_fn(|axis| {
         k.get(axis).copied().unwrap_or(0.0)
     }));
-    let mut notes = options.notes(&problem, &relation);
+    let mut notes = options.notes(problem, relation);
     if k.iter().any(|k| k.abs() > 0.5) {
         notes.push(
             "This k is past Nyquist, 0.5, so on the grid it is an alias of a longer wave.".into(),
         );
     }
-    Ok(Growth {
+    Growth {
         k: k.to_vec(),
         growth_per_step: root.growth_per_step,
         growth_rate: growth_rate(setup, root.growth_per_step),
@@ -65,7 +85,7 @@ pub fn growth(deck: &Deck, k: &[f64], options: &ModelOptions) -> Result<Growth> 
         model: options.model,
         aliases: relation.aliases(),
         notes,
-    })
+    }
 }
 
 impl fmt::Display for Growth {

@@ -48,7 +48,7 @@ mod model;
 mod output;
 mod text;
 
-pub use deck::Deck;
+pub use deck::{Deck, Python};
 pub use error::{Error, ErrorKind, Result};
 pub use figure::Figure;
 pub use model::{Model, ModelOptions};

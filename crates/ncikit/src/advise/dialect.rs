@@ -11,6 +11,8 @@ use crate::text::{joined, significant};
 const DIALECTS: &[(Code, &dyn Dialect)] = &[
     (Code::Native, &native::Native),
     (Code::Warpx, &warpx::Warpx),
+    (Code::Fbpic, &super::fbpic::Fbpic),
+    (Code::Smilei, &super::smilei::Smilei),
     (Code::Entity, &entity::Entity),
     (Code::Tristan, &tristan::Tristan),
 ];

@@ -164,7 +164,10 @@ impl<'a> Editor<'a> {
                 let text = joined(old.text().split_whitespace(), " ");
                 format!("# was {text} ({old})")
             });
-            vec![self.dialect.line(key, value), old]
+            match super::picmi::keyword(self.deck, key, value) {
+                Some(keyword) => vec![keyword, format!("# {key} = {value}")],
+                None => vec![self.dialect.line(key, value), old],
+            }
         };
         edits.iter().map(line).collect()
     }

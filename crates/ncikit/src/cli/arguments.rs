@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use ncikit::{Deck, Model, ModelOptions, Output};
 
 use crate::cli::Result;
+use crate::cli::python::PythonArguments;
 
 #[derive(clap::Args)]
 pub struct DeckArguments {
@@ -17,19 +18,22 @@ pub struct DeckArguments {
     #[arg(long, display_order = 90)]
     code: Option<String>,
     #[command(flatten)]
+    python: PythonArguments,
+    #[command(flatten)]
     options: DeckOptions,
 }
 
 impl DeckArguments {
     pub fn open(&self) -> Result<Deck> {
-        let deck = open_deck(&self.deck, self.code.as_deref())?;
+        let deck = open_deck(&self.deck, self.code.as_deref(), &self.python)?;
         Ok(self.options.apply(deck.with_overrides(&self.overrides)?))
     }
 }
 
-pub fn open_deck(path: &Path, code: Option<&str>) -> Result<Deck> {
+pub fn open_deck(path: &Path, code: Option<&str>, python: &PythonArguments) -> Result<Deck> {
     Ok(match code {
         _ if path == Path::new(Deck::TABLE1) && !path.is_file() => Deck::table1(),
+        _ if python.run_python => python.open(path, code)?,
         Some(code) => Deck::read_as(path, code)?,
         None => Deck::read(path)?,
     })

@@ -5,6 +5,7 @@
 mod arguments;
 mod commands;
 mod console;
+mod python;
 mod results;
 
 use std::ffi::OsString;

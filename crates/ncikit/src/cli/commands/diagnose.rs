@@ -6,6 +6,7 @@ use ncikit::diagnose;
 
 use crate::cli::arguments::{DeckOptions, OutputArguments, open_deck};
 use crate::cli::console::{with_progress, wrote};
+use crate::cli::python::PythonArguments;
 use crate::cli::{Console, Result};
 
 /// Tell from a run's openPMD output whether what grows in it is NCI
@@ -30,6 +31,8 @@ pub struct Arguments {
     #[arg(long, short = 'o', value_name = "FILE")]
     plot: Option<PathBuf>,
     #[command(flatten)]
+    python: PythonArguments,
+    #[command(flatten)]
     options: DeckOptions,
     #[command(flatten)]
     files: OutputArguments,
@@ -38,8 +41,8 @@ pub struct Arguments {
 pub fn run(arguments: Arguments, console: &Console) -> Result<ExitCode> {
     let mut options = diagnose::Options::default();
     if let Some(deck) = &arguments.deck {
-        let deck =
-            open_deck(deck, arguments.code.as_deref())?.with_overrides(&arguments.overrides)?;
+        let deck = open_deck(deck, arguments.code.as_deref(), &arguments.python)?
+            .with_overrides(&arguments.overrides)?;
         options.deck = Some(arguments.options.apply(deck));
     } else if !arguments.options.is_empty() {
         return Err("the options that complete a deck need --deck DECK".into());

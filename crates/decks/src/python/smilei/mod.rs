@@ -1,0 +1,180 @@
+//! Smilei, in its own normalised units. As on Smilei's command line, an override such as
+//! `Main.timestep=0.1` acts after the namelist, and leaves the other keywords as they came out.
+
+mod scheme;
+
+use std::path::Path;
+use std::sync::Arc;
+
+use ncikit_setup::Background;
+
+use super::keys::{COUNT, Keys, POSITIVE, TEXT, Type};
+use super::plasma::{Run, vacuum};
+use super::snapshot::{Snapshot, list};
+use crate::code::Code;
+use crate::deck::edit::Splice;
+use crate::error::Result;
+use crate::native::Value;
+use crate::options::Options;
+use crate::overrides::Override;
+use crate::problem::{Axis, Problem, Units};
+use crate::reader::{Format, Reader};
+use crate::source::{Source, Span};
+
+pub(crate) const FORMAT: Format = Format {
+    name: "smilei",
+    title: "Smilei",
+    landmarks: |_| 0,
+    parse: |source| Err(super::refusal(source)),
+    step_keys: &["Main.timestep"],
+};
+
+#[derive(Debug)]
+pub(super) struct Smilei(pub Snapshot);
+
+impl Reader for Smilei {
+    fn resolve(&self, _: &Arc<Source>, overrides: &[Override], _: &Options) -> Result<Problem> {
+        let mut keys = Keys::new(Code::Smilei, &self.0, overrides);
+        for key in ["Main.geometry", "Main.grid_length"] {
+            if keys.is_overridden(key) {
+                let message = "shapes the profiles, so it must be changed in the namelist itself";
+                return Err(keys.fault(key, message));
+            }
+        }
+        let is_round = keys.one("Main.geometry", TEXT, None)? == "AMcylindrical";
+        if is_round {
+            keys.record.note("This cylindrical deck gets the Cartesian estimate: r is taken as y, and the azimuthal modes are left out.");
+        }
+        let axes = axes(&mut keys, is_round)?;
+        let dt = step(&mut keys)?;
+        let steps = steps(&mut keys, dt)?;
+        let mut scheme = vacuum(&axes, dt, Units::Normalized);
+        scheme::read(&mut keys, &mut scheme, is_round)?;
+        if let Some([ex, ey, ez, bx, by, bz]) = self.0.numbers("@background") {
+            let (e, b) = ([ex, ey, ez], [bx, by, bz]);
+            scheme.background = Background { e, b };
+        }
+        let blame = &[
+            ("time", "Main.timestep"),
+            ("grid", "Main.cell_length"),
+            ("scheme.shape", "Main.interpolation_order"),
+            ("scheme.gather", "Main.interpolator"),
+            ("scheme.friedman", "FieldFilter.theta"),
+            ("scheme", "Main.maxwell_solver"),
+            ("filter", "CurrentFilter.passes"),
+        ];
+        let run = Run {
+            code: Code::Smilei,
+            units: Units::Normalized,
+            axes,
+            dt,
+            steps: Some(steps),
+            scheme,
+            blame,
+        };
+        run.problem(keys)
+    }
+
+    fn given(&self, _: &Arc<Source>, overrides: &[Override], key: &str) -> Option<Span> {
+        Keys::new(Code::Smilei, &self.0, overrides).span(key)
+    }
+
+    fn first_number(&self, _: &Arc<Source>, overrides: &[Override], key: &str) -> Option<f64> {
+        let given = overrides.iter().rfind(|given| given.key() == key);
+        given.map_or_else(|| self.0.number(key), |given| given.value().parse().ok())
+    }
+
+    fn splices(
+        &self,
+        source: &Arc<Source>,
+        _: &[Override],
+        _: &Problem,
+        _: &Path,
+    ) -> Result<Vec<Splice>> {
+        Err(super::not_edited(source))
+    }
+}
+
+fn axes(keys: &mut Keys, is_round: bool) -> Result<Vec<Axis>> {
+    const CELLS: &str = "Main.number_of_cells";
+    const BOUNDARIES: [&str; 6] = [
+        "periodic",
+        "silver-muller",
+        "reflective",
+        "PML",
+        "buneman",
+        "ramp",
+    ];
+    let size = keys.list("Main.grid_length", POSITIVE, None)?;
+    let cell = match keys.is_overridden(CELLS) {
+        true => {
+            let cells = keys.per_axis(CELLS, POSITIVE, size.len(), None)?;
+            keys.is_overridden("Main.cell_length");
+            size.iter().zip(cells).map(|(size, n)| size / n).collect()
+        }
+        false => keys.per_axis("Main.cell_length", POSITIVE, size.len(), None)?,
+    };
+    let on_axis = |name, axis| keys.snapshot.all(name).flat_map(list).nth(axis);
+    let axis = |axis: usize| {
+        let side = |side: usize| {
+            let sides = on_axis("@boundaries", axis).map_or(&[][..], list);
+            let word = sides.get(side).and_then(Value::text).unwrap_or("");
+            let known = BOUNDARIES.into_iter().find(|name| word.starts_with(name));
+            known.unwrap_or("open")
+        };
+        let is_radius = is_round && axis == 1;
+        let periodic = side(0) == "periodic" && !is_radius;
+        let returns = on_axis("@reflecting", axis).and_then(Value::flag) == Some(true);
+        Axis {
+            name: if is_radius {
+                "r"
+            } else {
+                ["x", "y", "z"][axis]
+            },
+            deck_index: axis,
+            cell: cell[axis],
+            cells: (size[axis] / cell[axis]).round().max(1.0) as usize,
+            periodic,
+            boundaries: [if is_radius { "axis" } else { side(0) }, side(1)],
+            reflecting: returns && !periodic,
+        }
+    };
+    Ok((0..size.len().min(3)).map(axis).collect())
+}
+
+fn step(keys: &mut Keys) -> Result<f64> {
+    const FRACTION: &str = "Main.timestep_over_CFL";
+    let dt = keys.one("Main.timestep", POSITIVE, None)?;
+    if !keys.is_overridden(FRACTION) || keys.is_overridden("Main.timestep") {
+        return Ok(dt);
+    }
+    let changes_limit = [
+        "Main.maxwell_solver",
+        "Main.cell_length",
+        "Main.number_of_cells",
+    ]
+    .into_iter()
+    .any(|key| keys.is_overridden(key));
+    match keys.snapshot.number(FRACTION).filter(|_| !changes_limit) {
+        Some(own) => Ok(dt * keys.one(FRACTION, POSITIVE, None)? / own),
+        None => Err(keys
+            .fault(
+                FRACTION,
+                "can only scale the namelist's own, with its solver and cells",
+            )
+            .with_help("override Main.timestep")),
+    }
+}
+
+/// Smilei rounds down (`Params.cpp`).
+fn steps(keys: &mut Keys, dt: f64) -> Result<u64> {
+    const STEPS: &str = "Main.number_of_timesteps";
+    if keys.is_overridden(STEPS) {
+        return Ok(keys.one(STEPS, COUNT, None)? as u64);
+    }
+    const TIME: Type<f64> = ("a number, 0 or more", |value| {
+        value.number().filter(|&time| time >= 0.0)
+    });
+    let time = keys.one("Main.simulation_time", TIME, None)?;
+    Ok((time / dt * (1.0 + 1e-12)) as u64)
+}

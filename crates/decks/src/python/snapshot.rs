@@ -1,0 +1,128 @@
+//! What a script had set up, as `scripts/ncikit_snapshot.py` writes it: lines of `name = value`.
+
+use std::sync::Arc;
+
+use crate::code::Code;
+use crate::draft::Record;
+use crate::error::{Error, Result};
+use crate::native::Value;
+use crate::source::{Source, Span};
+
+#[derive(Clone, Debug)]
+pub(super) struct Entry {
+    /// One of the code's keys, or a word after `@`.
+    pub name: String,
+    pub value: Value,
+    /// In the script where that is known, and else in the snapshot.
+    pub span: Span,
+}
+
+#[derive(Debug)]
+pub(super) struct Snapshot {
+    pub entries: Vec<Entry>,
+}
+
+impl Snapshot {
+    pub fn parse(script: &Arc<Source>, text: &str) -> Result<Self> {
+        let own = Source::from_text(&format!("{} (as it ran)", script.name()), text)?;
+        let (mut entries, mut start) = (Vec::new(), 0);
+        for line in own.text().split('\n') {
+            if let Some((name, value)) = line.split_once(" = ") {
+                entries.push(Entry {
+                    name: name.into(),
+                    value: Value::from_command_line(value),
+                    span: Span::new(&own, start + line.len() - value.len()..start + line.len()),
+                });
+            }
+            start += line.len() + 1;
+        }
+        let mut snapshot = Self { entries };
+        let located = |value: &Value| match list(value) {
+            [name, start, end] => Some((name.text()?.to_owned(), span(script, start, end)?)),
+            _ => None,
+        };
+        let places: Vec<_> = snapshot.all("@at").filter_map(located).collect();
+        for (name, span) in places {
+            if let Some(entry) = snapshot.entries.iter_mut().find(|e| e.name == name) {
+                entry.span = span;
+            }
+        }
+        Ok(snapshot)
+    }
+
+    /// The code, or else what went wrong in the script.
+    pub fn code(&self, script: &Arc<Source>) -> Result<Code> {
+        if let Some(code) = self.texts("@code").find_map(|name| name.parse().ok()) {
+            return Ok(code);
+        }
+        let line = self.all("@line").find_map(|value| match list(value) {
+            [start, end] => span(script, start, end),
+            _ => None,
+        });
+        let message = self.texts("@message").next();
+        let error = Error::new(message.unwrap_or("Python's answer cannot be read"));
+        let error = error.in_file(script.name()).at(line);
+        Err(self.texts("@help").fold(error, Error::with_help))
+    }
+
+    pub fn get(&self, name: &str) -> Option<&Entry> {
+        self.entries.iter().find(|entry| entry.name == name)
+    }
+
+    pub fn all(&self, name: &str) -> impl Iterator<Item = &Value> {
+        let named = self.entries.iter().filter(move |entry| entry.name == name);
+        named.map(|entry| &entry.value)
+    }
+
+    pub fn texts(&self, name: &str) -> impl Iterator<Item = &str> {
+        self.all(name).filter_map(Value::text)
+    }
+
+    pub fn number(&self, name: &str) -> Option<f64> {
+        self.get(name)?.value.number()
+    }
+
+    pub fn numbers<const N: usize>(&self, name: &str) -> Option<[f64; N]> {
+        numbers(&self.get(name)?.value)
+    }
+
+    /// What the Python readers had to say.
+    pub fn record(&self) -> Record {
+        let mut record = Record::default();
+        self.texts("@note").for_each(|note| record.note(note));
+        self.texts("@doubt").for_each(|note| record.doubt(note));
+        for value in self.all("@unmodelled") {
+            if let [Value::Text(key), Value::Text(scheme)] = list(value) {
+                record.unmodelled(key, scheme, self.get(key).map(|entry| entry.span.clone()));
+            }
+        }
+        if let Some(steps) = self.number("@in_parts") {
+            record.doubt(format!(
+                "The script may step more than once, so the {steps} steps of its first call are not taken for the run's length. Give that as an override."
+            ));
+        }
+        record
+    }
+}
+
+/// The items of a list. Anything else has none.
+pub(super) fn list(value: &Value) -> &[Value] {
+    match value {
+        Value::List(items) => items,
+        _ => &[],
+    }
+}
+
+pub(super) fn numbers<const N: usize>(value: &Value) -> Option<[f64; N]> {
+    let numbers: Option<Vec<f64>> = list(value).iter().map(Value::number).collect();
+    numbers?.try_into().ok()
+}
+
+fn span(script: &Arc<Source>, start: &Value, end: &Value) -> Option<Span> {
+    let range = start.count()? as usize..end.count()? as usize;
+    let text = script.text().get(range.clone())?;
+    Some(Span::new(
+        script,
+        range.start..range.start + text.trim_end().len(),
+    ))
+}

@@ -1,0 +1,94 @@
+//! A recipe in the keywords of FBPIC's `Simulation`.
+
+use super::dialect::Dialect;
+use super::editor::{Editor, Edits, edit};
+use super::recipes::{Motion, Recipe, Scheme, Step, main_species};
+
+pub(super) struct Fbpic;
+
+impl Dialect for Fbpic {
+    fn keys(&self) -> &'static str {
+        "Nz Nr dt step.N v_comoving use_galilean particle_shape filter_currents smoother.n_passes"
+    }
+
+    fn recipes(&self, _: &Editor) -> Vec<Recipe> {
+        let following = |motion| Scheme::Spectral {
+            motion,
+            hybrid: false,
+        };
+        let schemes = [
+            Scheme::Own,
+            following(Motion::Galilean),
+            following(Motion::Comoving),
+        ];
+        let steps = [Step::Own(1.0), Step::Longest, Step::Own(0.5)];
+        let each = |scheme| steps.map(|step| Recipe::new(scheme, step));
+        schemes.into_iter().flat_map(each).collect()
+    }
+
+    fn scheme(&self, editor: &Editor, scheme: Scheme) -> Option<Edits> {
+        let Scheme::Spectral { motion, .. } = scheme else {
+            return None;
+        };
+        let base = editor.base;
+        let along_z = base.axes.iter().position(|axis| axis.name == "z")?;
+        let light = base.units.length() / base.units.time();
+        let velocity = main_species(base.setup())?.velocity()[along_z] * light;
+        let is_galilean = ["False", "True"][usize::from(motion == Motion::Galilean)];
+        Some(vec![
+            edit("v_comoving", format!("{velocity:.1}")),
+            edit("use_galilean", is_galilean),
+        ])
+    }
+
+    fn step_keys(&self) -> &'static [&'static str] {
+        &["dt"]
+    }
+
+    fn step_counts(&self, _: &Editor) -> Vec<&'static str> {
+        vec!["step.N", "steps"]
+    }
+
+    fn shape(&self, _: &Editor, shape: usize) -> Option<Edits> {
+        let name = match shape {
+            1 => "'linear'",
+            3 => "'cubic'",
+            _ => return None,
+        };
+        Some(vec![edit("particle_shape", name)])
+    }
+
+    fn filter(&self, editor: &Editor, passes: [usize; 3]) -> Option<Edits> {
+        let counts = editor.per_axis(|axis| passes[axis].to_string());
+        Some(vec![
+            edit("filter_currents", "True"),
+            edit("smoother.n_passes", counts),
+        ])
+    }
+
+    fn cells(&self, editor: &Editor, cells: [usize; 3]) -> Option<Edits> {
+        let axes = editor.base.axes.iter().zip(cells);
+        let counts = axes.map(|(axis, cells)| edit(&format!("N{}", axis.name), cells));
+        Some(counts.collect())
+    }
+
+    fn list(&self, values: Vec<String>) -> String {
+        format!("{{'z': {}, 'r': {}}}", values[0], values[1])
+    }
+
+    fn line(&self, key: &str, value: &str) -> String {
+        match key.split_once('.') {
+            Some(("step", name)) => format!("sim.step({name}={value})"),
+            Some((_, name)) => format!("Simulation(smoother=BinomialSmoother({name}={value}))"),
+            None if key == "steps" => format!("sim.step(N={value})"),
+            None => format!("Simulation({key}={value})"),
+        }
+    }
+
+    /// Above cΔt = Δr the Cartesian estimate is not to be trusted with a cure.
+    fn accepts(&self, _: &Editor, new: &ncikit_decks::Problem) -> bool {
+        let setup = new.setup();
+        let radial = new.axes.iter().position(|axis| axis.name == "r");
+        radial.is_some_and(|axis| setup.dt <= setup.grid.cell[axis] * (1.0 + 1e-4))
+    }
+}

@@ -1,0 +1,123 @@
+//! A recipe in the keywords of a Smilei namelist.
+
+use ncikit_decks::Problem;
+
+use super::dialect::Dialect;
+use super::editor::{Editor, Edits, edit};
+use super::recipes::{Recipe, Scheme, Step};
+use crate::text::joined;
+
+const KEYS: &str = "Main.timestep Main.number_of_timesteps Main.cell_length Main.number_of_cells \
+    Main.maxwell_solver Main.custom_oversize Main.interpolator Main.interpolation_order \
+    Main.use_BTIS3_interpolation CurrentFilter.passes FieldFilter.theta";
+
+pub(super) struct Smilei;
+
+impl Dialect for Smilei {
+    fn keys(&self) -> &'static str {
+        KEYS
+    }
+
+    /// At c·Δt = Δx/2 the main resonance vanishes, and WT carries that to any shorter step.
+    fn recipes(&self, editor: &Editor) -> Vec<Recipe> {
+        const HALF: Step = Step::OverCell(0.5);
+        let cell = &editor.base.setup().grid;
+        let shortest = Step::OverCell(0.49999 * cell.smallest_cell() / cell.cell[0]);
+        let mut recipes = Vec::new();
+        let mut add = |scheme, steps: &[Step]| {
+            recipes.extend(steps.iter().map(|&step| Recipe::new(scheme, step)));
+        };
+        add(Scheme::Own, &[Step::Own(1.0), Step::Longest, HALF]);
+        add(Scheme::Named("Yee"), &[HALF]);
+        add(Scheme::Named("Bouchard"), &[HALF]);
+        add(Scheme::Named("M4"), &[HALF]);
+        add(Scheme::Named("wt"), &[shortest]);
+        add(Scheme::Named("btis3"), &[Step::Own(1.0), Step::Longest]);
+        add(Scheme::Named("friedman"), &[Step::Longest, HALF]);
+        recipes
+    }
+
+    fn scheme(&self, editor: &Editor, scheme: Scheme) -> Option<Edits> {
+        let Scheme::Named(name) = scheme else {
+            return None;
+        };
+        let solver = |name| edit("Main.maxwell_solver", format!("\"{name}\""));
+        Some(match name {
+            "wt" => vec![solver("M4"), edit("Main.interpolator", "\"wt\"")],
+            "friedman" => vec![edit("FieldFilter.theta", 0.3)],
+            "btis3" => {
+                let keys = editor.base.settings.iter().map(|setting| &setting.key);
+                let pushers = keys.filter(|key| key.ends_with(".pusher")).map(|key| {
+                    let old = editor.base.setting(key).map_or("", |old| &old.value);
+                    match old.contains("ponderomotive") {
+                        true => edit(key, "\"ponderomotive_borisBTIS3\""),
+                        false => edit(key, "\"borisBTIS3\""),
+                    }
+                });
+                let switch = edit("Main.use_BTIS3_interpolation", "True");
+                std::iter::once(switch).chain(pushers).collect()
+            }
+            "Bouchard" if editor.number("Main.custom_oversize")? < 4.0 => {
+                vec![solver(name), edit("Main.custom_oversize", 4)]
+            }
+            _ => vec![solver(name)],
+        })
+    }
+
+    fn step_keys(&self) -> &'static [&'static str] {
+        &["Main.timestep"]
+    }
+
+    fn step_counts(&self, _: &Editor) -> Vec<&'static str> {
+        vec!["Main.number_of_timesteps"]
+    }
+
+    fn shape(&self, _: &Editor, shape: usize) -> Option<Edits> {
+        matches!(shape, 2 | 4).then(|| vec![edit("Main.interpolation_order", shape)])
+    }
+
+    fn filter(&self, editor: &Editor, passes: [usize; 3]) -> Option<Edits> {
+        let is_binomial = editor.base.setting("CurrentFilter.kernelFIR").is_none();
+        let counts = editor.per_axis(|axis| passes[axis].to_string());
+        is_binomial.then(|| vec![edit("CurrentFilter.passes", counts)])
+    }
+
+    fn cells(&self, editor: &Editor, cells: [usize; 3]) -> Option<Edits> {
+        let axes = &editor.base.axes;
+        let cell = |axis: usize| axes[axis].cell * axes[axis].cells as f64 / cells[axis] as f64;
+        let counts = editor.per_axis(|axis| cells[axis].to_string());
+        let lengths = editor.per_axis(|axis| format!("{:?}", cell(axis)));
+        // A keyword that was worked out, and not given, has its place in the snapshot.
+        let is_given = |key| {
+            editor
+                .given(key)
+                .is_some_and(|at| at.source().path().is_some())
+        };
+        let mut edits = Edits::new();
+        if editor.given("Main.number_of_cells").is_some() {
+            edits.push(edit("Main.number_of_cells", counts));
+        }
+        if edits.is_empty() || is_given("Main.cell_length") {
+            edits.push(edit("Main.cell_length", lengths));
+        }
+        Some(edits)
+    }
+
+    fn list(&self, values: Vec<String>) -> String {
+        format!("[{}]", joined(values, ", "))
+    }
+
+    fn line(&self, key: &str, value: &str) -> String {
+        match *key.split('.').collect::<Vec<_>>() {
+            [block, name] => format!("{block}({name}={value})"),
+            [block, species, name] => format!("{block}(name=\"{species}\", {name}={value})"),
+            _ => format!("{key} = {value}"),
+        }
+    }
+
+    fn side_effects(&self, editor: &Editor, new: &Problem, _: &Edits) -> Vec<String> {
+        let has_fraction = editor.given("Main.timestep_over_CFL").is_some();
+        let sentence = format!("Set timestep={}, in place of timestep_over_CFL.", new.dt);
+        Vec::from_iter(has_fraction.then_some(sentence))
+    }
+}

@@ -1,0 +1,73 @@
+//! Decks that are Python: PICMI, FBPIC and Smilei.
+
+use std::ffi::OsString;
+use std::path::Path;
+use std::time::Duration;
+
+use super::Deck;
+use crate::error::{Error, Result};
+use crate::text::shell_word;
+
+/// How [`Deck::run_python`] runs a script. Start from the default, and set what you need.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Python {
+    /// The default is `$NCIKIT_PYTHON`, or else the `python3` or `python` on the `PATH`.
+    pub interpreter: Option<OsString>,
+    /// What the script finds in `sys.argv`, after its own name.
+    pub arguments: Vec<String>,
+    /// The seconds that the script may take to reach its first step. The default is 120.
+    pub timeout: f64,
+}
+
+impl Default for Python {
+    fn default() -> Self {
+        Self {
+            interpreter: None,
+            arguments: Vec::new(),
+            timeout: 120.0,
+        }
+    }
+}
+
+impl Deck {
+    /// The Python modules that read a live simulation, for the Python package.
+    #[doc(hidden)]
+    pub const PYTHON_READERS: &[(&str, &str)] = ncikit_decks::PYTHON_READERS;
+
+    /// As [`Deck::read`] or, with a `code`, [`Deck::read_as`]. But a deck that is Python is
+    /// **executed**, in a child process that is stopped before its first step.
+    pub fn run_python(path: impl AsRef<Path>, code: Option<&str>, python: &Python) -> Result<Self> {
+        let timeout = Duration::try_from_secs_f64(python.timeout).ok();
+        let timeout = timeout
+            .filter(|timeout| !timeout.is_zero())
+            .ok_or_else(|| {
+                Error::invalid("the time allowed to Python must be a positive number of seconds")
+            })?;
+        let child = ncikit_decks::Python {
+            interpreter: python.interpreter.clone(),
+            arguments: python.arguments.clone(),
+            timeout,
+        };
+        let code = code.map(str::parse).transpose().map_err(Error::deck)?;
+        let mut deck = Self::from_parsed(ncikit_decks::Deck::run(path, code, &child))?;
+        deck.words
+            .extend(code.map(|code| format!(" --code {code}")));
+        deck.words += " --run-python";
+        for argument in &python.arguments {
+            deck.words += &format!(" {}", shell_word(&format!("--python-arg={argument}")));
+        }
+        if python.timeout != Python::default().timeout {
+            deck.words += &format!(" --python-timeout {}", python.timeout);
+        }
+        Ok(deck)
+    }
+
+    /// A live simulation, from what [`Deck::PYTHON_READERS`] wrote of it, for the Python package.
+    #[doc(hidden)]
+    pub fn live(name: &str, snapshot: &str) -> Result<Self> {
+        let mut deck = Self::from_parsed(ncikit_decks::Deck::live(name, snapshot))?;
+        deck.words += " --run-python";
+        Ok(deck)
+    }
+}

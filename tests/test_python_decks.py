@@ -1,0 +1,217 @@
+"""Decks that are Python, through the command line: PICMI, FBPIC and Smilei."""
+
+import math
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+DECKS = Path(__file__).absolute().parent / "python_decks"
+PAIRS = DECKS / "smilei_pairs.py"
+ANSWER = ["growth_per_step", "efolds", "k"]
+
+
+def running(python):
+    return {"env": {**os.environ, "NCIKIT_PYTHON": str(python)}}
+
+
+@pytest.fixture
+def script(ncikit, tmp_path):
+    """Gives the JSON of a command on a deck's text or path. With `status`, the finished process."""
+
+    def call(command, deck, *words, python=sys.executable, status=None):
+        if isinstance(deck, str):
+            (tmp_path / "deck.py").write_text(deck)
+            deck = "deck.py"
+        arguments = [command, deck, "--run-python", *words]
+        if status is None:
+            return ncikit(*arguments, cwd=tmp_path, **running(python))
+        return ncikit.run(*arguments, status=status, cwd=tmp_path, **running(python))
+
+    return call
+
+
+def same(found, expected):
+    return all(found[key] == pytest.approx(expected[key], rel=1e-6) for key in ANSWER)
+
+
+@pytest.mark.parametrize("name", ["smilei_pairs", "fbpic_boosted", "picmi_boosted"])
+def test_without_the_flag_nothing_runs(ncikit, tmp_path, name):
+    deck = tmp_path / "namelist"
+    deck.write_text("open('ran', 'w')\n" + (DECKS / f"{name}.py").read_text())
+    assert "--run-python" in ncikit.run("check", deck, status=2, cwd=tmp_path).stderr
+    assert not (tmp_path / "ran").exists()
+
+
+@pytest.mark.parametrize("case", ["yee", "galilean", "periodic"])
+def test_a_picmi_script_and_the_deck_that_warpx_writes_agree(
+    ncikit, script, warpx_bin, tmp_path, case
+):
+    deck, conda = DECKS / "picmi_boosted.py", warpx_bin / "python"
+    found = [
+        script(
+            "check", deck, f"--python-arg={name}", f"--python-arg={case}", python=python
+        )
+        for name, python in [("warpx", conda), ("standard", sys.executable)]
+    ]
+    assert list(tmp_path.iterdir()) == [], "the script's own deck must not be written"
+    subprocess.run([conda, deck, "warpx", case, "write"], cwd=tmp_path, check=True)
+    written = ncikit("check", tmp_path / "inputs")
+    assert written["growth_per_step"] > 0
+    for answer in found:
+        assert same(answer, written)
+        assert answer["setup"]["dt"] == written["setup"]["dt"]
+    assert ["names no code" in str(answer["warnings"]) for answer in found] == [
+        False,
+        True,
+    ]
+
+
+def test_a_picmi_keyword_without_a_model_is_refused_by_name(script):
+    text = (DECKS / "picmi_boosted.py").read_text()
+    text = text.replace("n_pass=[1, 2]", "n_pass=[1, 2], stride=[1, 2]")
+    words = ["--python-arg=standard", "--python-arg=yee"]
+    assert "stride" in script("check", text, *words, status=2).stderr
+
+
+def test_fbpic_is_boosted_as_fbpic_does_it_and_writes_nothing(script, tmp_path):
+    answer = script("check", DECKS / "fbpic_boosted.py", "Nr=48")
+    setup, stretch = answer["setup"], 8 + math.sqrt(63)
+    assert setup["cell"] == pytest.approx([0.2e-6 * stretch, 2.5e-6])
+    assert setup["dt"] * 299792458 == pytest.approx(0.2e-6 * stretch)
+    assert (setup["steps"], setup["gamma"]) == (40, pytest.approx(8))
+    # In 40 steps the window gains 2 mm of the lab's plasma, and has only just met the denser half.
+    assert [s["density"] for s in setup["species"]] == pytest.approx([8 * 4e24] * 2)
+    crossing = (
+        (4e-3 / 8 + 40e-6 * stretch) / (1 + math.sqrt(63) / 8) / (0.2e-6 * stretch)
+    )
+    assert answer["full_crossing"]["steps"] == pytest.approx(crossing, rel=0.03)
+    assert answer["laser"]["wavelength"] == pytest.approx(0.8e-6 * stretch)
+    assert "Cartesian estimate" in str(answer["notes"])
+    assert "cΔt is 1.275 times Δr" in str(answer["warnings"])
+    assert list(tmp_path.iterdir()) == []
+
+
+def test_a_step_in_a_loop_is_not_taken_for_the_length_of_the_run(script):
+    text = (DECKS / "fbpic_boosted.py").read_text()
+    answer = script(
+        "check", text.replace("sim.step(40)", "for _ in range(9): sim.step(4)")
+    )
+    assert answer["setup"]["steps"] is None
+    assert "more than once" in str(answer["warnings"])
+    assert "times Δr" not in str(answer["warnings"])
+
+
+NATIVE = """
+[grid]
+cell = [0.2, 0.2]
+cells = [128, 64]
+[time]
+dt = 0.1
+steps = 3000
+[scheme]
+shape = 2
+[[species]]
+gamma = 20.0
+"""
+KERNEL = "CurrentFilter(model='customFIR', passes=[2, 1], kernelFIR=[0.25, 0.5, 0.25])"
+
+
+@pytest.mark.parametrize(
+    ("more", "native"),
+    [
+        ("", []),
+        (
+            "Main.interpolation_order = 4; Main.maxwell_solver = 'M4'",
+            ["shape=4", "solver=m4"],
+        ),
+        (
+            "Main.interpolator = 'WT'; Main.timestep = 0.08",
+            ["gather=wt", "dt=0.08", "steps=3750"],
+        ),
+        (KERNEL, ["passes=2,1"]),
+        ("FieldFilter(theta=0.2)", ["friedman=0.2", "friedman_as_smilei=true"]),
+        (
+            "Main.use_BTIS3_interpolation = True\nfor s in Species: s.pusher = 'borisBTIS3'",
+            ["gather=btis3"],
+        ),
+    ],
+)
+def test_a_namelist_gives_the_answer_of_its_native_file(
+    ncikit, script, tmp_path, more, native
+):
+    (tmp_path / "native.toml").write_text(NATIVE)
+    answer = script("check", f"{PAIRS.read_text()}Main.timestep = 0.1\n{more}\n")
+    assert answer["growth_per_step"] > 0
+    assert same(answer, ncikit("check", tmp_path / "native.toml", *native))
+
+
+def test_a_namelist_as_windows_saves_it_reads_the_same_in_a_python_without_numpy(
+    script, tmp_path
+):
+    saved = tmp_path / "windows.py"
+    saved.write_bytes(PAIRS.read_text().replace("\n", "\r\n").encode("utf-8-sig"))
+    bare = Path(sys.base_prefix) / "bin/python3"
+    shown = script("show", saved, python=bare)
+    assert shown["dt"] == pytest.approx(0.95 * 0.2 / math.sqrt(2))
+    assert shown["steps"] == 2232
+    lines = {s["key"]: s["source"] for s in shown["settings"]}
+    assert lines["Main.simulation_time"].endswith("windows.py:11")
+
+
+@pytest.mark.parametrize(
+    ("profile", "peak"),
+    [
+        ("trapezoidal(3.0, xvacuum=5.0, xplateau=0.3, xslope1=2.0, yvacuum=9.0)", 3.0),
+        ("gaussian(2.0, xfwhm=1.0, yfwhm=0.5, xcenter=20.0, ycenter=3.3)", 2.0),
+        ("cosine(1.0, xamplitude=0.5, yamplitude=0.0)", 1.5),
+        ("polygonal([1.0, 2.0, 4.0], [0.0, 7.0, 0.0])", 7.0),
+        ("polynomial(x0=10.0, y0=5.0, order0=[4.0], order2=[-0.01, 0.0, -0.02])", 4.0),
+        ("lambda x, y: (x > 3).astype(float) * 0.7", 0.7),
+    ],
+)
+def test_a_profile_is_judged_where_it_is_densest(script, profile, peak):
+    shown = script(
+        "show",
+        PAIRS.read_text().replace("number_density=0.5", f"number_density={profile}"),
+    )
+    assert shown["species"][0]["density"] == pytest.approx(peak, rel=2e-3)
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ("simulation_time", "maxwel_solver='M4', simulation_time", "`maxwell_solver`"),
+        ("gamma = 20.0", "gamma = 20.0 +", "deck.py:3: SyntaxError"),
+        ("gamma = 20.0", "import no_such_module", "NCIKIT_PYTHON"),
+        ("math.sqrt(1 - 1 / gamma**2)", "gamma", "electron.mean_velocity is v/c"),
+        ("0.5,", "lambda x, y: undefined,", "deck.py:21: NameError"),
+        ("0.5,", "'profile.h5/n',", "Species.electron.number_density"),
+        ("gamma = 20.0", "import os; os._exit(3)", "before the first step"),
+        ("gamma = 20.0", "input()", "EOFError"),
+    ],
+)
+def test_a_fault_in_the_script_is_named(script, old, new, message):
+    assert (
+        message in script("check", PAIRS.read_text().replace(old, new), status=2).stderr
+    )
+
+
+def test_a_script_that_never_steps_is_stopped(script):
+    text = "import time\ntime.sleep(600)\n"
+    assert (
+        "was stopped" in script("check", text, "--python-timeout=0.3", status=2).stderr
+    )
+
+
+def test_advice_for_a_namelist_is_in_its_keywords_and_is_not_written(script, tmp_path):
+    short = "Main.simulation_time=60"
+    advice = script("advise", PAIRS, short)
+    assert advice["needs_change"] and advice["reached"]
+    edits = [f"{key}={value}" for key, value in advice["options"][0]["edits"].items()]
+    assert script("check", PAIRS, short, *edits)["verdict"] == "stable"
+    refused = script("advise", PAIRS, short, *edits, "--write", "new.py", status=2)
+    assert "does not rewrite" in refused.stderr
+    assert not (tmp_path / "new.py").exists()
