@@ -33,18 +33,13 @@ def test_the_corrector_deck_is_unstable_without_its_corrector(ncikit):
 
 
 @pytest.mark.parametrize("deck", [case["deck"] for case in RESOLVED])
-def test_a_deck_is_answered_or_refused_by_the_key_that_has_no_model(ncikit, deck):
-    shown = ncikit("show", DECKS / deck)
-    if shown["unmodelled"]:
-        key = shown["unmodelled"][0].rpartition("(")[2].rstrip(")")
-        assert key in ncikit.run("check", DECKS / deck, status=2).stderr
-    else:
-        check = ncikit("check", DECKS / deck)
-        assert check["setup"] == shown
-        assert check["growth_per_step"] <= check["peak"]["growth_per_step"] * 1.001
-        assert check["efolds"] == pytest.approx(
-            check["growth_per_step"] * check["exposure"]["steps"]
-        )
+def test_every_deck_is_answered(ncikit, deck):
+    check = ncikit("check", DECKS / deck)
+    assert check["setup"] == ncikit("show", DECKS / deck)
+    assert check["growth_per_step"] <= check["peak"]["growth_per_step"] * 1.001
+    assert check["efolds"] == pytest.approx(
+        check["growth_per_step"] * check["exposure"]["steps"]
+    )
 
 
 def test_time_averaging_leaves_the_mode_that_grows_in_warpx(ncikit):

@@ -20,6 +20,8 @@ pub struct Wave {
     /// E⊥, at this k. Neither touches the wave itself.
     pub filter: f64,
     pub field_filter: f64,
+    /// The e-foldings of amplitude that the Friedman filter takes from the wave in one period.
+    pub damping: f64,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -106,6 +108,8 @@ impl<'a> Light<'a> {
                     phase: error(frequency / wavenumber),
                     group: error(group),
                 }),
+            damping: (self.vacuum.frequency_and_damping(k))
+                .map_or(0.0, |(_, rate)| rate * TAU / wavenumber),
             filter: self.setup.filter.response(&self.setup.grid, k),
             field_filter: self.setup.field_filter.response(&self.setup.grid, k)
                 * self

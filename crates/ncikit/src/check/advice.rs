@@ -1,7 +1,7 @@
 //! What to do next.
 
 use ncikit_decks::{Code, Problem};
-use ncikit_setup::Deposit;
+use ncikit_setup::{Deposit, Solver};
 
 use super::limit::rounded_down;
 use super::{Basis, Check, Suggestion, Verdict};
@@ -67,7 +67,7 @@ pub(super) fn suggestions(check: &Check, deck: &Deck, problem: &Problem) -> Vec<
             "scan",
             &range,
         );
-    } else {
+    } else if !setup.cleaning && !matches!(&setup.solver, Solver::Psatd(p) if p.jrhom.is_some()) {
         // No charge-conserving deposit works on a moving grid.
         let direct = match problem.code {
             _ if setup.deposit == Deposit::Direct => "",

@@ -78,6 +78,8 @@ pub struct Wave {
     pub filter: f64,
     /// The share that the field filter leaves of the field that the particles gather.
     pub field_filter: f64,
+    /// The e-foldings of amplitude that the Friedman filter takes from the wave in one period.
+    pub damping: f64,
 }
 
 /// What the scheme does to one wavelength.
@@ -213,6 +215,7 @@ impl Grid {
             group_velocity_error: wave.errors.map(|errors| errors.group),
             filter: wave.filter,
             field_filter: wave.field_filter,
+            damping: wave.damping,
         })
     }
 

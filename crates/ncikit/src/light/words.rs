@@ -114,6 +114,13 @@ impl fmt::Display for Light {
         self.table(f, "Error in the group velocity", |wave| {
             wave.group_velocity_error.map(signed_percent)
         })?;
+        if setup.friedman.is_some() {
+            self.table(
+                f,
+                "What the Friedman filter takes from the amplitude in a period",
+                |wave| Some(percent(-(-wave.damping).exp_m1())),
+            )?;
+        }
         if !setup.filter.is_identity() {
             self.table(f, "What the filter leaves of the current", |wave| {
                 Some(percent(wave.filter))
@@ -164,6 +171,13 @@ impl fmt::Display for Laser {
                 ", which {} {} λ over the run",
                 if slip < 0.0 { "loses" } else { "gains" },
                 significant(slip.abs(), 3)
+            )?;
+        }
+        if wave.damping > 0.0 {
+            let loss = percent(-(-wave.damping).exp_m1());
+            write!(
+                f,
+                ". The Friedman filter takes {loss} of its amplitude in each period"
             )?;
         }
         for (share, filter, what) in [

@@ -27,14 +27,15 @@ pub struct Coupling<L> {
     /// τ = tan(a − φ₀), and the secant of that angle.
     pub position: L,
     secant: L,
-    /// In i·h·J₁: the coefficients of 1/sin Ω, from the velocity, and of cos Ω/sin²Ω, from the
-    /// displacement.
+    /// The coefficients of 1/sin Ω, from the velocity: in i·h·J₁, and for the two forces across the
+    /// drift in i·h·J⊥.
     pub velocity: [L; 3],
-    pub displacement: [L; 3],
-    /// In i·h·J⊥, of 1/sin Ω. For the two forces across the drift only.
     pub across: [L; 2],
-    /// In hρ/i, of 1/sin²Ω.
-    pub charge: [L; 3],
+    /// The displacement acts only through k′·ξ, which goes as these.
+    pub bunching: [L; 3],
+    /// Per unit of that: the coefficient of cos Ω/sin²Ω in i·h·J₁, and of 1/sin²Ω in hρ/i.
+    pub to_current: L,
+    pub to_charge: L,
 }
 
 impl AlongDrift {
@@ -87,16 +88,17 @@ impl AlongDrift {
         let angle = aliased * beams.courant[alias.drift];
         let a = angle * PI;
         let spread = sinc(phase.im, a);
-        let ((p1, p2), (q1, q2), w) = match self.deposit {
-            Deposit::Direct => ((one, wavenumber * v), (zero, one), one),
-            Deposit::Esirkepov | Deposit::Vay => ((phase.re, phase.im), (zero, spread), phase.re),
+        // For each deposit, p₂ = hk₁′·v·q₂.
+        let (p1, (q1, q2), w) = match self.deposit {
+            Deposit::Direct => (one, (zero, one), one),
+            Deposit::Esirkepov | Deposit::Vay => (phase.re, (zero, spread), phase.re),
             Deposit::Villasenor => {
                 let bend = L::select(
                     a.abs().lt(zero + 1e-4),
                     a * (-1.0 / 3.0),
                     (phase.re - spread) / a,
                 );
-                ((phase.re, phase.im), (bend, spread), spread)
+                (phase.re, (bend, spread), spread)
             }
         };
 
@@ -111,15 +113,16 @@ impl AlongDrift {
         let third = third - second * magnetic;
         let turned = phase * origin.conj();
         let secant = turned.re.recip();
-        let (sine, cosine, own) = (along * q1 * v, along * q2 * v, -(nodal * w));
+        let (sine, own) = (along * q1 * v, -(nodal * w));
         Coupling {
             angle,
             position: turned.im * secant,
             secant,
             velocity: [along * p1 * first, sine * second, sine * third],
-            displacement: [along * p2 * first, cosine * second, cosine * third],
             across: [own * second, own * third],
-            charge: [nodal * wavenumber * first, nodal * second, nodal * third],
+            bunching: [wavenumber * first, second, third],
+            to_current: along * q2 * v,
+            to_charge: nodal,
         }
     }
 }
@@ -131,12 +134,13 @@ impl<L: Lanes> Coupling<L> {
     pub fn add_to(&self, sum: &mut Residues<L>) {
         let (secant, square) = (self.secant, self.secant * self.secant);
         for force in 0..3 {
-            let displacement = self.displacement[force];
+            let displacement = self.to_current * self.bunching[force];
             let simple = displacement.mul_add(self.position, self.velocity[force]);
             sum.along_simple[force] = simple.mul_add(secant, sum.along_simple[force]);
             sum.along_double[force] =
                 displacement.mul_add(square * secant, sum.along_double[force]);
-            sum.charge_double[force] = self.charge[force].mul_add(square, sum.charge_double[force]);
+            sum.charge_double[force] =
+                self.bunching[force].mul_add(self.to_charge * square, sum.charge_double[force]);
         }
         for force in 0..2 {
             sum.across_simple[force] = self.across[force].mul_add(secant, sum.across_simple[force]);

@@ -265,8 +265,8 @@ impl<L: Lanes> Rational<L> for Determinant<'_, L> {
                 #[inline(always)]
                 || match self.block {
                     Block::OutOfPlane => waves.determinant::<2>(t, aliases, columns),
-                    Block::InPlane => waves.determinant::<3>(t, aliases, columns),
-                    Block::Whole => waves.determinant::<5>(t, aliases, columns),
+                    Block::InPlane => waves.determinant::<4>(t, aliases, columns),
+                    Block::Whole => waves.determinant::<6>(t, aliases, columns),
                 },
             );
         }

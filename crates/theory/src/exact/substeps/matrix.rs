@@ -1,5 +1,8 @@
 //! The determinant of the waves' equations. Its columns are E and B of each transverse
 //! polarisation, and the longitudinal E.
+//!
+//! The main beam's double pole is of rank one, and would swamp the rest of each entry. So that
+//! beam's k′·ξ is one more unknown, with a column and a row of its own.
 
 use super::{Fractions, Waves, times_i};
 use crate::complex::Complex;
@@ -15,7 +18,7 @@ impl<L: Lanes> Fractions<L> {
 }
 
 impl<L: Lanes> Waves<L> {
-    /// The determinant at t, and its round-off. `N` is 2 for E₃ alone, 3 for the plane, and 5 for
+    /// The determinant at t, and its round-off. `N` is 2 for E₃ alone, 4 for the plane, and 6 for
     /// all. `magnetic` is β.
     #[inline(always)]
     pub fn determinant<const N: usize>(
@@ -24,24 +27,20 @@ impl<L: Lanes> Waves<L> {
         aliases: &[Coupling<L>],
         (columns, magnetic): (&[Column<L>; 3], L),
     ) -> (Complex<L>, L) {
-        let one = t.re.splat(1.0);
-        let (none, rising) = (Complex::real(t.re.splat(0.0)), times_i(t) + one);
+        let (zero, one) = (t.re.splat(0.0), t.re.splat(1.0));
+        let (none, rising) = (Complex::real(zero), times_i(t) + one);
         let transverse = match N {
             2 => &columns[1..2],
-            _ => &columns[..N / 2],
+            _ => &columns[..N / 2 - 1],
         };
         let mut matrix = [[none; N]; N];
         let mut longitudinal = [([none; N], none); 3];
         let count = if N == 2 || self.scheme.cleaning { 2 } else { 3 };
         for wave in 0..count {
-            let response = self.response::<N>(wave, t, aliases, rising);
-            let mut sources = [([none; 3], none); N];
-            for (index, column) in transverse.iter().enumerate() {
-                sources[2 * index] = response.to_electric(column);
-                sources[2 * index + 1] = response.to_magnetic(column, magnetic);
-            }
+            let (response, main) = self.response::<N>(wave, t, aliases, rising);
+            let mut sources = by_column::<L, N>(response, transverse, &columns[2], magnetic);
             if N > 2 {
-                sources[N - 1] = response.to_electric(&columns[2]);
+                sources[N - 1] = main;
             }
             // (z − turn)(1 + it)/z₀.
             let vacuum = -self.turns[wave].mul_add(rising, times_i(t) - one);
@@ -60,24 +59,46 @@ impl<L: Lanes> Waves<L> {
                 for j in 0..N {
                     row[j] = dot(sources[j].0, columns[2].direction, sources[j].1);
                 }
-                row[N - 1] = row[N - 1] + vacuum;
+                row[N - 2] = row[N - 2] + vacuum;
                 longitudinal[wave] = (row, vacuum);
             }
         }
-        if N > 2 {
-            let [forward, backward, standing] = longitudinal;
-            for j in 0..N {
-                // No particle feels F, so it drops out of this sum of its two equations.
-                matrix[N - 1][j] = match self.scheme.cleaning {
-                    true => forward.0[j].mul_add(backward.1, backward.0[j] * forward.1),
-                    false => standing.0[j],
-                };
-            }
+        if N == 2 {
+            return eliminate(matrix);
         }
-        eliminate(matrix)
+        let [forward, backward, standing] = longitudinal;
+        for j in 0..N {
+            // No particle feels F, so it drops out of this sum of its two equations.
+            matrix[N - 2][j] = match self.scheme.cleaning {
+                true => forward.0[j].mul_add(backward.1, backward.0[j] * forward.1),
+                false => standing.0[j],
+            };
+        }
+        let mut bunching = Response::zero(zero);
+        if let Some(main) = aliases.first() {
+            let [a, b, c] = main.bunching;
+            bunching.charge = [Complex::real(a), Complex::real(b), Complex::real(c)];
+        }
+        let last = by_column::<L, N>(bunching, transverse, &columns[2], magnetic);
+        // Scaled so that no entry of the last row or column is above 1.
+        let (mut row_size, mut column_size) = (zero + 1e-100, zero);
+        for j in 0..N - 1 {
+            row_size = row_size.max(last[j].1.re.abs());
+            column_size = column_size.max(matrix[j][N - 1].size());
+        }
+        let gain = (row_size * column_size).max(one);
+        let (per_row, per_gain) = (row_size.recip(), gain.recip());
+        for j in 0..N - 1 {
+            matrix[N - 1][j] = last[j].1 * per_row;
+            matrix[j][N - 1] = matrix[j][N - 1] * (row_size * per_gain);
+        }
+        matrix[N - 1][N - 1] = Complex::real(-per_gain);
+        let (value, noise) = eliminate(matrix);
+        (value * gain, noise * gain)
     }
 
-    /// What the three forces drive in one wave, times `factor`.
+    /// What the three forces drive in one wave, times `factor`. What the main beam's k′·ξ drives
+    /// stands apart.
     #[inline(always)]
     fn response<const N: usize>(
         &self,
@@ -85,34 +106,62 @@ impl<L: Lanes> Waves<L> {
         t: Complex<L>,
         aliases: &[Coupling<L>],
         factor: Complex<L>,
-    ) -> Response<L> {
-        let mut sum = Response::zero(t.re);
-        let takes_charge = N > 2 && (self.scheme.cleaning || wave == 2);
-        for (alias, drive) in aliases.iter().zip(&self.drives[wave]) {
+    ) -> (Response<L>, Sources<L>) {
+        let (mut sum, none) = (Response::zero(t.re), Complex::real(t.re.splat(0.0)));
+        let mut main = ([none; 3], none);
+        let takes_charge = self.scheme.cleaning || wave == 2;
+        for (index, (alias, drive)) in aliases.iter().zip(&self.drives[wave]).enumerate() {
             let r = Response::reciprocal(t, alias.position);
             let velocity = drive.velocity.simple.mul_add(r, drive.velocity.constant);
             for force in 0..2 {
                 sum.across[force] = velocity.scale_add(alias.across[force], sum.across[force]);
             }
-            if N > 2 {
-                let displacement = drive.displacement.at(r);
-                for force in 0..3 {
-                    let along = velocity.scale_add(alias.velocity[force], sum.along[force]);
-                    sum.along[force] = displacement.scale_add(alias.displacement[force], along);
-                }
+            if N == 2 {
+                continue;
             }
-            if takes_charge {
-                let charge = drive.charge.at(r);
-                for force in 0..3 {
-                    sum.charge[force] = charge.scale_add(alias.charge[force], sum.charge[force]);
-                }
+            for force in 0..3 {
+                sum.along[force] = velocity.scale_add(alias.velocity[force], sum.along[force]);
+            }
+            let current = drive.displacement.at(r) * alias.to_current;
+            let charge = match takes_charge {
+                true => drive.charge.at(r) * alias.to_charge,
+                false => none,
+            };
+            if index == 0 {
+                main = ([current * factor, none, none], charge * factor);
+                continue;
+            }
+            for force in 0..3 {
+                sum.along[force] = current.scale_add(alias.bunching[force], sum.along[force]);
+                sum.charge[force] = charge.scale_add(alias.bunching[force], sum.charge[force]);
             }
         }
-        for value in (sum.along.iter_mut().chain(&mut sum.across)).chain(&mut sum.charge) {
-            *value = *value * factor;
+        for force in 0..3 {
+            sum.along[force] = sum.along[force] * factor;
+            sum.charge[force] = sum.charge[force] * factor;
         }
-        sum
+        sum.across = [sum.across[0] * factor, sum.across[1] * factor];
+        (sum, main)
     }
+}
+
+/// i·h·J and hρ/i.
+type Sources<L> = ([Complex<L>; 3], Complex<L>);
+
+/// A response to each field that has a column.
+#[inline(always)]
+fn by_column<L: Lanes, const N: usize>(
+    response: Response<L>,
+    transverse: &[Column<L>],
+    longitudinal: &Column<L>,
+    magnetic: L,
+) -> [Sources<L>; N] {
+    let mut sources = [response.to_electric(longitudinal); N];
+    for (index, column) in transverse.iter().enumerate() {
+        sources[2 * index] = response.to_electric(column);
+        sources[2 * index + 1] = response.to_magnetic(column, magnetic);
+    }
+    sources
 }
 
 #[inline(always)]
