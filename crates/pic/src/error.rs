@@ -17,6 +17,12 @@ pub enum Error {
         cells: f64,
         limit: usize,
     },
+    #[error("{0}")]
+    Unsupported(&'static str),
+    #[error("the box has too few cells to be cut into {0} blocks, one for each rank")]
+    TooManyRanks(usize),
+    #[error("the saved state does not fit its set-up")]
+    StateIncomplete,
     #[error("this processor has no {0} instructions")]
     SimdUnavailable(SimdLevel),
     #[error("the fields stopped being finite in step {step}")]

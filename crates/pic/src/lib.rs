@@ -5,7 +5,8 @@
 //! (i, j, k) is at `i + cells[0] * (j + cells[1] * k)`. Positions are measured on the grid, which
 //! matters where that is Galilean.
 //!
-//! Work is shared over the current `rayon` pool. No result depends on its size.
+//! Work is shared over the current `rayon` pool. No result depends on its size. A [`Team`] of ranks
+//! can also share the box, each with a block of it. They must then all make the same calls.
 //!
 //! ```
 //! use ncikit_pic::{Component, Options, Simulation};
@@ -19,6 +20,7 @@
 //! ```
 
 mod diagnostics;
+mod domain;
 mod error;
 mod fields;
 mod memory;
@@ -27,11 +29,17 @@ mod options;
 mod parallel;
 mod particles;
 mod simulation;
+mod sources;
+mod state;
+mod team;
 
 pub use diagnostics::Moments;
+pub use domain::{Region, Split};
 pub use error::Error;
-pub use fields::Component;
-pub use memory::{memory_needed, particle_count};
+pub use fields::{Component, carries};
+pub use memory::{memory_needed, memory_per_rank, particle_count};
 pub use options::{Kernel, Options, Precision, SimdLevel};
-pub use particles::{Kick, Particle};
+pub use particles::{Kick, Particle, Stored};
 pub use simulation::Simulation;
+pub use state::{Extent, Piece};
+pub use team::{Ranks, Team};

@@ -30,6 +30,11 @@ impl Mesh {
         vec![0.0; self.len()]
     }
 
+    /// An array that only some schemes need. Otherwise it is empty.
+    pub fn zeros_if(&self, needed: bool) -> Vec<f64> {
+        vec![0.0; if needed { self.len() } else { 0 }]
+    }
+
     pub fn cell_volume(&self) -> f64 {
         self.cell.iter().product()
     }

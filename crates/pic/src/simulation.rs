@@ -1,13 +1,15 @@
 //! The time step, and the ways to disturb a run.
 
-use crate::fields::{Fields, Sources, needs_charge};
-use crate::mesh::{Mesh, points};
-use crate::parallel::for_rows;
-use crate::particles::{self, Marker, Plasma, Runaway};
-use crate::{Component, Error, Kick, Options, memory_needed};
+use crate::domain::Domain;
+use crate::fields::Fields;
+use crate::mesh::points;
+use crate::particles::{self, Marker};
+use crate::sources::Sources;
+use crate::{Component, Error, Kick, Options, Team, memory_per_rank};
 use ncikit_setup::Setup;
 use std::array::from_fn;
 use std::cell::Cell;
+use std::sync::Arc;
 
 /// A periodic box of plasma, from zero fields and a regular lattice of particles.
 ///
@@ -16,36 +18,34 @@ use std::cell::Cell;
 /// and have no particles.
 pub struct Simulation {
     pub(crate) setup: Setup,
-    pub(crate) mesh: Mesh,
+    pub(crate) domain: Arc<Domain>,
     pub(crate) fields: Fields,
-    pub(crate) plasma: Box<dyn Plasma>,
-    sources: Sources,
-    background_current: [f64; 3],
-    steps: u64,
+    pub(crate) sources: Sources,
+    pub(crate) steps: u64,
     /// What ended the run, if anything has.
     failure: Option<Error>,
 }
 
 impl Simulation {
-    /// Loads the plasma. Hold [`memory_needed`] against the machine's memory first.
+    /// Loads the plasma. Hold [`crate::memory_needed`] against the machine's memory first.
     pub fn new(setup: &Setup, options: Options) -> Result<Self, Error> {
+        Self::shared(setup, options, Team::default())
+    }
+
+    /// Loads this rank's block of the plasma. Any error is the same on all ranks.
+    pub fn shared(setup: &Setup, options: Options, team: Team) -> Result<Self, Error> {
         setup.validate()?;
-        refuse_missing_schemes(setup)?;
-        particles::check_step(setup)?;
-        if memory_needed(setup, &options) > 1 << 47 {
+        particles::check(setup)?;
+        if memory_per_rank(setup, &options, team.count())? > 1 << 47 {
             return Err(Error::TooLarge);
         }
-        let mesh = Mesh::new(setup);
+        let domain = Arc::new(Domain::new(setup, team)?);
+        let plasma = particles::load(setup, &domain, options)?;
         let mut simulation = Self {
             setup: setup.clone(),
-            mesh,
-            plasma: particles::load(&as_particles_see_it(setup), options)?,
-            fields: Fields::new(setup),
-            sources: Sources {
-                current: from_fn(|_| mesh.zeros()),
-                charge: needs_charge(setup).then(|| mesh.zeros()),
-            },
-            background_current: [0.0; 3],
+            fields: Fields::new(setup, &domain),
+            sources: Sources::new(setup, &domain, plasma),
+            domain,
             steps: 0,
             failure: None,
         };
@@ -53,12 +53,15 @@ impl Simulation {
             if !species.rigid {
                 let velocity = simulation.moments(index).mean_velocity;
                 for c in 0..3 {
-                    simulation.background_current[c] -=
+                    simulation.sources.background_current[c] -=
                         species.charge * species.density * velocity[c];
                 }
             }
         }
-        simulation.restate_charge();
+        simulation
+            .fields
+            .solver
+            .take_charge(&mut simulation.sources);
         Ok(simulation)
     }
 
@@ -86,36 +89,15 @@ impl Simulation {
 
     fn advance(&mut self) -> Result<(), Error> {
         let step = self.steps + 1;
-        for (current, background) in self.sources.current.iter_mut().zip(self.background_current) {
-            for_rows(current, 1, &|_, values| values.fill(background));
-        }
-        self.plasma
-            .advance(self.fields.gathered(), &mut self.sources.current)
-            .map_err(|Runaway| Error::MomentumNotFinite { step })?;
-        self.deposit_charge();
+        // A rank whose particles have run away still takes part in the step's exchanges.
+        let runaway = self.sources.push(self.fields.gathered()).is_err();
         self.fields.advance(&mut self.sources);
-        if !self.fields.are_finite() {
-            return Err(Error::FieldsNotFinite { step });
+        match self.domain.team.any([runaway, !self.fields.are_finite()]) {
+            [true, _] => return Err(Error::MomentumNotFinite { step }),
+            [_, true] => return Err(Error::FieldsNotFinite { step }),
+            _ => self.steps = step,
         }
-        self.steps = step;
         Ok(())
-    }
-
-    /// The solvers that read ρ ignore its mean, so the background is left out.
-    fn deposit_charge(&mut self) {
-        if let Some(charge) = &mut self.sources.charge {
-            charge.fill(0.0);
-            self.plasma
-                .deposit_charge(0..self.setup.species.len(), charge);
-        }
-    }
-
-    /// Tells the solver the charge that the next step starts from.
-    fn restate_charge(&mut self) {
-        self.deposit_charge();
-        if let Some(charge) = &self.sources.charge {
-            self.fields.set_charge(charge);
-        }
     }
 
     /// Adds `change(position)` to a component, at each of its own points.
@@ -125,10 +107,16 @@ impl Simulation {
         change: impl Fn([f64; 3]) -> f64,
     ) -> Result<(), Error> {
         let stagger = component.stagger(&self.setup.grid);
+        let (domain, mesh) = (&self.domain, self.domain.local);
         let position =
-            |point: [usize; 3]| from_fn(|a| (point[a] as f64 + stagger[a]) * self.mesh.cell[a]);
-        let change: Vec<f64> = points(self.mesh.cells).map(position).map(change).collect();
-        if !change.iter().all(|value| value.is_finite()) {
+            |point: [usize; 3]| from_fn(|a| (point[a] as f64 + stagger[a]) * mesh.cell[a]);
+        let points = points(mesh.cells).map(|point| domain.in_whole(point));
+        let change: Vec<f64> = points.map(position).map(change).collect();
+        if domain
+            .team
+            .any([!change.iter().all(|value| value.is_finite())])
+            == [true]
+        {
             return Err(Error::PerturbationNotFinite);
         }
         self.fields.add(component, &change);
@@ -143,9 +131,9 @@ impl Simulation {
         species: usize,
         kick: impl Fn([f64; 3]) -> Kick,
     ) -> Result<(), Error> {
-        let (mesh, inverse_cell) = (self.mesh, self.setup.grid.inverse_cell());
+        let (mesh, inverse_cell) = (self.domain.whole, self.setup.grid.inverse_cell());
         let finite = Cell::new(true);
-        self.plasma.map(species, &|marker| {
+        self.sources.plasma.map(species, &|marker| {
             let kick = kick(from_fn(|a| marker.x[a] * mesh.cell[a]));
             let moved = |a: usize| marker.x[a] + kick.displacement[a] * inverse_cell[a];
             let kicked = Marker {
@@ -158,46 +146,10 @@ impl Simulation {
             finite.set(false);
             marker
         });
-        self.restate_charge();
-        finite
-            .get()
-            .then_some(())
-            .ok_or(Error::PerturbationNotFinite)
+        self.fields.solver.take_charge(&mut self.sources);
+        match self.domain.team.any([!finite.get()]) {
+            [true] => Err(Error::PerturbationNotFinite),
+            [false] => Ok(()),
+        }
     }
-}
-
-fn refuse_missing_schemes(setup: &Setup) -> Result<(), ncikit_setup::Invalid> {
-    use ncikit_setup::{Gather, Solver};
-    let is_tapered = setup.filter.is_spectral() || setup.field_filter.is_spectral();
-    let missing = [
-        ("scheme.friedman", setup.friedman.is_some()),
-        ("scheme.cleaning", setup.cleaning),
-        ("scheme.match_current", setup.matches_current()),
-        (
-            "scheme.gather",
-            matches!(setup.gather, Gather::Wt | Gather::Btis3),
-        ),
-        (
-            "scheme.jrhom",
-            matches!(&setup.solver, Solver::Psatd(psatd) if psatd.jrhom.is_some()),
-        ),
-        ("filter.taper", is_tapered && !setup.solver.is_spectral()),
-    ];
-    missing
-        .into_iter()
-        .find(|case| case.1)
-        .map_or(Ok(()), |(key, _)| {
-            Err(ncikit_setup::Invalid {
-                key: key.into(),
-                species: None,
-                reason: "is not in the engine".into(),
-            })
-        })
-}
-
-/// On a hybrid grid the particles both gather and deposit at the nodes.
-fn as_particles_see_it(setup: &Setup) -> Setup {
-    let mut seen = setup.clone();
-    seen.grid.staggered &= seen.current_centering.take().is_none();
-    seen
 }

@@ -4,7 +4,7 @@
 //! given or when the plasma stops being linear.
 
 use ncikit_pic::{Component, Error, Simulation};
-use ncikit_setup::{Background, Derivative, Setup, Species, Wavenumber};
+use ncikit_setup::{Background, Setup, Species};
 
 use super::Precision;
 use super::spectrum::{Analyser, BoxModes};
@@ -32,16 +32,6 @@ pub(crate) fn as_the_theory_sees_it(setup: &Setup) -> Setup {
         background: Background::default(),
         ..setup
     }
-}
-
-/// Whether the engine has waves at `k`. It keeps none at Nyquist on an axis with an exact derivative
-/// on the nodes, because that has no sign there.
-pub(crate) fn carries(setup: &Setup, k: Wavenumber) -> bool {
-    let grid = &setup.grid;
-    let is_on_nodes = |axis: usize| !grid.staggered || grid.velocity[axis] != 0.0;
-    !(0..3).any(|axis| {
-        k[axis].abs() == 0.5 && is_on_nodes(axis) && setup.curls().ampere[axis] == Derivative::Exact
-    })
 }
 
 /// The amplitude of each mode of a box over the linear phase of a run.

@@ -3,7 +3,7 @@
 //! The theory is for a continuous plasma. A lattice of n particles per cell cannot tell alias ν from
 //! ν ± n, which moves a growth rate by about 1/n² with linear shapes and by less with smoother ones.
 
-use ncikit_setup::{Deposit, Setup};
+use ncikit_setup::{Deposit, Gather, Setup, Solver};
 
 /// From the most particles to the fewest.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -103,9 +103,20 @@ pub(crate) fn work_per_step(setup: &Setup) -> f64 {
     } else {
         1.0
     };
-    let per_particle = segments * (0.5 + points / 8.0);
-    let per_cell = if setup.solver.is_spectral() {
-        10.0
+    let gather = if setup.gather == Gather::Wt { 1.5 } else { 1.0 };
+    // Each further deposit of J and ρ costs about as much as a plain step.
+    let deposits = match &setup.solver {
+        Solver::Psatd(psatd) => psatd
+            .jrhom
+            .map_or(1 + usize::from(setup.cleaning), |jrhom| {
+                let each = jrhom.current.samples().len().max(2) - 1;
+                1 + each * jrhom.subintervals * (1 + usize::from(psatd.averaging))
+            }),
+        _ => 1,
+    } as f64;
+    let per_particle = deposits * segments * gather * (0.5 + points / 8.0);
+    let per_cell = if setup.solver.is_spectral() || setup.matches_current() {
+        10.0 * deposits
     } else {
         2.0
     };

@@ -11,12 +11,13 @@ mod report;
 
 use std::time::Instant;
 
+use ncikit_pic::carries;
 use ncikit_setup::{Setup, Wavenumber};
 use ncikit_theory::Root;
 use serde::Serialize;
 
 use crate::check::{self, Assessment, Verdict};
-use crate::experiment::growth::{Growth, as_the_theory_sees_it, carries};
+use crate::experiment::growth::{Growth, as_the_theory_sees_it};
 use crate::experiment::{engine_error, require_memory};
 use crate::model::unresolved;
 use crate::text::joined;
@@ -32,8 +33,10 @@ pub use options::Options;
 #[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
 pub struct Verification {
-    /// Every one of `modes` agrees.
+    /// Every one of `modes` agrees, and the run is not `inconclusive`.
     pub agrees: bool,
+    /// No mode disagrees, but the run was too short to measure growth that matters to the deck.
+    pub inconclusive: bool,
     /// The modes predicted to grow fastest, or those asked for, and then any other mode of the box
     /// that grew faster than predicted.
     pub modes: Vec<Mode>,
@@ -170,13 +173,22 @@ pub fn verify(deck: &Deck, options: &Options, progress: Progress) -> Result<Veri
             .map(|(step, log)| (step, log.exp()))
             .collect(),
     };
+    let verdict = Verdict::of(worst.efolds());
+    let fastest = judged.iter().map(|mode| mode.predicted).fold(0.0, f64::max);
+    // A box or modes that the user chose may rightly miss the deck's growth.
+    let is_meant_to_grow = modes.is_empty() && (fastest > 0.0 || cells.is_none());
+    let matters = Verdict::of(fastest * request.exposure) != Verdict::Stable
+        || (verdict != Verdict::Stable && is_meant_to_grow);
+    let is_consistent = judged.iter().all(|mode| mode.agrees);
+    let inconclusive = is_consistent && matters && !judged.iter().any(|mode| mode.resolved);
     let mut verification = Verification {
-        agrees: judged.iter().all(|mode| mode.agrees),
+        agrees: is_consistent && !inconclusive,
+        inconclusive,
         modes: judged.iter().map(mode).collect(),
         tolerance: judge::TOLERANCE,
         resolution_per_step: judge::resolution(&growth) * substeps,
         deck: deck.title(),
-        verdict: Verdict::of(worst.efolds()),
+        verdict,
         peak_per_step: worst.peak().growth_per_step,
         place: worst.label(),
         model: options.model.model,

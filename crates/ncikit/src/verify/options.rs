@@ -2,10 +2,10 @@
 
 use std::array::from_fn;
 
+use ncikit_pic::carries;
 use ncikit_setup::{Setup, Wavenumber};
 
 use super::plan::FEWEST_STEPS;
-use crate::experiment::growth::carries;
 use crate::experiment::small_box::cells_holding;
 use crate::experiment::{Precision, check_cells};
 use crate::text::{joined, vector};

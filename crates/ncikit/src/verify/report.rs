@@ -28,6 +28,9 @@ impl Verification {
             .map(|mode| mode.difference().abs());
         let bound = significant(self.bound(), 2);
         match differences.reduce(f64::max) {
+            _ if self.inconclusive => format!(
+                "INCONCLUSIVE: too short a run, which only bounds growth by {bound} per step"
+            ),
             _ if !self.agrees => "the engine DISAGREES with the prediction".into(),
             Some(worst) => format!(
                 "the engine agrees with the prediction, within {}%",
@@ -36,9 +39,6 @@ impl Verification {
             None if self.chosen => {
                 format!("the engine agrees: no chosen mode grows faster than {bound} per step")
             }
-            None if self.verdict != Verdict::Stable && self.fastest() > 0.0 => format!(
-                "INCONCLUSIVE: too short a run, which only bounds growth by {bound} per step"
-            ),
             None => format!("the engine agrees: nothing grows faster than {bound} per step"),
         }
     }
@@ -159,7 +159,7 @@ pub(super) fn notes(
             ));
         }
         let allowed = verification.bound() * worst.exposure.steps;
-        if verification.agrees {
+        if verification.agrees || verification.inconclusive {
             notes.push(format!(
                 "That bound allows {} e-foldings in the deck's exposure of {} steps, on {}.",
                 significant(allowed, 2),

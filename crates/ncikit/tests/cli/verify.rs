@@ -112,6 +112,13 @@ fn a_run_too_short_for_an_unstable_deck_claims_no_agreement() {
     let text = Folder::new().text("verify table1 --cells 16,8 --steps 40 --effort 0.01");
     assert_has(&text, &["INCONCLUSIVE"]);
     assert!(!text.contains("agrees"), "{text}");
+    for modes in ["--cells 16,8", "--k 7/16,2/8"] {
+        let answer = Folder::new().json(&format!("verify table1 {modes} --steps 40 --effort 0.01"));
+        assert!(
+            answer["agrees"] == false && answer["inconclusive"] == true,
+            "{answer}"
+        );
+    }
 }
 
 #[test]

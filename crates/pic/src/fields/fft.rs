@@ -1,60 +1,140 @@
 //! The Fourier transform of a real array on the mesh.
 //!
 //! Each axis is transformed while it is the fastest, and a transposition then makes it the
-//! slowest. [`Transform::modes`] gives the resulting order.
+//! slowest. [`Transform::modes`] gives the resulting order. Several ranks first trade their points,
+//! so that each has whole lines along that axis: a pencil.
 
+use super::fraction;
+use crate::domain::{Domain, Exchange, Partition, Region, factorings};
 use crate::mesh::{Mesh, points};
 use crate::parallel::for_rows;
+use ncikit_setup::{Setup, Wavenumber};
 use num_complex::Complex64;
 use realfft::{ComplexToReal, RealFftPlanner, RealToComplex};
 use rustfft::{Fft, FftPlanner};
+use std::array::from_fn;
 use std::sync::Arc;
+
+/// The transform along an axis after the first.
+struct Stage {
+    /// Forward and inverse.
+    ffts: [Arc<dyn Fft<f64>>; 2],
+    /// From the pencils along the axis before. `None` on one rank.
+    trade: Option<Exchange>,
+    /// This rank's points along the axis before, once they are traded.
+    row: usize,
+}
 
 pub struct Transform {
     mesh: Mesh,
-    /// The number of modes along each axis: axis 0 keeps those from 0 to Nyquist.
-    size: [usize; 3],
     to_complex: Arc<dyn RealToComplex<f64>>,
     to_real: Arc<dyn ComplexToReal<f64>>,
-    /// Forward and inverse, for the axes after the first.
-    across: Vec<[Arc<dyn Fft<f64>>; 2]>,
+    /// From the blocks to the pencils along axis 0, and such a pencil. `None` on one rank.
+    lines: Option<(Exchange, Vec<f64>)>,
+    /// This rank's lines along axis 0.
+    line_count: usize,
+    stages: Vec<Stage>,
+    region: Region,
     scratch: Vec<Complex64>,
 }
 
+/// For each axis, the parts into which every axis is cut while that one is transformed.
+fn pencils(size: [usize; 3], dims: usize, ranks: usize) -> [[usize; 3]; 3] {
+    let cuts = |[p, q]: [usize; 2]| [[1, p, q], [p, 1, q], [p, q, 1]];
+    let largest =
+        |parts: &[usize; 3]| -> f64 { (0..3).map(|a| size[a].div_ceil(parts[a]) as f64).product() };
+    let cost = |&[p, q]: &[usize; 2]| {
+        let points: f64 = cuts([p, q]).iter().map(largest).sum();
+        // Of equal pencils, those with the fewest messages.
+        points + (p + q) as f64
+    };
+    let best = factorings(ranks).min_by(|a, b| cost(a).total_cmp(&cost(b)));
+    cuts(best.filter(|_| dims == 3).unwrap_or([ranks, 1]))
+}
+
 impl Transform {
-    pub fn new(mesh: Mesh) -> Self {
-        let [nx, ny, nz] = mesh.cells;
+    pub fn new(domain: &Domain) -> Self {
+        let (mesh, team) = (domain.whole, &domain.team);
+        let ([nx, ny, nz], dims) = (mesh.cells, mesh.dims);
         let (mut real, mut complex) = (RealFftPlanner::new(), FftPlanner::new());
+        // Axis 0 keeps the modes from 0 to Nyquist.
         let size = [nx / 2 + 1, ny, nz];
-        let both = |&n: &usize| [complex.plan_fft_forward(n), complex.plan_fft_inverse(n)];
+        let parts = pencils(size, dims, team.count());
+        let pencil = |axis: usize, fastest: usize| {
+            Partition::even(size, parts[axis]).starting_at(fastest, dims)
+        };
+        let stage = |axis: usize| {
+            let mut cells = size;
+            cells[..dims].rotate_left(axis - 1);
+            let (from, to) = (pencil(axis - 1, axis - 1), pencil(axis, axis - 1));
+            let n = size[axis];
+            Stage {
+                ffts: [complex.plan_fft_forward(n), complex.plan_fft_inverse(n)],
+                trade: (team.count() > 1)
+                    .then(|| Exchange::new(team, cells, (&from, [0; 3]), &to, false)),
+                row: to.region(team.rank()).size[0],
+            }
+        };
+        let lines = Partition::even(mesh.cells, parts[0]);
+        let blocks = (&domain.blocks, domain.split.guard);
         Self {
             mesh,
-            size,
             to_complex: real.plan_fft_forward(nx),
             to_real: real.plan_fft_inverse(nx),
-            across: mesh.cells[1..mesh.dims].iter().map(both).collect(),
-            scratch: vec![Complex64::ZERO; size.iter().product()],
+            lines: (team.count() > 1).then(|| {
+                let trade = Exchange::new(team, mesh.cells, blocks, &lines, false);
+                let pencil = vec![0.0; trade.wanted.len()];
+                (trade, pencil)
+            }),
+            line_count: lines.region(team.rank()).len() / nx,
+            stages: (1..dims).map(stage).collect(),
+            region: pencil(dims - 1, dims - 1).region(team.rank()),
+            scratch: Vec::new(),
         }
     }
 
-    pub fn zeros(&self) -> Vec<Complex64> {
-        vec![Complex64::ZERO; self.scratch.len()]
+    /// The bytes of a transform on one rank, and of `per_mode` more for each mode.
+    pub fn bytes(setup: &Setup, per_mode: usize) -> f64 {
+        let [nx, ny, nz] = Mesh::new(setup).cells;
+        let modes = (nx / 2 + 1) as f64 * ny as f64 * nz as f64;
+        // Symbols, and the plans' twiddle factors and scratch: a prime length pads fourfold.
+        let per_line_point = 400.0;
+        modes * (per_mode + size_of::<Complex64>()) as f64
+            + per_line_point * (nx as f64 + ny as f64 + nz as f64)
     }
 
-    /// The index along each axis of every mode, in the order of a spectrum.
+    pub fn zeros(&self) -> Vec<Complex64> {
+        vec![Complex64::ZERO; self.region.len()]
+    }
+
+    /// This rank's modes. The box's last axis comes first here, and then the others in their order.
+    pub fn region(&self) -> Region {
+        self.region
+    }
+
+    /// The index along each axis of this rank's modes, in the order of a spectrum.
     pub fn modes(&self) -> impl Iterator<Item = [usize; 3]> + use<> {
-        let dims = self.mesh.dims;
-        let mut size = self.size;
-        size[..dims].rotate_right(1);
-        points(size).map(move |mut mode| {
+        let (dims, Region { origin, size }) = (self.mesh.dims, self.region);
+        points(size).map(move |point| {
+            let mut mode: [usize; 3] = from_fn(|a| origin[a] + point[a]);
             mode[..dims].rotate_left(1);
             mode
         })
     }
 
-    /// Σ f(x) exp(−ik·x), with x counted from the array's first point.
+    pub fn wavenumber(&self, mode: [usize; 3]) -> Wavenumber {
+        from_fn(|axis| fraction(mode[axis], self.mesh.cells[axis]))
+    }
+
+    /// Σ f(x) exp(−ik·x), with x counted from the box's first point. It reads no guards.
     pub fn forward(&mut self, values: &[f64], spectrum: &mut Vec<Complex64>) {
-        let (nx, kept) = (self.mesh.cells[0], self.size[0]);
+        let mut values = values;
+        if let Some((Exchange { owned, wanted }, pencil)) = &mut self.lines {
+            wanted.unpack(owned.pack(&[values]), &mut [&mut *pencil], |to, v| *to = v);
+            values = pencil;
+        }
+        let (nx, kept) = (self.mesh.cells[0], self.mesh.cells[0] / 2 + 1);
+        resize(spectrum, self.line_count * kept);
         for_rows(spectrum, kept, &|first, rows| {
             let (mut input, mut scratch) = (vec![0.0; nx], self.to_complex.make_scratch_vec());
             for (row, output) in (first..).zip(rows.chunks_exact_mut(kept)) {
@@ -64,24 +144,36 @@ impl Transform {
                     .expect("the lengths are the plan's");
             }
         });
-        for axis in 1..self.mesh.dims {
-            transpose(spectrum, self.size[axis - 1], &mut self.scratch);
-            let fft = &self.across[axis - 1][0];
-            for_rows(spectrum, fft.len(), &|_, rows| fft.process(rows));
+        for Stage { ffts, trade, row } in &self.stages {
+            if let Some(Exchange { owned, wanted }) = trade {
+                wanted.take(owned, spectrum);
+            }
+            if !spectrum.is_empty() {
+                transpose(spectrum, *row, &mut self.scratch);
+                for_rows(spectrum, ffts[0].len(), &|_, rows| ffts[0].process(rows));
+            }
         }
     }
 
-    /// The inverse of [`Transform::forward`]. It overwrites the spectrum.
+    /// The inverse of [`Transform::forward`]. It overwrites the spectrum, and writes no guards.
     pub fn inverse(&mut self, spectrum: &mut Vec<Complex64>, values: &mut [f64]) {
-        for axis in (1..self.mesh.dims).rev() {
-            let fft = &self.across[axis - 1][1];
-            for_rows(spectrum, fft.len(), &|_, rows| fft.process(rows));
-            let row = spectrum.len() / self.size[axis - 1];
-            transpose(spectrum, row, &mut self.scratch);
+        for Stage { ffts, trade, row } in self.stages.iter().rev() {
+            if !spectrum.is_empty() {
+                for_rows(spectrum, ffts[1].len(), &|_, rows| ffts[1].process(rows));
+                let column = spectrum.len() / row;
+                transpose(spectrum, column, &mut self.scratch);
+            }
+            if let Some(Exchange { owned, wanted }) = trade {
+                owned.take(wanted, spectrum);
+            }
         }
-        let (nx, kept) = (self.mesh.cells[0], self.size[0]);
+        let (nx, kept) = (self.mesh.cells[0], self.mesh.cells[0] / 2 + 1);
         let scale = 1.0 / self.mesh.len() as f64;
-        for_rows(values, nx, &|first, rows| {
+        let lines = self
+            .lines
+            .as_mut()
+            .map_or(&mut *values, |lines| &mut lines.1);
+        for_rows(lines, nx, &|first, rows| {
             let (mut input, mut scratch) = (Vec::new(), self.to_real.make_scratch_vec());
             for (row, output) in (first..).zip(rows.chunks_exact_mut(nx)) {
                 input.clear();
@@ -96,7 +188,17 @@ impl Transform {
                     .expect("the lengths are the plan's");
             }
         });
+        if let Some((Exchange { owned, wanted }, pencil)) = &self.lines {
+            owned.unpack(wanted.pack(&[pencil]), &mut [values], |to, v: f64| *to = v);
+        }
+        resize(spectrum, self.region.len());
     }
+}
+
+/// Unlike [`Vec::resize`], it never doubles the capacity.
+fn resize(values: &mut Vec<Complex64>, len: usize) {
+    values.reserve_exact(len.saturating_sub(values.len()));
+    values.resize(len, Complex64::ZERO);
 }
 
 /// Transposes a matrix whose rows have this length.
@@ -104,6 +206,7 @@ fn transpose(matrix: &mut Vec<Complex64>, row: usize, scratch: &mut Vec<Complex6
     /// Rows read together, so that each cache line written is filled at once.
     const BAND: usize = 8;
     let column = matrix.len() / row;
+    resize(scratch, matrix.len());
     for_rows(scratch, column, &|first, columns| {
         for (band, rows) in matrix.chunks(BAND * row).enumerate() {
             for (i, out) in (first..).zip(columns.chunks_exact_mut(column)) {

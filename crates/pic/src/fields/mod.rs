@@ -2,18 +2,28 @@
 
 mod fft;
 mod finite_difference;
+mod friedman;
+mod mode;
 mod psatd;
+mod smoothing;
 mod spectral;
 mod stencil;
+mod subcycles;
 
+use crate::domain::{Domain, Region};
 use crate::mesh::Mesh;
 use crate::parallel::for_rows;
+use crate::sources::Sources;
+pub use fft::Transform;
 use finite_difference::FiniteDifference;
-use ncikit_setup::{Field, Gather, Grid, Setup, Solver};
+pub use mode::{State, carries};
+use ncikit_setup::{Derivative, Field, Gather, Grid, Setup, Solver};
 use spectral::Spectral;
 use std::array::from_fn;
+use std::slice::from_mut;
+use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
-use stencil::Stencil;
+pub use stencil::Stencil;
 
 /// A component of the electromagnetic field. x is axis 0, the drift.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -51,68 +61,131 @@ impl Component {
 /// The six components, in the order of [`Component::ALL`].
 pub type Components = [Vec<f64>; 6];
 
-/// What the particles deposit in a step, before any filter.
-pub struct Sources {
-    /// At the middle of the step, where E sits; on a hybrid grid, at the nodes.
-    pub current: [Vec<f64>; 3],
-    /// At the nodes, at the end of the step. Only where [`needs_charge`].
-    pub charge: Option<Vec<f64>>,
-}
-
 /// Whether the solver reads the deposited charge.
 pub fn needs_charge(setup: &Setup) -> bool {
-    matches!(&setup.solver, Solver::Psatd(psatd) if psatd.current_correction || psatd.update_with_rho)
+    setup.cleaning
+        || matches!(&setup.solver, Solver::Psatd(psatd) if psatd.current_correction || psatd.update_with_rho)
+}
+
+/// Whether the solver asks for its sources at times of its own, after the particles have moved.
+pub fn is_subcycled(setup: &Setup) -> bool {
+    matches!(&setup.solver, Solver::Psatd(psatd) if psatd.jrhom.is_some() || setup.cleaning)
+}
+
+pub fn needs_transform(setup: &Setup) -> bool {
+    let filters = setup.filter.is_spectral() || setup.field_filter.is_spectral();
+    setup.solver.is_spectral() || setup.matches_current() || filters
+}
+
+/// Whether the particles gather the fields' mean in time.
+fn averages(setup: &Setup) -> bool {
+    matches!(&setup.solver, Solver::Psatd(psatd) if psatd.averaging)
+}
+
+/// Whether the solver has to prepare the fields that the particles gather.
+fn is_filtered(setup: &Setup) -> bool {
+    !setup.field_filter.is_identity() || averages(setup) || setup.gather == Gather::Btis3
+}
+
+/// The arrays that the particles gather. B-TIS3 has its own By and Bz after the six components.
+pub fn gathered_arrays(setup: &Setup) -> usize {
+    if setup.gather == Gather::Btis3 { 8 } else { 6 }
+}
+
+/// The wavenumber of a mode along an axis, as a fraction of k_g above −½.
+fn fraction(index: usize, cells: usize) -> f64 {
+    let turns = index as f64 / cells as f64;
+    if turns > 0.5 { turns - 1.0 } else { turns }
+}
+
+/// The most cells that any one stencil reaches along each axis.
+pub fn reach(setup: &Setup) -> [usize; 3] {
+    let mut reach = [1; 3];
+    let mut extend = |axis: usize, cells: usize| reach[axis] = reach[axis].max(cells);
+    let centering = match setup.gather {
+        Gather::Centered { order } if setup.grid.staggered => Some(order),
+        _ => None,
+    };
+    for orders in [centering, setup.current_centering].into_iter().flatten() {
+        (0..setup.dims()).for_each(|axis| extend(axis, orders[axis] / 2));
+    }
+    extend(0, 4 * usize::from(setup.corrector.is_some()));
+    if !setup.solver.is_spectral() {
+        let curls = setup.curls();
+        for (axis, derivative) in (0..3)
+            .cycle()
+            .zip(curls.faraday.iter().chain(&curls.ampere))
+        {
+            let Derivative::Taps(taps) = derivative else {
+                continue;
+            };
+            for tap in taps {
+                extend(axis, tap.along.div_ceil(2));
+                (0..3).for_each(|other| extend(other, tap.across[other]));
+            }
+        }
+        let filters = [&setup.filter, &setup.field_filter];
+        for pass in filters
+            .iter()
+            .flat_map(|filter| filter.stages(setup.dims()))
+        {
+            let widest = pass.sides.iter().map(|side| side.0).max().unwrap_or(0);
+            pass.axes.iter().for_each(|&axis| extend(axis, widest));
+        }
+    }
+    reach
 }
 
 /// A Maxwell solver, which may keep a state of its own beside the fields.
-trait Maxwell: Send + Sync {
-    /// Filters the sources and takes E and B from one whole step to the next.
+pub trait Maxwell: Send + Sync {
+    /// Filters the sources and takes E and B from one whole step to the next, guards included.
     fn advance(&mut self, fields: &mut Components, sources: &mut Sources);
-    /// Writes the fields as the field filter and the time averaging leave them.
-    fn filter_fields(&mut self, fields: &Components, filtered: &mut Components);
+    /// Writes the [`gathered_arrays`] as the field filter and the time averaging leave them. Their
+    /// guards need not be valid.
+    fn filter_fields(&mut self, fields: &Components, filtered: &mut [Vec<f64>]);
     /// Takes up fields that were set from outside.
     fn set_fields(&mut self, _: &Components) {}
-    /// Takes up the charge density at the start of the next step.
-    fn set_charge(&mut self, _: &[f64]) {}
+    /// Takes up the present charge density, if it keeps one.
+    fn take_charge(&mut self, sources: &mut Sources);
+    /// The arrays on the grid that it keeps from step to step, each with its name in a checkpoint.
+    fn grid_state(&mut self) -> Vec<(String, &mut Vec<f64>)> {
+        Vec::new()
+    }
+    /// What it keeps of this rank's Fourier modes, and where they lie in [`Transform::region`].
+    fn mode_state(&mut self) -> Option<(Region, &mut [State])> {
+        None
+    }
 }
 
 pub struct Fields {
-    values: Components,
-    solver: Box<dyn Maxwell>,
-    /// The copy for the particles, where they do not gather the solver's own fields.
-    gathered: Option<Components>,
+    domain: Arc<Domain>,
+    pub values: Components,
+    pub solver: Box<dyn Maxwell>,
+    /// The copy for the particles. Empty where they gather the solver's own fields.
+    gathered: Vec<Vec<f64>>,
     filtered: bool,
     /// The corrector and the interpolations to the nodes, each with the component that it acts on.
     centering: Vec<(usize, Stencil)>,
-    /// On a hybrid grid, per axis: takes that component of J from the nodes to the Yee mesh.
-    staggering: Vec<Stencil>,
     scratch: Vec<f64>,
 }
 
 impl Fields {
-    pub fn new(setup: &Setup) -> Self {
-        let mesh = Mesh::new(setup);
-        let centering: Vec<_> = gather_stencils(setup).collect();
-        let orders = setup
-            .current_centering
-            .iter()
-            .flat_map(|orders| orders.iter().take(mesh.dims));
-        let staggering = orders
-            .enumerate()
-            .map(|(axis, &order)| Stencil::staggering(mesh, axis, order))
-            .collect();
-        let filtered = !setup.field_filter.is_identity() || averages(setup);
+    pub fn new(setup: &Setup, domain: &Arc<Domain>) -> Self {
+        let mesh = domain.local;
+        let centering: Vec<_> = gather_stencils(setup, mesh).collect();
+        let filtered = is_filtered(setup);
+        let copies = gathered_arrays(setup) * usize::from(filtered || !centering.is_empty());
         Self {
-            staggering,
+            domain: Arc::clone(domain),
             values: from_fn(|_| mesh.zeros()),
             solver: if setup.solver.is_spectral() {
-                Box::new(Spectral::new(setup))
+                Box::new(Spectral::new(setup, domain))
             } else {
-                Box::new(FiniteDifference::new(setup))
+                Box::new(FiniteDifference::new(setup, domain))
             },
-            gathered: (filtered || !centering.is_empty()).then(|| from_fn(|_| mesh.zeros())),
+            gathered: (0..copies).map(|_| mesh.zeros()).collect(),
             filtered,
-            scratch: vec![0.0; if centering.is_empty() { 0 } else { mesh.len() }],
+            scratch: mesh.zeros_if(!centering.is_empty()),
             centering,
         }
     }
@@ -122,8 +195,8 @@ impl Fields {
         let cells: f64 = setup.grid.cells.iter().map(|&n| n as f64).product();
         let centered = setup.corrector.is_some()
             || (setup.grid.staggered && matches!(setup.gather, Gather::Centered { .. }));
-        let copied = centered || !setup.field_filter.is_identity() || averages(setup);
-        let arrays = 9 + 6 * u8::from(copied) + u8::from(centered) + u8::from(needs_charge(setup));
+        let copies = gathered_arrays(setup) as u8 * u8::from(centered || is_filtered(setup));
+        let arrays = 6 + copies + u8::from(centered) + Sources::arrays(setup);
         let solver = if setup.solver.is_spectral() {
             Spectral::bytes(setup)
         } else {
@@ -132,30 +205,25 @@ impl Fields {
         8.0 * cells * f64::from(arrays) + solver
     }
 
-    pub fn values(&self) -> &Components {
-        &self.values
-    }
-
     /// The fields that the particles gather: filtered, and moved to the nodes, as the scheme says.
-    pub fn gathered(&mut self) -> &Components {
-        let Some(gathered) = &mut self.gathered else {
+    pub fn gathered(&mut self) -> &[Vec<f64>] {
+        if self.gathered.is_empty() {
             return &self.values;
-        };
+        }
         if self.filtered {
-            self.solver.filter_fields(&self.values, gathered);
+            self.solver.filter_fields(&self.values, &mut self.gathered);
+            self.domain.refresh(&mut self.gathered);
         } else {
-            gathered.clone_from(&self.values);
+            self.gathered.clone_from_slice(&self.values);
         }
         for (component, stencil) in &self.centering {
-            stencil.replace(&mut gathered[*component], &mut self.scratch);
+            stencil.replace(&mut self.gathered[*component], &mut self.scratch);
+            (self.domain).refresh(from_mut(&mut self.gathered[*component]));
         }
-        gathered
+        &self.gathered
     }
 
     pub fn advance(&mut self, sources: &mut Sources) {
-        for (stencil, current) in self.staggering.iter().zip(&mut sources.current) {
-            stencil.replace(current, &mut self.scratch);
-        }
         self.solver.advance(&mut self.values, sources);
     }
 
@@ -164,10 +232,6 @@ impl Fields {
             *value += change;
         }
         self.solver.set_fields(&self.values);
-    }
-
-    pub fn set_charge(&mut self, charge: &[f64]) {
-        self.solver.set_charge(charge);
     }
 
     pub fn are_finite(&mut self) -> bool {
@@ -183,14 +247,8 @@ impl Fields {
     }
 }
 
-/// Whether the particles gather the fields' mean over a step.
-fn averages(setup: &Setup) -> bool {
-    matches!(&setup.solver, Solver::Psatd(psatd) if psatd.averaging)
-}
-
 /// The corrector's filters and the interpolations to the nodes, each with its component.
-fn gather_stencils(setup: &Setup) -> impl Iterator<Item = (usize, Stencil)> {
-    let mesh = Mesh::new(setup);
+fn gather_stencils(setup: &Setup, mesh: Mesh) -> impl Iterator<Item = (usize, Stencil)> {
     Component::ALL.into_iter().flat_map(move |component| {
         let (field, axis) = (component.field(), component.axis());
         let weighting = setup.gather_weighting(field, axis);

@@ -6,16 +6,12 @@
 //! which leaves no 0/0 at the light cone. With K = |\[k\]| and Ω = \[k\]·v_grid, each part of the
 //! field turns as exp(iwt), with w = Ω or Ω ± K.
 
-use super::spectral::{Vector, curl, dot};
-use ncikit_setup::Psatd;
+use super::mode::{Vector, curl, dot};
+use ncikit_setup::{Psatd, sinc};
 use num_complex::Complex64;
 use std::array::from_fn;
 
 const I: Complex64 = Complex64::I;
-
-fn sinc(x: f64) -> f64 {
-    if x == 0.0 { 1.0 } else { x.sin() / x }
-}
 
 /// The factors on the three parts of a field, or of a current.
 struct Factors {

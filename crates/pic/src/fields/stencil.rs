@@ -2,7 +2,7 @@
 
 use crate::mesh::Mesh;
 use crate::parallel::for_rows;
-use ncikit_setup::{Filter, Pass, centering_weights};
+use ncikit_setup::{Derivative, Filter, Pass, centering_weights};
 use std::array::from_fn;
 
 struct Term {
@@ -30,6 +30,30 @@ impl Stencil {
             offset: from_fn(|axis| self.mesh.wrap(axis, offset[axis])),
             weight,
         });
+    }
+
+    /// Adds `scale` times the derivative of a source along an axis, at points that lie `lead` half
+    /// cells past the source's.
+    pub fn push_derivative(
+        &mut self,
+        source: usize,
+        (derivative, axis): (&Derivative, usize),
+        lead: isize,
+        scale: f64,
+    ) {
+        let Derivative::Taps(taps) = derivative else {
+            unreachable!("only a spectral solver has exact derivatives");
+        };
+        for tap in taps {
+            let rows = rows_across(tap.across);
+            let weight = scale * tap.weight / (self.mesh.cell[axis] * rows.len() as f64);
+            for mut offset in rows {
+                for side in [1, -1] {
+                    offset[axis] = (lead + side * tap.along as isize) / 2;
+                    self.push(source, offset, side as f64 * weight);
+                }
+            }
+        }
     }
 
     fn along(mesh: Mesh, axis: usize, taps: impl IntoIterator<Item = (isize, f64)>) -> Self {
@@ -124,4 +148,15 @@ fn add_scaled(out: &mut [f64], weight: f64, source: &[f64]) {
     for (out, source) in out.iter_mut().zip(source) {
         *out += weight * source;
     }
+}
+
+/// The distinct offsets (±across₀, ±across₁, ±across₂).
+fn rows_across(across: [usize; 3]) -> Vec<[isize; 3]> {
+    let signed = |signs: usize| {
+        from_fn(|axis| across[axis] as isize * if signs >> axis & 1 == 0 { 1 } else { -1 })
+    };
+    let mut rows: Vec<[isize; 3]> = (0..8).map(signed).collect();
+    rows.sort_unstable();
+    rows.dedup();
+    rows
 }

@@ -4,18 +4,22 @@ mod load;
 mod reference;
 mod tuned;
 
-use crate::fields::Components;
+use crate::domain::Domain;
+use crate::fields::is_subcycled;
 use crate::mesh::Mesh;
 use crate::{Error, Kernel, Options, Precision, SimdLevel};
-use ncikit_setup::{Setup, Species};
+use ncikit_setup::{Gather, Pusher, Setup, Species};
 use reference::Reference;
+use std::array::from_fn;
 use std::ops::Range;
+use std::sync::Arc;
 use tuned::Tuned;
 
 /// The most particles that are handed over at once.
 const CHUNK: usize = 4096;
 
-/// The most cells that a particle may be able to cross in a step. Guards are this wide.
+/// The most cells that a particle may be able to cross in a step. Guards are this wide. A
+/// subcycled solver deposits further along the path, and is allowed half of it.
 const MAX_REACH: usize = 32;
 
 /// One macro-particle. Its position is zero on axes that are not simulated.
@@ -46,34 +50,111 @@ pub struct Marker {
     pub du: [f64; 3],
 }
 
+/// A particle exactly as it is kept.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Stored {
+    /// The interval between two knots of its spline: a cell of the box for odd shapes, and for even
+    /// ones the cell that starts half a cell earlier.
+    pub cell: [usize; 3],
+    /// Of the way through that, from 0 to 1 inclusive.
+    pub fraction: [f64; 3],
+    /// γv less the species' drift.
+    pub du: [f64; 3],
+}
+
+impl Marker {
+    /// For a spline whose knots lie `knot` cells before the nodes.
+    fn stored(self, mesh: &Mesh, knot: f64) -> Stored {
+        let x: [f64; 3] = from_fn(|a| if a < mesh.dims { self.x[a] + knot } else { 0.0 });
+        Stored {
+            cell: from_fn(|a| mesh.wrap(a, x[a] as isize)),
+            fraction: x.map(|x| x - (x as isize) as f64),
+            du: self.du,
+        }
+    }
+}
+
+impl Stored {
+    fn marker(self, mesh: &Mesh, knot: f64) -> Marker {
+        let x = |a: usize| mesh.wrap_position(a, self.cell[a] as f64 - knot + self.fraction[a]);
+        Marker {
+            x: from_fn(|a| if a < mesh.dims { x(a) } else { 0.0 }),
+            du: self.du,
+        }
+    }
+}
+
+/// How far the knots of a spline lie before the nodes.
+fn knot_offset(order: usize) -> f64 {
+    if order.is_multiple_of(2) { 0.5 } else { 0.0 }
+}
+
 /// A momentum stopped being finite.
 pub struct Runaway;
 
-/// The particles of all species, in the keeping of one kernel.
+/// One rank's particles of all species, in the keeping of one kernel.
+///
+/// A `time` is in steps from now, between −1 and 1, along each particle's straight path.
 pub trait Plasma: Send + Sync {
-    /// Gathers, pushes and moves every particle by one step, and adds its current.
-    fn advance(&mut self, fields: &Components, current: &mut [Vec<f64>; 3]) -> Result<(), Runaway>;
-    /// Adds the charge density of these species at the nodes.
-    fn deposit_charge(&self, species: Range<usize>, charge: &mut [f64]);
+    /// Gathers, pushes and moves every particle by one step, and adds its current if that is wanted.
+    fn advance(
+        &mut self,
+        fields: &[Vec<f64>],
+        current: Option<&mut [Vec<f64>; 3]>,
+    ) -> Result<(), Runaway>;
+    /// Adds the current of a whole step that is centred on `time`. For subcycled solvers only.
+    fn deposit_current(&mut self, time: f64, current: &mut [Vec<f64>; 3]);
+    /// Adds the charge density of these species at the nodes. Only for a subcycled solver may `time`
+    /// be other than 0.
+    fn deposit_charge(&self, species: Range<usize>, time: f64, charge: &mut [f64]);
+    /// As [`Plasma::visit`]. Inserted in this order, the particles are kept as they are now.
+    fn visit_stored(&self, species: usize, visitor: &mut dyn FnMut(&[Stored]));
+    fn clear(&mut self);
+    /// Adds particles that lie in this rank's block.
+    fn insert(&mut self, species: usize, particles: &[Stored]);
     /// Hands over a species in chunks, in an order that the number of threads does not change.
     fn visit(&self, species: usize, visitor: &mut dyn FnMut(&[Marker]));
     /// Replaces each particle of a species by its image.
     fn map(&mut self, species: usize, change: &dyn Fn(Marker) -> Marker);
 }
 
-pub fn load(setup: &Setup, options: Options) -> Result<Box<dyn Plasma>, Error> {
-    let level = options.simd.unwrap_or_else(SimdLevel::widest);
+pub fn load(
+    setup: &Setup,
+    domain: &Arc<Domain>,
+    options: Options,
+) -> Result<Box<dyn Plasma>, Error> {
+    let (setup, level) = (
+        &as_seen(setup),
+        options.simd.unwrap_or_else(SimdLevel::widest),
+    );
     Ok(match (options.kernel, options.precision) {
+        (Kernel::Reference, _) if domain.team.count() > 1 => {
+            return Err(Error::Unsupported(
+                "the reference kernel runs on one rank only",
+            ));
+        }
         (Kernel::Reference, _) => Box::new(Reference::new(setup)),
-        (Kernel::Tuned, Precision::F32) => Box::new(Tuned::<f32>::new(setup, level)?),
-        (Kernel::Tuned, Precision::F64) => Box::new(Tuned::<f64>::new(setup, level)?),
+        (Kernel::Tuned, Precision::F32) => Box::new(Tuned::<f32>::new(setup, domain, level)?),
+        (Kernel::Tuned, Precision::F64) => Box::new(Tuned::<f64>::new(setup, domain, level)?),
     })
+}
+
+/// On a hybrid grid the particles both gather and deposit at the nodes.
+fn as_seen(setup: &Setup) -> Setup {
+    let mut seen = setup.clone();
+    seen.grid.staggered &= seen.current_centering.take().is_none();
+    seen
+}
+
+/// The most cells by which a particle's gather, deposit or move passes the edge of its tile.
+pub fn reach(setup: &Setup) -> [usize; 3] {
+    tuned::reach(&as_seen(setup))
 }
 
 /// The bytes that the particles need. None are loaded if the step is refused.
 pub fn bytes(setup: &Setup, options: &Options) -> f64 {
     match (options.kernel, options.precision) {
-        _ if check_step(setup).is_err() => 0.0,
+        _ if check(setup).is_err() => 0.0,
         (Kernel::Reference, _) => Reference::bytes(setup),
         (Kernel::Tuned, Precision::F32) => tuned::bytes::<f32>(setup),
         (Kernel::Tuned, Precision::F64) => tuned::bytes::<f64>(setup),
@@ -102,16 +183,23 @@ pub fn density_per_particle(species: &Species, dims: usize) -> f64 {
 /// The cells that light crosses in a step along each axis, relative to the grid.
 fn longest_move(setup: &Setup) -> [f64; 3] {
     let inverse_cell = setup.grid.inverse_cell();
-    std::array::from_fn(|a| (1.0 + setup.grid.velocity[a].abs()) * setup.dt * inverse_cell[a])
+    from_fn(|a| (1.0 + setup.grid.velocity[a].abs()) * setup.dt * inverse_cell[a])
 }
 
-pub fn check_step(setup: &Setup) -> Result<(), Error> {
+/// Refuses what neither kernel can do.
+pub fn check(setup: &Setup) -> Result<(), Error> {
+    if setup.gather == Gather::Btis3 && setup.pusher != Pusher::Boris {
+        return Err(Error::Unsupported(
+            "the btis3 gather needs the boris pusher, as in Smilei",
+        ));
+    }
+    let limit = MAX_REACH >> u8::from(is_subcycled(setup));
     let longest = longest_move(setup);
-    match (0..Mesh::new(setup).dims).find(|&axis| longest[axis] > MAX_REACH as f64) {
+    match (0..Mesh::new(setup).dims).find(|&axis| longest[axis] > limit as f64) {
         Some(axis) => Err(Error::StepTooLong {
             axis,
             cells: longest[axis],
-            limit: MAX_REACH,
+            limit,
         }),
         None => Ok(()),
     }

@@ -1,8 +1,12 @@
 //! The numerical Cherenkov instability grows as the exact theory says, scheme by scheme.
 
 use crate::common::*;
+use crate::schemes::{use_gather, use_jrhom};
 use ncikit_pic::Options;
-use ncikit_setup::{Compensator, Corrector, Deposit, Gather, Order, Psatd, Pusher, Setup, Solver};
+use ncikit_setup::{
+    Compensator, Corrector, Deposit, Extended, Fitted, Friedman, Gather, Order, Psatd, Pusher,
+    Setup, Solver, Taper, Target,
+};
 use ncikit_theory::Relation;
 
 /// Electrons at γ = 10, with enough particles per cell to stand for a fluid. A lattice errs as the
@@ -12,7 +16,7 @@ fn drifting(dims: usize, change: impl Fn(&mut Setup)) -> Setup {
     setup.species = vec![electrons(dims, 10.0, 0.0)];
     setup.shape = 3;
     change(&mut setup);
-    let smooth = setup.shape > 2 && setup.gather != Gather::Galerkin;
+    let smooth = setup.shape > 2 && !matches!(setup.gather, Gather::Galerkin | Gather::Wt);
     setup.species[0].per_cell[..dims].fill(if smooth { 2 } else { 4 });
     setup.species[0].per_cell[0] = 4;
     setup
@@ -249,6 +253,141 @@ fn with_each_filter() {
         },
     ];
     assert_distinct(filters.map(assert_grows_as_predicted).to_vec());
+}
+
+/// In 2D and `f64` alone. `change` must move the growth at the mode that is measured by more than
+/// the tolerance, from what `base` gives.
+fn assert_change_is_felt(base: fn(&mut Setup), change: fn(&mut Setup)) {
+    let mut setup = drifting(2, |setup| {
+        base(setup);
+        change(setup);
+    });
+    let (mode, predicted) = choose_box(&mut setup);
+    let steps = (9.0 / predicted) as usize;
+    assert!(
+        predicted > 1e-3,
+        "too slow to test: {predicted} in {setup:?}"
+    );
+    let measured = on_threads(1, || {
+        seeded_growth(&setup, Options::default(), &[&mode], 1e-10, steps)
+    })[0];
+    let k = std::array::from_fn(|a| {
+        mode.get(a)
+            .map_or(0.0, |&m| m as f64 / setup.grid.cells[a] as f64)
+    });
+    let control = Relation::new(&drifting(2, base), Default::default()).unwrap();
+    let control = control.growth(k).growth_per_step;
+    assert!(
+        (measured / predicted - 1.0).abs() < 0.02 && (measured / control - 1.0).abs() > 0.04,
+        "{measured} for {predicted}, and {control} without, at {mode:?} in {setup:?}"
+    );
+}
+
+fn short_step(setup: &mut Setup) {
+    setup.dt = 0.1;
+}
+
+fn long_psatd(setup: &mut Setup) {
+    use_solver(setup, psatd(Order::Finite(8), false, true), false);
+    setup.dt = 0.4;
+}
+
+#[test]
+fn with_each_wider_stencil() {
+    fn fitted(target: Target) -> Solver {
+        Solver::Fitted(Fitted {
+            target,
+            axis: 0,
+            order: 2,
+            coefficients: 8,
+            weight: Some((0.3, 10)),
+        })
+    }
+    let changes: [fn(&mut Setup); 7] = [
+        |setup| setup.solver = Solver::Extended(Extended::Lehe { axis: 0 }),
+        |setup| setup.solver = Solver::Extended(Extended::Bouchard),
+        |setup| {
+            setup.solver = Solver::Greenwood {
+                k1: -0.05,
+                k2: -0.1,
+            }
+        },
+        |setup| setup.solver = Solver::HighOrder { order: [6, 4, 2] },
+        |setup| (setup.solver, setup.match_current) = (Solver::FOURTH_ORDER, true),
+        |setup| (setup.solver, setup.match_current) = (fitted(Target::Dual), true),
+        |setup| setup.light_speed = 1.025,
+    ];
+    for change in changes {
+        assert_change_is_felt(short_step, change);
+    }
+}
+
+#[test]
+fn with_each_wider_filter_and_with_friedmans() {
+    let changes: [fn(&mut Setup); 6] = [
+        |setup| (setup.filter.passes[0], setup.filter.strides) = (1, vec![2]),
+        |setup| setup.filter.cross = 1,
+        |setup| setup.field_filter.convolve(1, &[0.6, 0.3, -0.1]),
+        |setup| {
+            setup.filter.taper = Some(Taper {
+                axis: 0,
+                limit: 0.3,
+                width: 0.7,
+            })
+        },
+        |setup| {
+            setup.friedman = Some(Friedman {
+                theta: 0.3,
+                as_smilei: false,
+            })
+        },
+        |setup| {
+            setup.friedman = Some(Friedman {
+                theta: 0.3,
+                as_smilei: true,
+            })
+        },
+    ];
+    for change in changes {
+        assert_change_is_felt(short_step, change);
+    }
+}
+
+#[test]
+fn with_smileis_gathers() {
+    assert_change_is_felt(short_step, |setup| use_gather(setup, Gather::Wt, 1.0 / 3.0));
+    assert_change_is_felt(short_step, |setup| setup.gather = Gather::Btis3);
+}
+
+#[test]
+fn with_cleaning_jrhom_and_vays_deposit() {
+    assert_change_is_felt(
+        |setup| setup.deposit = Deposit::Direct,
+        |setup| setup.cleaning = true,
+    );
+    assert_change_is_felt(
+        |setup| use_solver(setup, Solver::Pstd, false),
+        |setup| setup.cleaning = true,
+    );
+    let changes: [fn(&mut Setup); 6] = [
+        |setup| setup.cleaning = true,
+        |setup| {
+            (setup.deposit, setup.solver) = (Deposit::Vay, psatd(Order::Finite(8), false, false))
+        },
+        |setup| use_jrhom(setup, "LL1", false),
+        |setup| use_jrhom(setup, "CC2", true),
+        |setup| {
+            use_jrhom(setup, "QQ1", true);
+            setup.cleaning = true;
+        },
+        |setup| {
+            use_jrhom(setup, "LC2", false);
+            (setup.grid.staggered, setup.deposit) = (true, Deposit::Esirkepov);
+        },
+    ];
+    for change in changes {
+        assert_change_is_felt(long_psatd, change);
+    }
 }
 
 #[test]

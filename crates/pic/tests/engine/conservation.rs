@@ -8,7 +8,7 @@ use std::f64::consts::PI;
 
 /// The largest |i\[k\]·E − ρ| among some modes, with ρ as the current's filter leaves it, over the
 /// largest |ρ|.
-fn gauss_error(simulation: &Simulation) -> f64 {
+pub fn gauss_error(simulation: &Simulation) -> f64 {
     let (setup, charge) = (simulation.setup(), simulation.charge_density());
     let (grid, curls) = (&setup.grid, setup.curls());
     let error = |n: usize| {

@@ -33,7 +33,7 @@ fn outcome(setup: &Setup, options: Options, steps: u64) -> Vec<Vec<f64>> {
     [&fields[..], &moments, &[simulation.charge_density()]].concat()
 }
 
-fn assert_kernels_agree(setup: &Setup, steps: u64) {
+pub fn assert_kernels_agree(setup: &Setup, steps: u64) {
     let expected = outcome(setup, REFERENCE, steps).concat();
     for simd in SimdLevel::available() {
         for (precision, tolerance) in [(Precision::F64, 1e-12), (Precision::F32, 5e-5)] {

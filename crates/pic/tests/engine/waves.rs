@@ -7,7 +7,7 @@ use num_complex::Complex64;
 use std::f64::consts::{PI, TAU};
 
 /// A mode of one component, before each of some steps.
-fn history(
+pub fn history(
     mut simulation: Simulation,
     component: Component,
     mode: &[usize],

@@ -63,5 +63,6 @@ pub fn run(arguments: Arguments, console: &Console) -> Result<ExitCode> {
         verification.figure().save(plot)?;
         wrote(plot);
     }
-    Ok(ExitCode::from(u8::from(!verification.agrees)))
+    let disagrees = !verification.agrees && !verification.inconclusive;
+    Ok(ExitCode::from(u8::from(disagrees)))
 }

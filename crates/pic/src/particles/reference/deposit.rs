@@ -4,6 +4,7 @@
 //! over one cell. Points are not wrapped into the box.
 
 use crate::mesh::points;
+use crate::particles::knot_offset;
 use ncikit_setup::{Setup, Weighting, spline};
 use std::array::from_fn;
 use std::f64::consts::PI;
@@ -37,12 +38,13 @@ pub fn for_each_weight(
 ) {
     let (mut first, mut size, mut weights) = ([0; 3], [1; 3], [[1.0; 5]; 3]);
     for a in 0..dims {
-        let order = weighting[a].order;
+        // A smear widens a spline by a cell at most.
+        let order = weighting[a].order + usize::from(weighting[a].smear.is_some());
         let x = x[a] - if weighting[a].staggered { 0.5 } else { 0.0 };
         (first[a], size[a]) = (first_point(order, x), order + 1);
         // The one weight of order 0 stays 1, wherever rounding puts the edge of its cell.
         for i in (0..=order).filter(|_| order > 0) {
-            weights[a][i] = spline(order, x - (first[a] + i as isize) as f64);
+            weights[a][i] = weighting[a].at(x - (first[a] + i as isize) as f64);
         }
     }
     for [i, j, k] in points(size) {
@@ -72,11 +74,7 @@ pub fn direct(setup: &Setup, path: &Path, mut add: impl FnMut(usize, [isize; 3],
 
 /// The current's exact mean over the step. Between the spline's knots it is a polynomial in time.
 pub fn villasenor(setup: &Setup, path: &Path, mut add: impl FnMut(usize, [isize; 3], f64)) {
-    let knot = if setup.shape.is_multiple_of(2) {
-        0.5
-    } else {
-        0.0
-    };
+    let knot = knot_offset(setup.shape);
     let mut times = vec![0.0, 1.0];
     for a in 0..setup.dims() {
         let (from, to) = (path.from[a] - knot, path.to[a] - knot);

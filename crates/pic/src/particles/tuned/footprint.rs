@@ -9,7 +9,7 @@ use crate::particles::per_cell;
 use ncikit_setup::Setup;
 
 pub fn bytes<T: Real>(setup: &Setup) -> f64 {
-    let layout = Layout::new(setup);
+    let layout = Layout::whole(setup);
     let dims = layout.mesh.dims;
     let tiles: f64 = layout.tiles.iter().map(|&n| n as f64).product();
     let cells = layout.tile.iter().product::<usize>() as f64;

@@ -1,11 +1,13 @@
-//! The sizes of a tile and of the arrays that go with it. They follow from the set-up alone.
+//! The sizes of a tile and of the arrays that go with it. They follow from the set-up and
+//! the size of the rank's block alone.
 //!
 //! A particle's "cell" is the interval between two knots of its spline: a cell of the grid for odd
 //! orders, and one centred on a node for even orders. In cell c it reaches the nodes from
 //! c − ⌊order/2⌋ onwards.
 
+use crate::fields::is_subcycled;
 use crate::mesh::Mesh;
-use crate::particles::longest_move;
+use crate::particles::{knot_offset, longest_move};
 use ncikit_setup::{Deposit, Gather, Setup};
 use std::array::from_fn;
 
@@ -22,6 +24,8 @@ pub enum HalfPoints {
     Lowered,
     /// At the full order, which reaches one point further back in the cell's first half.
     Full,
+    /// Likewise, beside the smeared weights on the nodes of the WT gather.
+    Smeared,
 }
 
 /// A box of points around a tile.
@@ -40,6 +44,7 @@ impl Window {
 
 #[derive(Clone, Copy)]
 pub struct Layout {
+    /// That of the rank's arrays.
     pub mesh: Mesh,
     pub order: usize,
     pub tiles: [usize; 3],
@@ -60,19 +65,30 @@ pub struct Layout {
 }
 
 impl Layout {
-    pub fn new(setup: &Setup) -> Self {
-        let (mesh, order) = (Mesh::new(setup), setup.shape);
+    /// For one rank alone.
+    pub fn whole(setup: &Setup) -> Self {
+        let mesh = Mesh::new(setup);
+        Self::new(setup, mesh, mesh.cells)
+    }
+
+    /// For a block of `cells`, within arrays on `mesh`.
+    pub fn new(setup: &Setup, mesh: Mesh, cells: [usize; 3]) -> Self {
+        let order = setup.shape;
         let longest_move = longest_move(setup);
         let reach = longest_move.map(|cells| cells.ceil() as usize);
         let largest = |a: usize| TILE[mesh.dims - 1][a].max(reach[a].saturating_mul(2));
-        let tiles: [usize; 3] = from_fn(|a| mesh.cells[a].div_ceil(largest(a)));
-        let tile: [usize; 3] = from_fn(|a| mesh.cells[a].div_ceil(tiles[a]));
+        let tiles: [usize; 3] = from_fn(|a| cells[a].div_ceil(largest(a)));
+        let tile: [usize; 3] = from_fn(|a| cells[a].div_ceil(tiles[a]));
         let half_points = match setup.gather {
-            Gather::Uniform if setup.grid.staggered => HalfPoints::Full,
+            Gather::Uniform | Gather::Btis3 if setup.grid.staggered => HalfPoints::Full,
+            Gather::Wt => HalfPoints::Smeared,
             Gather::Galerkin if setup.grid.staggered => HalfPoints::Lowered,
             _ => HalfPoints::None,
         };
-        let wide = usize::from(half_points == HalfPoints::Full);
+        let wide = usize::from(matches!(
+            half_points,
+            HalfPoints::Full | HalfPoints::Smeared
+        ));
         // A deposit covers order + 2 points. They start this many cells behind or ahead of the
         // particle's first node.
         let starts = |a: usize| match setup.deposit {
@@ -82,6 +98,11 @@ impl Layout {
                 let half_way = reach[a].div_ceil(2);
                 (half_way + usize::from(setup.grid.staggered), half_way)
             }
+        };
+        // A subcycled solver's deposits start up to one and a half steps away along the path.
+        let along_path = |a: usize| {
+            let further = usize::from(is_subcycled(setup)) * (3 * reach[a]).div_ceil(2);
+            (starts(a).0 + further, starts(a).1 + further)
         };
         let window = |starts: &dyn Fn(usize) -> (usize, usize), width: usize| {
             let (mut before, mut size) = ([0; 3], [1; 3]);
@@ -101,14 +122,12 @@ impl Layout {
             reach,
             half_points,
             fields: window(&|_| (wide, 0), order + 1),
-            table_size: from_fn(|a| {
-                if a < mesh.dims {
-                    (1 + wide) * tile[a] + order
-                } else {
-                    1
-                }
+            table_size: from_fn(|a| match half_points {
+                _ if a >= mesh.dims => 1,
+                HalfPoints::Full => 2 * tile[a] + order,
+                _ => tile[a] + order + wide,
             }),
-            patch: window(&starts, order + 2),
+            patch: window(&along_path, order + 2),
         }
     }
 
@@ -119,11 +138,7 @@ impl Layout {
 
     /// How far the spline's knots lie before the nodes.
     pub fn knot_offset(&self) -> f64 {
-        if self.order.is_multiple_of(2) {
-            0.5
-        } else {
-            0.0
-        }
+        knot_offset(self.order)
     }
 
     /// The rows of accumulators along each axis: one for each start of a deposit along axis 0, and
@@ -132,4 +147,16 @@ impl Layout {
         let [nx, ny, nz] = self.patch.size;
         [nx - (self.order + 1), ny, nz]
     }
+}
+
+/// The most cells by which a gather, a deposit or a move passes the edge of a tile.
+pub fn reach(setup: &Setup) -> [usize; 3] {
+    let layout = Layout::whole(setup);
+    from_fn(|a| {
+        let beyond = |window: Window| {
+            let before = window.before[a];
+            before.max(window.size[a] - before - layout.tile[a])
+        };
+        (layout.reach[a].max(beyond(layout.fields))).max(beyond(layout.patch))
+    })
 }

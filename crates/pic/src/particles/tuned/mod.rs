@@ -12,16 +12,18 @@ mod gather;
 mod kernel;
 mod lanes;
 mod layout;
+mod migration;
 mod passes;
 mod push;
 mod scratch;
 mod segments;
+mod smeared;
 mod store;
 mod table;
 mod tiling;
 
-use super::{Marker, Plasma, Runaway, load, per_cell};
-use crate::fields::Components;
+use super::{Marker, Plasma, Runaway, Stored, load, per_cell};
+use crate::domain::Domain;
 use crate::parallel::for_each;
 use crate::{Error, SimdLevel};
 use fearless_simd::Level;
@@ -29,12 +31,13 @@ pub use footprint::bytes;
 use kernel::{Kernel, Stages};
 use lanes::{BLOCK, Real};
 use layout::Layout;
+pub use layout::reach;
 use ncikit_setup::Setup;
 use scratch::Scratch;
 use std::array::from_fn;
 use std::ops::Range;
-use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, Mutex};
 use store::{Record, Store};
 use tiling::{Place, Tiling};
 
@@ -60,29 +63,38 @@ pub struct Tuned<T: Real> {
 
 /// Only these three of x86-64's four levels are compiled.
 #[cfg(target_arch = "x86_64")]
-fn kernel_for<T: Real>(setup: &Setup, level: SimdLevel) -> Option<Box<dyn Kernel<T>>> {
+fn kernel_for<T: Real>(
+    setup: &Setup,
+    layout: Layout,
+    level: SimdLevel,
+) -> Option<Box<dyn Kernel<T>>> {
     let found = Level::new();
     Some(match level {
-        SimdLevel::Avx512 => Box::new(Stages::new(found.as_avx512()?, setup)),
-        SimdLevel::Avx2 => Box::new(Stages::new(found.as_avx2()?, setup)),
-        SimdLevel::Baseline => Box::new(Stages::new(found.as_sse2()?, setup)),
+        SimdLevel::Avx512 => Box::new(Stages::new(found.as_avx512()?, setup, layout)),
+        SimdLevel::Avx2 => Box::new(Stages::new(found.as_avx2()?, setup, layout)),
+        SimdLevel::Baseline => Box::new(Stages::new(found.as_sse2()?, setup, layout)),
     })
 }
 
 #[cfg(not(target_arch = "x86_64"))]
-fn kernel_for<T: Real>(setup: &Setup, level: SimdLevel) -> Option<Box<dyn Kernel<T>>> {
+fn kernel_for<T: Real>(
+    setup: &Setup,
+    layout: Layout,
+    level: SimdLevel,
+) -> Option<Box<dyn Kernel<T>>> {
     level.is_available().then(|| {
         fearless_simd::dispatch!(Level::new(), simd => {
-            Box::new(Stages::new(simd, setup)) as Box<dyn Kernel<T>>
+            Box::new(Stages::new(simd, setup, layout)) as Box<dyn Kernel<T>>
         })
     })
 }
 
 impl<T: Real> Tuned<T> {
-    pub fn new(setup: &Setup, level: SimdLevel) -> Result<Self, Error> {
-        let kernel = kernel_for(setup, level).ok_or(Error::SimdUnavailable(level))?;
-        let tiling = Tiling::new(Layout::new(setup));
-        let (layout, mesh) = (&tiling.layout, tiling.layout.mesh);
+    pub fn new(setup: &Setup, domain: &Arc<Domain>, level: SimdLevel) -> Result<Self, Error> {
+        let layout = Layout::new(setup, domain.local, domain.own.size);
+        let kernel = kernel_for(setup, layout, level).ok_or(Error::SimdUnavailable(level))?;
+        let tiling = Tiling::new(layout, domain);
+        let (layout, mesh) = (&tiling.layout, domain.whole);
         let mut tiles: Vec<Tile<T>> = (0..tiling.len()).map(|_| Tile::default()).collect();
         for_each(&mut tiles, &|index, tile| {
             let place = tiling.place(index);
@@ -97,7 +109,8 @@ impl<T: Real> Tuned<T> {
                     place.size(),
                     layout.knot_offset(),
                 )
-                .for_each(|marker| store.push(&tiling.record(&marker).1));
+                .map(|marker| marker.stored(&mesh, layout.knot_offset()))
+                .for_each(|particle| store.push(&tiling.record(&particle).1));
                 store.pad();
                 store
             };
@@ -136,10 +149,11 @@ impl<T: Real> Tuned<T> {
         &self,
         place: Place,
         tile: &mut Tile<T>,
-        fields: &Components,
+        (fields, deposits): (&[Vec<f64>], bool),
         scratch: &mut Scratch<T>,
     ) -> Result<(), Runaway> {
-        self.kernel.load_fields(place.origin(), fields, scratch);
+        self.kernel
+            .load_fields(place.local_origin(), fields, scratch);
         tile.patches.fill(T::default());
         let outboxes = tile.outbox.chunks_exact_mut(self.tiling.routes());
         for (species, (store, outbox)) in tile.species.iter_mut().zip(outboxes).enumerate() {
@@ -152,7 +166,7 @@ impl<T: Real> Tuned<T> {
                     place.size(),
                     block,
                     scratch,
-                    &mut tile.patches,
+                    deposits.then_some(&mut tile.patches),
                 )?;
                 while left != 0 {
                     let hole = index * BLOCK + left.trailing_zeros() as usize;
@@ -165,64 +179,29 @@ impl<T: Real> Tuned<T> {
             }
             store.remove(&scratch.holes);
         }
-        deposit::fold(
-            &self.tiling.layout,
-            self.flow_to_current,
-            &mut scratch.sums,
-            &mut tile.patches,
-        );
+        if deposits {
+            self.fold_current(scratch, tile);
+        }
         Ok(())
     }
 
-    /// Appends to each tile the particles that are on their way to it.
-    fn deliver(&mut self) {
-        let (tiling, routes) = (&self.tiling, self.tiling.routes());
-        let (mut stores, outboxes): (Vec<_>, Vec<_>) = self
-            .tiles
-            .iter_mut()
-            .map(|tile| (&mut tile.species, &tile.outbox))
-            .unzip();
-        for_each(&mut stores, &|index, stores| {
-            let entries: Vec<_> = tiling.place(index).entries().collect();
-            for (species, store) in stores.iter_mut().enumerate() {
-                let parcels = entries
-                    .iter()
-                    .map(|&(tile, route)| &outboxes[tile][species * routes + route]);
-                let first = store.len();
-                store.resize(first + parcels.clone().map(Vec::len).sum::<usize>());
-                for (index, record) in (first..).zip(parcels.flatten()) {
-                    store.set(index, record);
-                }
-                store.pad();
-            }
-        });
+    fn fold_current(&self, scratch: &mut Scratch<T>, tile: &mut Tile<T>) {
+        let (layout, scales) = (&self.tiling.layout, self.flow_to_current);
+        deposit::fold(layout, scales, &mut scratch.sums, &mut tile.patches);
     }
-}
 
-impl<T: Real> Plasma for Tuned<T> {
-    fn advance(&mut self, fields: &Components, current: &mut [Vec<f64>; 3]) -> Result<(), Runaway> {
+    /// Shares the tiles over the threads.
+    fn for_each_tile(&mut self, work: &TileWork<T>) {
         let threads = self.scratch.len().max(rayon::current_num_threads());
         self.scratch.resize_with(threads, Mutex::default);
-        let (mut tiles, runaway) = (std::mem::take(&mut self.tiles), AtomicBool::new(false));
+        let mut tiles = std::mem::take(&mut self.tiles);
         for_each(&mut tiles, &|index, tile| {
-            let place = self.tiling.place(index);
-            if self
-                .with_scratch(|scratch| self.advance_tile(place, tile, fields, scratch))
-                .is_err()
-            {
-                runaway.store(true, Ordering::Relaxed);
-            }
+            self.with_scratch(|scratch| work(self, self.tiling.place(index), tile, scratch));
         });
         self.tiles = tiles;
-        if runaway.into_inner() {
-            // Some particles are outside their tiles, where nothing may deposit.
-            self.tiles
-                .iter_mut()
-                .flat_map(|tile| &mut tile.species)
-                .for_each(|store| store.resize(0));
-            return Err(Runaway);
-        }
-        self.deliver();
+    }
+
+    fn add_current(&self, current: &mut [Vec<f64>; 3]) {
         let len = self.tiling.layout.patch.len();
         for (c, current) in current.iter_mut().enumerate() {
             let patches: Vec<&[T]> = self
@@ -232,36 +211,20 @@ impl<T: Real> Plasma for Tuned<T> {
                 .collect();
             self.tiling.add_patches(&patches, current);
         }
-        Ok(())
     }
 
-    fn deposit_charge(&self, species: Range<usize>, charge: &mut [f64]) {
-        let layout = &self.tiling.layout;
-        let mut values = vec![T::default(); self.tiles.len() * layout.patch.len()];
-        let mut patches: Vec<&mut [T]> = values.chunks_exact_mut(layout.patch.len()).collect();
-        for_each(&mut patches, &|index, patch| {
-            self.with_scratch(|scratch| {
-                for species in species.clone() {
-                    let store = &self.tiles[index].species[species];
-                    for block in 0..store.blocks() {
-                        let count = BLOCK.min(store.len() - block * BLOCK);
-                        self.kernel
-                            .deposit_charge(species, store.positions(block), count, scratch);
-                    }
-                }
-                deposit::fold(layout, [1.0; 3], &mut scratch.sums, patch);
-            });
-        });
-        let patches: Vec<&[T]> = values.chunks_exact(layout.patch.len()).collect();
-        self.tiling.add_patches(&patches, charge);
-    }
-
-    fn visit(&self, species: usize, visitor: &mut dyn FnMut(&[Marker])) {
+    fn visit_as<P>(
+        &self,
+        species: usize,
+        form: impl Fn(Stored) -> P,
+        visitor: &mut dyn FnMut(&[P]),
+    ) {
         let mut chunk = Vec::with_capacity(super::CHUNK);
         for (index, tile) in self.tiles.iter().enumerate() {
-            let (origin, store) = (self.tiling.place(index).origin(), &tile.species[species]);
+            let origin = self.tiling.place(index).origin().map(|x| x as isize);
+            let store = &tile.species[species];
             for particle in 0..store.len() {
-                chunk.push(self.tiling.marker(origin, &store.get(particle)));
+                chunk.push(form(self.tiling.stored(origin, &store.get(particle))));
                 if chunk.len() == super::CHUNK {
                     visitor(&chunk);
                     chunk.clear();
@@ -272,33 +235,83 @@ impl<T: Real> Plasma for Tuned<T> {
             visitor(&chunk);
         }
     }
+}
+
+type TileWork<'a, T> = dyn Fn(&Tuned<T>, Place, &mut Tile<T>, &mut Scratch<T>) + Sync + 'a;
+
+impl<T: Real> Plasma for Tuned<T> {
+    fn advance(
+        &mut self,
+        fields: &[Vec<f64>],
+        current: Option<&mut [Vec<f64>; 3]>,
+    ) -> Result<(), Runaway> {
+        let (task, runaway) = ((fields, current.is_some()), AtomicBool::new(false));
+        self.for_each_tile(&|this, place, tile, scratch| {
+            if this.advance_tile(place, tile, task, scratch).is_err() {
+                runaway.store(true, Ordering::Relaxed);
+            }
+        });
+        let runaway = runaway.into_inner();
+        if runaway {
+            // Some particles are outside their tiles, where nothing may deposit.
+            self.clear();
+        }
+        self.deliver();
+        current
+            .into_iter()
+            .for_each(|current| self.add_current(current));
+        if runaway { Err(Runaway) } else { Ok(()) }
+    }
+
+    fn deposit_current(&mut self, time: f64, current: &mut [Vec<f64>; 3]) {
+        self.for_each_tile(&|this, _, tile, scratch| {
+            tile.patches.fill(T::default());
+            for particles in tile.species.iter().enumerate() {
+                (this.kernel).deposit(particles, time, scratch, Some(&mut tile.patches));
+            }
+            this.fold_current(scratch, tile);
+        });
+        self.add_current(current);
+    }
+
+    fn deposit_charge(&self, species: Range<usize>, time: f64, charge: &mut [f64]) {
+        let layout = &self.tiling.layout;
+        let mut values = vec![T::default(); self.tiles.len() * layout.patch.len()];
+        let mut patches: Vec<&mut [T]> = values.chunks_exact_mut(layout.patch.len()).collect();
+        for_each(&mut patches, &|index, patch| {
+            self.with_scratch(|scratch| {
+                for species in species.clone() {
+                    let store = &self.tiles[index].species[species];
+                    self.kernel.deposit((species, store), time, scratch, None);
+                }
+                deposit::fold(layout, [1.0; 3], &mut scratch.sums, patch);
+            });
+        });
+        let patches: Vec<&[T]> = values.chunks_exact(layout.patch.len()).collect();
+        self.tiling.add_patches(&patches, charge);
+    }
+
+    fn visit_stored(&self, species: usize, visitor: &mut dyn FnMut(&[Stored])) {
+        self.visit_as(species, |particle| particle, visitor);
+    }
+
+    fn clear(&mut self) {
+        for tile in &mut self.tiles {
+            tile.species.iter_mut().for_each(Store::clear);
+            tile.outbox.iter_mut().for_each(Vec::clear);
+        }
+    }
+
+    fn insert(&mut self, species: usize, particles: &[Stored]) {
+        self.house(&mut particles.iter().map(|&particle| (species, particle)));
+    }
+
+    fn visit(&self, species: usize, visitor: &mut dyn FnMut(&[Marker])) {
+        let (mesh, knot) = (self.tiling.domain.whole, self.tiling.layout.knot_offset());
+        self.visit_as(species, |particle| particle.marker(&mesh, knot), visitor);
+    }
 
     fn map(&mut self, species: usize, change: &dyn Fn(Marker) -> Marker) {
-        let (mut movers, mut holes) = (Vec::new(), Vec::new());
-        for (index, tile) in self.tiles.iter_mut().enumerate() {
-            let (origin, store) = (
-                self.tiling.place(index).origin(),
-                &mut tile.species[species],
-            );
-            holes.clear();
-            for particle in 0..store.len() {
-                let (home, record) = self
-                    .tiling
-                    .record(&change(self.tiling.marker(origin, &store.get(particle))));
-                if home == index {
-                    store.set(particle, &record);
-                } else {
-                    holes.push(particle);
-                    movers.push((home, record));
-                }
-            }
-            store.remove(&holes);
-        }
-        for (home, record) in movers {
-            self.tiles[home].species[species].push(&record);
-        }
-        self.tiles
-            .iter_mut()
-            .for_each(|tile| tile.species[species].pad());
+        self.scatter(species, change);
     }
 }

@@ -7,7 +7,6 @@ use super::lanes::{BLOCK, Column, Real, with_const};
 use super::push::Motion;
 use super::scratch::Scratch;
 use super::segments;
-use super::store::Block;
 use crate::particles::reference::deposit::{self as scalar, Path};
 use fearless_simd::Simd;
 use ncikit_setup::Deposit;
@@ -27,14 +26,14 @@ impl<S: Simd> Stages<S> {
     pub fn deposit_current<T: Real>(
         &self,
         species: usize,
-        block: &Block<T>,
+        (t, count): (&[Column<T>], usize),
         scratch: &mut Scratch<T>,
         patches: &mut [T],
     ) {
         let batch = Batch {
             charge: self.charges[species],
-            t: block.t,
-            count: block.count,
+            t,
+            count,
         };
         match self.setup.deposit {
             Deposit::Direct => self.direct(batch, scratch),

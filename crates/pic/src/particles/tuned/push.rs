@@ -141,6 +141,47 @@ pub fn kick<T: Real, S: Simd>(
     }
 }
 
+/// Boris's [`kick`] for B-TIS3, whose own By and Bz end each octet. They take the place of the
+/// ordinary ones in the force on the motion along the drift.
+#[simd]
+pub fn kick_btis3<T: Real, S: Simd>(
+    simd: S,
+    setup: &Setup,
+    species: usize,
+    felt: &[T],
+    du: &mut [Column<T>; 3],
+) {
+    let (species, felt) = (&setup.species[species], &felt[..8 * BLOCK]);
+    let (zero, one) = (splat::<T, S>(simd, 0.0), splat::<T, S>(simd, 1.0));
+    let scale = splat::<T, S>(simd, species.charge / species.mass * setup.dt / 2.0);
+    let drift = drift::<T, S>(simd, species.u);
+    for p in vectors::<T, S>() {
+        let mut octets = [one; 8];
+        for i in 0..8 {
+            let octet: Lanes<T, S> = load(simd, &felt[8 * p + i * Lanes::<T, S>::LEN..]);
+            octets[i] = octet * scale;
+        }
+        let [ex, ey, ez, x, y, z, y_across, z_across] = from_octets(octets);
+        let before = [
+            du[0].load(simd, p),
+            du[1].load(simd, p),
+            du[2].load(simd, p),
+        ];
+        let u = add(add(drift, before), [ex, ey, ez]);
+        let gamma = dot(u, u, one).sqrt();
+        // Half of the turn, d, solves γd − d × τ = u × τ. These are its rows, for Cramer's rule.
+        let [a, b, c] = [[gamma, -z, y], [z_across, gamma, -x], [-y_across, x, gamma]];
+        let first = cross(b, c);
+        let mut turn = scale_add(u[1] * z - u[2] * y, first, [zero; 3]);
+        turn = scale_add(u[2] * x - u[0] * z_across, cross(c, a), turn);
+        turn = scale_add(u[0] * y_across - u[1] * x, cross(a, b), turn);
+        let half = scale_add(one / dot(a, first, zero), turn, [ex, ey, ez]);
+        for c in 0..3 {
+            du[c].store(p, before[c] + half[c] + half[c]);
+        }
+    }
+}
+
 #[inline(always)]
 fn drift<T: Real, S: Simd>(simd: S, u: [f64; 3]) -> [Lanes<T, S>; 3] {
     [
@@ -164,11 +205,11 @@ pub fn plan_move<T: Real, S: Simd>(
     setup: &Setup,
     layout: &Layout,
     species: usize,
-    block: &Block<T>,
+    (du, t): (&[Column<T>; 3], &[Column<T>]),
     motion: &mut Motion<T>,
 ) -> Result<(), Runaway> {
     let drift = drift::<T, S>(simd, setup.species[species].u);
-    let (one, du) = (splat::<T, S>(simd, 1.0), &*block.du);
+    let one = splat::<T, S>(simd, 1.0);
     let mut sum = one;
     for p in vectors::<T, S>() {
         let u = add(
@@ -189,7 +230,7 @@ pub fn plan_move<T: Real, S: Simd>(
     if !sum.is_finite().all_true() {
         return Err(Runaway);
     }
-    for (a, t) in (0..3).zip(&*block.t) {
+    for (a, t) in (0..3).zip(t) {
         let grid_velocity = splat::<T, S>(simd, setup.grid.velocity[a]);
         let dt_over_dx = splat::<T, S>(simd, setup.dt / layout.mesh.cell[a]);
         let reach = splat::<T, S>(simd, layout.reach[a] as f64);
@@ -204,6 +245,27 @@ pub fn plan_move<T: Real, S: Simd>(
         }
     }
     Ok(())
+}
+
+/// Takes the cells, and a copy of the fractions `t`, some steps along the moves that were planned.
+#[simd]
+pub fn slide<T: Real, S: Simd>(
+    simd: S,
+    layout: &Layout,
+    steps: f64,
+    t: &mut [Column<T>],
+    motion: &mut Motion<T>,
+) {
+    for (a, t) in (0..3).zip(t) {
+        let limit = splat::<T, S>(simd, (3 * layout.reach[a]).div_ceil(2) as f64);
+        for p in vectors::<T, S>() {
+            let moved = motion.moved[a].load(simd, p) * T::of(steps);
+            let (cells, fraction) = split(t.load(simd, p) + moved, limit);
+            t.store(p, fraction);
+            let cell = motion.cell[a].load(simd, p);
+            motion.cell[a].store(p, cell + cells);
+        }
+    }
 }
 
 /// Reads a block's cells as numbers that the lanes can work with.

@@ -6,7 +6,7 @@ use super::layout::Layout;
 use super::push::Motion;
 use super::segments::Segment;
 use super::table::Table;
-use super::{factors, gather};
+use super::{factors, gather, smeared};
 
 pub struct Scratch<T: Real> {
     pub table: Table<T>,
@@ -15,6 +15,7 @@ pub struct Scratch<T: Real> {
     /// The indices of the particles that have left the tile.
     pub holes: Vec<usize>,
     pub weights: gather::Weights<T>,
+    pub smeared: smeared::Weights<T>,
     /// E and B at each particle, and later its rows for the deposit. Sharing spares the cache.
     pub octets: Aligned<T>,
     pub motion: Motion<T>,
@@ -38,6 +39,7 @@ impl<T: Real> Scratch<T> {
             sums,
             holes: Vec::new(),
             weights: Default::default(),
+            smeared: Default::default(),
             octets,
             motion: Default::default(),
             segment: Default::default(),

@@ -58,6 +58,11 @@ impl<T: Real> Store<T> {
         self.len.div_ceil(BLOCK)
     }
 
+    /// Removes the particles, and keeps their room.
+    pub fn clear(&mut self) {
+        self.len = 0;
+    }
+
     /// Sets the number of particles. Any new ones are yet to be written.
     pub fn resize(&mut self, len: usize) {
         self.len = len;
@@ -75,8 +80,16 @@ impl<T: Real> Store<T> {
     pub fn push(&mut self, record: &Record<T>) {
         if self.len == self.cells.len() / self.dims * BLOCK {
             let (blocks, dims) = (self.blocks() + 1, self.dims);
-            self.columns.resize(blocks * (dims + 3), Column::default());
-            self.cells.resize(blocks * dims, [0; BLOCK]);
+            let roomy = blocks + blocks / 32;
+            // Growing by doubling would waste memory, and fitting exactly would take quadratic time.
+            grow(
+                &mut self.columns,
+                dims + 3,
+                blocks,
+                roomy,
+                Column::default(),
+            );
+            grow(&mut self.cells, dims, blocks, roomy, [0; BLOCK]);
         }
         self.len += 1;
         self.set(self.len - 1, record);
@@ -126,6 +139,12 @@ impl<T: Real> Store<T> {
         Block { du, t, cell, count }
     }
 
+    /// A block's momenta.
+    pub fn momenta(&self, index: usize) -> &[Column<T>; 3] {
+        let columns = self.columns[index * (self.dims + 3)..].first_chunk();
+        columns.expect("a block has three momenta")
+    }
+
     /// A block's `t` and `cell`.
     #[inline]
     pub fn positions(&self, index: usize) -> (&[Column<T>], &[[i8; BLOCK]]) {
@@ -156,10 +175,16 @@ impl<T: Real> Store<T> {
 /// Resizes to `blocks` of `per_block` items, with a capacity near `roomy` blocks.
 fn fit<I: Clone>(items: &mut Vec<I>, per_block: usize, blocks: usize, roomy: usize, blank: I) {
     items.truncate(blocks * per_block);
+    if items.capacity() > (roomy + roomy / 8 + 2) * per_block {
+        items.shrink_to(roomy * per_block);
+    }
+    grow(items, per_block, blocks, roomy, blank);
+}
+
+/// As [`fit`], but it frees nothing.
+fn grow<I: Clone>(items: &mut Vec<I>, per_block: usize, blocks: usize, roomy: usize, blank: I) {
     if items.capacity() < blocks * per_block {
         items.reserve_exact(roomy * per_block - items.len());
-    } else if items.capacity() > (roomy + roomy / 8 + 2) * per_block {
-        items.shrink_to(roomy * per_block);
     }
     items.resize(blocks * per_block, blank);
 }

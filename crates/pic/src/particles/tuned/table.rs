@@ -7,7 +7,6 @@
 
 use super::lanes::{Aligned, Octet, Real, load, store, with_const};
 use super::layout::Layout;
-use crate::fields::Components;
 use crate::mesh::points;
 use fearless_simd::prelude::*;
 use fearless_simd_macros::simd;
@@ -51,7 +50,7 @@ impl<T: Real> Table<T> {
         layout: &Layout,
         staggered: [u64; 3],
         origin: [usize; 3],
-        (fields, background): (&Components, [f64; 6]),
+        (fields, background): (&[Vec<f64>], [f64; 8]),
     ) {
         let passes = if layout.is_subdivided() {
             layout.mesh.dims
@@ -62,7 +61,10 @@ impl<T: Real> Table<T> {
         if passes % 2 == 1 {
             std::mem::swap(&mut from, &mut to);
         }
-        copy(layout, origin, fields, background, from);
+        match fields.len() {
+            6 => copy::<T, 6>(layout, origin, fields, background, from),
+            _ => copy::<T, 8>(layout, origin, fields, background, from),
+        }
         let mut size = layout.fields.size;
         for axis in 0..passes {
             let fine = layout.table_size[axis];
@@ -81,11 +83,11 @@ impl<T: Real> Table<T> {
     }
 }
 
-fn copy<T: Real>(
+fn copy<T: Real, const ARRAYS: usize>(
     layout: &Layout,
     origin: [usize; 3],
-    fields: &Components,
-    background: [f64; 6],
+    fields: &[Vec<f64>],
+    background: [f64; 8],
     out: &mut [T],
 ) {
     let (mesh, window) = (&layout.mesh, &layout.fields);
@@ -98,9 +100,9 @@ fn copy<T: Real>(
         while !row.is_empty() {
             let run = row.len().min(mesh.cells[0] - start);
             let (head, tail) = row.split_at_mut(run);
-            let sources: [&[f64]; 6] = from_fn(|c| &fields[c][offset + start..][..run]);
+            let sources: [&[f64]; ARRAYS] = from_fn(|c| &fields[c][offset + start..][..run]);
             for i in 0..run {
-                for c in 0..6 {
+                for c in 0..ARRAYS {
                     head[i][c] = T::of(sources[c][i] + background[c]);
                 }
             }

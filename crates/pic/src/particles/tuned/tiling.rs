@@ -1,21 +1,26 @@
-//! Where the tiles are, which ones a particle can pass between, and how their arrays overlap.
+//! Where a rank's tiles are, which ones a particle can pass between, and how their arrays overlap.
 
 use super::lanes::Real;
 use super::layout::Layout;
-
 use super::store::Record;
+use crate::domain::{self, Domain};
 use crate::mesh::points;
 use crate::parallel::for_rows;
-use crate::particles::Marker;
+use crate::particles::Stored;
 use std::array::from_fn;
+use std::sync::Arc;
 
 /// A tile's extent along one axis, and its links to the others on that axis.
 struct Span {
+    /// From the start of the rank's block.
     origin: usize,
     size: usize,
     /// For each cell from `reach` before the span to `reach` after it: the lane that leads to the
     /// span which owns it, and its index there.
     exits: Vec<(usize, i8)>,
+    /// For each lane, the origin of what it leads to. That may be the strip of `reach` cells which
+    /// lies just before or just after the rank's block.
+    targets: Vec<isize>,
     /// The spans that have a lane to this one, and that lane.
     entries: Vec<(usize, usize)>,
 }
@@ -24,60 +29,69 @@ struct Axis {
     spans: Vec<Span>,
     /// The most lanes that leave one span.
     lanes: usize,
-    /// For each grid point, the spans whose patches cover it, and its index in each.
+    /// For each point of a local array, the spans whose patches cover it, and its index in each.
     covers: Vec<Vec<(usize, usize)>>,
 }
 
 pub struct Tiling {
     pub layout: Layout,
+    pub domain: Arc<Domain>,
     axes: [Axis; 3],
 }
 
-/// The span that owns a cell, and the cell's index in it. The longer spans come first.
-fn owner(layout: &Layout, axis: usize, cell: usize) -> (usize, usize) {
-    let (cells, tiles) = (layout.mesh.cells[axis], layout.tiles[axis]);
-    let (short, longer) = (cells / tiles, cells % tiles);
-    match cell.checked_sub(longer * (short + 1)) {
-        None => (cell / (short + 1), cell % (short + 1)),
-        Some(rest) => (longer + rest / short, rest % short),
-    }
-}
-
 impl Axis {
-    fn new(layout: &Layout, axis: usize) -> Self {
-        let (cells, tiles) = (layout.mesh.cells[axis], layout.tiles[axis]);
-        let span = |index: usize| Span {
-            origin: index * (cells / tiles) + index.min(cells % tiles),
-            size: cells / tiles + usize::from(index < cells % tiles),
-            exits: Vec::new(),
-            entries: Vec::new(),
+    fn new(layout: &Layout, domain: &Domain, axis: usize) -> Self {
+        let (cells, tiles) = (domain.own.size[axis], layout.tiles[axis]);
+        let span = |index: usize| {
+            let share = domain::Span::share(cells, tiles, index);
+            Span {
+                origin: share.start as usize,
+                size: share.len,
+                exits: Vec::new(),
+                targets: Vec::new(),
+                entries: Vec::new(),
+            }
         };
         let mut spans: Vec<Span> = (0..tiles).map(span).collect();
         // Rows along axis 0 are added whole, so that axis needs no covers.
-        let mut covers = vec![Vec::new(); if axis == 0 { 0 } else { cells }];
-        let (reach, mut lanes) = (layout.reach[axis] as isize, 0);
+        let mut covers = vec![Vec::new(); usize::from(axis > 0) * layout.mesh.cells[axis]];
+        let (reach, guard) = (
+            layout.reach[axis] as isize,
+            domain.split.guard[axis] as isize,
+        );
         for index in 0..tiles {
             let (origin, size) = (spans[index].origin as isize, spans[index].size as isize);
-            let mut targets = Vec::new();
             for cell in origin - reach..origin + size + reach {
-                let (target, local) = owner(layout, axis, layout.mesh.wrap(axis, cell));
-                let known = targets.iter().position(|&known| known == target);
+                let wrapped = cell.rem_euclid(cells as isize);
+                let (target, local) = domain::Span::owner(cells, tiles, wrapped as usize);
+                let (target, start, local) = match cell {
+                    _ if guard == 0 || cell == wrapped => {
+                        (Some(target), spans[target].origin as isize, local as isize)
+                    }
+                    ..0 => (None, -reach, cell + reach),
+                    _ => (None, cells as isize, cell - cells as isize),
+                };
+                let targets = &mut spans[index].targets;
+                let known = targets.iter().position(|&known| known == start);
                 let lane = known.unwrap_or(targets.len());
                 if known.is_none() {
-                    targets.push(target);
-                    spans[target].entries.push((index, lane));
+                    targets.push(start);
+                    (target.into_iter()).for_each(|to| spans[to].entries.push((index, lane)));
                 }
                 spans[index].exits.push((lane, local as i8));
             }
-            lanes = lanes.max(targets.len());
-            let first = origin - layout.patch.before[axis] as isize;
+            let first = origin + guard - layout.patch.before[axis] as isize;
             for point in (0..layout.patch.size[axis]).filter(|_| axis > 0) {
                 covers[layout.mesh.wrap(axis, first + point as isize)].push((index, point));
             }
         }
         Self {
+            lanes: spans
+                .iter()
+                .map(|span| span.targets.len())
+                .max()
+                .unwrap_or(1),
             spans,
-            lanes,
             covers,
         }
     }
@@ -91,9 +105,12 @@ pub struct Place<'a> {
 }
 
 impl Tiling {
-    pub fn new(layout: Layout) -> Self {
-        let axes = from_fn(|axis| Axis::new(&layout, axis));
-        Self { layout, axes }
+    pub fn new(layout: Layout, domain: &Arc<Domain>) -> Self {
+        Self {
+            layout,
+            domain: Arc::clone(domain),
+            axes: from_fn(|axis| Axis::new(&layout, domain, axis)),
+        }
     }
 
     pub fn len(&self) -> usize {
@@ -123,49 +140,31 @@ impl Tiling {
         }
     }
 
-    /// The tile that owns a cell of the box, and the cell's index in it.
-    fn locate(&self, cell: [usize; 3]) -> (usize, [i8; 3]) {
-        let owners: [_; 3] = from_fn(|a| owner(&self.layout, a, cell[a]));
-        (
-            self.tile(owners.map(|owner| owner.0)),
-            owners.map(|owner| owner.1 as i8),
-        )
-    }
-
-    /// The tile that a particle belongs to, and its record there.
-    pub fn record<T: Real>(&self, marker: &Marker) -> (usize, Record<T>) {
-        let (mesh, knot) = (&self.layout.mesh, self.layout.knot_offset());
-        let x: [f64; 3] = from_fn(|a| {
-            if a < mesh.dims {
-                marker.x[a] + knot
-            } else {
-                0.0
-            }
+    /// The tile that has a particle of this rank's block, and its record there.
+    pub fn record<T: Real>(&self, particle: &Stored) -> (usize, Record<T>) {
+        let (own, tiles) = (self.domain.own, self.layout.tiles);
+        let owners: [_; 3] = from_fn(|a| {
+            domain::Span::owner(own.size[a], tiles[a], particle.cell[a] - own.origin[a])
         });
-        let (tile, cell) = self.locate(from_fn(|a| mesh.wrap(a, x[a] as isize)));
-        let t = x.map(|x| T::of(x - (x as isize) as f64));
-        (
-            tile,
-            Record {
-                t,
-                du: marker.du.map(T::of),
-                cell,
-            },
-        )
+        let record = Record {
+            t: particle.fraction.map(T::of),
+            du: particle.du.map(T::of),
+            cell: owners.map(|owner| owner.1 as i8),
+        };
+        (self.tile(owners.map(|owner| owner.0)), record)
     }
 
-    pub fn marker<T: Real>(&self, origin: [usize; 3], record: &Record<T>) -> Marker {
-        let (mesh, knot) = (&self.layout.mesh, self.layout.knot_offset());
-        let x =
-            |a: usize| origin[a] as f64 + f64::from(record.cell[a]) - knot + record.t[a].to_f64();
-        Marker {
-            x: from_fn(|a| {
-                if a < mesh.dims {
-                    mesh.wrap_position(a, x(a))
-                } else {
-                    0.0
-                }
-            }),
+    /// A particle whose cell is counted from `origin` in the whole box.
+    #[inline]
+    pub fn stored<T: Real>(&self, origin: [isize; 3], record: &Record<T>) -> Stored {
+        let whole = &self.domain.whole;
+        let cell = |a: usize| match origin[a] + isize::from(record.cell[a]) {
+            cell if (cell as usize) < whole.cells[a] => cell as usize,
+            cell => whole.wrap(a, cell),
+        };
+        Stored {
+            cell: from_fn(cell),
+            fraction: record.t.map(T::to_f64),
             du: record.du.map(T::to_f64),
         }
     }
@@ -174,8 +173,8 @@ impl Tiling {
     pub fn add_patches<T: Real>(&self, patches: &[&[T]], out: &mut [f64]) {
         let (mesh, patch) = (&self.layout.mesh, &self.layout.patch);
         let ([nx, ny, _], [width, height, _]) = (mesh.cells, patch.size);
-        let first_point =
-            |span: &Span| mesh.wrap(0, span.origin as isize - patch.before[0] as isize);
+        let lead = self.domain.split.guard[0] as isize - patch.before[0] as isize;
+        let first_point = |span: &Span| mesh.wrap(0, span.origin as isize + lead);
         let starts: Vec<usize> = self.axes[0].spans.iter().map(first_point).collect();
         for_rows(out, nx, &|first, rows| {
             for (row, out) in (first..).zip(rows.chunks_exact_mut(nx)) {
@@ -203,8 +202,25 @@ fn add_wrapped<T: Real>(row: &mut [f64], mut start: usize, mut values: &[T]) {
 }
 
 impl Place<'_> {
+    /// In the whole box.
     pub fn origin(&self) -> [usize; 3] {
-        self.spans.map(|span| span.origin)
+        from_fn(|a| self.spans[a].origin + self.tiling.domain.own.origin[a])
+    }
+
+    /// In this rank's arrays.
+    pub fn local_origin(&self) -> [usize; 3] {
+        from_fn(|a| self.spans[a].origin + self.tiling.domain.split.guard[a])
+    }
+
+    /// Each route out of the rank's block, and the cell of the box from which it counts.
+    pub fn departures(&self) -> impl Iterator<Item = (usize, [isize; 3])> {
+        let own = self.tiling.domain.own;
+        points(self.spans.map(|span| span.targets.len())).filter_map(move |lanes| {
+            let target: [isize; 3] = from_fn(|a| self.spans[a].targets[lanes[a]]);
+            let stays = (0..3).all(|a| (0..own.size[a] as isize).contains(&target[a]));
+            let origin = from_fn(|a| target[a] + own.origin[a] as isize);
+            (!stays).then(|| (self.tiling.route(lanes), origin))
+        })
     }
 
     pub fn size(&self) -> [usize; 3] {

@@ -1,0 +1,96 @@
+//! The current and the charge on the grid, as a solver asks for them.
+
+use crate::domain::Domain;
+use crate::fields::{Stencil, is_subcycled, needs_charge};
+use crate::particles::{Plasma, Runaway};
+use ncikit_setup::Setup;
+use std::array::from_fn;
+use std::slice::from_mut;
+use std::sync::Arc;
+
+/// The particles, and the arrays that they deposit on. Those have the uniform background, and no
+/// filter. Their guards are not valid.
+pub struct Sources {
+    domain: Arc<Domain>,
+    pub plasma: Box<dyn Plasma>,
+    species: usize,
+    pub background_current: [f64; 3],
+    pub background_charge: f64,
+    current: [Vec<f64>; 3],
+    /// Empty if the solver never asks for it.
+    charge: Vec<f64>,
+    /// The particles deposit the current of the middle of the step while they move.
+    deposits_on_the_way: bool,
+    /// On a hybrid grid, per axis: takes that component of J from the nodes to the Yee mesh.
+    staggering: Vec<Stencil>,
+    scratch: Vec<f64>,
+}
+
+impl Sources {
+    pub fn new(setup: &Setup, domain: &Arc<Domain>, plasma: Box<dyn Plasma>) -> Self {
+        let mesh = domain.local;
+        let orders = setup.current_centering.iter();
+        let orders = orders.flat_map(|orders| orders.iter().take(mesh.dims));
+        let staggering: Vec<_> = (orders.enumerate())
+            .map(|(axis, &order)| Stencil::staggering(mesh, axis, order))
+            .collect();
+        let mobile = setup.species.iter().filter(|species| !species.rigid);
+        Self {
+            domain: Arc::clone(domain),
+            plasma,
+            species: setup.species.len(),
+            background_current: [0.0; 3],
+            background_charge: -mobile.map(|s| s.charge * s.density).sum::<f64>(),
+            current: from_fn(|_| mesh.zeros()),
+            charge: mesh.zeros_if(needs_charge(setup)),
+            deposits_on_the_way: !is_subcycled(setup),
+            scratch: mesh.zeros_if(!staggering.is_empty()),
+            staggering,
+        }
+    }
+
+    /// The arrays that [`Sources::new`] allocates.
+    pub fn arrays(setup: &Setup) -> u8 {
+        3 + u8::from(needs_charge(setup)) + u8::from(setup.current_centering.is_some())
+    }
+
+    fn blank_current(&mut self) {
+        for (current, background) in self.current.iter_mut().zip(self.background_current) {
+            self.domain.blank(current, background);
+        }
+    }
+
+    /// Takes the particles through a step in these fields.
+    pub fn push(&mut self, fields: &[Vec<f64>]) -> Result<(), Runaway> {
+        if !self.deposits_on_the_way {
+            return self.plasma.advance(fields, None);
+        }
+        self.blank_current();
+        self.plasma.advance(fields, Some(&mut self.current))
+    }
+
+    /// J at a time, in steps from the start of the step just taken, where E sits. A solver that is
+    /// not subcycled asks once, for the time ½.
+    pub fn current(&mut self, time: f64) -> &mut [Vec<f64>; 3] {
+        if !self.deposits_on_the_way {
+            self.blank_current();
+            self.plasma.deposit_current(time - 1.0, &mut self.current);
+        }
+        self.domain.sum_guards(&mut self.current);
+        if !self.staggering.is_empty() {
+            self.domain.refresh(&mut self.current);
+        }
+        for (stencil, current) in self.staggering.iter().zip(&mut self.current) {
+            stencil.replace(current, &mut self.scratch);
+        }
+        &mut self.current
+    }
+
+    /// ρ at the nodes at such a time. A solver that is not subcycled asks for the time 1.
+    pub fn charge(&mut self, time: f64) -> &mut Vec<f64> {
+        self.domain.blank(&mut self.charge, self.background_charge);
+        (self.plasma).deposit_charge(0..self.species, time - 1.0, &mut self.charge);
+        self.domain.sum_guards(from_mut(&mut self.charge));
+        &mut self.charge
+    }
+}
