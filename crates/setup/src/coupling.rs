@@ -184,6 +184,10 @@ pub fn spline(order: usize, x: f64) -> f64 {
     if order == 0 {
         return f64::from((-0.5..0.5).contains(&x));
     }
+    // Just before a knot, rounding would put x ± ½ into two neighbouring boxes of order 0.
+    if order == 1 {
+        return (1.0 - x.abs()).max(0.0);
+    }
     let half_width = (order + 1) as f64 / 2.0;
     ((half_width + x) * spline(order - 1, x + 0.5) + (half_width - x) * spline(order - 1, x - 0.5))
         / order as f64
@@ -214,6 +218,13 @@ mod tests {
             assert!((smeared_spline(order, Some(1.0), x) - spline(order + 1, x)).abs() < 1e-15);
         }
         assert!((smeared_spline(1, Some(0.5), 0.0) - 0.875).abs() < 1e-15);
+    }
+
+    #[test]
+    fn a_spline_is_continuous_across_its_knots() {
+        for (order, knot) in [(1, 0.0), (2, 0.5), (3, 0.0), (4, 0.5)] {
+            assert!((spline(order, knot - 5e-17) - spline(order, knot)).abs() < 1e-15);
+        }
     }
 
     #[test]

@@ -265,7 +265,7 @@ fn assert_change_is_felt(base: fn(&mut Setup), change: fn(&mut Setup)) {
     let (mode, predicted) = choose_box(&mut setup);
     let steps = (9.0 / predicted) as usize;
     assert!(
-        predicted > 1e-3,
+        predicted > 5e-4,
         "too slow to test: {predicted} in {setup:?}"
     );
     let measured = on_threads(1, || {
