@@ -24,4 +24,4 @@ pub use lanes::InstructionSet;
 pub use peak::{Beam, Other, Peak, Peaks};
 pub use relation::{Model, Options, Relation, Unsupported};
 pub use root::{Dispersion, Root};
-pub use search::clear_of_nyquist;
+pub use search::{Glance, clear_of_nyquist};

@@ -4,7 +4,7 @@ use crate::beams::Beams;
 use crate::exact::Exact;
 use crate::lanes::InstructionSet;
 use crate::models::{Asymptotic, Form, Paper};
-use crate::search::Search;
+use crate::search::{Glance, Search};
 use crate::{Dispersion, Other, Peaks, Root};
 use ncikit_setup::{Setup, Wavenumber};
 use rayon::prelude::*;
@@ -212,6 +212,11 @@ impl Relation {
             Solver::Asymptotic(asymptotic) => asymptotic.box_peaks(),
             Solver::Exact(_) | Solver::Paper(_) => self.search().box_peaks(|| self.peaks()),
         }
+    }
+
+    /// A quick lower bound on [`Relation::peaks`] or [`Relation::box_peaks`].
+    pub fn glance(&self, glance: Glance) -> Peaks {
+        self.search().glance(glance)
     }
 
     fn search(&self) -> Search<'_> {

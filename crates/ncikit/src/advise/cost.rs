@@ -1,7 +1,7 @@
 //! The time that a run takes, from timings of WarpX 26.10 on one core (`benchmarks/warpx_cost.py`).
 
 use ncikit_decks::Problem;
-use ncikit_setup::{Gather, Setup, Solver};
+use ncikit_setup::{Gather, Solver};
 
 use super::editor::Editor;
 
@@ -50,13 +50,13 @@ const IN_3D: Timings = Timings {
 
 /// In proportion to the time for the coarsest level, filled with plasma, over a fixed duration.
 pub(super) fn of(editor: &Editor, problem: &Problem) -> f64 {
-    let setup = problem.setup();
     let cells: f64 = problem.axes.iter().map(|axis| axis.cells as f64).product();
-    cells * per_cell(setup, editor.dialect.padding(editor, problem)) / problem.dt
+    cells * per_cell(editor, problem) * editor.duration / problem.dt
 }
 
-/// `padding` is the volume of a box with its guard cells, over that without.
-fn per_cell(setup: &Setup, padding: f64) -> f64 {
+fn per_cell(editor: &Editor, problem: &Problem) -> f64 {
+    let setup = problem.setup();
+    let padding = editor.dialect.padding(editor, problem);
     let ns = if setup.dims() == 3 { IN_3D } else { IN_2D };
     let (fields, particle) = match &setup.solver {
         Solver::Yee => (ns.yee, ns.with_differences),
@@ -76,9 +76,9 @@ fn per_cell(setup: &Setup, padding: f64) -> f64 {
     };
     // Six components are centred for the gather, and three for the current.
     let centering = (2.0 * gather + setup.current_centering.map_or(0.0, stencil)) / 3.0;
-    let taps: f64 = match setup.filter.passes {
-        [0, 0, 0] => 0.0,
-        passes => passes.iter().map(|&passes| passes as f64 + 1.0).product(),
+    let taps = match setup.filter.is_identity() {
+        true => 0.0,
+        false => editor.dialect.filter_taps(setup),
     };
     let corrector = setup.corrector.map_or(0.0, |_| ns.corrector);
     let species = setup.species.iter().map(|species| {

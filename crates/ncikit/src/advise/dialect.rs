@@ -1,6 +1,7 @@
 //! What the search needs to know of one code: which cures it has, and how its deck spells them.
 
 use ncikit_decks::{Code, Problem};
+use ncikit_setup::Setup;
 
 use super::editor::{Editor, Edits, edit};
 use super::recipes::{self, Recipe, Scheme};
@@ -87,6 +88,21 @@ pub(super) trait Dialect: Sync {
         None
     }
 
+    /// Another velocity along the drift, for a scheme with a Galilean grid.
+    fn grid_velocity(&self, _editor: &Editor, _velocity: f64) -> Option<Edits> {
+        None
+    }
+
+    /// The deck at each other boost that is worth trying, with its length in the lab unchanged.
+    fn boosts(&self, _editor: &Editor) -> Vec<Edits> {
+        Vec::new()
+    }
+
+    /// What else an edited deck needs in order to run, such as larger boxes.
+    fn completion(&self, _editor: &Editor, _new: &Problem) -> Edits {
+        Edits::new()
+    }
+
     /// The value of a key that takes one for each axis.
     fn list(&self, values: Vec<String>) -> String {
         joined(values, " ")
@@ -97,7 +113,8 @@ pub(super) trait Dialect: Sync {
         format!("{key} = {value}")
     }
 
-    /// A last test of an edited deck, for what its reader does not check.
+    /// A last test of an edited deck, for what its reader does not check. `new` may be a draft,
+    /// whose set-ups and axes are up to date but not its settings.
     fn accepts(&self, _editor: &Editor, _new: &Problem) -> bool {
         true
     }
@@ -105,6 +122,12 @@ pub(super) trait Dialect: Sync {
     /// The cells that a spectral solver transforms, guard cells included, over those of the box.
     fn padding(&self, _editor: &Editor, _new: &Problem) -> f64 {
         1.0
+    }
+
+    /// The points of the filter's stencils, on one side. Most codes filter axis by axis.
+    fn filter_taps(&self, setup: &Setup) -> f64 {
+        let reach = |axis| setup.filter.reach(setup.dims(), axis) as f64;
+        (0..setup.dims()).map(reach).sum()
     }
 
     /// A sentence for each side effect that is this code's own, such as a need to rebuild it.

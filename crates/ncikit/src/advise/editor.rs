@@ -1,5 +1,8 @@
 //! Turns a recipe into edits of the deck's own keys, and reads the deck again with them.
 
+use std::cell::RefCell;
+use std::collections::HashMap;
+
 use ncikit_decks::{Override, Problem, Span};
 
 use super::dialect::{self, Dialect};
@@ -26,6 +29,18 @@ pub(super) struct Editor<'a> {
     pub base: &'a Problem,
     pub dialect: &'static dyn Dialect,
     keep: Vec<String>,
+    /// The edits that made this deck from the user's.
+    earlier: &'a [(String, String)],
+    /// This deck's simulated time over that of the user's.
+    pub duration: f64,
+    /// Each key that has been asked for: where it is given, and its first number.
+    asked: RefCell<HashMap<String, (Option<Span>, Option<f64>)>>,
+}
+
+/// The user's deck at another boost.
+pub(super) struct Boosted {
+    deck: Deck,
+    candidate: Candidate,
 }
 
 /// Ways to say one thing. Keeping a key that the deck does not use keeps the thing.
@@ -43,6 +58,9 @@ impl<'a> Editor<'a> {
             base,
             dialect: dialect::of(base.code),
             keep: Vec::new(),
+            earlier: &[],
+            duration: 1.0,
+            asked: RefCell::default(),
         };
         let edited = editor.dialect.keys();
         for name in keep {
@@ -64,18 +82,87 @@ impl<'a> Editor<'a> {
         Ok(editor)
     }
 
+    pub fn boosts(&self) -> Vec<Boosted> {
+        let boosted = |mut edits: Edits| {
+            let problem = self.resolve(&mut edits)?;
+            let with = |deck: Deck, (key, value): &(String, String)| deck.with(key, value);
+            let deck = edits.iter().fold(self.deck.clone(), with);
+            Some(Boosted {
+                deck,
+                candidate: Candidate { edits, problem },
+            })
+        };
+        self.dialect
+            .boosts(self)
+            .into_iter()
+            .filter_map(boosted)
+            .collect()
+    }
+
+    /// An editor that starts from another boost.
+    pub fn derived<'b>(&self, boosted: &'b Boosted) -> Editor<'b> {
+        let Candidate { edits, problem } = &boosted.candidate;
+        let time =
+            |problem: &Problem| Some(problem.steps.filter(|&steps| steps > 0)? as f64 * problem.dt);
+        let duration = time(problem)
+            .zip(time(self.base))
+            .map(|(new, old)| new / old);
+        Editor {
+            deck: &boosted.deck,
+            base: problem,
+            dialect: self.dialect,
+            keep: self.keep.clone(),
+            earlier: edits,
+            // A boost shortens the window's trip by as much as it lengthens the cells.
+            duration: duration.unwrap_or(self.base.axes[0].cell / problem.axes[0].cell),
+            asked: RefCell::default(),
+        }
+    }
+
+    pub fn is_derived(&self) -> bool {
+        !self.earlier.is_empty()
+    }
+
+    /// A candidate of `other`, which may be derived from this editor, as one of this deck.
+    pub fn adopt(&self, other: &Editor, candidate: Candidate) -> Option<Candidate> {
+        match other.is_derived() {
+            true => self.candidate([other.earlier, &candidate.edits].concat()),
+            false => Some(candidate),
+        }
+    }
+
     /// Where the deck, or one of its overrides, gives the key.
     pub fn given(&self, key: &str) -> Option<Span> {
-        let (parsed, overrides) = self.deck.parts();
-        let listed = self.base.setting(key).and_then(|s| s.given.clone());
-        listed.or_else(|| parsed.given(overrides, key))
+        self.ask(key).0
     }
 
     /// The key's value in the deck as it is, or the first of its values.
     pub fn number(&self, key: &str) -> Option<f64> {
-        let (parsed, overrides) = self.deck.parts();
-        let listed = || self.base.setting(key)?.value.parse().ok();
-        listed().or_else(|| parsed.first_number(overrides, key))
+        self.ask(key).1
+    }
+
+    /// Whether the key is a number other than 0, or `true`.
+    pub fn is_on(&self, key: &str) -> bool {
+        let (given, number) = self.ask(key);
+        let word = given.map(|given| given.text().trim_matches('"').to_lowercase());
+        number.is_some_and(|n| n != 0.0) || matches!(word.as_deref(), Some("true" | "t"))
+    }
+
+    fn ask(&self, key: &str) -> (Option<Span>, Option<f64>) {
+        let read = || {
+            let ((parsed, overrides), listed) = (self.deck.parts(), self.base.setting(key));
+            let given = listed.and_then(|setting| setting.given.clone());
+            let number = listed.and_then(|setting| setting.value.parse().ok());
+            (
+                given.or_else(|| parsed.given(overrides, key)),
+                number.or_else(|| parsed.first_number(overrides, key)),
+            )
+        };
+        self.asked
+            .borrow_mut()
+            .entry(key.into())
+            .or_insert_with(read)
+            .clone()
     }
 
     /// Values on our axes, in the deck's order and syntax.
@@ -92,6 +179,52 @@ impl<'a> Editor<'a> {
         given.or(keys.last()).copied()
     }
 
+    pub fn is_step_pinned(&self) -> bool {
+        self.step_key().is_none_or(|key| self.keeps(&[key]))
+    }
+
+    /// The step that a recipe asks for, where `now` has its scheme and cells.
+    pub fn step_of(&self, recipe: &Recipe, now: &Problem) -> f64 {
+        let own = self.base.setup().dt;
+        match recipe.step {
+            _ if self.keeps(self.dialect.step_keys()) => own,
+            Step::Own(factor) => {
+                let finer =
+                    now.setup().grid.smallest_cell() / self.base.setup().grid.smallest_cell();
+                own * factor * finer.min(1.0 / recipe.finer[0] as f64)
+            }
+            Step::Longest => longest_step(now),
+            Step::OverCell(ratio) => ratio * now.setup().grid.cell[0],
+        }
+    }
+
+    /// A recipe's cells and Galilean velocity.
+    pub fn grid_edits(&self, recipe: &Recipe) -> Option<Edits> {
+        let mut edits = Edits::new();
+        if recipe.finer != [1, 1] {
+            let mut cells = [1; 3];
+            for (index, axis) in self.base.axes.iter().enumerate() {
+                cells[index] = axis.cells.checked_mul(recipe.finer[index.min(1)])?;
+            }
+            edits.extend(self.dialect.cells(self, cells)?);
+        }
+        if let Some(velocity) = recipe.grid_velocity {
+            edits.extend(self.dialect.grid_velocity(self, velocity)?);
+        }
+        Some(edits)
+    }
+
+    pub fn smoothing_edits(&self, smoothing: Smoothing) -> Option<Edits> {
+        let (setup, mut edits) = (self.base.setup(), Edits::new());
+        if smoothing.shape != setup.shape {
+            edits.extend(self.dialect.shape(self, smoothing.shape)?);
+        }
+        if smoothing.passes != setup.filter.passes {
+            edits.extend(self.dialect.filter(self, smoothing.passes)?);
+        }
+        Some(edits)
+    }
+
     /// The recipe, with the deck's own shape and filter and its simulated time.
     pub fn prepare(&self, recipe: &Recipe) -> Option<Candidate> {
         let dialect = self.dialect;
@@ -99,29 +232,16 @@ impl<'a> Editor<'a> {
             Scheme::Own => Edits::new(),
             scheme => dialect.scheme(self, scheme)?,
         };
-        if recipe.finer != [1, 1] {
-            let mut cells = [1; 3];
-            for (index, axis) in self.base.axes.iter().enumerate() {
-                cells[index] = axis.cells * recipe.finer[index.min(1)];
-            }
-            edits.extend(dialect.cells(self, cells)?);
-        }
+        edits.extend(self.grid_edits(recipe)?);
         let mut problem = self.resolve(&mut edits)?;
-        let own = self.base.setup().dt;
-        let step = match recipe.step {
-            Step::Own(factor) => own * factor / recipe.finer[0] as f64,
-            Step::Longest => longest_step(&problem),
-            Step::OverCell(ratio) => ratio * problem.setup().grid.cell[0],
-        };
-        let is_pinned = self.step_key().is_none_or(|key| self.keeps(&[key]));
-        let factor = step / problem.setup().dt;
-        if !is_same(factor, 1.0) && !is_pinned {
+        let factor = self.step_of(recipe, &problem) / problem.setup().dt;
+        if !is_same(factor, 1.0) && !self.is_step_pinned() {
             edits.extend(dialect.step(self, &problem, factor)?);
             problem = self.resolve(&mut edits)?;
         }
-        let ratio = own / problem.setup().dt;
+        let ratio = self.base.setup().dt / problem.setup().dt;
         if !is_same(ratio, 1.0) {
-            if self.keeps(dialect.step_keys()) && !is_pinned {
+            if self.keeps(dialect.step_keys()) && !self.is_step_pinned() {
                 return None;
             }
             edits.extend(dialect.duration(self, &problem, ratio)?);
@@ -132,14 +252,7 @@ impl<'a> Editor<'a> {
 
     /// A prepared recipe with another shape and filter.
     pub fn smoothed(&self, plain: &Candidate, smoothing: Smoothing) -> Option<Candidate> {
-        let (setup, mut edits) = (self.base.setup(), plain.edits.clone());
-        if smoothing.shape != setup.shape {
-            edits.extend(self.dialect.shape(self, smoothing.shape)?);
-        }
-        if smoothing.passes != setup.filter.passes {
-            edits.extend(self.dialect.filter(self, smoothing.passes)?);
-        }
-        self.candidate(edits)
+        self.candidate([plain.edits.clone(), self.smoothing_edits(smoothing)?].concat())
     }
 
     /// Drops each edit that only spells out a default.
@@ -177,7 +290,12 @@ impl<'a> Editor<'a> {
     }
 
     fn candidate(&self, mut edits: Edits) -> Option<Candidate> {
-        let problem = self.resolve(&mut edits)?;
+        let mut problem = self.resolve(&mut edits)?;
+        let completion = self.dialect.completion(self, &problem);
+        if completion.iter().any(|needed| !edits.contains(needed)) {
+            edits.extend(completion);
+            problem = self.resolve(&mut edits)?;
+        }
         let value = |problem: &Problem, key| Some(problem.setting(key)?.value.clone());
         let is_kept = self.keep.iter().all(|key| {
             let old = value(self.base, key);
@@ -191,9 +309,20 @@ impl<'a> Editor<'a> {
             .then_some(Candidate { edits, problem })
     }
 
-    /// Reads the deck with the edits, less those that change nothing. `None` if one changes a kept
-    /// key, or if the reader refuses them.
-    fn resolve(&self, edits: &mut Edits) -> Option<Problem> {
+    /// Whether the edits leave the kept keys alone.
+    pub fn permits(&self, mut edits: Edits) -> bool {
+        self.keep.is_empty() || self.tidy(&mut edits)
+    }
+
+    /// Drops the edits that a later one replaces or that change nothing. False if one of the rest
+    /// changes a kept key.
+    fn tidy(&self, edits: &mut Edits) -> bool {
+        for (key, value) in std::mem::take(edits) {
+            match edits.iter_mut().find(|old| old.0 == key) {
+                Some(old) => old.1 = value,
+                None => edits.push((key, value)),
+            }
+        }
         edits.retain(|(key, value)| {
             let is_fixed = self.keeps(&[key]) || self.given(key).is_some();
             let is_unchanged = match self.base.setting(key) {
@@ -202,7 +331,13 @@ impl<'a> Editor<'a> {
             };
             !(is_fixed && is_unchanged)
         });
-        if edits.iter().any(|(key, _)| self.keeps(&[key])) {
+        !edits.iter().any(|(key, _)| self.keeps(&[key]))
+    }
+
+    /// Reads the deck with the edits, less those that change nothing. `None` if one changes a kept
+    /// key, or if the reader refuses them.
+    pub fn resolve(&self, edits: &mut Edits) -> Option<Problem> {
+        if !self.tidy(edits) {
             return None;
         }
         let (parsed, overrides) = self.deck.parts();

@@ -3,7 +3,7 @@
 use std::f64::consts::TAU;
 
 use ncikit_decks::Problem;
-use ncikit_setup::{Field, Setup, Solver};
+use ncikit_setup::{Deposit, Field, Psatd, Setup, Solver, sinc};
 
 use super::editor::{Editor, Edits, is_same};
 use super::judge::Growth;
@@ -11,30 +11,48 @@ use super::recipes::{places, proper_frequency};
 use crate::light::Laser;
 use crate::text::{joined, significant};
 
-/// The most that an option may take from a physical scale.
-const MOST_LOSS: f64 = 0.1;
-
-/// The share that the new deck leaves of each physical scale, over the share that the old leaves.
-///
-/// The scales are k = 1/skin depth along each axis, and the laser. With a moving window the plasma
-/// wave travels with the window, so that along the drift the boost stretches it by γ(1 + β).
-fn shares(base: &Problem, new: &Problem) -> Vec<(String, f64)> {
-    let frequencies = places(base).map(|place| proper_frequency(&place.setup));
+/// The physical scales, each with its axis and wavenumber: 1/skin depth along each axis, and the
+/// laser. With a moving window the plasma wave travels with the window, so that along the drift the
+/// boost stretches it by γ(1 + β).
+fn scales(problem: &Problem) -> impl Iterator<Item = (usize, f64)> {
+    let frequencies = places(problem).map(|place| proper_frequency(&place.setup));
     let skin = frequencies.fold(0.0, f64::max);
-    let gamma = base.gamma();
-    let stretch = match base.window {
+    let gamma = problem.gamma();
+    let stretch = match problem.window {
         Some(_) => gamma + (gamma * gamma - 1.0).sqrt(),
         None => 1.0,
     };
-    let ratio = |axis, k| share(new.setup(), axis, k) / share(base.setup(), axis, k);
-    let axes = base.axes.iter().enumerate().map(|(index, axis)| {
-        let k = if index == 0 { skin / stretch } else { skin };
-        let name = format!("the skin depth's scale along {}", axis.name);
-        (name, ratio(index, k))
-    });
-    let laser = base.laser_wavelength.map(|length| ratio(0, TAU / length));
-    let laser = laser.map(|share| ("the laser's wavelength".to_owned(), share));
-    axes.chain(laser).collect()
+    let axes = (0..problem.axes.len())
+        .map(move |axis| (axis, if axis == 0 { skin / stretch } else { skin }));
+    axes.chain(problem.laser_wavelength.map(|length| (0, TAU / length)))
+}
+
+/// The share that the new deck leaves of each scale, over the share that the old leaves.
+fn shares(base: &Problem, new: &Problem, share: fn(&Setup, usize, f64) -> f64) -> Vec<f64> {
+    let ratio =
+        |((axis, old), (_, k))| share(new.setup(), axis, k) / share(base.setup(), axis, old);
+    scales(base).zip(scales(new)).map(ratio).collect()
+}
+
+/// The losses that are worth a word. Empty if there is none.
+fn losses(base: &Problem, shares: Vec<f64>) -> String {
+    let name = |index: usize| match base.axes.get(index) {
+        Some(axis) => format!("the skin depth's scale along {}", axis.name),
+        None => "the laser's wavelength".into(),
+    };
+    let losses = shares
+        .into_iter()
+        .enumerate()
+        .filter(|(_, share)| *share < 0.999);
+    let losses =
+        losses.map(|(index, share)| format!("{:.1}% at {}", 100.0 * (1.0 - share), name(index)));
+    joined(losses, ", ")
+}
+
+/// What the particles' shape leaves of a wave, in the deposit and again in the gather.
+fn through_shape(setup: &Setup, axis: usize, wavenumber: f64) -> f64 {
+    let phase = (wavenumber * setup.grid.cell[axis]).min(0.45 * TAU) / 2.0;
+    sinc(phase).powi(2 * setup.shape as i32 + 2)
 }
 
 /// What the filter, the corrector and time averaging leave of a light wave along an axis.
@@ -44,21 +62,32 @@ fn share(setup: &Setup, axis: usize, wavenumber: f64) -> f64 {
     let corrector = setup.corrector_response(Field::Electric, 1, k[0]).min(1.0);
     let phase = wavenumber * (1.0 + setup.grid.velocity[axis].abs()) * setup.dt / 2.0;
     let averaging = match &setup.solver {
-        Solver::Psatd(psatd) if psatd.averaging && phase > 0.0 => (phase.sin() / phase).abs(),
+        Solver::Psatd(psatd) if psatd.averaging && psatd.jrhom.is_some() => sinc(2.0 * phase).abs(),
+        Solver::Psatd(psatd) if psatd.averaging => sinc(phase).abs(),
         _ => 1.0,
     };
     (setup.filter.response(&setup.grid, k) * corrector * averaging).max(f64::MIN_POSITIVE)
 }
 
-pub(super) fn spares_the_physics(base: &Problem, new: &Problem) -> bool {
-    let shares = shares(base, new);
-    shares.iter().all(|(_, share)| *share >= 1.0 - MOST_LOSS)
+pub(super) fn spares_the_physics(base: &Problem, new: &Problem, loss: f64) -> bool {
+    let shares = shares(base, new, share);
+    shares.into_iter().all(|share| share >= 1.0 - loss - 1e-9)
 }
 
 /// The parts of a scheme, in words.
-fn parts(problem: &Problem) -> [String; 8] {
+fn parts(problem: &Problem) -> [String; 11] {
     let setup = problem.setup();
     let solver = match &setup.solver {
+        Solver::Psatd(Psatd {
+            jrhom: Some(jrhom),
+            averaging,
+            ..
+        }) => {
+            format!(
+                "{}PSATD with JRhom {jrhom}",
+                if *averaging { "time-averaged " } else { "" }
+            )
+        }
         Solver::Psatd(psatd) if psatd.averaging => "time-averaged Galilean PSATD".into(),
         Solver::Psatd(psatd) if psatd.comoving != [0.0; 3] => "comoving PSATD".into(),
         Solver::Psatd(_) if setup.grid.is_galilean() => "Galilean PSATD".into(),
@@ -82,10 +111,23 @@ fn parts(problem: &Problem) -> [String; 8] {
         solver,
         grid.into(),
         gather,
+        match setup.deposit {
+            Deposit::Direct => "direct deposit".into(),
+            other => format!(
+                "{}{} deposit",
+                other.name()[..1].to_uppercase(),
+                &other.name()[1..]
+            ),
+        },
+        format!(
+            "{}divergence cleaning",
+            if setup.cleaning { "" } else { "no " }
+        ),
         format!("{corrector} corrector"),
         format!("shape {}", setup.shape),
         format!("{} filter passes", each(&setup.filter.passes)),
         format!("{} cells", each(&setup.grid.cells)),
+        format!("boost to γ = {}", significant(problem.gamma(), 4)),
         match setup.grid.is_galilean() {
             true => format!("grid at {} c", significant(setup.grid.velocity[0], 7)),
             false => String::new(),
@@ -136,19 +178,28 @@ pub(super) fn of(editor: &Editor, new: &Problem, edits: &Edits) -> Vec<String> {
             significant(new, 2)
         ));
     }
-    let losses = shares(base, new)
-        .into_iter()
-        .filter(|(_, share)| *share < 0.999);
-    let losses = losses.map(|(scale, share)| format!("{:.1}% at {scale}", 100.0 * (1.0 - share)));
-    let losses = joined(losses, ", ");
-    if !losses.is_empty() {
+    let filtered = losses(base, shares(base, new, share));
+    if !filtered.is_empty() {
         effects.push(format!(
-            "The plasma's response is filtered by a further {losses}."
+            "The plasma's response is filtered by a further {filtered}."
         ));
     }
     if after.shape > before.shape {
         let width = after.shape + 1;
-        effects.push(format!("The particles become {width} cells wide."));
+        effects.push(match losses(base, shares(base, new, through_shape)) {
+            losses if losses.is_empty() => format!("The particles become {width} cells wide."),
+            losses => format!(
+                "The particles become {width} cells wide, which weakens the response by {losses}."
+            ),
+        });
+    }
+    let conserves = |setup: &Setup| {
+        let is_corrected = |psatd: &Psatd| psatd.current_correction;
+        setup.deposit.conserves_charge()
+            || matches!(&setup.solver, Solver::Psatd(p) if is_corrected(p))
+    };
+    if conserves(before) && !conserves(after) {
+        effects.push("The current no longer conserves charge exactly.".into());
     }
     if after.grid.is_galilean() && !before.grid.is_galilean() {
         effects.push("The grid moves with the plasma, and so do the output's coordinates.".into());

@@ -1,11 +1,14 @@
-//! The growth in an edited deck, by the same assessment as `check`.
+//! The growth in an edited deck: by the same assessment as `check`, or roughly and far faster.
 
-use ncikit_decks::Problem;
+use ncikit_decks::{Place, Problem};
+use ncikit_setup::{Setup, Wavenumber};
+use ncikit_theory::{Glance, Other, Peaks};
 
-use crate::Result;
+use super::recipes::places_mut;
 use crate::check::{Assessment, Basis, Options, full_crossing};
+use crate::{Model, ModelOptions, Result};
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Debug)]
 pub(super) struct Growth {
     pub per_step: f64,
     pub efolds: f64,
@@ -23,6 +26,8 @@ pub(super) struct Growth {
     pub is_endless: bool,
     /// A root may have been missed.
     pub is_unresolved: bool,
+    /// Where the fastest mode, the strongest bands and any other growth lie.
+    pub wavenumbers: Vec<Wavenumber>,
 }
 
 impl Growth {
@@ -30,12 +35,16 @@ impl Growth {
         let options = Options::default();
         let run = Assessment::of_run(problem, &options)?;
         let worst = Assessment::worst(&run);
-        let other = Assessment::other(&run);
+        let others = Assessment::other(&run);
         let other = |is_limit: bool| {
-            let kind = other.iter().filter(|o| o.kind.is_step_limit() == is_limit);
+            let kind = others.iter().filter(|o| o.kind.is_step_limit() == is_limit);
             kind.map(|other| other.efolds).fold(0.0, f64::max)
         };
         let per_step = worst.mode().growth_per_step;
+        let peaks = [worst.mode()].into_iter().chain(worst.bands());
+        let peaks = peaks.filter_map(|peak| peak.k);
+        let peaks = peaks.chain(others.iter().map(|other| other.k.clone()));
+        let padded = |k: Vec<f64>| std::array::from_fn(|axis| k.get(axis).copied().unwrap_or(0.0));
         Ok(Self {
             per_step,
             efolds: worst.efolds(),
@@ -46,45 +55,158 @@ impl Growth {
             whole_run: per_step * problem.steps.unwrap_or(0) as f64,
             is_endless: worst.exposure.basis == Basis::StandIn && per_step > 0.0,
             is_unresolved: run.iter().any(|place| place.unresolved > 0),
+            wavenumbers: peaks.map(padded).collect(),
         })
     }
 
-    /// The NCI's e-foldings in the run or in the full crossing, whichever has more.
-    pub fn nci(&self) -> f64 {
-        self.efolds.max(self.crossing.unwrap_or(0.0))
-    }
-
-    /// What must stay under the goal: all growth that is not physical.
+    /// What must stay under the goal: all growth that is not physical, in the run and in the full
+    /// crossing.
     pub fn worst(&self) -> f64 {
-        self.nci().max(self.step_limit)
+        let crossing = self.crossing.unwrap_or(0.0);
+        self.efolds.max(crossing).max(self.step_limit)
     }
 }
 
-/// The most e-foldings of NCI with γv, the density and the step each 1% off. Four of the eight
-/// corners are taken, so that each pair of errors meets with every pair of signs.
-pub(super) fn perturbed(problem: &Problem) -> f64 {
-    const CORNERS: [[f64; 3]; 4] = [
-        [1.01, 1.01, 1.01],
-        [1.01, 0.99, 0.99],
-        [0.99, 1.01, 0.99],
-        [0.99, 0.99, 1.01],
-    ];
-    let at = |[momentum, density, step]: [f64; 3]| {
+/// How closely a rough judgement looks.
+#[derive(Clone, Copy)]
+pub(super) enum Look<'a> {
+    /// The peaks of the paper's cubic.
+    Cubic,
+    /// A lower bound from the exact relation, which stops once it has found `enough` e-foldings.
+    Glance {
+        hints: &'a [Wavenumber],
+        enough: f64,
+    },
+    /// The whole search of the exact relation.
+    Search,
+}
+
+/// Rough e-foldings, the most of any place in the run or in the full crossing.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Rough {
+    pub nci: f64,
+    pub step_limit: f64,
+}
+
+impl Rough {
+    /// `None` if the model does not hold for this scheme.
+    pub fn of(problem: &Problem, look: Look) -> Option<Self> {
+        let mut rough = Self::default();
+        for (place, exposure) in exposures(problem) {
+            let peaks = look.at(&place.setup, problem.is_periodic(place), exposure)?;
+            let nci = peaks.nci.first().map_or(0.0, |p| p.root.growth_per_step);
+            rough.nci = rough.nci.max(nci * exposure);
+            let steps = problem
+                .steps
+                .map_or(exposure, |n| n as f64 * place.substeps as f64);
+            for (_, peak) in peaks.other.iter().filter(|o| o.0 != Other::Physical) {
+                rough.step_limit = rough.step_limit.max(peak.root.growth_per_step * steps);
+            }
+            if matches!(look, Look::Glance { enough, .. } if rough.nci >= enough) {
+                break;
+            }
+        }
+        Some(rough)
+    }
+
+    pub fn worst(self) -> f64 {
+        self.nci.max(self.step_limit)
+    }
+}
+
+impl Look<'_> {
+    fn at(self, setup: &Setup, in_box: bool, exposure: f64) -> Option<Peaks> {
+        // A wavenumber costs as the square of the aliases, and the far ones are weak.
+        let (model, aliases) = match self {
+            Self::Cubic => (Model::Cubic, 1),
+            Self::Glance { .. } => (Model::Exact, 2),
+            Self::Search => (Model::Exact, 4),
+        };
+        let aliases = Some(aliases);
+        let options = ModelOptions {
+            model,
+            aliases,
+            ..ModelOptions::default()
+        };
+        let relation = options.relation(setup).ok()?;
+        Some(match self {
+            Self::Glance { hints, enough } => relation.glance(Glance {
+                hints,
+                in_box,
+                enough: enough / exposure,
+            }),
+            _ if in_box => relation.box_peaks(),
+            _ => relation.peaks(),
+        })
+    }
+}
+
+/// Each distinct plasma, and the most of its own steps for which it grows.
+fn exposures(problem: &Problem) -> Vec<(&Place, f64)> {
+    let run = problem.places.iter().map(|place| (place, problem.steps));
+    let beyond = problem.crossing.iter();
+    let beyond = beyond.flat_map(|full| full.places.iter().map(|place| (place, Some(full.steps))));
+    let mut found: Vec<(&Place, f64)> = Vec::new();
+    for (place, steps) in run.chain(beyond) {
+        let run = steps.map(|steps| steps as f64 * place.substeps as f64);
+        let exposure = run.into_iter().chain(problem.transit_steps(place));
+        let exposure = exposure
+            .reduce(f64::min)
+            .unwrap_or(place.setup.steps as f64);
+        let is_same = |other: &Place| {
+            other.level == place.level && other.setup.species == place.setup.species
+        };
+        match found.iter_mut().find(|(other, _)| is_same(other)) {
+            Some((_, longest)) => *longest = longest.max(exposure),
+            None => found.push((place, exposure)),
+        }
+    }
+    found
+}
+
+/// The deck with γv, the density and the step each 1% off, in every direction. The step is not
+/// taken past the vacuum limit.
+fn corners(problem: &Problem) -> impl Iterator<Item = Problem> {
+    (0..8).map(|corner: usize| {
+        let [momentum, density, step] =
+            [1, 2, 4].map(|bit| [1.01, 0.99][usize::from(corner & bit > 0)]);
         let mut problem = problem.clone();
-        let beyond = problem
-            .crossing
-            .iter_mut()
-            .flat_map(|full| &mut full.places);
-        for place in problem.places.iter_mut().chain(beyond) {
-            let setup = &mut place.setup;
-            let limit = setup.vacuum_limit().unwrap_or(f64::INFINITY);
-            setup.dt = (setup.dt * step).min(limit);
+        for Place { setup, .. } in places_mut(&mut problem) {
+            let own = setup.dt;
+            setup.dt *= step;
+            if setup.exceeds_vacuum_limit() {
+                setup.dt = setup.vacuum_limit().unwrap_or(own);
+            }
             for species in &mut setup.species {
                 species.u = species.u.map(|u| u * momentum);
                 species.density *= density;
             }
         }
-        Growth::of(&problem).map_or(f64::INFINITY, |growth| growth.nci())
+        problem
+    })
+}
+
+/// Whether a glance finds that errors of 1% take the NCI to the goal.
+pub(super) fn looks_fragile(problem: &Problem, hints: &[Wavenumber], enough: f64) -> bool {
+    let look = Look::Glance { hints, enough };
+    corners(problem).any(|corner| Rough::of(&corner, look).is_none_or(|rough| rough.nci >= enough))
+}
+
+/// The most e-foldings of NCI with errors of 1%. A glance ranks the corners, and the worst two are
+/// searched in full. In a small periodic box all are: there a thin band may land on a mode.
+pub(super) fn perturbed(problem: &Problem, hints: &[Wavenumber]) -> f64 {
+    const SMALL_BOX: f64 = 40_000.0;
+    let nci = |corner: &Problem, look| Rough::of(corner, look).map_or(f64::INFINITY, |r| r.nci);
+    let glance = Look::Glance {
+        hints,
+        enough: f64::INFINITY,
     };
-    CORNERS.map(at).into_iter().fold(0.0, f64::max)
+    let mut ranked: Vec<_> = corners(problem).map(|c| (nci(&c, glance), c)).collect();
+    ranked.sort_by(|a, b| b.0.total_cmp(&a.0));
+    let cells: f64 = problem.axes.iter().map(|axis| axis.cells as f64).product();
+    let is_small = cells <= SMALL_BOX && problem.places.iter().all(|p| problem.is_periodic(p));
+    let searched = ranked.iter().take(if is_small { 8 } else { 2 });
+    searched
+        .map(|(_, corner)| nci(corner, Look::Search))
+        .fold(0.0, f64::max)
 }

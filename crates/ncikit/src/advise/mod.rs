@@ -2,6 +2,7 @@
 
 mod cost;
 mod dialect;
+mod draft;
 mod editor;
 mod effects;
 mod entity;
@@ -35,6 +36,9 @@ pub struct Options {
     pub efolds: f64,
     /// The deck's own keys that no option may change.
     pub keep: Vec<String>,
+    /// The most that an option may filter from the laser's or the skin depth's scale, as a share of
+    /// what the deck leaves of it. The default is 0.1.
+    pub loss: f64,
 }
 
 impl Default for Options {
@@ -42,6 +46,7 @@ impl Default for Options {
         Self {
             efolds: Verdict::MARGINAL_EFOLDS,
             keep: Vec::new(),
+            loss: 0.1,
         }
     }
 }
@@ -104,6 +109,12 @@ pub fn advise(deck: &Deck, options: &Options, progress: Progress) -> Result<Advi
             significant(goal, 6)
         )));
     }
+    if !(0.0..=1.0).contains(&options.loss) {
+        return Err(Error::invalid(format_args!(
+            "the loss must be a share from 0 to 1, not {}",
+            significant(options.loss, 6)
+        )));
+    }
     let base = deck.problem()?;
     let editor = Editor::new(deck, &base, &options.keep)?;
     let growth = Growth::of(&base)?;
@@ -115,14 +126,18 @@ pub fn advise(deck: &Deck, options: &Options, progress: Progress) -> Result<Advi
     }
     let needs_change = growth.worst() >= goal;
     let found = match needs_change {
-        true => Search::new(&editor, goal, progress).run(growth.worst()),
+        true => {
+            let boosts = editor.boosts();
+            let boosted: Vec<_> = boosts.iter().map(|one| editor.derived(one)).collect();
+            Search::new(&editor, options, progress).run(&growth, &boosted)
+        }
         false => Vec::new(),
     };
     let reached = !needs_change || found.first().is_some_and(|one| one.growth.worst() < goal);
     let cures = found.into_iter().map(|one| {
         let candidate = editor.without_defaults(one.candidate);
         let (new, growth) = (&candidate.problem, one.growth);
-        let perturbed = reached.then(|| judge::perturbed(new));
+        let perturbed = one.perturbed;
         let mut side_effects = effects::of(&editor, new, &candidate.edits);
         side_effects.extend(effects::doubts(&growth, perturbed, goal));
         Cure {
@@ -130,7 +145,7 @@ pub fn advise(deck: &Deck, options: &Options, progress: Progress) -> Result<Advi
             growth_per_step: growth.per_step,
             efolds: growth.efolds,
             efolds_full_crossing: growth.crossing,
-            cost: cost::of(&editor, new) / cost::of(&editor, &base),
+            cost: one.cost,
             robust: perturbed.is_some_and(|efolds| efolds < goal),
             side_effects,
             lines: editor.lines(&candidate.edits),

@@ -1,5 +1,6 @@
 //! The schemes, steps and cells that are tried, in no code's terms.
 
+use std::collections::HashMap;
 use std::f64::consts::FRAC_1_SQRT_2;
 
 use ncikit_decks::{Place, Problem};
@@ -18,7 +19,6 @@ pub(super) enum Scheme {
     /// PSATD with the direct deposit, on a collocated or a hybrid grid.
     Spectral { motion: Motion, hybrid: bool },
     /// A cure that one code alone has, under a name that its own module knows.
-    #[allow(dead_code)]
     Named(&'static str),
 }
 
@@ -47,6 +47,8 @@ pub(super) struct Recipe {
     pub step: Step,
     /// The factor on the number of cells along the drift, and across it.
     pub finer: [usize; 2],
+    /// In place of the velocity that the scheme gives its Galilean grid.
+    pub grid_velocity: Option<f64>,
 }
 
 impl Recipe {
@@ -56,6 +58,7 @@ impl Recipe {
             scheme,
             step,
             finer: [1, 1],
+            grid_velocity: None,
         }
     }
 }
@@ -67,8 +70,43 @@ pub(super) struct Smoothing {
     pub passes: [usize; 3],
 }
 
-/// Tried on the most promising recipes if the deck's own cells give too few options.
-pub(super) const FINER: [[usize; 2]; 3] = [[2, 1], [2, 2], [4, 4]];
+impl Smoothing {
+    /// Whether it smooths at least as much as `other`, in every way.
+    pub fn covers(self, other: Self) -> bool {
+        self.shape >= other.shape && (0..3).all(|axis| self.passes[axis] >= other.passes[axis])
+    }
+}
+
+/// The deck's finite differences with the fields averaged to the nodes, and with the corrector too.
+pub(super) const CENTERED: Scheme = Scheme::Named("centered");
+pub(super) const CENTERED_CORRECTED: Scheme = Scheme::Named("centered, corrected");
+/// The deck's PSATD, on its own grid, made Galilean, and made time-averaged too.
+pub(super) const OWN_GALILEAN: Scheme = Scheme::Named("own, Galilean");
+pub(super) const OWN_AVERAGED: Scheme = Scheme::Named("own, averaged");
+/// PSATD on a fixed grid: staggered with Esirkepov's deposit, and collocated with Vay's.
+pub(super) const SPECTRAL_ESIRKEPOV: Scheme = Scheme::Named("PSATD, Esirkepov");
+pub(super) const SPECTRAL_VAY: Scheme = Scheme::Named("PSATD, Vay");
+/// Collocated PSATD with J and ρ linear over two subintervals, and divergence cleaning.
+pub(super) const JRHOM: Scheme = Scheme::Named("JRhom");
+
+/// The named schemes that WarpX and the native file share.
+pub(super) fn further() -> Vec<Recipe> {
+    const SAME: Step = Step::Own(1.0);
+    const MAGIC: Step = Step::OverCell(0.5);
+    let all: [(Scheme, &[Step]); 7] = [
+        (CENTERED, &[MAGIC, Step::Longest]),
+        (CENTERED_CORRECTED, &[Step::Longest, SAME]),
+        (OWN_GALILEAN, &[SAME]),
+        (OWN_AVERAGED, &[SAME]),
+        (SPECTRAL_ESIRKEPOV, &[MAGIC]),
+        (SPECTRAL_VAY, &[Step::Longest]),
+        (JRHOM, &[Step::Longest]),
+    ];
+    let each = |(scheme, steps): (Scheme, &'static [Step])| {
+        steps.iter().map(move |&step| Recipe::new(scheme, step))
+    };
+    all.into_iter().flat_map(each).collect()
+}
 
 /// The recipes that are not one code's own.
 ///
@@ -90,8 +128,11 @@ pub(super) fn usual(base: &Problem) -> Vec<Recipe> {
     let magic = |ckc| Step::OverCell(if ckc { FRAC_1_SQRT_2 } else { 0.65 });
     add(Scheme::Own, &[SAME, Step::Longest, Step::Own(0.5)]);
     for ckc in [is_ckc, !is_ckc] {
-        add(differences(ckc, true, false), &[magic(ckc)]);
-        add(differences(ckc, false, false), &[Step::OverCell(0.5)]);
+        add(differences(ckc, true, false), &[magic(ckc), Step::Longest]);
+        add(
+            differences(ckc, false, false),
+            &[Step::OverCell(0.5), Step::Longest],
+        );
         add(differences(ckc, true, true), &[Step::Longest, magic(ckc)]);
     }
     if !solver.is_spectral() {
@@ -111,6 +152,14 @@ pub(super) fn places(problem: &Problem) -> impl Iterator<Item = &Place> {
     problem.places.iter().chain(beyond)
 }
 
+pub(super) fn places_mut(problem: &mut Problem) -> impl Iterator<Item = &mut Place> {
+    let beyond = problem
+        .crossing
+        .iter_mut()
+        .flat_map(|full| &mut full.places);
+    problem.places.iter_mut().chain(beyond)
+}
+
 /// ωp/√γ: the frequency of the plasma's oscillations across the drift, and 1 over the skin depth.
 pub(super) fn proper_frequency(setup: &Setup) -> f64 {
     let squared = |species: &Species| species.plasma_frequency_squared() / species.gamma();
@@ -127,9 +176,12 @@ pub(super) fn main_species(setup: &Setup) -> Option<&Species> {
 /// 0.98 of the solver's limit as the plasma lowers it. For PSATD, which has none in vacuum, the
 /// smallest cell or one radian of the plasma's oscillation. It is for the coarsest level.
 pub(super) fn longest_step(problem: &Problem) -> f64 {
+    // Finding a limit can take long, and the places of one level share theirs.
+    let mut limits = HashMap::new();
     let step = |place: &Place| {
         let (setup, frequency) = (&place.setup, proper_frequency(&place.setup));
-        let own = match setup.vacuum_limit() {
+        let limit = || setup.solver.is_leapfrog().then(|| setup.courant_step());
+        let own = match *limits.entry(place.level).or_insert_with(limit) {
             Some(limit) => 0.98 / limit.recip().hypot(frequency / 2.0),
             None => setup.grid.smallest_cell().min(frequency.recip()),
         };

@@ -1,190 +1,307 @@
-//! The search: for each recipe, the least smoothing that reaches the goal.
+//! The search: drafts are taken up cheapest first, until three schemes have reached the goal.
 //!
-//! More smoothing nearly always means less growth. So each recipe is first judged with all the
-//! smoothing that it may have, and only one that passes is bisected, by shape and then by filter.
+//! A draft first stands at the cost of the deck's own smoothing. When its turn comes, glances find
+//! the least smoothing that may do, and it goes back in at that cost. When its turn comes again, the
+//! deck is read with its edits and judged as `check` does. So only a few drafts are ever judged.
 
-use super::editor::{Candidate, Editor, is_same_run};
-use super::judge::Growth;
-use super::recipes::{FINER, Recipe, Scheme, Smoothing};
-use super::{cost, effects};
+use std::collections::HashMap;
+
+use ncikit_setup::Wavenumber;
+
+use super::draft::{self, Draft};
+use super::editor::{Candidate, Editor, is_same, is_same_run};
+use super::judge::{self, Growth, Look, Rough};
+use super::recipes::{Recipe, Scheme, Smoothing};
+use super::{Options, cost, effects};
 use crate::Progress;
 
-/// The options that are sought. With fewer, finer cells are tried.
+/// The options that are sought.
 const OPTIONS: usize = 3;
-/// Past this many judged decks, the recipes that are left get no bisection.
-const BUDGET: usize = 45;
-const PASSES: [usize; 5] = [0, 1, 2, 4, 8];
+/// The most decks that are judged in full, and the most glances.
+const JUDGED: usize = 16;
+const GLANCES: usize = 900;
+/// The wavenumbers of earlier peaks that each glance tries.
+const HINTS: usize = 24;
+/// A guessed step is dropped where the cubic gives this many times the goal.
+const CUBIC_MARGIN: f64 = 3.0;
+/// A new step must save this much to be worth its edits.
+const NEW_STEP: f64 = 1.05;
+/// More smoothing may cost this much, if it makes an option survive errors of 1%.
+const ROBUSTNESS: f64 = 1.3;
 
-#[derive(Clone)]
+/// A judged deck.
 pub(super) struct Trial {
     pub candidate: Candidate,
     pub growth: Growth,
-    recipe: Recipe,
-    cost: f64,
+    /// Over that of the deck as it is.
+    pub cost: f64,
+    /// The e-foldings with errors of 1%, if it reaches the goal.
+    pub perturbed: Option<f64>,
+}
+
+/// A scheme, and whether the boost is new. Each gives one option at most.
+type Family = (Scheme, bool);
+
+struct Entry<'a> {
+    draft: Draft<'a>,
+    /// No option from this draft ranks lower.
+    rank: f64,
+    /// The smoothings that are still open, once they have been listed.
+    open: Option<Vec<(Smoothing, f64)>>,
+    /// The cheapest at which a glance finds nothing wrong.
+    promising: Option<Smoothing>,
 }
 
 pub(super) struct Search<'a> {
     editor: &'a Editor<'a>,
-    goal: f64,
+    options: &'a Options,
     progress: Progress<'a>,
-    trials: Vec<Trial>,
+    hints: Vec<Wavenumber>,
+    glances: usize,
+    judged: usize,
+    cures: Vec<(Family, Trial)>,
+    /// The drafts that fall short, with their most smoothing and its rough e-foldings.
+    misses: Vec<(Draft<'a>, Smoothing, f64)>,
+}
+
+impl Draft<'_> {
+    fn family(&self) -> Family {
+        (self.recipe.scheme, self.editor.is_derived())
+    }
+
+    fn rank(&self, cost: f64) -> f64 {
+        let is_own = is_same(self.problem.dt, self.editor.base.dt);
+        cost * if is_own { 1.0 } else { NEW_STEP }
+    }
 }
 
 impl<'a> Search<'a> {
-    pub fn new(editor: &'a Editor<'a>, goal: f64, progress: Progress<'a>) -> Self {
+    pub fn new(editor: &'a Editor<'a>, options: &'a Options, progress: Progress<'a>) -> Self {
         Self {
             editor,
-            goal,
+            options,
             progress,
-            trials: Vec::new(),
+            hints: Vec::new(),
+            glances: 0,
+            judged: 0,
+            cures: Vec::new(),
+            misses: Vec::new(),
         }
     }
 
-    /// The options, best first. `present` is the deck's own e-foldings.
-    pub fn run(mut self, present: f64) -> Vec<Trial> {
-        self.explore(self.editor.dialect.recipes(self.editor));
-        if self.cures().len() < OPTIONS {
-            let cured: Vec<Scheme> = self.cures().iter().map(|one| one.recipe.scheme).collect();
-            let near = self.nearest().into_iter().map(|one| one.recipe);
-            let near = near.filter(|recipe| !cured.contains(&recipe.scheme));
-            let finer = near.take(OPTIONS);
-            let finer = finer.flat_map(|recipe| FINER.map(|finer| Recipe { finer, ..recipe }));
-            self.explore(finer.collect());
+    /// The options, best first. `boosted` edit the deck at other boosts.
+    pub fn run(mut self, present: &Growth, boosted: &'a [Editor<'a>]) -> Vec<Trial> {
+        self.remember(present);
+        let recipes = self.editor.dialect.recipes(self.editor);
+        let at_other_boosts = |schemes: &[Scheme]| -> Vec<Draft<'a>> {
+            let chosen = recipes.iter().filter(|one| schemes.contains(&one.scheme));
+            let chosen: Vec<Recipe> = chosen.copied().collect();
+            boosted
+                .iter()
+                .flat_map(|editor| draft::all(editor, &chosen))
+                .collect()
+        };
+        let mut drafts = draft::all(self.editor, &recipes);
+        drafts.extend(at_other_boosts(&[Scheme::Own]));
+        self.explore(drafts);
+        if self.cures.len() < OPTIONS {
+            let near = self
+                .nearest()
+                .into_iter()
+                .map(|(draft, _)| draft.recipe.scheme);
+            let near = near.filter(|&scheme| scheme != Scheme::Own);
+            let drafts = at_other_boosts(&near.take(OPTIONS).collect::<Vec<_>>());
+            self.explore(drafts);
         }
-        let mut best = self.cures();
+
+        let mut best: Vec<Trial> = self.cures.drain(..).map(|(_, trial)| trial).collect();
+        best.sort_by(|a, b| a.cost.total_cmp(&b.cost));
         if best.is_empty() {
-            best = self.nearest();
-            best.retain(|one| one.growth.worst() < present);
+            let near = self.nearest().into_iter();
+            let near = near.filter_map(|(draft, smoothing)| self.judge(draft, smoothing));
+            best = near.take(OPTIONS + 1).collect();
+            best.retain(|one| one.growth.worst() < present.worst());
+            best.sort_by(|a, b| a.growth.worst().total_cmp(&b.growth.worst()));
+            best.dedup_by(|a, b| is_same_run(&a.candidate.problem, &b.candidate.problem));
+            // The cubic, or a glance with few aliases, can miss the goal where `check` does not.
+            let reaches = |one: &Trial| one.growth.worst() < self.options.efolds;
+            if best.first().is_some_and(reaches) {
+                best.retain(reaches);
+                best.sort_by(|a, b| a.cost.total_cmp(&b.cost));
+                best.iter_mut().for_each(perturb);
+            }
+            best.truncate(OPTIONS);
         }
-        best.into_iter().take(OPTIONS).cloned().collect()
+        best
     }
 
-    /// The cheapest trial of each scheme that reaches the goal, the cheapest first.
-    fn cures(&self) -> Vec<&Trial> {
-        let mut cures: Vec<&Trial> = self
-            .trials
-            .iter()
-            .filter(|one| self.cures_it(one))
-            .collect();
-        cures.sort_by(|a, b| a.cost.total_cmp(&b.cost));
-        first_of_each_scheme(cures)
+    /// The draft of each uncured family with the least growth, the least first.
+    fn nearest(&self) -> Vec<(&Draft<'a>, Smoothing)> {
+        let mut misses: Vec<_> = self.misses.iter().collect();
+        misses.sort_by(|a, b| a.2.total_cmp(&b.2));
+        let mut seen: Vec<Family> = self.cures.iter().map(|cure| cure.0).collect();
+        misses.retain(|(draft, ..)| {
+            let is_new = !seen.contains(&draft.family());
+            seen.push(draft.family());
+            is_new
+        });
+        misses.into_iter().map(|miss| (&miss.0, miss.1)).collect()
     }
 
-    /// The trial of each scheme with the least growth, the least first.
-    fn nearest(&self) -> Vec<&Trial> {
-        let mut all: Vec<&Trial> = self.trials.iter().collect();
-        all.sort_by(|a, b| a.growth.worst().total_cmp(&b.growth.worst()));
-        first_of_each_scheme(all)
-    }
-
-    fn cures_it(&self, trial: &Trial) -> bool {
-        trial.growth.worst() < self.goal
-    }
-
-    fn explore(&mut self, recipes: Vec<Recipe>) {
-        let editor = self.editor;
-        let prepare = |recipe: Recipe| {
-            let plain = editor.prepare(&recipe)?;
-            Some((cost::of(editor, &plain.problem), recipe, plain))
+    fn explore(&mut self, drafts: Vec<Draft<'a>>) {
+        let entry = |draft: Draft<'a>| Entry {
+            rank: draft.rank(cost::of(draft.editor, &draft.problem)),
+            draft,
+            open: None,
+            promising: None,
         };
-        let mut prepared: Vec<_> = recipes.into_iter().filter_map(prepare).collect();
-        prepared.sort_by(|a, b| a.0.total_cmp(&b.0));
-        for (index, (least, recipe, plain)) in prepared.iter().enumerate() {
-            (self.progress)(index as u64, prepared.len() as u64);
-            let cures = self.cures();
-            let rival = cures.iter().find(|one| one.recipe.scheme == recipe.scheme);
-            let rival = rival.or(cures.get(OPTIONS - 1));
-            if rival.is_none_or(|rival| rival.cost > *least) {
-                self.smooth(*recipe, plain);
+        let mut queue: Vec<Entry> = drafts.into_iter().map(entry).collect();
+        while self.cures.len() < OPTIONS && self.judged < JUDGED {
+            (self.progress)(self.cures.len() as u64, OPTIONS as u64);
+            let cheapest =
+                (0..queue.len()).min_by(|&a, &b| queue[a].rank.total_cmp(&queue[b].rank));
+            let Some(entry) = cheapest.map(|index| queue.remove(index)) else {
+                break;
+            };
+            if self.cures.iter().any(|cure| cure.0 == entry.draft.family()) {
+                continue;
+            }
+            let again = match entry.promising {
+                Some(smoothing) => self.confirm(entry, smoothing),
+                None if self.glances < GLANCES => self.screen(entry),
+                None => None,
+            };
+            // Of equal ranks, the one that is further along goes first.
+            queue.splice(0..0, again);
+        }
+    }
+
+    /// Finds the cheapest smoothing that a glance lets pass. More smoothing nearly always means less
+    /// growth, so the most is tried first, and the filters of each shape are bisected.
+    fn screen(&mut self, mut entry: Entry<'a>) -> Option<Entry<'a>> {
+        let (draft, goal) = (&entry.draft, self.options.efolds);
+        let open = entry
+            .open
+            .get_or_insert_with(|| draft.smoothings(self.options.loss));
+        let (most, mut least_cost) = *open.last()?;
+        let mut seen = HashMap::new();
+        let mut efolds = |smoothing: Smoothing| -> f64 {
+            *seen
+                .entry((smoothing.shape, smoothing.passes))
+                .or_insert_with(|| {
+                    self.glances += 1;
+                    let look = Look::Glance {
+                        hints: &self.hints,
+                        enough: goal,
+                    };
+                    Rough::of(&draft.smoothed(smoothing), look).map_or(f64::INFINITY, Rough::worst)
+                })
+        };
+        let cubic = draft
+            .is_guess
+            .then(|| Rough::of(&draft.smoothed(most), Look::Cubic));
+        let hopeless = cubic
+            .flatten()
+            .map(Rough::worst)
+            .filter(|&n| n > CUBIC_MARGIN * goal);
+        let at_most = hopeless.unwrap_or_else(|| efolds(most));
+        if at_most >= goal {
+            self.misses.push((entry.draft, most, at_most));
+            return None;
+        }
+        let mut least = most;
+        for filters in open.chunk_by(|a, b| a.0.shape == b.0.shape) {
+            let filters = &filters[..filters.partition_point(|one| one.1 < least_cost)];
+            if filters.last().is_some_and(|one| efolds(one.0) < goal) {
+                let weaker = &filters[..filters.len() - 1];
+                (least, least_cost) = filters[weaker.partition_point(|one| efolds(one.0) >= goal)];
             }
         }
+        (entry.rank, entry.promising) = (draft.rank(least_cost), Some(least));
+        Some(entry)
     }
 
-    fn smooth(&mut self, recipe: Recipe, plain: &Candidate) {
-        let editor = self.editor;
-        let own = editor.base.setup();
-        let build = |shape, passes| {
-            let candidate = editor.smoothed(plain, Smoothing { shape, passes })?;
-            effects::spares_the_physics(editor.base, &candidate.problem).then_some(candidate)
+    /// Judges a promising draft. Gives it back if more smoothing may still do.
+    fn confirm(&mut self, mut entry: Entry<'a>, smoothing: Smoothing) -> Option<Entry<'a>> {
+        let (goal, mut open) = (self.options.efolds, entry.open.take()?);
+        let trial = self.judge(&entry.draft, smoothing);
+        self.judged += usize::from(trial.is_some());
+        let Some(mut trial) = trial else {
+            // The code does not take this shape, or this filter, with the rest.
+            let own = entry.draft.editor.base.setup();
+            entry.draft.editor.prepare(&entry.draft.recipe)?;
+            open.retain(|one| {
+                !one.0.covers(smoothing) || one.0.shape == own.shape && smoothing.shape > own.shape
+            });
+            (entry.open, entry.promising) = (Some(open), None);
+            return Some(entry);
         };
-        let mut shapes: Vec<usize> = (own.shape..=4).collect();
-        shapes.retain(|&shape| build(shape, own.filter.passes).is_some());
-        let Some(&highest) = shapes.last() else {
-            return;
-        };
-        // Each axis takes more passes for as long as it can.
-        let mut filters = vec![own.filter.passes];
-        let mut is_full = [false; 3];
-        for count in PASSES {
-            let mut passes = filters[filters.len() - 1];
-            for axis in 0..own.dims() {
-                let mut more = passes;
-                more[axis] = count;
-                if count > passes[axis] && !is_full[axis] {
-                    is_full[axis] = build(highest, more).is_none();
-                    passes = if is_full[axis] { passes } else { more };
-                }
+        self.remember(&trial.growth);
+        if trial.growth.worst() >= goal {
+            open.retain(|one| !smoothing.covers(one.0));
+            if open.is_empty() {
+                self.misses
+                    .push((entry.draft, smoothing, trial.growth.worst()));
+                return None;
             }
-            filters.push(passes);
+            (entry.open, entry.promising) = (Some(open), None);
+            return Some(entry);
         }
-        filters.dedup();
-
-        let strongest = filters[filters.len() - 1];
-        if self.passes(recipe, build(highest, strongest)) {
-            let shape = self.least(recipe, &shapes, |shape| build(shape, strongest));
-            self.least(recipe, &filters, |passes| build(shape, passes));
+        if judge::looks_fragile(&trial.candidate.problem, &self.hints, goal) {
+            trial = self.firmer(&entry.draft, smoothing, open).unwrap_or(trial);
         }
+        let is_known =
+            |cure: &(_, Trial)| is_same_run(&cure.1.candidate.problem, &trial.candidate.problem);
+        if !self.cures.iter().any(is_known) {
+            perturb(&mut trial);
+            self.cures.push((entry.draft.family(), trial));
+        }
+        None
     }
 
-    /// Bisects for the first of `levels` that reaches the goal. The last is known to.
-    fn least<T: Copy>(
+    /// The draft with a little more smoothing, so that it survives errors of 1%.
+    fn firmer(
         &mut self,
-        recipe: Recipe,
-        levels: &[T],
-        build: impl Fn(T) -> Option<Candidate>,
-    ) -> T {
-        let (mut low, mut high) = (0, levels.len() - 1);
-        while low < high && self.trials.len() < BUDGET {
-            let middle = (low + high) / 2;
-            match self.passes(recipe, build(levels[middle])) {
-                true => high = middle,
-                false => low = middle + 1,
-            }
-        }
-        levels[high]
+        draft: &Draft,
+        fragile: Smoothing,
+        mut open: Vec<(Smoothing, f64)>,
+    ) -> Option<Trial> {
+        let goal = self.options.efolds;
+        let most = ROBUSTNESS * open.iter().find(|one| one.0 == fragile)?.1;
+        open.retain(|&(one, cost)| one != fragile && one.covers(fragile) && cost <= most);
+        open.sort_by(|a, b| a.1.total_cmp(&b.1));
+        let mut open = open.into_iter().map(|one| one.0);
+        let firm =
+            open.find(|&one| !judge::looks_fragile(&draft.smoothed(one), &self.hints, goal))?;
+        self.judge(draft, firm)
+            .filter(|trial| trial.growth.worst() < goal)
     }
 
-    /// Judges a candidate, unless another recipe has led to the same run.
-    fn passes(&mut self, recipe: Recipe, candidate: Option<Candidate>) -> bool {
-        let Some(candidate) = candidate else {
-            return false;
-        };
-        let is_known = |one: &&Trial| is_same_run(&one.candidate.problem, &candidate.problem);
-        if let Some(known) = self.trials.iter().find(is_known) {
-            return self.cures_it(known);
+    /// Reads the deck with a draft's edits, and judges it. `None` if it is not to be offered.
+    fn judge(&self, draft: &Draft, smoothing: Smoothing) -> Option<Trial> {
+        let (root, editor) = (self.editor, draft.editor);
+        let new = editor.smoothed(&editor.prepare(&draft.recipe)?, smoothing)?;
+        let cost = cost::of(editor, &new.problem) / cost::of(root, root.base);
+        let candidate = root.adopt(editor, new)?;
+        if !effects::spares_the_physics(root.base, &candidate.problem, self.options.loss) {
+            return None;
         }
-        let Ok(growth) = Growth::of(&candidate.problem) else {
-            return false;
-        };
-        if growth.is_endless {
-            return false;
-        }
-        self.trials.push(Trial {
-            cost: cost::of(self.editor, &candidate.problem),
+        let growth = Growth::of(&candidate.problem).ok()?;
+        (!growth.is_endless).then_some(Trial {
             candidate,
             growth,
-            recipe,
-        });
-        growth.worst() < self.goal
+            cost,
+            perturbed: None,
+        })
+    }
+
+    fn remember(&mut self, growth: &Growth) {
+        self.hints.splice(0..0, growth.wavenumbers.iter().copied());
+        self.hints.truncate(HINTS);
     }
 }
 
-fn first_of_each_scheme(mut trials: Vec<&Trial>) -> Vec<&Trial> {
-    let mut seen = Vec::new();
-    trials.retain(|one| {
-        let is_new = !seen.contains(&one.recipe.scheme);
-        seen.push(one.recipe.scheme);
-        is_new
-    });
-    trials
+fn perturb(trial: &mut Trial) {
+    let efolds = judge::perturbed(&trial.candidate.problem, &trial.growth.wavenumbers);
+    trial.perturbed = Some(efolds);
 }

@@ -7,12 +7,14 @@
 mod box_modes;
 mod cause;
 mod climb;
+mod glance;
 mod resonance;
 
 use crate::lattice::Lattice;
 use crate::modes::BeamMode;
 use crate::{Dispersion, Other, Peaks, Root};
 use cause::Controls;
+pub use glance::Glance;
 use ncikit_setup::{Drift, Order, Setup, Solver, Wavenumber};
 use rayon::prelude::*;
 use resonance::Resonances;

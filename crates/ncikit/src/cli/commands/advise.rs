@@ -20,6 +20,10 @@ pub struct Arguments {
     /// Leave this key of the deck as it is; repeat it, or separate keys by commas
     #[arg(long, value_name = "KEY", value_delimiter = ',')]
     keep: Vec<String>,
+    /// The most that an option may filter from the laser's or the skin depth's scale, from 0 to 1
+    #[arg(long, value_name = "SHARE", allow_negative_numbers = true)]
+    #[arg(default_value_t = Options::default().loss)]
+    loss: f64,
     /// Write the deck with the overrides and the first option in it
     #[arg(long, value_name = "NEW_DECK")]
     write: Option<PathBuf>,
@@ -33,6 +37,7 @@ pub fn run(arguments: Arguments, console: &Console) -> Result<ExitCode> {
     let output = arguments.write.map(claim).transpose()?;
     let mut options = Options::default();
     options.efolds = arguments.efolds;
+    options.loss = arguments.loss;
     options.keep = arguments.keep;
 
     let advice = with_progress("searching", |progress| {

@@ -1,0 +1,231 @@
+//! The runs that the search looks at. Reading a deck can take long, so it is read once for each
+//! scheme, and other steps, cells, velocities and smoothing are put straight into that result.
+
+use ncikit_decks::{Place, Problem};
+use ncikit_setup::{Setup, Solver};
+
+use super::editor::{Editor, is_same};
+use super::recipes::{self, Recipe, Scheme, Smoothing, Step, main_species, places, places_mut};
+use super::{cost, effects};
+
+/// The steps that are tried besides a recipe's own, over the longest.
+const LADDER: [f64; 8] = [1.0, 0.9, 0.8, 0.7, 0.6, 0.5, 0.35, 0.25];
+/// The factors on the number of cells, along the drift and across it.
+const FINER: [[usize; 2]; 4] = [[2, 1], [1, 2], [2, 2], [4, 4]];
+const PASSES: [usize; 4] = [1, 2, 4, 8];
+
+/// A recipe, and what it should make of the deck before any new smoothing.
+pub(super) struct Draft<'a> {
+    pub editor: &'a Editor<'a>,
+    pub recipe: Recipe,
+    pub problem: Problem,
+    /// The step is from the ladder, with no reason to expect much of it.
+    pub is_guess: bool,
+}
+
+/// The recipes, and for each of their schemes the other steps, cells and Galilean velocities.
+pub(super) fn all<'a>(editor: &'a Editor<'a>, recipes: &[Recipe]) -> Vec<Draft<'a>> {
+    // Each scheme as it is read. One that turns out to be an earlier one takes that one's name.
+    let mut read: Vec<(Scheme, Scheme, Problem)> = Vec::new();
+    let mut steps: Vec<(usize, Step)> = Vec::new();
+    for recipe in recipes {
+        if read.iter().all(|(scheme, ..)| *scheme != recipe.scheme) {
+            let Some(new) = editor.prepare(recipe) else {
+                continue;
+            };
+            let twin = read
+                .iter()
+                .find(|(.., old)| differ_in_step_alone(old, &new.problem));
+            let name = twin.map_or(recipe.scheme, |twin| twin.1);
+            read.push((recipe.scheme, name, new.problem));
+        }
+        let name = read
+            .iter()
+            .find(|one| one.0 == recipe.scheme)
+            .map(|one| one.1);
+        let index = read.iter().position(|one| Some(one.0) == name);
+        steps.extend(index.map(|index| (index, recipe.step)));
+    }
+
+    let mut drafts: Vec<Draft> = Vec::new();
+    for (index, (scheme, _, problem)) in read.iter().enumerate() {
+        let own = steps.iter().filter(|step| step.0 == index);
+        let own: Vec<Recipe> = own.map(|&(_, step)| Recipe::new(*scheme, step)).collect();
+        let Some(&first) = own.first() else {
+            continue;
+        };
+        let finer = own
+            .iter()
+            .flat_map(|&one| FINER.map(|finer| Recipe { finer, ..one }));
+        let moving = grid_velocities(problem.setup())
+            .into_iter()
+            .flat_map(|velocity| {
+                let grid_velocity = Some(velocity);
+                own.iter().map(move |&one| Recipe {
+                    grid_velocity,
+                    ..one
+                })
+            });
+        let likely = own
+            .iter()
+            .copied()
+            .chain(moving)
+            .chain(finer)
+            .map(|one| (one, false));
+        let guesses = ladder(problem).map(|step| (Recipe { step, ..first }, true));
+        let start = drafts.len();
+        for (recipe, is_guess) in likely.chain(guesses) {
+            let Some(problem) = adjusted(editor, problem, &recipe) else {
+                continue;
+            };
+            let is_known = |old: &Draft| {
+                old.problem.setup().grid == problem.setup().grid
+                    && is_same(old.problem.dt, problem.dt)
+            };
+            if !drafts[start..].iter().any(is_known) {
+                drafts.push(Draft {
+                    editor,
+                    recipe,
+                    problem,
+                    is_guess,
+                });
+            }
+        }
+    }
+    drafts
+}
+
+fn differ_in_step_alone(a: &Problem, b: &Problem) -> bool {
+    let (dt, steps) = (a.setup().dt, a.setup().steps);
+    a.axes == b.axes
+        && *a.setup()
+            == Setup {
+                dt,
+                steps,
+                ..b.setup().clone()
+            }
+}
+
+/// Steps of two digits, in cells along the drift. Time averaging allows a whole such cell.
+fn ladder(problem: &Problem) -> impl Iterator<Item = Step> {
+    let setup = problem.setup();
+    let mut longest = recipes::longest_step(problem);
+    if matches!(&setup.solver, Solver::Psatd(psatd) if psatd.averaging) {
+        let periods = places(problem).map(|place| recipes::proper_frequency(&place.setup).recip());
+        longest = periods.fold(setup.grid.cell[0], f64::min).max(longest);
+    }
+    let longest = longest / setup.grid.cell[0];
+    LADDER.into_iter().map(move |share| {
+        let unit = 10f64.powf((share * longest).log10().floor() - 1.0);
+        Step::OverCell((share * longest / unit + 1e-9).floor() * unit)
+    })
+}
+
+/// For a Galilean grid: each drift, a little less than the main one, and midway between them all.
+fn grid_velocities(setup: &Setup) -> Vec<f64> {
+    let Some(main) = main_species(setup).filter(|_| setup.grid.is_galilean()) else {
+        return Vec::new();
+    };
+    let mut all: Vec<f64> = setup.species.iter().map(|s| s.velocity()[0]).collect();
+    all.sort_by(f64::total_cmp);
+    all.extend([
+        (all[0] + all[all.len() - 1]) / 2.0,
+        0.99 * main.velocity()[0],
+    ]);
+    all.dedup();
+    all.retain(|&velocity| velocity != 0.0 && !is_same(velocity, setup.grid.velocity[0]));
+    all
+}
+
+/// A scheme's problem with a recipe's cells, step and velocity. `None` if the deck cannot have them.
+fn adjusted(editor: &Editor, read: &Problem, recipe: &Recipe) -> Option<Problem> {
+    if !editor.permits(editor.grid_edits(recipe)?) {
+        return None;
+    }
+    let mut problem = read.clone();
+    let finer = |axis: usize| recipe.finer[axis.min(1)];
+    for (index, axis) in problem.axes.iter_mut().enumerate() {
+        axis.cells *= finer(index);
+        axis.cell /= finer(index) as f64;
+    }
+    for Place { setup, .. } in places_mut(&mut problem) {
+        for axis in 0..setup.dims() {
+            setup.grid.cells[axis] *= finer(axis);
+            setup.grid.cell[axis] /= finer(axis) as f64;
+        }
+        setup.grid.velocity[0] = recipe.grid_velocity.unwrap_or(setup.grid.velocity[0]);
+    }
+    let step = match editor.is_step_pinned() {
+        true if read.step_follows_limit => {
+            read.setup().dt * problem.setup().courant_step() / read.setup().courant_step()
+        }
+        true => read.setup().dt,
+        false => editor.step_of(recipe, &problem),
+    };
+    let factor = step / problem.setup().dt;
+    let count = |steps: u64| (steps as f64 / factor).round() as u64;
+    problem.dt *= factor;
+    problem.steps = problem.steps.map(count);
+    if let Some(full) = &mut problem.crossing {
+        full.steps = count(full.steps);
+    }
+    for Place { setup, .. } in places_mut(&mut problem) {
+        (setup.dt, setup.steps) = (setup.dt * factor, count(setup.steps));
+    }
+    let is_too_long = places(&problem).any(|place| place.setup.exceeds_vacuum_limit());
+    (!is_too_long).then_some(problem)
+}
+
+impl Draft<'_> {
+    pub fn smoothed(&self, smoothing: Smoothing) -> Problem {
+        let mut problem = self.problem.clone();
+        smooth(&mut problem, smoothing);
+        problem
+    }
+
+    /// Each smoothing that the deck can have within `loss`, with its cost. Those of one shape stand
+    /// together, each filter stronger than the last, and the shapes rise.
+    pub fn smoothings(&self, loss: f64) -> Vec<(Smoothing, f64)> {
+        let (editor, own) = (self.editor, self.editor.base.setup());
+        let mut problem = self.problem.clone();
+        let mut cost = |shape, passes| {
+            let smoothing = Smoothing { shape, passes };
+            smooth(&mut problem, smoothing);
+            let is_allowed = editor
+                .smoothing_edits(smoothing)
+                .is_some_and(|edits| editor.permits(edits))
+                && editor.dialect.accepts(editor, &problem)
+                && (shape != own.shape || effects::spares_the_physics(editor.base, &problem, loss));
+            is_allowed.then(|| (smoothing, cost::of(editor, &problem)))
+        };
+        // The drift's axis, and then the others, take more passes for as long as they can.
+        let Some(mut all) = cost(own.shape, own.filter.passes).map(|least| vec![least]) else {
+            return Vec::new();
+        };
+        for count in PASSES {
+            for axes in [0..1, 1..own.dims()] {
+                let last = all[all.len() - 1].0.passes;
+                let mut passes = last;
+                for axis in axes {
+                    let mut more = passes;
+                    more[axis] = more[axis].max(count);
+                    if more != passes && cost(own.shape, more).is_some() {
+                        passes = more;
+                    }
+                }
+                all.extend(cost(own.shape, passes).filter(|_| passes != last));
+            }
+        }
+        let filters: Vec<_> = all.iter().map(|(smoothing, _)| smoothing.passes).collect();
+        for shape in own.shape + 1..=4 {
+            all.extend(filters.iter().filter_map(|&passes| cost(shape, passes)));
+        }
+        all
+    }
+}
+
+fn smooth(problem: &mut Problem, Smoothing { shape, passes }: Smoothing) {
+    for Place { setup, .. } in places_mut(problem) {
+        (setup.shape, setup.filter.passes) = (shape, passes);
+    }
+}

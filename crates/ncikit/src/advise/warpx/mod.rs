@@ -1,0 +1,139 @@
+//! The cures that WarpX has, in the keys of its deck.
+
+mod boost;
+mod boxes;
+mod scheme;
+
+use ncikit_decks::Problem;
+use ncikit_setup::Setup;
+
+use super::dialect::Dialect;
+use super::editor::{Editor, Edits, edit, is_same};
+use super::recipes::{self, Recipe, Scheme};
+
+const KEYS: &str = "max_step stop_time warpx.cfl warpx.const_dt warpx.gamma_boost amr.n_cell \
+    amr.max_grid_size algo.maxwell_solver algo.current_deposition algo.field_gathering \
+    algo.particle_shape warpx.grid_type warpx.do_current_centering interpolation.galerkin_scheme \
+    particles.use_fdtd_nci_corr warpx.use_filter warpx.filter_npass_each_dir psatd.nox psatd.noy \
+    psatd.noz psatd.v_galilean psatd.use_default_v_galilean psatd.v_comoving \
+    psatd.use_default_v_comoving psatd.do_time_averaging psatd.update_with_rho \
+    psatd.current_correction psatd.JRhom psatd.solution_type warpx.do_dive_cleaning \
+    warpx.do_divb_cleaning boundary.field_lo boundary.field_hi warpx.start_moving_window_step \
+    warpx.end_moving_window_step";
+
+pub(super) struct Warpx;
+
+impl Dialect for Warpx {
+    fn keys(&self) -> &'static str {
+        KEYS
+    }
+
+    fn recipes(&self, editor: &Editor) -> Vec<Recipe> {
+        [recipes::usual(editor.base), recipes::further()].concat()
+    }
+
+    fn scheme(&self, editor: &Editor, scheme: Scheme) -> Option<Edits> {
+        scheme::edits(editor, scheme)
+    }
+
+    fn step_keys(&self) -> &'static [&'static str] {
+        &["warpx.const_dt", "warpx.cfl"]
+    }
+
+    fn step_counts(&self, editor: &Editor) -> Vec<&'static str> {
+        step_counts(editor)
+    }
+
+    fn shape(&self, _: &Editor, shape: usize) -> Option<Edits> {
+        Some(vec![edit("algo.particle_shape", shape)])
+    }
+
+    fn filter(&self, editor: &Editor, passes: [usize; 3]) -> Option<Edits> {
+        let counts = editor.per_axis(|axis| passes[axis].to_string());
+        Some(vec![
+            edit("warpx.use_filter", 1),
+            edit("warpx.filter_npass_each_dir", counts),
+        ])
+    }
+
+    fn cells(&self, editor: &Editor, cells: [usize; 3]) -> Option<Edits> {
+        let counts = editor.per_axis(|axis| cells[axis].to_string());
+        Some(vec![edit("amr.n_cell", counts)])
+    }
+
+    fn grid_velocity(&self, editor: &Editor, velocity: f64) -> Option<Edits> {
+        scheme::can_drift(editor).then(|| scheme::moving(editor, "galilean", velocity))
+    }
+
+    fn boosts(&self, editor: &Editor) -> Vec<Edits> {
+        boost::lower(editor)
+    }
+
+    fn completion(&self, editor: &Editor, new: &Problem) -> Edits {
+        boxes::edits(editor, new)
+    }
+
+    fn accepts(&self, editor: &Editor, new: &Problem) -> bool {
+        boxes::enlargement(editor, new).is_some()
+    }
+
+    fn padding(&self, editor: &Editor, new: &Problem) -> f64 {
+        boxes::padding(editor, new)
+    }
+
+    /// WarpX applies all the passes as one stencil (`BilinearFilter.cpp`).
+    fn filter_taps(&self, setup: &Setup) -> f64 {
+        let passes = setup.filter.passes.iter();
+        passes.map(|&passes| passes as f64 + 1.0).product()
+    }
+
+    fn side_effects(&self, editor: &Editor, new: &Problem, edits: &Edits) -> Vec<String> {
+        let (before, after) = (editor.base.setup(), new.setup());
+        let mut effects = Vec::new();
+        let [old, guards] = [before, after].map(|setup| {
+            let widths = (0..setup.dims()).map(|axis| boxes::guard_cells(setup, axis));
+            widths.max().unwrap_or(0)
+        });
+        if guards > old {
+            effects.push(format!(
+                "The guard cells go from {old} to {guards}, and every box must be wider than that."
+            ));
+        }
+        if after.solver.is_spectral() && !before.solver.is_spectral() {
+            effects.push("It needs a WarpX that was built with FFTs.".into());
+        }
+        let changes = |start| edits.iter().any(|(key, _)| key.starts_with(start));
+        if changes("amr.max_grid_size") {
+            effects.push("The boxes become larger to hold the solver, so there are fewer to share among ranks.".into());
+        }
+        if changes("warpx.gamma_boost") {
+            effects.push("The window travels as far in the lab as before. Output that is not back-transformed is in the new frame.".into());
+        }
+        if changes("psatd.no") {
+            effects
+                .push("The order of PSATD is lowered, so that its guard cells fit a box.".into());
+        }
+        if !is_same(new.dt, editor.base.dt) {
+            effects.push("Intervals in steps, such as the diagnostics', are not rescaled.".into());
+        }
+        effects
+    }
+}
+
+/// The keys that count steps, and so must follow a new step.
+fn step_counts(editor: &Editor) -> Vec<&'static str> {
+    let mut keys = Vec::new();
+    if editor
+        .given("warpx.zmax_plasma_to_compute_max_step")
+        .is_none()
+    {
+        keys.push("max_step");
+    }
+    if editor.is_on("warpx.do_moving_window") {
+        keys.extend([
+            "warpx.start_moving_window_step",
+            "warpx.end_moving_window_step",
+        ]);
+    }
+    keys
+}

@@ -1,0 +1,195 @@
+//! A scheme in the keys of a WarpX deck, with the boundaries and orders that it needs.
+
+use ncikit_decks::Axis;
+use ncikit_setup::Solver;
+
+use super::{boost, boxes};
+use crate::advise::editor::{Editor, Edits, edit};
+use crate::advise::recipes::{self, Motion, Scheme, main_species};
+use crate::text::joined;
+
+const DEPOSIT: &str = "algo.current_deposition";
+const GATHER: &str = "algo.field_gathering";
+const GRID: &str = "warpx.grid_type";
+const GALERKIN: &str = "interpolation.galerkin_scheme";
+const AVERAGING: &str = "psatd.do_time_averaging";
+
+/// Of two edits of one key, the later wins.
+pub(super) fn edits(editor: &Editor, scheme: Scheme) -> Option<Edits> {
+    let embedded = ["warpx.eb_implicit_function", "eb2.geom_type"];
+    if embedded.iter().any(|key| editor.given(key).is_some()) {
+        return None;
+    }
+    let solver = &editor.base.setup().solver;
+    let with = |mut edits: Edits, more: &[(&str, &str)]| {
+        edits.extend(more.iter().map(|(key, value)| edit(key, value)));
+        edits
+    };
+    let fixed = |more| Some(with(spectral(editor, None, Some(false))?, more));
+    match scheme {
+        Scheme::Differences {
+            ckc,
+            galerkin,
+            corrector,
+        } => differences(editor, ckc, galerkin, corrector),
+        Scheme::Spectral { motion, hybrid } => spectral(editor, Some(motion), Some(hybrid)),
+        recipes::CENTERED | recipes::CENTERED_CORRECTED => {
+            let corrector = scheme == recipes::CENTERED_CORRECTED;
+            let edits = differences(editor, *solver != Solver::Yee, false, corrector)?;
+            Some(with(edits, &[(GATHER, "momentum-conserving")]))
+        }
+        recipes::OWN_GALILEAN => spectral(editor, Some(Motion::Galilean), None),
+        recipes::OWN_AVERAGED => spectral(editor, Some(Motion::Averaged), None),
+        recipes::SPECTRAL_ESIRKEPOV => fixed(&[
+            (GRID, "staggered"),
+            (DEPOSIT, "esirkepov"),
+            ("psatd.update_with_rho", "0"),
+            ("psatd.current_correction", "0"),
+        ]),
+        recipes::SPECTRAL_VAY => fixed(&[
+            (DEPOSIT, "vay"),
+            ("psatd.update_with_rho", "0"),
+            ("psatd.current_correction", "0"),
+        ]),
+        recipes::JRHOM => fixed(&[
+            ("psatd.JRhom", "LL2"),
+            ("psatd.current_correction", "0"),
+            ("warpx.do_dive_cleaning", "1"),
+            ("warpx.do_divb_cleaning", "1"),
+        ]),
+        Scheme::Own | Scheme::Named(_) => None,
+    }
+}
+
+fn differences(editor: &Editor, ckc: bool, galerkin: bool, corrector: bool) -> Option<Edits> {
+    if is_round(editor) || (corrector && editor.base.axes[0].name != "z") {
+        return None;
+    }
+    let mut edits = vec![
+        edit("algo.maxwell_solver", if ckc { "ckc" } else { "yee" }),
+        edit(GRID, "staggered"),
+        edit("warpx.do_current_centering", 0),
+        edit(DEPOSIT, "esirkepov"),
+        edit(GATHER, "energy-conserving"),
+        edit(GALERKIN, u8::from(galerkin)),
+        edit("particles.use_fdtd_nci_corr", u8::from(corrector)),
+    ];
+    if editor.base.setup().solver.is_spectral() {
+        edits.extend(without_cleaning());
+    }
+    let is_refused = |old| old == "damped" || (ckc && old == "absorbing_silver_mueller");
+    edits.extend(boundaries(editor, |_, old| {
+        if is_refused(old) { "pml" } else { old }
+    }));
+    Some(edits)
+}
+
+/// PSATD with the direct deposit. With no `hybrid`, on the deck's own grid and with its gather.
+fn spectral(editor: &Editor, motion: Option<Motion>, hybrid: Option<bool>) -> Option<Edits> {
+    let base = editor.base;
+    let (axes, setup) = (&base.axes, base.setup());
+    let is_new = !setup.solver.is_spectral();
+    let galilean = matches!(motion, Some(Motion::Galilean | Motion::Averaged));
+    let has_wall = axes.iter().any(|axis| axis.reflecting);
+    let is_refined = base.places.iter().any(|place| place.level > 0);
+    if (galilean && !can_drift(editor))
+        || (is_new && (has_wall || is_refined || hybrid.is_none()))
+        || (is_round(editor) && motion != Some(Motion::Galilean))
+    {
+        return None;
+    }
+    let mut edits = vec![
+        edit("algo.maxwell_solver", "psatd"),
+        edit(DEPOSIT, "direct"),
+    ];
+    if let Some(hybrid) = hybrid {
+        edits.extend([
+            edit(GRID, if hybrid { "hybrid" } else { "collocated" }),
+            edit("warpx.do_current_centering", u8::from(hybrid)),
+            edit(
+                GATHER,
+                ["energy-conserving", "momentum-conserving"][usize::from(hybrid)],
+            ),
+            edit(GALERKIN, 0),
+        ]);
+    }
+    edits.extend([
+        edit("particles.use_fdtd_nci_corr", 0),
+        edit("psatd.update_with_rho", 1),
+        edit(AVERAGING, u8::from(motion == Some(Motion::Averaged))),
+    ]);
+    edits.extend(without_cleaning());
+    for (key, plain) in [
+        ("psatd.JRhom", "\"\""),
+        ("psatd.solution_type", "second-order"),
+    ] {
+        edits.extend(editor.given(key).map(|_| edit(key, plain)));
+    }
+    let velocity = main_species(setup)?.velocity()[0];
+    for (kind, is_used) in [
+        ("galilean", galilean),
+        ("comoving", motion == Some(Motion::Comoving)),
+    ] {
+        edits.extend(moving(editor, kind, if is_used { velocity } else { 0.0 }));
+    }
+
+    let is_whole = boxes::has_single_fft(editor);
+    for axis in axes.iter().filter(|axis| axis.name != "r" && !is_whole) {
+        let key = format!("psatd.no{}", axis.name);
+        let room = boxes::room(editor, axis);
+        if editor.number(&key).unwrap_or(16.0) >= room as f64 {
+            edits.push(edit(&key, [16, 8].into_iter().find(|&order| order < room)?));
+        }
+    }
+    let is_closed = |old| ["pec", "pmc", "neumann", "absorbing_silver_mueller"].contains(&old);
+    // Averaging does not work with a PML (`PsatdAlgorithmPml.cpp`).
+    let is_refused = |old| is_closed(old) || (old == "pml" && motion == Some(Motion::Averaged));
+    edits.extend(boundaries(editor, |axis, old| match axis.name {
+        // WarpX wants both ends damped, or neither.
+        "z" if base.window.is_some() && axis.boundaries.into_iter().any(is_refused) => "damped",
+        _ if !is_closed(old) => old,
+        "r" => "none",
+        _ => "pml",
+    }));
+    Some(edits)
+}
+
+/// A Galilean grid would carry a fixed open box away with the plasma.
+pub(super) fn can_drift(editor: &Editor) -> bool {
+    editor.base.axes[0].periodic || editor.base.window.is_some()
+}
+
+/// Sets the `galilean` or the `comoving` velocity along the drift.
+pub(super) fn moving(editor: &Editor, kind: &str, velocity: f64) -> Edits {
+    let drift = editor.base.axes[0].name;
+    let gamma = editor.number("warpx.gamma_boost").unwrap_or(1.0);
+    let is_boost = gamma > 1.0 && drift == "z" && (velocity + boost::speed(gamma)).abs() < 1e-12;
+    let mut edits = vec![edit(
+        &format!("psatd.use_default_v_{kind}"),
+        u8::from(is_boost),
+    )];
+    if !is_boost {
+        let vector = ["x", "y", "z"].map(|name| if name == drift { velocity } else { 0.0 });
+        edits.push(edit(&format!("psatd.v_{kind}"), joined(vector, " ")));
+    }
+    edits
+}
+
+fn without_cleaning() -> [(String, String); 2] {
+    ["warpx.do_dive_cleaning", "warpx.do_divb_cleaning"].map(|key| edit(key, 0))
+}
+
+fn is_round(editor: &Editor) -> bool {
+    editor.base.axes.iter().any(|axis| axis.name == "r")
+}
+
+fn boundaries(editor: &Editor, new: impl Fn(&Axis, &'static str) -> &'static str) -> Edits {
+    let axes = &editor.base.axes;
+    let side = |(side, key)| {
+        let kind = |axis: usize| new(&axes[axis], axes[axis].boundaries[side]).to_owned();
+        edit(key, editor.per_axis(kind))
+    };
+    [(0, "boundary.field_lo"), (1, "boundary.field_hi")]
+        .map(side)
+        .into()
+}
