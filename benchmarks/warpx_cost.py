@@ -2,14 +2,16 @@
 
     WARPX_BIN=folder python benchmarks/warpx_cost.py
 
-Each figure is the fastest of four steps on one thread, in nanoseconds, or a difference of two such.
+Each figure is the CPU time of a step on one thread, in nanoseconds, or a difference of two such.
+A step's time is that of a run of about half a second, less that of a run of one step.
 """
 
 import os
-import re
 import subprocess
 import tempfile
 from pathlib import Path
+
+from warpx_runs import cpu_seconds
 
 SIDE = {2: 64, 3: 16}
 PER_CELL = 4
@@ -24,14 +26,35 @@ PSATD = [
 ]
 
 
+FIXED = [*PSATD, "psatd.v_galilean=0 0 0", "psatd.current_correction=0"]
+FIXED += ["psatd.update_with_rho=1"]
+# It deposits 20 scalars in a step, where plain PSATD deposits 5.
+JRHOM = [*FIXED, "psatd.JRhom=LL4"]
+CLEANING = [*FIXED, "warpx.do_dive_cleaning=1", "warpx.do_divb_cleaning=1"]
+# Vay's deposit does not go with a single FFT, so it is held against PSATD in guarded boxes.
+GUARDED = [*FIXED, "psatd.periodic_single_box_fft=0", "psatd.update_with_rho=0"]
+VAY = [*GUARDED, "algo.current_deposition=vay"]
+
+
 def step(dims: int, per_cell: int, overrides: list[str]) -> float:
     """Nanoseconds for one cell and one step."""
+    start = run(dims, per_cell, overrides, 1)
+    steps, seconds = 30, run(dims, per_cell, overrides, 31) - start
+    if seconds < 0.35:
+        steps = round(steps * 0.5 / max(seconds, 0.02))
+        seconds = run(dims, per_cell, overrides, steps + 1) - start
+    return 1e9 * seconds / steps / int(SIDE[dims] ** dims)
+
+
+def run(dims: int, per_cell: int, overrides: list[str], steps: int) -> float:
+    """Seconds of CPU time."""
 
     def each(value: object) -> str:
         return " ".join([str(value)] * dims)
 
     deck = f"""
-        max_step = 4
+        max_step = {steps}
+        warpx.verbose = 0
         amr.n_cell = {each(SIDE[dims])}
         amr.max_level = 0
         geometry.dims = {dims}
@@ -54,7 +77,8 @@ def step(dims: int, per_cell: int, overrides: list[str]) -> float:
     """
     with tempfile.TemporaryDirectory() as folder:
         (Path(folder) / "inputs").write_text(deck + "\n".join(overrides) + "\n")
-        done = subprocess.run(
+        before = cpu_seconds()
+        subprocess.run(
             [Path(os.environ["WARPX_BIN"]).absolute() / f"warpx.{dims}d", "inputs"],
             cwd=folder,
             env=os.environ | {"OMP_NUM_THREADS": "1"},
@@ -62,8 +86,7 @@ def step(dims: int, per_cell: int, overrides: list[str]) -> float:
             capture_output=True,
             text=True,
         )
-    seconds = min(map(float, re.findall(r"This step = (\S+) s", done.stdout)))
-    return 1e9 * seconds / int(SIDE[dims] ** dims)
+    return cpu_seconds() - before
 
 
 def main() -> None:
@@ -81,11 +104,23 @@ def main() -> None:
             "corrector": step(dims, 1, corrector) - step(dims, 1, []),
             "filter tap": (step(dims, 0, passes) - yee) / 5**dims,
         }
+        fixed, jrhom = step(dims, 0, FIXED), step(dims, 0, JRHOM)
+        guarded, vay = step(dims, 0, GUARDED), step(dims, 0, VAY)
+        cell["JRhom, for each further scalar"] = (jrhom - fixed) / 15
+        cell["cleaning"] = step(dims, 0, CLEANING) - fixed
+        cell["Vay over direct, in percent"] = 100 * vay / guarded
         print(f"{dims}D, per cell:", {key: round(ns, 1) for key, ns in cell.items()})
         for name, scheme, fields in [("Esirkepov", [], yee), ("PSATD", PSATD, psatd)]:
             shapes = ([*scheme, f"algo.particle_shape={n}"] for n in range(1, 5))
             times = [(step(dims, PER_CELL, s) - fields) / PER_CELL for s in shapes]
             print(f"{dims}D, per particle, {name}:", [round(ns) for ns in times])
+        plain, sub_stepped, direct, conserving = (
+            step(dims, PER_CELL, [*scheme, "algo.particle_shape=3"]) - fields
+            for scheme, fields in [(FIXED, fixed), (JRHOM, jrhom), (GUARDED, guarded), (VAY, vay)]
+        )
+        share = (sub_stepped / plain - 1) / 15
+        print(f"{dims}D, per particle, JRhom's share for each further scalar: {share:.3f}")
+        print(f"{dims}D, per particle, Vay over direct: {conserving / direct:.2f}", flush=True)
 
 
 if __name__ == "__main__":

@@ -119,3 +119,82 @@ fn bad_options_are_refused_by_name() {
     folder.refuses("advise table1 --efolds 0", &["positive"]);
     folder.refuses("advise table1 --keep shap", &["`shap`", "scheme.shape"]);
 }
+
+/// The keys that pin everything but the boost.
+const ALL_BUT_BOOST: &str = "--keep amr.n_cell,warpx.cfl,algo.maxwell_solver,algo.particle_shape,\
+    warpx.use_filter,particles.use_fdtd_nci_corr,algo.field_gathering,interpolation.galerkin_scheme";
+
+#[test]
+fn a_new_boost_keeps_the_length_in_the_lab() {
+    let folder = Folder::with("inputs", BOOSTED);
+    let deck = "inputs warpx.gamma_boost=40 algo.particle_shape=3 max_step=3000";
+    let before = folder.json(&format!("check {deck}"));
+    let goal = number(&before["efolds"]) / 2.0;
+    let advice = folder.json(&format!("advise {deck} {ALL_BUT_BOOST} --efolds {goal} --write new"));
+    assert_eq!(advice["reached"], true);
+    let after = folder.json("check new");
+    let gamma = |check: &Value| number(&check["setup"]["gamma"]);
+    let length = |check| duration(check) * (gamma(check) + (gamma(check).powi(2) - 1.0).sqrt());
+    assert!(gamma(&after) < 39.0 && number(&after["efolds"]) < goal);
+    assert_near(&length(&after).into(), length(&before), 1e-3);
+    let steps = |check: &Value| number(&check["setup"]["steps"]);
+    assert_near(&advice["options"][0]["cost"], steps(&after) / steps(&before), 1e-3);
+
+    let pinned = format!("advise {deck} {ALL_BUT_BOOST},warpx.gamma_boost --efolds {goal}");
+    assert_eq!(folder.json(&pinned)["reached"], false);
+}
+
+#[test]
+fn boxes_grow_to_hold_the_guard_cells_unless_they_are_kept() {
+    let folder = Folder::with("inputs", BOOSTED);
+    let deck = "inputs electrons.density=4e24 amr.max_grid_size=8";
+    let spectral = |advice: &Value| {
+        let mut all = options(advice).iter().map(overrides);
+        all.find(|edits| edits.contains("psatd"))
+    };
+    let (advice, _) = advise_and_check(&folder, deck, "--keep amr.n_cell,warpx.gamma_boost");
+    assert_has(&spectral(&advice).unwrap(), &["amr.max_grid_size=32"]);
+    let keep = "--keep amr.n_cell,warpx.gamma_boost,amr.max_grid_size";
+    assert_eq!(spectral(&folder.json(&format!("advise {deck} {keep}"))), None);
+}
+
+#[test]
+fn a_lagging_galilean_grid_is_brought_up_to_speed() {
+    let folder = Folder::with("box.toml", NATIVE);
+    let deck = "box.toml galilean=0.5 update_with_rho=true";
+    let (advice, _) = advise_and_check(&folder, deck, "--keep courant,shape,passes,cell");
+    assert_eq!(overrides(&advice["options"][0]), " 'scheme.galilean=1'");
+}
+
+#[test]
+fn the_filter_takes_no_more_than_it_is_allowed() {
+    let folder = Folder::new();
+    // The skin depth is 4 cells, so a pass leaves cos²(1/8) of it: 4 take 6%, and 8 take 12%.
+    let deck = "table1 cell=[1.0,1.0] cells=[32,16] gamma=16 solver=yee shape=4 --efolds 1e-6";
+    let keep = "--keep solver,gather,corrector,cell,courant";
+    let best = |flags| overrides(&folder.json(&format!("advise {deck} {keep} {flags}"))["options"][0]);
+    assert_eq!(best(""), " 'filter.passes=[4, 4]'");
+    assert_eq!(best("--loss 0.2"), " 'filter.passes=[8, 8]'");
+    folder.refuses("advise table1 --loss 10", &["from 0 to 1"]);
+}
+
+#[test]
+fn what_belongs_to_the_old_solver_goes_with_it() {
+    let folder = Folder::with("box.toml", NATIVE.replace("order = 8", "jrhom = \"CL1\"\r\ncleaning = true"));
+    let (advice, _) = advise_and_check(&folder, "box.toml", "--keep solver,courant,cell");
+    let edits = overrides(&advice["options"][0]);
+    assert_has(&edits, &["scheme.jrhom=\"none\"", "scheme.cleaning=false"]);
+}
+
+#[test]
+fn a_slow_box_that_is_fed_goes_on_growing() {
+    let folder = Folder::with("inputs", BOOSTED);
+    let deck = "check inputs warpx.gamma_boost=1 electrons.momentum_distribution_type=constant \
+        electrons.uz=-800 electrons.zmin=-1 electrons.density=4e26";
+    let [fast, slow] = ["1", "0.1"].map(|v| folder.json(&format!("{deck} warpx.moving_window_v={v}")));
+    assert_eq!(fast["exposure"]["basis"], "transit");
+    assert_eq!(slow["exposure"]["basis"], "feedback");
+    // The transit alone would be 2/1.1 times as long.
+    let steps = |check: &Value| number(&check["exposure"]["steps"]);
+    assert!(steps(&slow) > 4.0 * steps(&fast) && steps(&slow) < 4000.0);
+}

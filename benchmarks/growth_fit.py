@@ -1,0 +1,32 @@
+"""Tells exponential growth from noise in the dumps of a periodic run."""
+
+import numpy as np
+from warpx_runs import Floats, Run
+
+# Without any instability, the noise of a quiet start grows as a power of time, up to the square.
+POWERS = np.linspace(0, 2, 21)
+# Far weaker modes are driven by the strong ones, at a multiple of their rate.
+WEAKEST = 1e-2
+
+
+def amplitudes(run: Run) -> Floats:
+    """Of each Fourier mode but the uniform one, over all components: by dump, then by mode."""
+    axes = tuple(range(2, run.fields.ndim))
+    power = (np.abs(np.fft.rfftn(run.fields, axes=axes)) ** 2).sum(axis=1)
+    return np.asarray(np.sqrt(power).reshape(len(power), -1)[:, 1:])
+
+
+def fastest_mode(run: Run) -> float:
+    """The largest Γ per step in a fit of A·tᵖ·exp(Γt) to each mode's greatest amplitude so far."""
+    late = run.steps >= run.steps[-1] / 4
+    envelope = np.maximum.accumulate(amplitudes(run))[late]
+    logarithm = np.log(envelope[:, envelope[-1] >= WEAKEST * envelope[-1].max()])
+    steps = run.steps[late]
+    line = np.stack([steps, np.ones_like(steps)], axis=1)
+    fits = [
+        np.linalg.lstsq(line, logarithm - power * np.log(steps)[:, None])
+        for power in POWERS
+    ]
+    best = np.argmin([fit[1] for fit in fits], axis=0)
+    rates = np.array([fit[0][0] for fit in fits])[best, np.arange(len(best))]
+    return max(float(rates.max()), 0.0)
