@@ -20,7 +20,7 @@ from growth_fit import fastest_mode
 from warpx_runs import LIGHT, Refused, ncikit, warpx
 
 # An option runs for this many times its exposure, so that a fraction of an e-folding shows.
-STRETCH = 6
+STRETCH = 5
 # What the fit may add to a promise: a share of it, and e-foldings.
 SHARE, FLOOR = 0.1, 0.1
 
@@ -47,7 +47,7 @@ def uniform_twin(check: Any, skin_depth: float, steps: int) -> str:
         if setting["key"].startswith(SCHEME + SCHEME_TOO) and not setting["default"]
     ]
     gamma, dims = setup["gamma"], setup["dims"]
-    cells = [24] * (dims - 1) + [64 if dims == 2 else 24]
+    cells = [24] * (dims - 1) + [32]
     periodic = "periodic " * dims
     return plasma(
         cells,
@@ -67,7 +67,9 @@ def uniform_twin(check: Any, skin_depth: float, steps: int) -> str:
 def measure(deck: Path, overrides: list[str], stretch: int, depth: float) -> Outcome:
     """`depth` is c/ωp of the worst plasma in the lab, which an open deck's twin needs."""
     check, _ = ncikit("check", deck, *overrides)
-    worst = max(filter(None, [check, check["full_crossing"]]), key=lambda c: c["efolds"])
+    worst = max(
+        filter(None, [check, check["full_crossing"]]), key=lambda c: c["efolds"]
+    )
     exposure = worst["exposure"]["steps"]
     steps = round(stretch * exposure)
     if not check["exposure"]["estimate"]:
@@ -103,7 +105,9 @@ def compare(name: str, deck: Path, overrides: list[str]) -> list[str]:
     depth = lab_skin_depth(deck, overrides)
     # The deck itself runs until it has grown by about 8 e-foldings, if it does not by itself.
     plain = measure(deck, overrides, min(math.ceil(8 / advice["efolds"]), 3), depth)
-    line = f"{name:22} {checks:3.0f} checks  {plain.promised:5.2f} {plain.measured:5.2f}"
+    line = (
+        f"{name:22} {checks:3.0f} checks  {plain.promised:5.2f} {plain.measured:5.2f}"
+    )
     faults = []
     if not plain.measured > advice["goal"]:
         faults.append(f"the deck itself does not grow: {plain}")

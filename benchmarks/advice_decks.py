@@ -58,7 +58,7 @@ warpx.moving_window_v = 1
         text += f"""
 {name}.species_type = {name}
 {name}.injection_style = NUniformPerCell
-{name}.num_particles_per_cell_each_dim = {axes(2 if len(cells) == 2 else 1, 2)}
+{name}.num_particles_per_cell_each_dim = {axes(1, 2)}
 {name}.profile = constant
 {name}.density = {0.5 / (gamma if boosted else 1)}*epsilon0*m_e*(clight/{skin_depth}/q_e)**2
 {name}.momentum_distribution_type = gaussian

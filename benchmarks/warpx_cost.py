@@ -116,11 +116,21 @@ def main() -> None:
             print(f"{dims}D, per particle, {name}:", [round(ns) for ns in times])
         plain, sub_stepped, direct, conserving = (
             step(dims, PER_CELL, [*scheme, "algo.particle_shape=3"]) - fields
-            for scheme, fields in [(FIXED, fixed), (JRHOM, jrhom), (GUARDED, guarded), (VAY, vay)]
+            for scheme, fields in [
+                (FIXED, fixed),
+                (JRHOM, jrhom),
+                (GUARDED, guarded),
+                (VAY, vay),
+            ]
         )
         share = (sub_stepped / plain - 1) / 15
-        print(f"{dims}D, per particle, JRhom's share for each further scalar: {share:.3f}")
-        print(f"{dims}D, per particle, Vay over direct: {conserving / direct:.2f}", flush=True)
+        print(
+            f"{dims}D, per particle, JRhom's share for each further scalar: {share:.3f}"
+        )
+        print(
+            f"{dims}D, per particle, Vay over direct: {conserving / direct:.2f}",
+            flush=True,
+        )
 
 
 if __name__ == "__main__":

@@ -53,7 +53,7 @@ def ncikit(*arguments: object) -> tuple[Any, float]:
     return json.loads(done.stdout), cpu_seconds() - before
 
 
-def warpx(deck: Path, overrides: list[str], dumps: int = 48) -> Run:
+def warpx(deck: Path, overrides: list[str], dumps: int = 32) -> Run:
     """Runs a deck with its own diagnostics, and one more that dumps the fields."""
     shown, _ = ncikit("show", deck, *overrides)
     text = "\n".join(path.read_text() for path in with_includes(deck))

@@ -1,7 +1,7 @@
 //! The time that a run takes, from timings of WarpX 26.10 on one core (`benchmarks/warpx_cost.py`).
 
 use ncikit_decks::Problem;
-use ncikit_setup::{Gather, Solver};
+use ncikit_setup::{Deposit, Derivative, Gather, InTime, Psatd, Setup, Solver};
 
 use super::editor::Editor;
 
@@ -12,6 +12,12 @@ struct Timings {
     /// Guard cells count as cells.
     psatd: f64,
     averaging: f64,
+    cleaning: f64,
+    /// For each further scalar that JRhom deposits: per cell, and as a share of a particle's time.
+    scalar: f64,
+    scalar_share: f64,
+    /// Vay's deposit over the direct one: for a cell, and for a particle.
+    vay: [f64; 2],
     /// Fields and current, at order 8.
     centering: f64,
     /// For each species.
@@ -23,29 +29,37 @@ struct Timings {
     with_psatd: [f64; 4],
 }
 
-/// Also stands for 1D and RZ. The corrector's time is below the noise.
+/// Also stands for 1D and RZ. Averaging is below the noise, and has its share of 3D.
 const IN_2D: Timings = Timings {
-    yee: 48.0,
+    yee: 46.0,
     ckc: 50.0,
-    psatd: 181.0,
-    averaging: 51.0,
-    centering: 461.0,
-    corrector: 0.0,
-    filter_tap: 2.6,
-    with_differences: [189.0, 254.0, 277.0, 355.0],
-    with_psatd: [192.0, 298.0, 298.0, 405.0],
+    psatd: 228.0,
+    averaging: 52.0,
+    cleaning: 49.0,
+    scalar: 16.5,
+    scalar_share: 0.085,
+    vay: [1.96, 1.17],
+    centering: 412.0,
+    corrector: 42.0,
+    filter_tap: 2.9,
+    with_differences: [185.0, 206.0, 241.0, 296.0],
+    with_psatd: [185.0, 263.0, 263.0, 339.0],
 };
 
 const IN_3D: Timings = Timings {
-    yee: 126.0,
-    ckc: 147.0,
-    psatd: 337.0,
-    averaging: 113.0,
-    centering: 4441.0,
-    corrector: 127.0,
+    yee: 85.0,
+    ckc: 115.0,
+    psatd: 324.0,
+    averaging: 73.0,
+    cleaning: 99.0,
+    scalar: 35.0,
+    scalar_share: 0.054,
+    vay: [1.43, 1.20],
+    centering: 3356.0,
+    corrector: 162.0,
     filter_tap: 21.0,
-    with_differences: [262.0, 392.0, 803.0, 1033.0],
-    with_psatd: [336.0, 689.0, 854.0, 1133.0],
+    with_differences: [226.0, 428.0, 686.0, 1028.0],
+    with_psatd: [300.0, 568.0, 882.0, 1353.0],
 };
 
 /// In proportion to the time for the coarsest level, filled with plasma, over a fixed duration.
@@ -56,15 +70,16 @@ pub(super) fn of(editor: &Editor, problem: &Problem) -> f64 {
 
 fn per_cell(editor: &Editor, problem: &Problem) -> f64 {
     let setup = problem.setup();
-    let padding = editor.dialect.padding(editor, problem);
     let ns = if setup.dims() == 3 { IN_3D } else { IN_2D };
-    let (fields, particle) = match &setup.solver {
-        Solver::Yee => (ns.yee, ns.with_differences),
-        Solver::Psatd(psatd) if psatd.averaging => {
-            ((ns.psatd + ns.averaging) * padding, ns.with_psatd)
+    let (fields, particle) = match setup.solver.is_spectral() {
+        true => {
+            let (fields, particle) = spectral(&ns, setup);
+            (fields * editor.dialect.padding(editor, problem), particle)
         }
-        solver if solver.is_spectral() => (ns.psatd * padding, ns.with_psatd),
-        _ => (ns.ckc, ns.with_differences),
+        false => (
+            differences(&ns, setup),
+            ns.with_differences[setup.shape - 1],
+        ),
     };
     let stencil = |orders: [usize; 3]| -> f64 {
         let widths = orders[..setup.dims()].iter();
@@ -78,12 +93,68 @@ fn per_cell(editor: &Editor, problem: &Problem) -> f64 {
     let centering = (2.0 * gather + setup.current_centering.map_or(0.0, stencil)) / 3.0;
     let taps = match setup.filter.is_identity() {
         true => 0.0,
-        false => editor.dialect.filter_taps(setup),
+        false => editor.dialect.filter_taps(setup) * (1.0 + further_scalars(setup) / 5.0),
     };
     let corrector = setup.corrector.map_or(0.0, |_| ns.corrector);
     let species = setup.species.iter().map(|species| {
         let count: f64 = species.per_cell.iter().map(|&n| n as f64).product();
-        count * particle[setup.shape - 1] + corrector
+        count * particle + corrector
     });
     fields + centering * ns.centering + taps * ns.filter_tap + species.sum::<f64>()
+}
+
+/// For a cell. A stencil that WarpX lacks pays for each point as CKC does for those beyond Yee's.
+fn differences(ns: &Timings, setup: &Setup) -> f64 {
+    let points = |solver: &Solver| -> f64 {
+        let curls = Setup {
+            solver: solver.clone(),
+            ..setup.clone()
+        }
+        .curls();
+        let count = |derivative: &Derivative| match derivative {
+            Derivative::Taps(taps) => taps.len() as f64,
+            Derivative::Exact => 0.0,
+        };
+        curls.faraday.iter().chain(&curls.ampere).map(count).sum()
+    };
+    match &setup.solver {
+        Solver::Yee => ns.yee,
+        Solver::Ckc { .. } => ns.ckc,
+        other => {
+            let (yee, ckc) = (points(&Solver::Yee), points(&Solver::Ckc { theta: None }));
+            ns.yee + (ns.ckc - ns.yee) * (points(other) - yee).max(0.0) / (ckc - yee).max(4.0)
+        }
+    }
+}
+
+/// For a cell, and for a particle.
+fn spectral(ns: &Timings, setup: &Setup) -> (f64, f64) {
+    let averages = matches!(&setup.solver, Solver::Psatd(psatd) if psatd.averaging);
+    let extras = f64::from(averages) * ns.averaging + f64::from(setup.cleaning) * ns.cleaning;
+    let further = further_scalars(setup);
+    let fields = ns.psatd + extras + further * ns.scalar;
+    let particle = ns.with_psatd[setup.shape - 1] * (1.0 + further * ns.scalar_share);
+    match setup.deposit {
+        Deposit::Vay => (fields * ns.vay[0], particle * ns.vay[1]),
+        _ => (fields, particle),
+    }
+}
+
+/// The components of J and ρ that JRhom deposits in a step, beyond the five of plain PSATD.
+fn further_scalars(setup: &Setup) -> f64 {
+    let Solver::Psatd(Psatd {
+        jrhom: Some(jrhom),
+        averaging,
+        ..
+    }) = &setup.solver
+    else {
+        return 0.0;
+    };
+    let intervals = jrhom.subintervals * (1 + usize::from(*averaging));
+    let deposits = |in_time| match in_time {
+        InTime::Constant => intervals,
+        InTime::Linear => intervals + 1,
+        InTime::Quadratic => 2 * intervals + 1,
+    };
+    (3 * deposits(jrhom.current) + deposits(jrhom.charge)) as f64 - 5.0
 }

@@ -5,6 +5,7 @@ use ncikit_setup::{Setup, Wavenumber};
 use ncikit_theory::{Glance, Other, Peaks};
 
 use super::recipes::places_mut;
+use crate::check::open_box::{has_feedback, with_feedback};
 use crate::check::{Assessment, Basis, Options, full_crossing};
 use crate::{Model, ModelOptions, Result};
 
@@ -92,10 +93,18 @@ impl Rough {
     /// `None` if the model does not hold for this scheme.
     pub fn of(problem: &Problem, look: Look) -> Option<Self> {
         let mut rough = Self::default();
-        for (place, exposure) in exposures(problem) {
+        for (place, run) in lengths(problem) {
+            let exposure = run.into_iter().chain(problem.transit_steps(place));
+            let exposure = exposure
+                .reduce(f64::min)
+                .unwrap_or(place.setup.steps as f64);
             let peaks = look.at(&place.setup, problem.is_periodic(place), exposure)?;
             let nci = peaks.nci.first().map_or(0.0, |p| p.root.growth_per_step);
-            rough.nci = rough.nci.max(nci * exposure);
+            let exposed = match run.filter(|_| has_feedback(problem)) {
+                Some(run) => with_feedback(nci, exposure, run),
+                None => exposure,
+            };
+            rough.nci = rough.nci.max(nci * exposed);
             let steps = problem
                 .steps
                 .map_or(exposure, |n| n as f64 * place.substeps as f64);
@@ -141,25 +150,20 @@ impl Look<'_> {
     }
 }
 
-/// Each distinct plasma, and the most of its own steps for which it grows.
-fn exposures(problem: &Problem) -> Vec<(&Place, f64)> {
+/// Each distinct plasma, and its own steps in the longest run that meets it.
+fn lengths(problem: &Problem) -> Vec<(&Place, Option<f64>)> {
     let run = problem.places.iter().map(|place| (place, problem.steps));
     let beyond = problem.crossing.iter();
     let beyond = beyond.flat_map(|full| full.places.iter().map(|place| (place, Some(full.steps))));
-    let mut found: Vec<(&Place, f64)> = Vec::new();
+    let mut found: Vec<(&Place, Option<f64>)> = Vec::new();
     for (place, steps) in run.chain(beyond) {
-        let run = steps.map(|steps| steps as f64 * place.substeps as f64);
-        let exposure = run.into_iter().chain(problem.transit_steps(place));
-        let exposure = exposure
-            .reduce(f64::min)
-            .unwrap_or(place.setup.steps as f64);
-        let is_same = |other: &Place| {
-            other.level == place.level && other.setup.species == place.setup.species
-        };
-        match found.iter_mut().find(|(other, _)| is_same(other)) {
-            Some((_, longest)) => *longest = longest.max(exposure),
-            None => found.push((place, exposure)),
-        }
+        found.retain(|(old, _)| {
+            old.level != place.level || old.setup.species != place.setup.species
+        });
+        found.push((
+            place,
+            steps.map(|steps| steps as f64 * place.substeps as f64),
+        ));
     }
     found
 }

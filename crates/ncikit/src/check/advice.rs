@@ -41,7 +41,7 @@ pub(super) fn suggestions(check: &Check, deck: &Deck, problem: &Problem) -> Vec<
         next.extend(verification(check, deck));
         return next;
     }
-    if matches!(check.exposure.basis, Basis::WholeRun | Basis::Transit) {
+    if !matches!(check.exposure.basis, Basis::Given | Basis::StandIn) {
         suggest("Find the cheapest edits that cure it:", "advise", "");
     }
     // A shortened deck is tuned for the run that it stands for.

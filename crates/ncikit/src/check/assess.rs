@@ -3,6 +3,7 @@
 use ncikit_decks::{Place, Problem};
 use ncikit_theory::{self as theory, Peaks};
 
+use super::open_box::{has_feedback, with_feedback};
 use super::{Basis, Beam, Crossing, Exposure, Options, Other, OtherKind, Peak, Verdict};
 use crate::Result;
 use crate::model::growth_rate;
@@ -66,8 +67,13 @@ impl<'a> Assessment<'a> {
         let substeps = place.substeps as f64;
         let transit = problem.transit_steps(place).map(|steps| steps / substeps);
         let run_steps = steps.map_or(place.setup.steps as f64 / substeps, |steps| steps as f64);
+        let fastest = continuous.nci.first().map(|peak| peak.root.growth_per_step);
         let (exposure, basis) = match (options.exposure, transit, steps) {
             (Some(given), ..) => (given, Basis::Given),
+            (_, Some(transit), Some(_)) if transit < run_steps && has_feedback(problem) => {
+                let rate = fastest.unwrap_or(0.0) * substeps;
+                (with_feedback(rate, transit, run_steps), Basis::Feedback)
+            }
             (_, Some(transit), _) if steps.is_none() || transit < run_steps => {
                 (transit, Basis::Transit)
             }

@@ -37,6 +37,9 @@ pub(super) fn exposure(check: &Check) -> String {
         Basis::WholeRun if check.exposure.estimate => "the whole run",
         Basis::WholeRun => "the whole run, as the box is periodic along the drift",
         Basis::Transit => "the time that the plasma spends in the box",
+        Basis::Feedback => {
+            "the plasma's first transit and a share of the rest, since the waves stay in the box and seed the fresh plasma"
+        }
         Basis::Given => "as given",
         Basis::StandIn => "a stand-in for a run without an end",
     };

@@ -102,6 +102,8 @@ pub enum Basis {
     Given,
     /// The deck sets no end, and the plasma never leaves.
     StandIn,
+    /// One transit and a share of the rest of the run, in a slow box that is fed with plasma.
+    Feedback,
 }
 
 /// Growth that is not NCI.

@@ -6,6 +6,7 @@ mod caveats;
 mod findings;
 mod limit;
 mod look_alikes;
+pub(crate) mod open_box;
 pub(crate) mod report;
 mod words;
 

@@ -13,7 +13,10 @@ const OUTRUNNING: f64 = 0.9;
 pub(crate) fn has_feedback(problem: &Problem) -> bool {
     match problem.window {
         Some(window) => window.velocity.abs() < OUTRUNNING,
-        None => problem.has_injector(),
+        None => {
+            let mut keys = problem.settings.iter().map(|setting| &setting.key);
+            keys.any(|key| key.starts_with("injector"))
+        }
     }
 }
 

@@ -130,7 +130,9 @@ fn a_new_boost_keeps_the_length_in_the_lab() {
     let deck = "inputs warpx.gamma_boost=40 algo.particle_shape=3 max_step=3000";
     let before = folder.json(&format!("check {deck}"));
     let goal = number(&before["efolds"]) / 2.0;
-    let advice = folder.json(&format!("advise {deck} {ALL_BUT_BOOST} --efolds {goal} --write new"));
+    let advice = folder.json(&format!(
+        "advise {deck} {ALL_BUT_BOOST} --efolds {goal} --write new"
+    ));
     assert_eq!(advice["reached"], true);
     let after = folder.json("check new");
     let gamma = |check: &Value| number(&check["setup"]["gamma"]);
@@ -138,7 +140,11 @@ fn a_new_boost_keeps_the_length_in_the_lab() {
     assert!(gamma(&after) < 39.0 && number(&after["efolds"]) < goal);
     assert_near(&length(&after).into(), length(&before), 1e-3);
     let steps = |check: &Value| number(&check["setup"]["steps"]);
-    assert_near(&advice["options"][0]["cost"], steps(&after) / steps(&before), 1e-3);
+    assert_near(
+        &advice["options"][0]["cost"],
+        steps(&after) / steps(&before),
+        1e-3,
+    );
 
     let pinned = format!("advise {deck} {ALL_BUT_BOOST},warpx.gamma_boost --efolds {goal}");
     assert_eq!(folder.json(&pinned)["reached"], false);
@@ -155,7 +161,10 @@ fn boxes_grow_to_hold_the_guard_cells_unless_they_are_kept() {
     let (advice, _) = advise_and_check(&folder, deck, "--keep amr.n_cell,warpx.gamma_boost");
     assert_has(&spectral(&advice).unwrap(), &["amr.max_grid_size=32"]);
     let keep = "--keep amr.n_cell,warpx.gamma_boost,amr.max_grid_size";
-    assert_eq!(spectral(&folder.json(&format!("advise {deck} {keep}"))), None);
+    assert_eq!(
+        spectral(&folder.json(&format!("advise {deck} {keep}"))),
+        None
+    );
 }
 
 #[test]
@@ -172,7 +181,8 @@ fn the_filter_takes_no_more_than_it_is_allowed() {
     // The skin depth is 4 cells, so a pass leaves cos²(1/8) of it: 4 take 6%, and 8 take 12%.
     let deck = "table1 cell=[1.0,1.0] cells=[32,16] gamma=16 solver=yee shape=4 --efolds 1e-6";
     let keep = "--keep solver,gather,corrector,cell,courant";
-    let best = |flags| overrides(&folder.json(&format!("advise {deck} {keep} {flags}"))["options"][0]);
+    let best =
+        |flags| overrides(&folder.json(&format!("advise {deck} {keep} {flags}"))["options"][0]);
     assert_eq!(best(""), " 'filter.passes=[4, 4]'");
     assert_eq!(best("--loss 0.2"), " 'filter.passes=[8, 8]'");
     folder.refuses("advise table1 --loss 10", &["from 0 to 1"]);
@@ -180,7 +190,10 @@ fn the_filter_takes_no_more_than_it_is_allowed() {
 
 #[test]
 fn what_belongs_to_the_old_solver_goes_with_it() {
-    let folder = Folder::with("box.toml", NATIVE.replace("order = 8", "jrhom = \"CL1\"\r\ncleaning = true"));
+    let folder = Folder::with(
+        "box.toml",
+        NATIVE.replace("order = 8", "jrhom = \"CL1\"\r\ncleaning = true"),
+    );
     let (advice, _) = advise_and_check(&folder, "box.toml", "--keep solver,courant,cell");
     let edits = overrides(&advice["options"][0]);
     assert_has(&edits, &["scheme.jrhom=\"none\"", "scheme.cleaning=false"]);
@@ -191,7 +204,8 @@ fn a_slow_box_that_is_fed_goes_on_growing() {
     let folder = Folder::with("inputs", BOOSTED);
     let deck = "check inputs warpx.gamma_boost=1 electrons.momentum_distribution_type=constant \
         electrons.uz=-800 electrons.zmin=-1 electrons.density=4e26";
-    let [fast, slow] = ["1", "0.1"].map(|v| folder.json(&format!("{deck} warpx.moving_window_v={v}")));
+    let [fast, slow] =
+        ["1", "0.1"].map(|v| folder.json(&format!("{deck} warpx.moving_window_v={v}")));
     assert_eq!(fast["exposure"]["basis"], "transit");
     assert_eq!(slow["exposure"]["basis"], "feedback");
     // The transit alone would be 2/1.1 times as long.
