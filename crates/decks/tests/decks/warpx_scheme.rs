@@ -158,6 +158,23 @@ fn a_scheme_without_a_model_is_shown_and_refused_by_its_key() {
 }
 
 #[test]
+fn jrhom_is_read_in_its_old_spelling_too_and_the_first_order_solution_drops_rho() {
+    let with = |lines: &str| warpx(&format!("{PSATD}psatd.update_with_rho = 1\n{lines}"));
+    let (new, old) = (
+        with("psatd.JRhom = LC3"),
+        with(
+            "warpx.do_multi_J = 1  warpx.do_multi_J_n_depositions = 3
+psatd.J_in_time = linear  psatd.rho_in_time = constant",
+        ),
+    );
+    assert_eq!(psatd(&new).jrhom, "LC3".parse().ok());
+    assert_eq!(psatd(&old), psatd(&new));
+    let first = with("psatd.JRhom = LC3  psatd.solution_type = first-order");
+    assert!(psatd(&new).update_with_rho && !psatd(&first).update_with_rho);
+    assert!(first.refusals.is_empty() && first.unmodelled.is_empty());
+}
+
+#[test]
 fn what_warpx_refuses_is_said() {
     assert_warpx_refused(
         "warpx.grid_type = collocated",

@@ -2,5 +2,6 @@
 
 mod asymptotic;
 mod claims;
+mod cures;
 mod paper;
 mod schemes;
