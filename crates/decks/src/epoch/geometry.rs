@@ -2,10 +2,10 @@
 
 use super::constants::CLIGHT;
 use super::constants::variable::{CELL, CELLS, LENGTH, TIME};
-use super::inputs::{Inputs, Section, shown};
+use super::inputs::{Inputs, Section};
 use crate::error::Result;
 use crate::problem::Axis;
-use crate::profiles::{Motion, Node, Region, Row};
+use crate::profiles::{Motion, Node, Region, Row, shown};
 
 pub(super) const AXES: [&str; 3] = ["x", "y", "z"];
 

@@ -9,7 +9,7 @@ use super::formula::{Loading, Scope};
 use crate::code::Code;
 use crate::draft::Record;
 use crate::error::{Error, Result, clip};
-use crate::profiles::{Graph, Id, Node, Parser, Profile};
+use crate::profiles::{Graph, Id, Node, Parser, Profile, shown};
 use crate::source::Span;
 
 pub(super) struct Inputs {
@@ -70,15 +70,6 @@ impl Section {
     pub fn fault(&self, key: &str, message: impl Into<String>) -> Error {
         let place = self.span(key).or(self.begin.clone());
         Error::new(message).for_key(&self.key(key)).at(place)
-    }
-}
-
-/// Short, and without the last digits' round-off.
-pub(super) fn shown(x: f64) -> String {
-    let x: f64 = format!("{x:.13e}").parse().unwrap_or(x);
-    match x == 0.0 || (1e-3..1e7).contains(&x.abs()) {
-        true => x.to_string(),
-        false => format!("{x:e}"),
     }
 }
 

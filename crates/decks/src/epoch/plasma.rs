@@ -5,10 +5,10 @@ use ncikit_setup::Background;
 use super::constants::{CHARGE, CLIGHT, MASS};
 use super::geometry::{AXES, Geometry};
 use super::injectors::injected;
-use super::inputs::{Inputs, shown};
+use super::inputs::Inputs;
 use super::species::Kind;
 use crate::error::Result;
-use crate::profiles::{Population, centre};
+use crate::profiles::{Population, centre, shown};
 
 /// `duration` is the run's, in s.
 pub(super) fn populations(

@@ -5,10 +5,10 @@ use std::array::from_fn;
 use super::constants::variable::{CELLS, MOMENTUM};
 use super::constants::{BOLTZMANN, CLIGHT, MASS};
 use super::geometry::{AXES, Geometry};
-use super::inputs::{Inputs, Section, shown};
+use super::inputs::{Inputs, Section};
 use crate::draft::even_factors;
 use crate::error::Result;
-use crate::profiles::{Id, Node, Population, Profile, centre};
+use crate::profiles::{Id, Node, Population, Profile, centre, shown};
 
 /// What `identify` sets: the charge and the mass.
 #[rustfmt::skip]

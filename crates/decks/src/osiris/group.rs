@@ -7,6 +7,7 @@ use super::namelist::{Assignment, Section, Value};
 use crate::code::Code;
 use crate::draft::Record;
 use crate::error::{Error, Result, clip};
+use crate::profiles::shown;
 use crate::source::Span;
 
 /// A section at the place where OSIRIS looks for it, whether or not the deck has it.
@@ -26,12 +27,21 @@ pub(super) struct Group<'a> {
 pub(super) trait Kind: Clone + Display {
     const EXPECTED: &str;
     fn read(value: &Value) -> Option<Self>;
+
+    /// As a deck spells it.
+    fn spelt(&self) -> String {
+        self.to_string()
+    }
 }
 
 impl Kind for f64 {
     const EXPECTED: &str = "a finite number";
     fn read(value: &Value) -> Option<Self> {
         number(&value.text).filter(|_| !value.is_quoted)
+    }
+
+    fn spelt(&self) -> String {
+        shown(*self)
     }
 }
 
@@ -51,6 +61,10 @@ impl Kind for bool {
             'f' | 'F' => Some(false),
             _ => None,
         }
+    }
+
+    fn spelt(&self) -> String {
+        format!(".{self}.")
     }
 }
 
@@ -183,13 +197,13 @@ impl<'a> Group<'a> {
     pub fn rare<T: Kind>(&self, name: &str, default: T) -> Result<T> {
         let given = self.peek::<T>(name)?;
         Ok(given
-            .inspect(|value| self.show(name, value))
+            .inspect(|value| self.show(name, value.spelt()))
             .unwrap_or(default))
     }
 
     pub fn get<T: Kind>(&self, name: &str, default: T) -> Result<T> {
-        let value = self.peek(name)?.unwrap_or(default);
-        self.show(name, &value);
+        let value: T = self.peek(name)?.unwrap_or(default);
+        self.show(name, value.spelt());
         Ok(value)
     }
 
@@ -197,7 +211,7 @@ impl<'a> Group<'a> {
         let value: T = self
             .peek(name)?
             .ok_or_else(|| self.fault(name, "is missing"))?;
-        self.show(name, &value);
+        self.show(name, value.spelt());
         Ok(value)
     }
 
@@ -209,12 +223,12 @@ impl<'a> Group<'a> {
         }
     }
 
-    /// One value for each axis or component. The first `shown` are listed, if any is given.
-    pub fn triple<T: Kind>(&self, name: &str, default: T, shown: usize) -> Result<[T; 3]> {
+    /// One value for each axis or component. The first `listed` are listed, if any is given.
+    pub fn triple<T: Kind>(&self, name: &str, default: T, listed: usize) -> Result<[T; 3]> {
         let given = self.array::<T>(name, &[3])?;
         let values = std::array::from_fn(|at| given[at].clone().unwrap_or(default.clone()));
-        if shown > 0 && self.span(name).is_some() {
-            self.show_all(name, &values[..shown]);
+        if listed > 0 && self.span(name).is_some() {
+            self.show_all(name, values[..listed].iter().map(T::spelt));
         }
         Ok(values)
     }

@@ -9,7 +9,7 @@ use super::group::Group;
 use super::namelist::Value;
 use super::outline::{Origin, Outline, Source};
 use crate::error::Result;
-use crate::profiles::{Graph, Id, Node, Population, Profile};
+use crate::profiles::{Graph, Id, Node, Population, Profile, shown};
 
 /// The gases, and how many electrons OSIRIS can take from each (`os-neutral.f03`).
 #[rustfmt::skip]
@@ -175,7 +175,7 @@ fn momentum(udist: &Group, dims: usize, graph: &mut Graph) -> Result<([Id; 3], [
     let mut vector = |key: &str| -> Result<[Id; 3]> {
         if !udist.rare(&format!("use_spatial_{key}"), false)? {
             let values = udist.triple(key, 0.0, 3)?;
-            udist.show_all(key, values);
+            udist.show_all(key, values.map(shown));
             return Ok(values.map(|value| graph.number(value)));
         }
         let key = format!("spatial_{key}");

@@ -55,6 +55,15 @@ struct Plasmas {
     crossing: Option<(u64, Vec<Site>)>,
 }
 
+/// A number for `show`: short, and without the last digits' round-off.
+pub(crate) fn shown(x: f64) -> String {
+    let x: f64 = format!("{x:.13e}").parse().unwrap_or(x);
+    match x == 0.0 || (1e-3..1e7).contains(&x.abs()) {
+        true => x.to_string(),
+        false => format!("{x:e}"),
+    }
+}
+
 /// The window moves at `velocity` from c·t = `spell[0]` to `spell[1]`.
 fn window(
     Motion {

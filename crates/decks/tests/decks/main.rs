@@ -1,7 +1,9 @@
 //! The readers, through the crate's public interface.
 
 mod entity;
+mod epoch;
 mod native;
+mod osiris;
 mod tristan;
 mod warpx_grammar;
 mod warpx_plasma;

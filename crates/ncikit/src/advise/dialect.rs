@@ -14,6 +14,8 @@ const DIALECTS: &[(Code, &dyn Dialect)] = &[
     (Code::Warpx, &warpx::Warpx),
     (Code::Fbpic, &super::fbpic::Fbpic),
     (Code::Smilei, &super::smilei::Smilei),
+    (Code::Osiris, &super::osiris::Osiris),
+    (Code::Epoch, &super::epoch::Epoch),
     (Code::Entity, &entity::Entity),
     (Code::Tristan, &tristan::Tristan),
 ];

@@ -125,7 +125,10 @@ fn parts(problem: &Problem) -> [String; 11] {
         ),
         format!("{corrector} corrector"),
         format!("shape {}", setup.shape),
-        format!("{} filter passes", each(&setup.filter.passes)),
+        match setup.filter.cross {
+            0 => format!("{} filter passes", each(&setup.filter.passes)),
+            passes => format!("{passes} filter passes over all axes"),
+        },
         format!("{} cells", each(&setup.grid.cells)),
         format!("boost to γ = {}", significant(problem.gamma(), 4)),
         match setup.grid.is_galilean() {

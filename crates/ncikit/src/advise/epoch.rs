@@ -1,0 +1,104 @@
+//! A recipe in the keys of an EPOCH deck. Its shape is chosen at compile time, so it stays.
+
+use ncikit_decks::{Axis, Problem};
+
+use super::dialect::Dialect;
+use super::editor::{Editor, Edits, edit, is_same};
+use super::recipes::{Recipe, Scheme, Step};
+use crate::text::significant;
+
+const KEYS: &str = "control.dt_multiplier control.nsteps control.nx control.ny control.nz \
+    control.maxwell_solver control.field_order control.smooth_currents control.smooth_iterations \
+    stencil.dt";
+
+const MULTIPLIER: &str = "control.dt_multiplier";
+
+pub(super) struct Epoch;
+
+impl Dialect for Epoch {
+    fn keys(&self) -> &'static str {
+        KEYS
+    }
+
+    fn has_bare_keys(&self) -> bool {
+        true
+    }
+
+    fn recipes(&self, editor: &Editor) -> Vec<Recipe> {
+        // With EPOCH's gather, the main resonance vanishes at c·Δt/Δx = 1/2.
+        let steps = [Step::Own(1.0), Step::Longest, Step::OverCell(0.5)];
+        let widened = if editor.base.axes.len() == 3 {
+            "cowan"
+        } else {
+            "pukhov"
+        };
+        let named = ["yee", "lehe", widened, "fourth order"].map(Scheme::Named);
+        let schemes = [Scheme::Own].into_iter().chain(named);
+        schemes
+            .flat_map(|scheme| steps.map(|step| Recipe::new(scheme, step)))
+            .collect()
+    }
+
+    fn scheme(&self, editor: &Editor, scheme: Scheme) -> Option<Edits> {
+        let (solver, order) = match scheme {
+            Scheme::Named("lehe") => (format!("lehe_{}", editor.base.axes[0].name), 2),
+            Scheme::Named("fourth order") => ("yee".into(), 4),
+            Scheme::Named(name) => (name.into(), 2),
+            _ => return None,
+        };
+        Some(vec![
+            edit("control.maxwell_solver", solver),
+            edit("control.field_order", order),
+        ])
+    }
+
+    fn step_keys(&self) -> &'static [&'static str] {
+        &["stencil.dt", MULTIPLIER]
+    }
+
+    fn step(&self, _: &Editor, now: &Problem, factor: f64) -> Option<Edits> {
+        if now.setting("stencil.dt").is_some() {
+            return Some(vec![edit("stencil.dt", format!("{:.4e}", now.dt * factor))]);
+        }
+        // Above 1, the step would pass a limit that an open boundary or a laser sets.
+        let own: f64 = now.setting(MULTIPLIER)?.value.parse().ok()?;
+        let multiplier = own * factor;
+        (multiplier <= own.max(1.0)).then(|| vec![edit(MULTIPLIER, significant(multiplier, 5))])
+    }
+
+    fn step_counts(&self, _: &Editor) -> Vec<&'static str> {
+        vec!["control.nsteps"]
+    }
+
+    /// EPOCH smooths along all axes at once, so these are passes on top of the deck's own.
+    fn filter(&self, editor: &Editor, passes: [usize; 3]) -> Option<Edits> {
+        let own = match editor.base.setup().filter.cross {
+            0 => 0.0,
+            _ => editor.number("control.smooth_iterations")?,
+        };
+        Some(vec![
+            edit("control.smooth_currents", "T"),
+            edit(
+                "control.smooth_iterations",
+                own + *passes.iter().max()? as f64,
+            ),
+        ])
+    }
+
+    fn cells(&self, editor: &Editor, cells: [usize; 3]) -> Option<Edits> {
+        let count = |(axis, cells): (&Axis, usize)| edit(&format!("control.n{}", axis.name), cells);
+        Some(editor.base.axes.iter().zip(cells).map(count).collect())
+    }
+
+    /// A deck may work out its box from its cells, and then more cells are another box.
+    fn accepts(&self, editor: &Editor, new: &Problem) -> bool {
+        let length = |axis: &Axis| axis.cell * axis.cells as f64;
+        (editor.base.axes.iter().zip(&new.axes)).all(|(old, new)| is_same(length(new), length(old)))
+    }
+
+    fn side_effects(&self, editor: &Editor, new: &Problem, _: &Edits) -> Vec<String> {
+        let counted = "Intervals in steps, such as nstep_snapshot, are not rescaled.";
+        let has_new_step = !is_same(new.dt, editor.base.dt);
+        has_new_step.then(|| counted.into()).into_iter().collect()
+    }
+}

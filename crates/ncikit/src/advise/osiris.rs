@@ -1,0 +1,153 @@
+//! A recipe in the keys of an OSIRIS deck.
+
+use ncikit_decks::Problem;
+use ncikit_setup::Solver;
+
+use super::dialect::Dialect;
+use super::editor::{Editor, Edits, edit, is_same};
+use super::recipes::{Recipe, Scheme, Step};
+use crate::text::joined;
+
+const KEYS: &str = "time_step.dt grid.nx_p particles.interpolation smooth.type smooth.order \
+    el_mag_fld.solver el_mag_fld.smooth_type emf_solver.type emf_solver.solver_ord \
+    emf_solver.n_coef emf_solver.weight_n emf_solver.weight_w emf_solver.kl emf_solver.ku \
+    emf_solver.dk emf_solver.correct_current emf_solver.filter_current emf_solver.filter_limit \
+    emf_solver.filter_width emf_solver.n_damp_cell";
+
+/// The customised solvers take the values of OSIRIS's own example, `decks/custom-solver`.
+const XU: &str = "type=\"xu\" solver_ord=2 n_coef=16 weight_n=10 weight_w=0.3";
+const BUMP: &str = "type=\"bump\" solver_ord=16 n_coef=16 kl=0.1 ku=0.3 dk=0.01";
+const FILTERED: &str =
+    "correct_current=.true. filter_current=.true. filter_limit=0.6 filter_width=0.1 n_damp_cell=10";
+
+pub(super) struct Osiris;
+
+impl Dialect for Osiris {
+    fn keys(&self) -> &'static str {
+        KEYS
+    }
+
+    fn has_bare_keys(&self) -> bool {
+        true
+    }
+
+    fn recipes(&self, _: &Editor) -> Vec<Recipe> {
+        // With OSIRIS's gather, the main resonance vanishes at c·Δt/Δx = 1/2.
+        let usual = [Step::Own(1.0), Step::Longest, Step::OverCell(0.5)];
+        let shorter = [Step::Own(1.0), Step::OverCell(0.5), Step::OverCell(0.25)];
+        let plans = [
+            (Scheme::Own, usual),
+            (Scheme::Named("nci"), usual),
+            (Scheme::Named("lehe"), usual),
+            (Scheme::Named("xu"), shorter),
+            (Scheme::Named("bump"), shorter),
+        ];
+        let each =
+            |(scheme, steps): (Scheme, [Step; 3])| steps.map(|step| Recipe::new(scheme, step));
+        plans.into_iter().flat_map(each).collect()
+    }
+
+    fn scheme(&self, editor: &Editor, scheme: Scheme) -> Option<Edits> {
+        // Each of these acts along x1.
+        if editor.base.axes[0].deck_index != 0 {
+            return None;
+        }
+        let options = match scheme {
+            Scheme::Named("nci") => return Some(vec![edit("el_mag_fld.smooth_type", "\"nci\"")]),
+            Scheme::Named("lehe") => return Some(vec![edit("el_mag_fld.solver", "\"lehe\"")]),
+            Scheme::Named("xu") => XU,
+            Scheme::Named("bump") => BUMP,
+            _ => return None,
+        };
+        let pairs = [options, FILTERED]
+            .into_iter()
+            .flat_map(str::split_whitespace);
+        let pairs = pairs.filter_map(|pair| pair.split_once('='));
+        let mut edits = vec![edit("el_mag_fld.solver", "\"custom\"")];
+        edits.extend(pairs.map(|(key, value)| edit(&format!("emf_solver.{key}"), value)));
+        Some(edits)
+    }
+
+    fn step_keys(&self) -> &'static [&'static str] {
+        &["time_step.dt"]
+    }
+
+    fn shape(&self, _: &Editor, shape: usize) -> Option<Edits> {
+        let name = ["linear", "quadratic", "cubic", "quartic"].get(shape - 1)?;
+        Some(vec![edit("particles.interpolation", format!("\"{name}\""))])
+    }
+
+    /// New passes get a compensator, unless the deck's own on that axis have none.
+    fn filter(&self, editor: &Editor, passes: [usize; 3]) -> Option<Edits> {
+        let base = editor.base;
+        let own: Vec<&str> = base.setting("smooth.type")?.value.split(", ").collect();
+        let mut plans = Vec::new();
+        for (index, axis) in base.axes.iter().enumerate() {
+            let (old, count) = (own.get(axis.deck_index)?.trim_matches('"'), passes[index]);
+            let is_kept = count == base.setup().filter.passes[index];
+            plans.push(match old {
+                "none" | "5pass" | "tri6" | "tri8" if is_kept => (old, 0),
+                "binomial" => (old, count),
+                "none" | "5pass" | "compensated" => ("compensated", count + 1),
+                _ => return None,
+            });
+        }
+        Some(vec![
+            edit(
+                "smooth.type",
+                editor.per_axis(|axis| format!("\"{}\"", plans[axis].0)),
+            ),
+            edit(
+                "smooth.order",
+                editor.per_axis(|axis| plans[axis].1.to_string()),
+            ),
+        ])
+    }
+
+    fn cells(&self, editor: &Editor, cells: [usize; 3]) -> Option<Edits> {
+        let counts = editor.per_axis(|axis| cells[axis].to_string());
+        Some(vec![edit("grid.nx_p", counts)])
+    }
+
+    fn list(&self, values: Vec<String>) -> String {
+        joined(values, ", ")
+    }
+
+    /// Each node's part of the box must be as long as its guard cells together.
+    fn accepts(&self, editor: &Editor, new: &Problem) -> bool {
+        let nodes = editor
+            .number("node_conf.node_number")
+            .unwrap_or(1.0)
+            .max(1.0);
+        let needed = 2 * guard_cells(new);
+        guard_cells(new) <= guard_cells(editor.base)
+            || new.axes[0].cells as f64 / nodes >= needed as f64
+    }
+
+    fn side_effects(&self, editor: &Editor, new: &Problem, edits: &Edits) -> Vec<String> {
+        let mut effects = Vec::new();
+        if guard_cells(new) > guard_cells(editor.base) {
+            effects.push(format!(
+                "The solver needs {} guard cells along x1, and an FFT of the current on each node. The cost leaves both out.",
+                guard_cells(new)
+            ));
+        }
+        if edits.iter().any(|(key, _)| key == "grid.nx_p") {
+            effects.push("With more cells, each species needs a larger num_par_max.".into());
+        }
+        if !is_same(new.dt, editor.base.dt) {
+            effects.push(
+                "Intervals in steps, such as ndump and n_accelerate, are not rescaled.".into(),
+            );
+        }
+        effects
+    }
+}
+
+/// Those of a fitted solver along x1, on one side (`min_gc_fei`).
+fn guard_cells(problem: &Problem) -> usize {
+    match problem.setup().solver {
+        Solver::Fitted(fitted) => 2 * fitted.coefficients,
+        _ => 0,
+    }
+}
