@@ -12,6 +12,9 @@ use crate::draft::Record;
 use crate::error::{Error, Result, clip};
 use crate::profiles::MAX_SPECIES;
 
+/// The most missing commas that are reported.
+const MAX_DOUBTS: usize = 8;
+
 pub(super) struct Outline<'a> {
     /// Every section that OSIRIS looks for, in order.
     pub groups: Vec<Group<'a>>,
@@ -114,27 +117,26 @@ impl<'a> Walk<'a> {
     }
 
     fn check(&self, group: &Group, section: &Section) -> Result<()> {
-        let refuse = |error: Error| {
-            let record = &mut self.record.borrow_mut();
-            if record.refusals.len() < 8 {
-                record.refusal(Code::Osiris, error);
-            }
-        };
+        let record = &mut self.record.borrow_mut();
         if section.name.text() != group.kind {
             let error = Error::new("must be in lower case").at(section.name.clone());
-            refuse(error.for_key(group.kind));
+            record.refusal(Code::Osiris, error.for_key(group.kind));
         }
         for (index, given) in section.assignments.iter().enumerate() {
-            let fault = |message| Error::new(message).for_key(&group.key(&clip(&given.name, 60)));
+            let key = || group.key(&clip(&given.name, 60));
             if let Some(known) = keys::of(group.kind)
                 && !known.clone().any(|key| key == given.name)
             {
-                let error = fault("OSIRIS has no such key").at(given.key.clone());
-                return Err(error.suggesting(&given.name, known));
+                let error = Error::new("OSIRIS has no such key").for_key(&key());
+                return Err(error.at(given.key.clone()).suggesting(&given.name, known));
             }
-            let ends_in_quote = given.span.text().ends_with(['"', '\'']);
-            if !given.is_closed && !ends_in_quote && index + 1 < section.assignments.len() {
-                refuse(fault("needs a comma after its value").at(given.span.clone()));
+            let is_open = !given.is_closed && index + 1 < section.assignments.len();
+            if is_open && keys::of(group.kind).is_some() && record.doubts.len() < MAX_DOUBTS {
+                record.doubt(format!(
+                    "{} has no comma after it ({}). OSIRIS joins the lines, and if built with gfortran it then drops the last value without a word, or stops. Here the value is read.",
+                    key(),
+                    given.span
+                ));
             }
         }
         Ok(())

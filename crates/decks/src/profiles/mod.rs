@@ -248,8 +248,11 @@ impl Scene {
         let unit = self.skin.map_or("", |_| " m");
         let locate = |point: [f64; 3]| {
             let axes = self.axes.iter().filter(|axis| varies[axis.deck_index]);
-            let said =
-                axes.map(|axis| format!("{} = {:.3e}{unit}", axis.name, point[axis.deck_index]));
+            let said = axes.map(|axis| {
+                let x = point[axis.deck_index];
+                let rounded = format!("{x:.3e}").parse().unwrap_or(x);
+                format!("{} = {}{unit}", axis.name, shown(rounded))
+            });
             said.collect::<Vec<_>>().join(", ")
         };
         sites(&self.populations, region, locate, &mut self.record)

@@ -80,6 +80,14 @@ fn each_spelling_of_a_namelist_reads_alike() {
     }
 }
 
+/// Built with gfortran 12, OSIRIS runs this deck at its default density of 1.
+#[test]
+fn a_missing_comma_is_a_doubt() {
+    let problem = read(&TABLE1.replacen("0.5,", "0.5\n num_x = -1,", 1), &[]);
+    assert!(problem.doubts[0].contains("electrons.profile.density has no comma"));
+    assert_eq!(problem.setup().species[0].density, 0.5);
+}
+
 #[test]
 fn a_fault_is_named_with_its_line() {
     for (old, new, parts) in [
@@ -239,7 +247,7 @@ fn the_window_meets_its_plasma_and_carries_its_beam() {
 #[test]
 fn edits_keep_the_layout_and_add_sections_in_their_place() {
     let overrides = [
-        "dt=0.05",
+        "dt=0.03",
         "nx_p=64 32",
         "interpolation=cubic",
         "grid_center=true",
@@ -253,7 +261,7 @@ fn edits_keep_the_layout_and_add_sections_in_their_place() {
     let text = deck.edited(&Override::parse_all(&overrides).unwrap(), Path::new("."));
     let text = String::from_utf8(text.unwrap()).unwrap();
     for part in [
-        "  dt = 0.05,  ! 0.9 of the limit",
+        "  dt = 0.03,  ! 0.9 of the limit",
         "nx_p(1:2) = 64, 32,",
         "interpolation = \"cubic\",\n  grid_center = .true.,\n}",
         "el_mag_fld\n{\n  solver = \"custom\",\n}\n\nemf_bound {}\n\nemf_solver",

@@ -7,6 +7,7 @@ mod light;
 mod look_alikes;
 mod map;
 mod modes;
+mod osiris_epoch;
 mod other_codes;
 mod run;
 mod scan;
