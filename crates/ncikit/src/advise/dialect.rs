@@ -1,7 +1,7 @@
 //! What the search needs to know of one code: which cures it has, and how its deck spells them.
 
 use ncikit_decks::{Code, Problem};
-use ncikit_setup::Setup;
+use ncikit_setup::{Filter, Setup};
 
 use super::editor::{Editor, Edits, edit};
 use super::recipes::{self, Recipe, Scheme};
@@ -83,6 +83,14 @@ pub(super) trait Dialect: Sync {
     /// Other numbers of (1, 2, 1)/4 passes over the current, on our axes.
     fn filter(&self, _editor: &Editor, _passes: [usize; 3]) -> Option<Edits> {
         None
+    }
+
+    /// The filter that those edits make of the deck's `own`.
+    fn filtered(&self, own: &Filter, passes: [usize; 3]) -> Filter {
+        Filter {
+            passes,
+            ..own.clone()
+        }
     }
 
     /// Other numbers of cells in the same box, on our axes.

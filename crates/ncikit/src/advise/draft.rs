@@ -2,7 +2,7 @@
 //! scheme, and other steps, cells, velocities and smoothing are put straight into that result.
 
 use ncikit_decks::{Place, Problem};
-use ncikit_setup::{Setup, Solver};
+use ncikit_setup::{Filter, Setup, Solver};
 
 use super::editor::{Editor, is_same};
 use super::recipes::{self, Recipe, Scheme, Smoothing, Step, main_species, places, places_mut};
@@ -179,7 +179,7 @@ fn adjusted(editor: &Editor, read: &Problem, recipe: &Recipe) -> Option<Problem>
 impl Draft<'_> {
     pub fn smoothed(&self, smoothing: Smoothing) -> Problem {
         let mut problem = self.problem.clone();
-        smooth(&mut problem, smoothing);
+        smooth(self.editor, &mut problem, smoothing);
         problem
     }
 
@@ -190,7 +190,7 @@ impl Draft<'_> {
         let mut problem = self.problem.clone();
         let mut cost = |shape, passes| {
             let smoothing = Smoothing { shape, passes };
-            smooth(&mut problem, smoothing);
+            smooth(editor, &mut problem, smoothing);
             let is_allowed = editor
                 .smoothing_edits(smoothing)
                 .is_some_and(|edits| editor.permits(edits))
@@ -224,8 +224,13 @@ impl Draft<'_> {
     }
 }
 
-fn smooth(problem: &mut Problem, Smoothing { shape, passes }: Smoothing) {
+fn smooth(editor: &Editor, problem: &mut Problem, Smoothing { shape, passes }: Smoothing) {
+    // A scheme may bring a taper of its own.
+    let filter = Filter {
+        taper: problem.setup().filter.taper,
+        ..(editor.dialect).filtered(&editor.base.setup().filter, passes)
+    };
     for Place { setup, .. } in places_mut(problem) {
-        (setup.shape, setup.filter.passes) = (shape, passes);
+        (setup.shape, setup.filter) = (shape, filter.clone());
     }
 }

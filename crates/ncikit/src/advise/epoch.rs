@@ -1,6 +1,7 @@
 //! A recipe in the keys of an EPOCH deck. Its shape is chosen at compile time, so it stays.
 
 use ncikit_decks::{Axis, Problem};
+use ncikit_setup::Filter;
 
 use super::dialect::Dialect;
 use super::editor::{Editor, Edits, edit, is_same};
@@ -83,6 +84,13 @@ impl Dialect for Epoch {
                 own + *passes.iter().max()? as f64,
             ),
         ])
+    }
+
+    fn filtered(&self, own: &Filter, passes: [usize; 3]) -> Filter {
+        Filter {
+            cross: own.cross + passes.into_iter().fold(0, usize::max),
+            ..own.clone()
+        }
     }
 
     fn cells(&self, editor: &Editor, cells: [usize; 3]) -> Option<Edits> {

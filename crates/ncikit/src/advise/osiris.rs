@@ -1,7 +1,7 @@
 //! A recipe in the keys of an OSIRIS deck.
 
 use ncikit_decks::Problem;
-use ncikit_setup::Solver;
+use ncikit_setup::{Compensator, Filter, Gather, Setup, Solver};
 
 use super::dialect::Dialect;
 use super::editor::{Editor, Edits, edit, is_same};
@@ -77,7 +77,7 @@ impl Dialect for Osiris {
         Some(vec![edit("particles.interpolation", format!("\"{name}\""))])
     }
 
-    /// New passes get a compensator, unless the deck's own on that axis have none.
+    /// New passes get a compensator, unless the deck's own have none.
     fn filter(&self, editor: &Editor, passes: [usize; 3]) -> Option<Edits> {
         let base = editor.base;
         let own: Vec<&str> = base.setting("smooth.type")?.value.split(", ").collect();
@@ -88,6 +88,7 @@ impl Dialect for Osiris {
             plans.push(match old {
                 "none" | "5pass" | "tri6" | "tri8" if is_kept => (old, 0),
                 "binomial" => (old, count),
+                "none" if is_plain(&base.setup().filter) => ("binomial", count),
                 "none" | "5pass" | "compensated" => ("compensated", count + 1),
                 _ => return None,
             });
@@ -104,6 +105,19 @@ impl Dialect for Osiris {
         ])
     }
 
+    fn filtered(&self, own: &Filter, passes: [usize; 3]) -> Filter {
+        let is_compensated = passes != own.passes && !is_plain(own);
+        Filter {
+            passes,
+            compensator: if is_compensated {
+                Compensator::Matched
+            } else {
+                own.compensator
+            },
+            ..own.clone()
+        }
+    }
+
     fn cells(&self, editor: &Editor, cells: [usize; 3]) -> Option<Edits> {
         let counts = editor.per_axis(|axis| cells[axis].to_string());
         Some(vec![edit("grid.nx_p", counts)])
@@ -113,23 +127,26 @@ impl Dialect for Osiris {
         joined(values, ", ")
     }
 
-    /// Each node's part of the box must be as long as its guard cells together.
+    /// Each node's part of the box must be as long as its guard cells (`test_partition`).
     fn accepts(&self, editor: &Editor, new: &Problem) -> bool {
-        let nodes = editor
-            .number("node_conf.node_number")
-            .unwrap_or(1.0)
-            .max(1.0);
-        let needed = 2 * guard_cells(new);
-        guard_cells(new) <= guard_cells(editor.base)
-            || new.axes[0].cells as f64 / nodes >= needed as f64
+        let given = editor.given("node_conf.node_number");
+        let counts = given.iter().flat_map(|given| given.text().split(','));
+        let counts: Vec<usize> = counts
+            .map(|count| count.trim().parse().unwrap_or(1))
+            .collect();
+        new.axes.iter().enumerate().all(|(index, axis)| {
+            let nodes = counts.get(axis.deck_index).copied().unwrap_or(1);
+            let needed = guard_cells(new, index);
+            needed <= guard_cells(editor.base, index) || needed * nodes <= axis.cells
+        })
     }
 
     fn side_effects(&self, editor: &Editor, new: &Problem, edits: &Edits) -> Vec<String> {
         let mut effects = Vec::new();
-        if guard_cells(new) > guard_cells(editor.base) {
+        if edits.iter().any(|(key, _)| key == "emf_solver.type") {
             effects.push(format!(
-                "The solver needs {} guard cells along x1, and an FFT of the current on each node. The cost leaves both out.",
-                guard_cells(new)
+                "Each node needs {} guard cells along x1, and an FFT of the current. The cost leaves both out.",
+                guard_cells(new, 0)
             ));
         }
         if edits.iter().any(|(key, _)| key == "grid.nx_p") {
@@ -144,10 +161,24 @@ impl Dialect for Osiris {
     }
 }
 
-/// Those of a fitted solver along x1, on one side (`min_gc_fei`).
-fn guard_cells(problem: &Problem) -> usize {
-    match problem.setup().solver {
-        Solver::Fitted(fitted) => 2 * fitted.coefficients,
-        _ => 0,
-    }
+/// Whether it has passes, and no compensator.
+fn is_plain(filter: &Filter) -> bool {
+    filter.passes != [0; 3] && filter.compensator == Compensator::None
+}
+
+/// Those of both ends of one of our axes together (`init_emf`, `init_current`).
+fn guard_cells(problem: &Problem, axis: usize) -> usize {
+    let setup: &Setup = problem.setup();
+    let solver = match setup.solver {
+        Solver::Extended(_) => 7,
+        Solver::Greenwood { .. } => 9,
+        Solver::Fitted(fitted) if fitted.axis == axis => 4 * fitted.coefficients - 1,
+        Solver::HighOrder { order } => 2 * order[axis] - 1,
+        _ => 3,
+    };
+    let particles = 2 * setup.shape + 1 + usize::from(setup.gather != Gather::Uniform);
+    let moves = usize::from(axis == 0 && problem.window.is_some());
+    let smoothed = setup.corrector.map_or(0, |_| 4) + setup.field_filter.reach(setup.dims(), axis);
+    let fields = solver.max(particles) + moves + 2 * smoothed;
+    fields.max(2 * setup.filter.reach(setup.dims(), axis) + 1)
 }
