@@ -236,11 +236,11 @@ impl<'a> Walk<'a> {
     fn own(&mut self, kind: &str) -> Result<()> {
         let sources = &self.outline.sources;
         let number = (sources.len() + 1).to_string();
-        let assignments = self
+        let mut assignments = self
             .upcoming(kind)
             .into_iter()
             .flat_map(|section| &section.assignments);
-        let given = assignments.filter(|given| given.name == "name").last();
+        let given = assignments.rfind(|given| given.name == "name");
         let name = given.and_then(|given| given.values.first()?.as_ref());
         let name = name.map(|name: &Value| clip(name.text.trim(), 60));
         let is_free = |name: &String| !name.is_empty() && sources.iter().all(|s| s.name != *name);
