@@ -1,0 +1,237 @@
+"""One function for each job. The keywords are the command's options."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import TYPE_CHECKING, Any, Literal, TypedDict, overload
+
+from . import _core
+from ._record import Path
+from ._results import (
+    Advice,
+    Check,
+    Diagnosis,
+    Growth,
+    GrowthMap,
+    Growths,
+    Light,
+    Modes,
+    Run,
+    Scan,
+    Summary,
+    Verification,
+)
+from ._setup import load
+from ._syntax import plain, spelt
+from .errors import InvalidInput
+
+if TYPE_CHECKING:
+    from numpy.typing import ArrayLike
+    from typing_extensions import Unpack
+
+
+class Threads(TypedDict, total=False):
+    #: The default is one for each core.
+    threads: int | None
+    #: Called now and then, in the calling thread, with how much is done and how much there is.
+    progress: Callable[[int, int], object] | None
+
+
+class Theory(Threads, total=False):
+    model: Literal["exact", "paper", "cubic", "closed"]
+    aliases: int | None
+    time_aliases: int | Literal["all"] | None
+    transverse_aliases: int | Literal["all"] | None
+
+
+def _given(options: Mapping[str, Any], **named: Any) -> dict[str, Any]:
+    return {name: plain(value) for name, value in {**options, **named}.items()}
+
+
+def show(deck: object) -> Summary:
+    """The deck as ncikit reads it, with the defaults that were filled in."""
+    return load(deck)._shown()
+
+
+def check(
+    deck: object = "table1",
+    *,
+    steps: int | None = None,
+    exposure: float | None = None,
+    **options: Unpack[Theory],
+) -> Check:
+    """Will the run blow up, at which k, and how soon?
+
+    `steps` is the run's length, which a live FBPIC simulation does not know. `exposure` counts the
+    growth over so many steps, in place of what the deck implies.
+    """
+    setup = load(deck)
+    if steps is not None:
+        is_warpx = setup._deck.code in ("warpx", "picmi")
+        setup = setup.replace({"max_step" if is_warpx else "steps": steps})
+    return Check(_core.check(setup._deck, _given(options, exposure=exposure)), setup)
+
+
+@overload
+def growth(  # type: ignore[overload-overlap]
+    deck: object, k: float | Sequence[float], **options: Unpack[Theory]
+) -> Growth: ...
+@overload
+def growth(deck: object, k: ArrayLike, **options: Unpack[Theory]) -> Growths: ...
+def growth(deck: object, k: ArrayLike, **options: Unpack[Theory]) -> Growth | Growths:
+    """The growth and frequency of one mode, or of an array of them whose last axis is k's.
+
+    k is a fraction of 2π/Δx on each axis, the drift first.
+    """
+    import numpy
+
+    setup, modes = load(deck), numpy.atleast_1d(numpy.asarray(k, dtype=numpy.float64))
+    if modes.ndim == 1:
+        return Growth(_core.growth(setup._deck, modes.tolist(), _given(options)), setup)
+    if modes.size == 0:
+        raise InvalidInput("k holds no wavenumber")
+    first, found = _core.growths(
+        setup._deck, modes.tobytes(), modes.shape[-1], _given(options)
+    )
+    columns = numpy.frombuffer(found).reshape(-1, 3).T.reshape(3, *modes.shape[:-1])
+    arrays = zip(["growth_per_step", "growth_rate", "frequency_per_step"], columns)
+    return Growths({**Growth(first, setup).to_dict(), "k": modes, **dict(arrays)})
+
+
+def growth_map(
+    deck: object, points: int | None = None, **options: Unpack[Theory]
+) -> GrowthMap:
+    """The growth per step on `points` wavenumbers along each axis, from 0 to 0.5."""
+    setup = load(deck)
+    return GrowthMap(
+        _core.growth_map(setup._deck, _given(options, points=points)), setup
+    )
+
+
+def scan(
+    deck: object,
+    *vary: str | Mapping[str, Any],
+    exposure: float | None = None,
+    **keywords: Any,
+) -> Scan:
+    """Repeats the check over one or two settings, and finds the least growth.
+
+    Give each as a keyword or in a dictionary, with an array of values. Or give it as on the command
+    line, "dt_over_dx=0.3:0.7:41": the minimum of such a range is also refined between its points.
+    """
+    setup = load(deck)
+    options = {
+        name: keywords.pop(name) for name in Theory.__optional_keys__ & set(keywords)
+    }
+    words = []
+    for given in [*vary, keywords.pop("vary", {}), keywords]:
+        if isinstance(given, str):
+            words.append(given)
+            continue
+        for name, values in given.items():
+            code = "native" if setup._deck.takes_as_native(name) else setup._deck.code
+            values = plain(values)
+            items = values if isinstance(values, (list, tuple, range)) else [values]
+            words.append(f"{name}=" + ",".join(spelt(item, code) for item in items))
+    return Scan(
+        _core.scan(setup._deck, words, _given(options, exposure=exposure)), setup
+    )
+
+
+def modes(
+    deck: object,
+    *,
+    k3: float | None = None,
+    points: int | None = None,
+    **options: Unpack[Theory],
+) -> Modes:
+    """Where the light modes meet the beam modes, and how fast each resonance grows."""
+    setup = load(deck)
+    return Modes(_core.modes(setup._deck, _given(options, k3=k3, points=points)), setup)
+
+
+def light(
+    deck: object,
+    *,
+    wavelength: float | None = None,
+    angles: ArrayLike | None = None,
+    azimuth: float = 0.0,
+    **options: Unpack[Threads],
+) -> Light:
+    """What the scheme costs a laser. The wavelength is in the deck's units, and angles in degrees."""
+    setup = load(deck)
+    given = _given(options, wavelength=wavelength, angles=angles, azimuth=azimuth)
+    return Light(_core.light(setup._deck, given), setup)
+
+
+def advise(
+    deck: object,
+    *,
+    efolds: float = 1.0,
+    keep: str | Sequence[str] = (),
+    **options: Unpack[Threads],
+) -> Advice:
+    """The cheapest edits that bring the run under `efolds`, and leave the keys in `keep` alone."""
+    setup, kept = load(deck), [keep] if isinstance(keep, str) else keep
+    return Advice(
+        _core.advise(setup._deck, _given(options, efolds=efolds, keep=kept)), setup
+    )
+
+
+def run(
+    deck: object,
+    *,
+    steps: int | None = None,
+    cells: ArrayLike | None = None,
+    precision: Literal["f32", "f64"] = "f64",
+    noise: float = 0.0,
+    spectra: bool = False,
+    history_every: int | None = None,
+    output: Path | None = None,
+    dump_every: int | None = None,
+    fields_only: bool = False,
+    overwrite: bool = False,
+    **options: Unpack[Threads],
+) -> Run:
+    """Runs the deck's plasma in the PIC engine, in a periodic box.
+
+    It writes nothing without `output`, a folder. Ctrl-C ends the run after its step, and what it
+    had is written before KeyboardInterrupt is raised.
+    """
+    setup = load(deck)
+    given = _given(options, steps=steps, cells=cells, precision=precision, noise=noise)
+    given = _given(
+        given, spectra=spectra, history_every=history_every, dump_every=dump_every
+    )
+    given = _given(given, output=output, fields_only=fields_only, overwrite=overwrite)
+    return Run(_core.run(setup._deck, given), setup)
+
+
+def verify(
+    deck: object,
+    k: ArrayLike | None = None,
+    *,
+    cells: ArrayLike | None = None,
+    steps: int | None = None,
+    effort: float = 1.0,
+    precision: Literal["f32", "f64"] = "f64",
+    **options: Unpack[Theory],
+) -> Verification:
+    """Tests the prediction in the PIC engine, for the mode or modes `k`, or else the strongest."""
+    import numpy
+
+    setup, chosen = (
+        load(deck),
+        None if k is None else numpy.atleast_2d(numpy.asarray(k)),
+    )
+    given = _given(
+        options, k=chosen, cells=cells, steps=steps, effort=effort, precision=precision
+    )
+    return Verification(_core.verify(setup._deck, given), setup)
+
+
+def diagnose(path: Path, deck: object = None, **options: Unpack[Threads]) -> Diagnosis:
+    """Whether what grows in a run's openPMD output is NCI. `path` is a folder, file or pattern."""
+    setup = None if deck is None else load(deck)
+    opened = None if setup is None else setup._deck
+    return Diagnosis(_core.diagnose(path, opened, _given(options)), setup)

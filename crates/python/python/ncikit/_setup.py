@@ -1,0 +1,187 @@
+"""A deck and its changes."""
+
+from __future__ import annotations
+
+import copy
+import os
+import sys
+from collections.abc import Iterator, Mapping, Sequence
+from typing import TYPE_CHECKING, Any, Union
+
+from . import _core, _live
+from ._record import Path, Record
+from ._syntax import plain, spelt
+from .errors import DeckNotFound, InvalidInput
+
+if TYPE_CHECKING:
+    from ._results import Summary
+
+#: A `key=value` as on the command line, or a dictionary of keys that are no Python names.
+Change = Union[str, Mapping[str, Any]]
+
+
+class Setup:
+    """A simulation as ncikit sees it. It never changes: `replace` gives another.
+
+    `Setup(...)` takes the keys of the native file, bare or by section. What that file requires and
+    is left out is as in Table 1 of Xu et al. 2013: 512 × 256 cells of 0.1, γ = 50, 0.9 of the
+    step's limit and a duration of 100.
+
+    >>> Setup(cell=[0.1, 0.2], cells=[64, 32], dt_over_dx=0.5, steps=1000, gamma=10).dt
+    0.05
+    >>> pairs = Setup(species=[{"gamma": 15}, {"gamma": 15, "charge": 1}], filter={"passes": 4})
+
+    The keys of `ncikit show`, such as `dt`, `cell` and `gamma`, are attributes.
+    """
+
+    def __init__(self, *changes: Change, **keys: Any) -> None:
+        species = keys.get("species")
+        count = len(species) if isinstance(species, (list, tuple)) else 1
+        given = dict(_flattened([*changes, keys]))
+        sizes = [
+            plain(v) for k, v in given.items() if k.split(".")[-1] in ("cell", "cells")
+        ]
+        dims = next((len(size) for size in sizes if isinstance(size, (list, tuple))), 2)
+        text = (
+            ("" if count else "species = []\n")
+            + f"[grid]\ncell = {[0.1] * dims}\ncells = {[512, 256, 256][:dims]}\n"
+            + "[time]\ncourant = 0.9\nduration = 100.0\n"
+            + "[[species]]\ngamma = 50.0\n" * count
+        )
+        self._open(("parse", "setup", text), ())
+        self._add(given)
+
+    def _open(self, origin: tuple[Any, ...], overrides: Sequence[str]) -> None:
+        """`origin` is a constructor of `_core.Deck` and its arguments."""
+        self._origin, self._overrides = origin, tuple(overrides)
+        opened = getattr(_core.Deck, origin[0])(*copy.deepcopy(origin[1:]))
+        self._deck: _core.Deck = opened.with_overrides(self._overrides)
+        self._summary: Summary | None = None
+
+    @classmethod
+    def _of(cls, origin: tuple[Any, ...], overrides: Sequence[str] = ()) -> Setup:
+        setup = cls.__new__(cls)
+        setup._open(origin, overrides)
+        return setup
+
+    def _add(self, changes: Mapping[str, Any]) -> None:
+        words = []
+        for key, value in changes.items():
+            code = self._deck.code
+            if code != "native" and self._deck.takes_as_native(key):
+                key, code = f"native.{key}", "native"
+            words.append(f"{key}={spelt(value, code)}")
+        self._deck = self._deck.with_overrides(words)
+        self._overrides, self._summary = (*self._overrides, *words), None
+        # A wrong key is reported here, and not by some later job.
+        self._shown()
+
+    def replace(self, *changes: Change, **keys: Any) -> Setup:
+        """The set-up with other values.
+
+        A key is one of the deck's own or, whatever the code, a name from the native file. Those act
+        on the deck as it was resolved, in its units and with the drift's axis first. A string is
+        taken to be in the deck's syntax.
+
+        >>> Setup().replace(solver="custom", delta=[-0.1, 0]).replace({"filter.passes": [4, 1]})
+        Setup('setup', 'solver=custom', 'delta=[-0.1, 0]', 'filter.passes=[4, 1]')
+        """
+        other = type(self).__new__(type(self))
+        vars(other).update(vars(self))
+        other._add(dict(_flattened([*changes, keys])))
+        return other
+
+    def to_toml(self) -> str:
+        """The equivalent native file."""
+        return self._deck.to_toml()
+
+    def _shown(self) -> Summary:
+        from ._results import Summary
+
+        if self._summary is None:
+            self._summary = Summary(_core.show(self._deck, {"threads": 1}), self)
+        return self._summary
+
+    def __getattr__(self, name: str) -> Any:
+        if name.startswith("_") or name not in self._shown():
+            raise AttributeError(f"a Setup has no attribute {name!r}")
+        return self._shown()[name]
+
+    def __dir__(self) -> list[str]:
+        return [*super().__dir__(), *self._shown()]
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self)._of, (self._origin, self._overrides)
+
+    def __str__(self) -> str:
+        return str(self._shown())
+
+    def __repr__(self) -> str:
+        return f"Setup({', '.join(map(repr, [self._deck.name, *self._overrides]))})"
+
+    def _repr_html_(self) -> str:
+        return self._shown()._repr_html_()
+
+
+def _flattened(
+    changes: Sequence[Change], prefix: str = ""
+) -> Iterator[tuple[str, Any]]:
+    """`{"filter": {"passes": 4}}` is `filter.passes`, and `species=[{…}]` is `species.0.…`."""
+    for change in changes:
+        if isinstance(change, str):
+            key, equals, text = change.partition("=")
+            if not equals:
+                raise InvalidInput(f"a change must read key=value, not {change!r}")
+            yield key.strip(), text
+            continue
+        for key, value in change.items():
+            is_section = isinstance(value, (Mapping, Record))
+            if key == "species" and isinstance(value, (list, tuple)):
+                for index, species in enumerate(value):
+                    yield from _flattened([species], f"species.{index}.")
+            elif is_section and set(value) != {"z", "r"}:
+                yield from _flattened([value], f"{prefix}{key}.")
+            else:
+                yield prefix + key, value
+
+
+def load(
+    source: Setup | Path | object,
+    *changes: Change,
+    code: str | None = None,
+    run_python: bool = False,
+    python_args: Sequence[str] = (),
+    python_timeout: float | None = None,
+    **options: Any,
+) -> Setup:
+    """Reads the deck at a path, or a live PICMI or FBPIC simulation. "table1" is built in.
+
+    `code` names the format. `run_python` allows a deck that is Python to be executed, in a child
+    process that is stopped before its first step. `options` say what a deck cannot, as `--shape`,
+    `--gamma` and `--density` do on the command line.
+    """
+    if isinstance(source, Setup):
+        setup = source
+    elif not isinstance(source, (str, bytes, os.PathLike)):
+        setup = Setup._of(("live", "sim", _live.snapshot(source)))
+    elif source == "table1" and not os.path.isfile("table1"):
+        setup = Setup._of(("table1",))
+    elif not os.path.exists(path := os.fsdecode(source)):
+        raise DeckNotFound(f"cannot read {path}: there is no such file")
+    elif run_python:
+        python = os.environ.get("NCIKIT_PYTHON") or sys.executable
+        how = {
+            "interpreter": python,
+            "arguments": list(python_args),
+            "timeout": python_timeout,
+        }
+        setup = Setup._of(("run_python", path, code, how))
+    else:
+        setup = Setup._of(("read", path, code))
+    flags = {f"--{name}": value for name, value in options.items()}
+    return setup.replace(flags, *changes) if changes or flags else setup
+
+
+def loads(text: str, *changes: Change, **options: Any) -> Setup:
+    """As `load`, for the text of a deck that is not Python."""
+    return load(Setup._of(("parse", "setup", text)), *changes, **options)

@@ -1,0 +1,62 @@
+"""Python values in a deck's syntax, and commands in Python's."""
+
+from __future__ import annotations
+
+import json
+import re
+import shlex
+from collections.abc import Sequence
+from typing import Any
+
+#: How a code writes a list, and true and false. The others take TOML, or Python's literals.
+SYNTAX = {
+    "warpx": ("{}", " ", "1", "0"),
+    "picmi": ("{}", " ", "1", "0"),
+    "osiris": ("{}", ", ", ".true.", ".false."),
+    "epoch": ("{}", " ", "T", "F"),
+    "tristan": ("{}", " ", "1", "0"),
+}
+TOML = ("[{}]", ", ", "true", "false")
+
+
+def plain(value: Any) -> Any:
+    """NumPy's arrays and scalars as Python's."""
+    return value.tolist() if hasattr(value, "tolist") else value
+
+
+def spelt(value: Any, code: str, in_list: bool = False) -> str:
+    """A string is taken to be in the deck's syntax already."""
+    brackets, comma, true, false = SYNTAX.get(code, TOML)
+    value = plain(value)
+    if isinstance(value, bool):
+        return true if value else false
+    if isinstance(value, str):
+        return json.dumps(value) if in_list and code not in SYNTAX else value
+    if isinstance(value, (list, tuple, range)):
+        return brackets.format(comma.join(spelt(item, code, True) for item in value))
+    return str(value)
+
+
+def as_calls(text: str, name: str, overrides: Sequence[str]) -> str:
+    """Rewrites the commands that a result suggests, for a set-up that is in no file."""
+
+    def call(found: re.Match[str]) -> str:
+        words = iter(shlex.split(found[2]))
+        changes, arguments = [], []
+        for word in words:
+            if word == "--vary":
+                arguments.append(repr(next(words)))
+            elif word.startswith("--") and word not in ("--run-python", *overrides):
+                value = next(words, "True")
+                is_number = re.fullmatch(r"[-+.\de]+|True", value)
+                arguments.append(
+                    f"{word[2:].replace('-', '_')}={value if is_number else repr(value)}"
+                )
+            elif "=" in word and word not in overrides:
+                changes.append(repr(word))
+        setup = (
+            f"ncikit.load({name}).replace({', '.join(changes)})" if changes else name
+        )
+        return f"ncikit.{found[1]}({', '.join([setup, *arguments])})"
+
+    return re.sub(rf"(?m)(?<=  )ncikit (\w+) {name}\b(.*)$", call, text)

@@ -1,0 +1,244 @@
+"""The installed Python package, against the command line. docs/python.md says how to install it."""
+
+import doctest
+import json
+import multiprocessing
+import os
+import pickle
+import re
+import runpy
+import shutil
+import signal
+import subprocess
+import sysconfig
+import threading
+import time
+import typing
+from pathlib import Path
+
+import nbclient
+import nbformat
+import ncikit as package
+import numpy as np
+import pytest
+from conftest import REPOSITORY
+
+DECKS = REPOSITORY / "tests/python_decks"
+SMALL = ["cells=32,16", "steps=300"]
+
+
+@pytest.fixture(scope="module")
+def small():
+    return package.load("table1", *SMALL)
+
+
+@pytest.mark.parametrize(
+    ("job", "keywords", "words"),
+    [
+        ("show", {}, []),
+        ("check", {"exposure": 50, "aliases": 2}, ["--exposure=50", "--aliases=2"]),
+        ("growth", {"k": np.array([0.4805, 0.3672])}, ["--k=0.4805,0.3672"]),
+        ("scan", {"shape": np.arange(1, 3)}, ["--vary=shape=1,2"]),
+        ("modes", {"points": 17}, ["--points=17"]),
+        (
+            "light",
+            {"wavelength": 1, "angles": [0, 30]},
+            ["--wavelength=1", "--angles=0,30"],
+        ),
+        ("run", {"steps": 5, "precision": "f32"}, ["--steps=5", "--precision=f32"]),
+    ],
+)
+def test_a_result_is_the_commands_json(ncikit, small, job, keywords, words):
+    result = getattr(package, job)(small, **keywords)
+    expected = ncikit(job, "table1", *SMALL, *words)
+    assert set(result.keys()) == set(expected)
+    assert set(typing.get_type_hints(type(result), localns={"Array": None})) <= set(
+        expected
+    ) | {"_kept"}
+    for key in expected.keys() - {"seconds", "total_seconds"}:
+        assert getattr(result, key) == expected[key], key
+
+
+def test_arrays_go_in_and_out_with_the_drift_first(ncikit, small, tmp_path):
+    ncikit.run("map", "table1", "--points=33", "-o", tmp_path / "map.npy")
+    found = package.growth_map(small, 33)
+    assert np.array_equal(found, np.load(tmp_path / "map.npy"))
+    k = np.stack(
+        np.meshgrid(found.wavenumbers, found.wavenumbers[:20], indexing="ij"), axis=-1
+    )
+    many = package.growth(small, k).growth_per_step
+    assert many.max() > 1e-3
+    assert many == pytest.approx(found.values[:, :20], abs=1e-9)
+    scan = package.scan(small, {"shape": [1, 2, 3]}, gamma=np.array([10.0, 50.0]))
+    assert scan.array("gamma").tolist() == [[10, 50]] * 3
+    assert scan.array("efolds")[0, 1] == package.check(small).efolds
+    run = package.run(small, steps=4, history_every=2, spectra=True)
+    assert run.array("field_energy").shape == (3, 6)
+    assert run.spectra().electric.shape == (3, 17, 9)
+
+
+def test_a_custom_stencil_with_a_known_solvers_weights_is_that_solver(small):
+    def rate(setup):
+        return package.check(setup).peak.growth_rate
+
+    base = small.replace(dt=0.04)
+    weights = np.array([[9 / 8, -1 / 24]] * 2)
+    custom = rate(base.replace(solver="custom", faraday=weights, ampere=weights))
+    assert custom == pytest.approx(rate(base.replace(solver="greenwood")), rel=1e-9)
+    assert custom != pytest.approx(rate(base), rel=0.01)
+
+
+def test_replace_takes_a_decks_own_keys_and_the_native_names(shared):
+    deck = package.load(shared / "reference/warpx/yee-uniform-1.inputs")
+    own = deck.replace({"algo.particle_shape": 3, "warpx.use_filter": True})
+    assert own.to_toml() != deck.to_toml()
+    assert own.to_toml() == deck.replace(shape=3, passes=1).to_toml()
+    assert deck.replace(dt_over_dx=0.25).dt_over_dx == pytest.approx(0.25)
+    assert package.loads(own.to_toml()).dt_over_dx == pytest.approx(own.dt_over_dx)
+
+
+def test_advise_verify_and_diagnose_tell_one_story(tmp_path):
+    setup = package.Setup(cells=[32, 16], steps=1200)
+    advice = package.advise(setup)
+    assert package.check(setup.replace(advice.options[0].edits)).verdict == "stable"
+    advice.write(tmp_path / "cured.toml")
+    assert package.check(tmp_path / "cured.toml").verdict == "stable"
+    assert package.verify(setup, cells=[32, 16]).agrees
+    package.run(setup, output=tmp_path / "out", dump_every=100, fields_only=True)
+    assert package.diagnose(tmp_path / "out", setup).nci == "yes"
+
+
+def test_faults_are_exceptions_of_their_kind(small, tmp_path):
+    (tmp_path / "taken.png").touch()
+    for kind, message, call in [
+        (FileNotFoundError, "absent", lambda: package.check(tmp_path / "absent")),
+        (ValueError, "did you mean `gamma`", lambda: small.replace(gama=3)),
+        (ValueError, "points cannot be -1", lambda: package.growth_map(small, -1)),
+        (
+            ValueError,
+            "run_python=True",
+            lambda: package.check(DECKS / "smilei_pairs.py"),
+        ),
+        (TypeError, "'gamma'", lambda: package.check(small, gamma=3)),
+        (TypeError, "not int", lambda: package.check(3)),
+        (MemoryError, "map", lambda: package.growth_map(small, 10**7)),
+        (
+            OSError,
+            "overwrite=True",
+            lambda: package.light(small).save(tmp_path / "taken.png"),
+        ),
+    ]:
+        with pytest.raises(kind, match=message):
+            call()
+
+
+@pytest.mark.parametrize("job", ["run", "scan"])
+def test_ctrl_c_from_another_thread_ends_an_endless_job(small, job):
+    """That thread can only run if the job has let go of the GIL."""
+    endless = {
+        "run": {"steps": 10**12, "history_every": 10**11},
+        "scan": {"gamma": range(2, 10**5)},
+    }
+    started = threading.Event()
+
+    def interrupt():
+        started.wait()
+        time.sleep(0.01)
+        os.kill(os.getpid(), signal.SIGINT)
+
+    threading.Thread(target=interrupt, daemon=True).start()
+    with pytest.raises(KeyboardInterrupt):
+        getattr(package, job)(small, **endless[job], progress=lambda *_: started.set())
+
+
+def test_set_ups_and_results_cross_a_fork(small):
+    here = package.check(small)
+    with multiprocessing.get_context("fork").Pool(1) as pool:
+        there = pool.apply_async(package.check, [small]).get(timeout=120)
+    assert there == here
+    assert str(pickle.loads(pickle.dumps(here))) == str(here)
+
+
+def test_the_suggested_calls_run():
+    names = {"ncikit": package, "setup": package.Setup(cells=[32, 16], courant=1.1)}
+    calls = re.findall(r"ncikit\.check\(.*", str(package.check(names["setup"])))
+    assert calls
+    assert not eval(calls[0], names).other
+
+
+def test_the_wheel_installs_the_command(ncikit):
+    command = Path(sysconfig.get_path("scripts")) / "ncikit"
+    words = ["check", "table1", *SMALL, "--json", "--fail-on=marginal"]
+    done = subprocess.run([command, *words], capture_output=True, check=False)
+    assert done.returncode == 1
+    assert json.loads(done.stdout) == ncikit(*words[:-2])
+
+
+def test_a_live_fbpic_simulation_is_cured_by_its_galilean_scheme():
+    sim = runpy.run_path(DECKS / "fbpic_boosted.py")["sim"]
+    unstable = package.check(sim, steps=200)
+    galilean = package.load(sim).replace(v_comoving=-299792458 * 63**0.5 / 8)
+    assert unstable.setup.steps == 200
+    assert package.check(galilean, steps=200).efolds < unstable.efolds / 10
+
+
+LIVE_WARPX = """
+import runpy, sys, ncikit
+sys.argv = ["", "warpx", "galilean"]
+names = runpy.run_path({deck!r})
+sim, picmi = names["sim"], names["picmi"]
+if {looks}:
+    print(ncikit.check(sim).growth_per_step)
+late = picmi.Species(particle_type="positron", name="late", initial_distribution=names["plasma"])
+sim.add_species(late, names["layout"])
+sim.write_input_file("inputs-{looks}")
+"""
+
+
+def test_a_look_at_a_live_warpx_simulation_leaves_its_deck_as_it_was(
+    ncikit, warpx_bin, tmp_path
+):
+    # The one wheel also serves WarpX's own, newer Python.
+    shutil.copytree(Path(package.__file__).parent, tmp_path / "ncikit")
+    deck, python = DECKS / "picmi_boosted.py", warpx_bin / "python"
+    printed = [
+        subprocess.check_output(
+            [python, "-c", LIVE_WARPX.format(deck=str(deck), looks=looks)], cwd=tmp_path
+        )
+        for looks in [True, False]
+    ]
+    written = (tmp_path / "inputs-True").read_text()
+    assert "late" in written
+    assert written == (tmp_path / "inputs-False").read_text()
+    before = ncikit(
+        "check", tmp_path / "inputs-True", "particles.species_names=electron proton"
+    )
+    assert float(printed[0]) == pytest.approx(before["growth_per_step"])
+
+
+def test_the_examples_in_the_docstrings():
+    for module in [package, package._setup]:
+        failed, tried = doctest.testmod(module)
+        assert tried and not failed
+
+
+def test_the_readmes_first_python_example(tmp_path, monkeypatch, capsys):
+    example = re.search(
+        r"```python\n(.*?)```", (REPOSITORY / "README.md").read_text(), re.DOTALL
+    )
+    monkeypatch.chdir(tmp_path)
+    exec(example[1], {})  # noqa: S102
+    promised = re.findall(r"(?m)^print.*# (.*)$", example[1])
+    assert promised
+    assert capsys.readouterr().out.splitlines() == promised
+
+
+def test_the_tutorial_runs_in_jupyter_and_shows_pictures(tmp_path):
+    notebook = nbformat.read(REPOSITORY / "docs/tutorial.ipynb", as_version=4)
+    nbclient.execute(notebook, cwd=tmp_path, timeout=300)
+    shown = [
+        out.get("data", {})
+        for cell in notebook.cells
+        for out in cell.get("outputs", [])
+    ]
+    assert sum("image/png" in data for data in shown) >= 3
