@@ -169,12 +169,14 @@ def advise(
     *,
     efolds: float = 1.0,
     keep: str | Sequence[str] = (),
+    loss: float | None = None,
     **options: Unpack[Threads],
 ) -> Advice:
     """The cheapest edits that bring the run under `efolds`, and leave the keys in `keep` alone."""
     setup, kept = load(deck), [keep] if isinstance(keep, str) else keep
     return Advice(
-        _core.advise(setup._deck, _given(options, efolds=efolds, keep=kept)), setup
+        _core.advise(setup._deck, _given(options, efolds=efolds, keep=kept, loss=loss)),
+        setup,
     )
 
 
