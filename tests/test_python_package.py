@@ -13,7 +13,6 @@ import subprocess
 import sysconfig
 import threading
 import time
-import typing
 from pathlib import Path
 
 import nbclient
@@ -52,9 +51,7 @@ def test_a_result_is_the_commands_json(ncikit, small, job, keywords, words):
     result = getattr(package, job)(small, **keywords)
     expected = ncikit(job, "table1", *SMALL, *words)
     assert set(result.keys()) == set(expected)
-    assert set(typing.get_type_hints(type(result), localns={"Array": None})) <= set(
-        expected
-    ) | {"_kept"}
+    assert set(type(result).__annotations__) <= set(expected)
     for key in expected.keys() - {"seconds", "total_seconds"}:
         assert getattr(result, key) == expected[key], key
 

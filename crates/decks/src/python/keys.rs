@@ -167,5 +167,8 @@ fn python_value(text: &str) -> Value {
         Some(Value::List(vec![along("z")?, along("r")?]))
     };
     let inner = text.strip_prefix('{').and_then(|t| t.strip_suffix('}'));
-    (inner.and_then(by_axis)).unwrap_or_else(|| Value::from_command_line(text))
+    match text {
+        "True" | "False" => Value::Flag(text == "True"),
+        _ => (inner.and_then(by_axis)).unwrap_or_else(|| Value::from_command_line(text)),
+    }
 }

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import base64
+import functools
 import html
 import json
 import os
@@ -124,14 +125,16 @@ class Plotted(Result):
         else:
             self._answer().save(path, overwrite)
 
-    def _repr_png_(self) -> bytes | None:
+    @functools.cached_property
+    def _png(self) -> bytes | None:
         return self.figure().png() if self._kept else None
 
+    def _repr_png_(self) -> bytes | None:
+        return self._png
+
     def _repr_html_(self) -> str:
-        if self._kept is None:
+        if self._png is None:
             return super()._repr_html_()
-        address = (
-            "data:image/png;base64," + base64.b64encode(self.figure().png()).decode()
-        )
+        address = "data:image/png;base64," + base64.b64encode(self._png).decode()
         image = f'<img src="{address}" alt="The plot of this result" style="max-height: 30em">'
         return super()._repr_html_() + image

@@ -54,9 +54,8 @@ def as_calls(text: str, name: str, overrides: Sequence[str]) -> str:
                 )
             elif "=" in word and word not in overrides:
                 changes.append(repr(word))
-        setup = (
-            f"ncikit.load({name}).replace({', '.join(changes)})" if changes else name
-        )
+        loaded = name if name == "setup" else f"ncikit.load({name})"
+        setup = f"{loaded}.replace({', '.join(changes)})" if changes else name
         return f"ncikit.{found[1]}({', '.join([setup, *arguments])})"
 
     return re.sub(rf"(?m)(?<=  )ncikit (\w+) {name}\b(.*)$", call, text)
