@@ -13,6 +13,7 @@ import subprocess
 import sysconfig
 import threading
 import time
+import tomllib
 from pathlib import Path
 
 import nbclient
@@ -88,8 +89,9 @@ def test_a_custom_stencil_with_a_known_solvers_weights_is_that_solver(small):
 def test_replace_takes_a_decks_own_keys_and_the_native_names(shared):
     deck = package.load(shared / "reference/warpx/yee-uniform-1.inputs")
     own = deck.replace({"algo.particle_shape": 3, "warpx.use_filter": True})
-    assert own.to_toml() != deck.to_toml()
-    assert own.to_toml() == deck.replace(shape=3, passes=1).to_toml()
+    native = deck.replace(shape=3, passes=1)
+    before, one, other = (tomllib.loads(s.to_toml()) for s in [deck, own, native])
+    assert before != one == other
     assert deck.replace(dt_over_dx=0.25).dt_over_dx == pytest.approx(0.25)
     assert package.loads(own.to_toml()).dt_over_dx == pytest.approx(own.dt_over_dx)
 
