@@ -97,7 +97,7 @@ WINDOW = {
 }
 
 UNSTABLE = {
-    "yee_2d": box([16, 48], 0.3, 0.6, 300, 10) | pairs(2, 20, 1e-8) | PARTICLES,
+    "yee_2d": box([16, 48], 0.3, 0.6, 450, 15) | pairs(2, 20, 1e-9) | PARTICLES,
     "psatd_2d": box([16, 48], 0.4, 0.5, 400, 20) | pairs(2, 10, 1e-8) | psatd(),
     "yee_3d": box([8, 8, 24], 0.4, 0.55, 160, 8) | pairs(3, 10, 1e-8),
     "psatd_3d": box([12, 12, 16], 0.6, 0.5, 200, 10) | pairs(3, 5, 1e-8) | psatd(),
@@ -115,7 +115,9 @@ BUNCH = {
     "bunch.species_type": "electron",
     "bunch.injection_style": "gaussian_beam",
     **{f"bunch.{axis}_rms": 0.1e-6 for axis in "xyz"},
-    **{"bunch.x_m": 3.2e-6, "bunch.y_m": 0, "bunch.z_m": 9e-6},
+    "bunch.x_m": 3.2e-6,
+    "bunch.y_m": 0,
+    "bunch.z_m": 9e-6,
     "bunch.npart": 200,
     "bunch.q_tot": -1e-15,
     "bunch.momentum_distribution_type": "constant",
@@ -131,7 +133,9 @@ LOOK_ALIKES = {
     ),
     "laser": (box([96, 192], 0.1, 0.7, 240, 12) | OPEN | laser(1, 4.8, 1), "light"),
     "two_stream": (
-        box([8, 64], 0.05, 0.7, 1200, 40) | species(2, 1e-6, **STREAMS),
+        box([8, 64], 0.1, 0.7, 700, 35)
+        | species(2, 1e-4, **STREAMS)
+        | {"algo.particle_shape": 2, "warpx.use_filter": 1},
         "physical",
     ),
     "courant": (box([16, 48], 0.3, 0.72, 40, 4) | pairs(2, 20, 1e-8), "vacuum_limit"),
@@ -142,9 +146,7 @@ LOOK_ALIKES = {
 BOOSTED = (
     box([16, 256], 0.4, 0.6, 400, 20)
     | WINDOW
-    | species(
-        2, 1e-6, electrons=("electron", 0.1, 0), protons=("proton", 0.1, 0)
-    )
+    | species(2, 1e-6, electrons=("electron", 0.1, 0), protons=("proton", 0.1, 0))
     | {
         "geometry.prob_lo": "0 -5.12e-6",
         "geometry.prob_hi": "6.4e-6 0",
@@ -161,7 +163,8 @@ def run(warpx_bin, folder, keys):
     folder.mkdir(parents=True)
     deck = "".join(f"{key} = {value}\n" for key, value in keys.items())
     (folder / "inputs").write_text(deck)
-    command = [warpx_bin / f"warpx.{keys['geometry.dims']}d".lower(), "inputs"]
+    dims = keys["geometry.dims"]
+    command = [warpx_bin / ("warpx.rz" if dims == "RZ" else f"warpx.{dims}d"), "inputs"]
     done = subprocess.run(
         command, cwd=folder, capture_output=True, text=True, timeout=600, check=False
     )

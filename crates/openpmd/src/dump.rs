@@ -3,7 +3,7 @@
 use std::io;
 use std::path::Path;
 
-use ncikit_setup::{Field, Setup};
+use ncikit_setup::{Field, Setup, Solver};
 
 use crate::hdf5::{Group, Object, PendingFile, Value};
 use crate::particles::ParticleWriter;
@@ -66,6 +66,7 @@ impl<'a> Dump<'a> {
             ("timeUnitSI", Value::Number(units.time())),
         ])?;
         let meshes = iteration.group("fields")?;
+        meshes.set_one("fieldSolver", Value::Text(solver_name(setup)))?;
         let corner = setup.grid.velocity.map(|velocity| velocity * time);
         Ok(Dump {
             setup,
@@ -149,5 +150,16 @@ impl<'a> Dump<'a> {
             ("position", Value::Numbers(&position[..self.setup.dims()])),
             ("unitSI", Value::Number(unit.si)),
         ])
+    }
+}
+
+/// The solver, as openPMD's ED-PIC extension names it.
+fn solver_name(setup: &Setup) -> &'static str {
+    match setup.solver {
+        Solver::Yee if setup.grid.staggered => "Yee",
+        Solver::Ckc { .. } => "CK",
+        Solver::Pstd => "PSTD",
+        Solver::Psatd(_) => "PSATD",
+        _ => "other",
     }
 }

@@ -2,11 +2,12 @@
 
 use std::f64::consts::TAU;
 
-use ncikit_setup::{Setup, Wavenumber};
+use ncikit_setup::{Setup, Solver, Wavenumber};
 use ncikit_theory::Other;
 
 use super::expectation::{Expectation, Prediction};
 use super::layout::Layout;
+use super::sample::Character;
 use super::{Cause, Source};
 
 /// A drift slower than this outruns no light on any usual grid.
@@ -26,6 +27,7 @@ pub(super) struct Seen {
     /// Per iteration, if it grew exponentially.
     pub rate: Option<f64>,
     pub step: f64,
+    pub dump: Character,
 }
 
 pub(super) struct Causes<'a> {
@@ -34,22 +36,28 @@ pub(super) struct Causes<'a> {
 }
 
 impl Causes<'_> {
-    /// `None` if nothing known explains the mode.
-    pub fn cause(&self, seen: Seen, predicted: Option<Prediction>) -> Option<Cause> {
-        let explained = predicted.filter(|predicted| match seen.rate {
+    /// The cause that theory gives the mode, if it predicts as much growth as was seen.
+    pub fn by_theory(&self, seen: Seen, predicted: Prediction) -> Option<Cause> {
+        let expectation = self.expectation;
+        let is_enough = match seen.rate {
             Some(rate) => predicted.rate >= 0.5 * rate,
-            None => self.expectation.efolds(predicted.rate, seen.step) >= 2.0,
-        });
-        match explained.map(|predicted| predicted.other) {
-            Some(Some(Other::VacuumLimit)) => Some(Cause::VacuumLimit),
-            Some(Some(Other::PlasmaLimit)) => Some(Cause::PlasmaLimit),
-            Some(Some(Other::Physical)) => Some(Cause::Physical),
-            Some(None) if self.is_relativistic() == Some(false) => Some(Cause::GridHeating),
+            None => expectation.efolds(predicted.rate, seen.step) >= 2.0,
+        };
+        let mut drifts = expectation.drifts.iter().flatten();
+        let is_of_slow_drift = self.is_slow(seen)
+            || (drifts.any(|v| v.abs() < RELATIVISTIC)
+                && self.layout.axes.len() > 1
+                && self
+                    .magnetic(seen)
+                    .is_some_and(|share| share < ELECTROSTATIC));
+        match predicted.other {
+            _ if !is_enough => None,
+            Some(Other::VacuumLimit) => Some(Cause::VacuumLimit),
+            Some(Other::PlasmaLimit) => Some(Cause::PlasmaLimit),
+            Some(Other::Physical) => Some(Cause::Physical),
+            None if is_of_slow_drift => Some(Cause::GridHeating),
             // A laser lies at the foot of the main band, where the growth is slight.
-            Some(None) if explained.is_some_and(|p| p.rate > 0.3 * self.expectation.peak()) => {
-                Some(Cause::Nci)
-            }
-            _ => self.cause_by_shape(seen),
+            None => (predicted.rate > 0.3 * expectation.peak()).then_some(Cause::Nci),
         }
     }
 
@@ -58,14 +66,46 @@ impl Causes<'_> {
         drifts.map(|drifts| drifts.iter().any(|v| v.abs() >= RELATIVISTIC))
     }
 
-    fn cause_by_shape(&self, seen: Seen) -> Option<Cause> {
+    /// Whether no plasma drifts fast: by the deck, the particles, or failing those the fields.
+    pub fn is_slow(&self, seen: Seen) -> bool {
+        self.is_relativistic()
+            .map_or(seen.dump.is_electrostatic, |is_fast| !is_fast)
+    }
+
+    /// A leapfrog solver writes B as the mean of two half steps, which weakens light's by
+    /// cos(ωΔt/2). That is undone, where enough is left.
+    fn magnetic(&self, seen: Seen) -> Option<f32> {
+        let kept = 1.0 - self.half_step_sine(seen.k).unwrap_or(0.0).powi(2) as f32;
+        let share = seen.magnetic.filter(|_| kept > 0.1)?;
+        Some(share / (share + kept * (1.0 - share)))
+    }
+
+    /// sin(ωΔt/2) of a leapfrog solver's light, which is above 1 past the limit.
+    fn half_step_sine(&self, k: Wavenumber) -> Option<f64> {
+        let light = self
+            .expectation
+            .light
+            .first()
+            .filter(|light| light.solver.is_leapfrog())?;
+        Some(light.vacuum().wavenumber_squared(k).max(0.0).sqrt() * light.dt / 2.0)
+    }
+
+    /// The cause that the mode's place and polarisation point to, if they point to one.
+    pub fn by_shape(&self, seen: Seen) -> Option<Cause> {
         let (expectation, k) = (self.expectation, &seen.k[..self.layout.axes.len()]);
         let longest = k.iter().copied().fold(0.5, f64::min);
         let shortest = k.iter().copied().fold(0.0, f64::max);
         if let Some(limit) = self.step_limit(seen.k, longest) {
             return Some(limit);
         }
-        if seen.magnetic.is_some_and(|share| share < ELECTROSTATIC) {
+        let (magnetic, is_slow) = (self.magnetic(seen), self.is_slow(seen));
+        // In vacuum only the step can be unstable, so whatever else rises is driven.
+        let is_vacuum = expectation.drifts.as_ref().is_some_and(Vec::is_empty);
+        let seen = Seen {
+            rate: seen.rate.filter(|_| !is_vacuum),
+            ..seen
+        };
+        if magnetic.is_some_and(|share| share < ELECTROSTATIC) {
             let is_resolved = k.iter().any(|&k| k > 0.0 && k < GRID_SCALE);
             return match seen.rate {
                 None => Some(Cause::PlasmaWave),
@@ -73,44 +113,49 @@ impl Causes<'_> {
                 Some(rate) if rate > 0.5 => Some(Cause::PlasmaLimit),
                 Some(_) if is_resolved => Some(Cause::Physical),
                 // In 1D the NCI of a fast drift is electrostatic too.
-                Some(_) if k.len() == 1 && self.is_relativistic() != Some(false) => None,
+                Some(_) if k.len() == 1 && !is_slow => None,
                 Some(_) => Some(Cause::GridHeating),
             };
         }
+        let is_magnetic = magnetic.is_some_and(|share| share > 0.8);
         let is_filament = match expectation.axis_is_known {
             true => k[0] < 0.03 && k[0] < shortest,
-            false => longest < 0.03 && seen.magnetic.is_some_and(|share| share > 0.8),
+            // In 3D the NCI's band crosses the planes in which filaments would lie.
+            false => {
+                is_magnetic
+                    && (0..k.len())
+                        .any(|axis| k[axis] < 0.03 && (k.len() < 3 || seen.dump.is_flat[axis]))
+            }
         };
         if is_filament {
-            return seen.rate.map(|_| Cause::Physical);
+            return match seen.rate.is_some() || (is_magnetic && shortest > 0.06 && !is_vacuum) {
+                true => Some(Cause::Physical),
+                false => Some(Cause::Resolved),
+            };
         }
-        let band = self.band(seen);
-        match band.map(|axis| k[axis]) {
-            Some(_) if self.is_relativistic() == Some(false) && shortest >= GRID_SCALE => {
-                Some(Cause::Radiation)
-            }
+        let is_short_and_oblique = shortest >= GRID_SCALE && longest > 0.0;
+        match self.band(seen).map(|axis| k[axis]) {
+            _ if is_slow && is_short_and_oblique && seen.rate.is_some() => Some(Cause::GridHeating),
+            Some(GRID_SCALE..) if is_slow => Some(Cause::Radiation),
             // The deck's theory has had its say.
             Some(GRID_SCALE..) => (expectation.source != Source::Deck).then_some(Cause::Nci),
-            Some(_) if seen.rate.is_some() && self.is_relativistic() != Some(false) => None,
-            _ if shortest >= GRID_SCALE && longest > 0.0 => None,
-            _ if seen.magnetic.is_some_and(|share| share > 0.8) => {
-                seen.rate.map(|_| Cause::Physical)
-            }
-            _ if seen.magnetic.is_some() => Some(Cause::Light),
+            Some(_) if seen.rate.is_some() && !is_slow => None,
+            _ if is_short_and_oblique => None,
+            _ if is_magnetic && seen.rate.is_some() => Some(Cause::Physical),
+            _ if magnetic.is_some() && !is_magnetic => Some(Cause::Light),
             _ => (shortest < GRID_SCALE).then_some(Cause::Resolved),
         }
     }
 
     /// A step limit shows first in the wave of the highest frequency, with two cells to a wavelength.
     fn step_limit(&self, k: Wavenumber, longest: f64) -> Option<Cause> {
-        let light = self.expectation.light.first()?;
-        let sine = light.vacuum().wavenumber_squared(k).max(0.0).sqrt() * light.dt / 2.0;
         let is_corner = longest > 0.42;
-        match light.solver.is_leapfrog() {
-            true if sine > 1.0 + 1e-6 && (is_corner || self.expectation.solver_is_known) => {
-                Some(Cause::VacuumLimit)
+        match self.half_step_sine(k)? {
+            1.000001.. if is_corner || self.expectation.solver_is_known => Some(Cause::VacuumLimit),
+            // Other solvers have that frequency all along an edge, where the NCI lies too.
+            0.97.. if is_corner && self.expectation.light[0].solver == Solver::Yee => {
+                Some(Cause::PlasmaLimit)
             }
-            true if sine > 0.97 && is_corner => Some(Cause::PlasmaLimit),
             _ => None,
         }
     }

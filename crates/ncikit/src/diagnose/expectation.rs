@@ -68,7 +68,7 @@ impl Expectation {
             Vec::new()
         });
         let drifts = setups.iter().flat_map(Setup::drifts);
-        let is_periodic = layout.axes.iter().all(|axis| axis.periodic);
+        let is_periodic = layout.is_periodic();
         let substeps = places().next().map_or(1.0, |place| place.substeps as f64);
         let transit = places()
             .next()
@@ -83,7 +83,7 @@ impl Expectation {
             solver_is_known: true,
             drifts: Some(drifts.map(|drift| drift.velocity()).collect()),
             axis_is_known: true,
-            is_exact: is_periodic && (relations.len() == 1 || layout.is_ours),
+            is_exact: is_periodic && (problem.places.len() == 1 || layout.is_ours),
             relations,
             substeps,
             transit: transit.filter(|_| !is_periodic).unwrap_or(f64::INFINITY) / substeps,
@@ -149,7 +149,7 @@ impl Expectation {
                 false => along.cell * along.cells as f64 / travel,
             },
             missing: Vec::from_iter(missing.iter().filter(|m| m.0).map(|m| m.1.to_owned())),
-            is_periodic: layout.axes.iter().all(|axis| axis.periodic),
+            is_periodic: layout.is_periodic(),
             peak: OnceCell::new(),
         }
     }

@@ -20,6 +20,9 @@ const DECADES: f64 = 7.0;
 /// The predicted growth is outlined on a lattice of at most so many points a side.
 const OUTLINE_POINTS: usize = 129;
 
+/// A step, and an amplitude.
+type Point = (f64, f64);
+
 /// What the figure shows. Its axes are in the order in which they are reported.
 #[derive(Clone, Debug)]
 pub(super) struct Picture {
@@ -35,9 +38,9 @@ pub(super) struct Picture {
     resonant: Option<Setup>,
     growing: Option<Setup>,
     drift_is_assumed: bool,
-    total: Vec<(f64, f64)>,
+    total: Vec<Point>,
     /// For each reported mode, its amplitudes and the ends of its fitted line.
-    histories: Vec<(Vec<(f64, f64)>, Option<[(f64, f64); 2]>)>,
+    histories: Vec<(Vec<Point>, Option<[Point; 2]>)>,
 }
 
 impl Picture {
@@ -138,15 +141,13 @@ impl Picture {
             .unwrap_or_default()
             .into_iter()
             .map(|resonance| {
-                let (colour, name) = match resonance.beam.alias {
-                    0 => (Colour::SKY, "main"),
-                    _ => (Colour::GREEN, "alias"),
-                };
                 let curve = Curve::new(resonance.points.iter().map(|(k, _)| (k[0], k[1])));
+                let (curve, name) = match resonance.beam.alias {
+                    0 => (curve.dashed(), "main"),
+                    _ => (curve.dotted(), "alias"),
+                };
                 curve
-                    .colour(colour)
-                    .dashed()
-                    .width(1.2)
+                    .colour(Colour::GREEN)
                     .label(math(&format!("{name} resonance{speed}")))
             });
         curves.collect()
@@ -199,7 +200,7 @@ impl Picture {
                 points.extend([from, to, (f64::NAN, f64::NAN)]);
             }
         }
-        let curve = Curve::new(points).colour(Colour::BLUE).width(1.4);
+        let curve = Curve::new(points).colour(Colour::SKY).width(1.4);
         Some(curve.label("predicted: over half the peak growth"))
     }
 }

@@ -18,10 +18,20 @@ pub(super) struct Fit {
     pub rate: f64,
     /// The line's level at step 0.
     pub intercept: f64,
-    /// The e-foldings by which the stretch passes all that went before.
+    /// The last dump of the exponential growth, and the e-foldings by which it passes all that went
+    /// before. The line leaves off some of either end.
+    pub end: usize,
     pub gain: f64,
     /// How far the rate moves if a third is left off either end. Two dumps give no measure of it.
     pub uncertainty: Option<f64>,
+}
+
+impl Fit {
+    /// Whether the rate holds, to this fraction, over several dumps.
+    pub fn is_steady(&self, fraction: f64) -> bool {
+        self.uncertainty
+            .is_some_and(|shift| shift < fraction * self.rate)
+    }
 }
 
 /// Least squares over any stretch, from running sums of 1, x, y, x², xy and y².
@@ -84,17 +94,40 @@ pub(super) fn exponential(steps: &[f64], levels: &[f64], floor: &[f64]) -> Optio
             }
         }
     }
-    let (_, first, last, gain) = best?;
+    let (_, first, end, gain) = best?;
+    let (first, last) = trimmed(steps, levels, first, end);
     let (line, third) = (in_time.through(first, last), (last - first + 1) / 3);
     let shift = |first, last| (in_time.through(first, last).slope - line.slope).abs();
     Some(Fit {
         dumps: first..=last,
         rate: line.slope,
         intercept: line.intercept - line.slope * origin,
+        end,
         gain,
         uncertainty: (third > 0)
             .then(|| shift(first + third, last).max(shift(first, last - third))),
     })
+}
+
+/// The noise and saturation still tilt the ends of a stretch that looks straight. So, as far as it
+/// can spare them, it loses what lies within an e-folding and a half of saturation, and then its
+/// first third.
+fn trimmed(steps: &[f64], levels: &[f64], mut first: usize, mut last: usize) -> (usize, usize) {
+    let is_enough =
+        |first: usize, last: usize| last >= first + 3 && levels[last] - levels[first] >= 3.0;
+    let slope = |from: usize, to: usize| (levels[to] - levels[from]) / (steps[to] - steps[from]);
+    let end = levels.len() - 1;
+    if last < end && slope(last, end) < 0.6 * slope(first, last) {
+        let ceiling = levels[last..].iter().copied().fold(f64::MIN, f64::max) - 1.5;
+        while levels[last] > ceiling && is_enough(first, last - 1) {
+            last -= 1;
+        }
+    }
+    let goal = first + (last - first) / 3;
+    while first < goal && is_enough(first + 1, last) {
+        first += 1;
+    }
+    (first, last)
 }
 
 /// Dumps that are evenly spread in time, and others evenly spread in level, for a brief rise.

@@ -22,6 +22,8 @@ pub(super) struct Layout {
     pub light_speed: f64,
     /// The output is ncikit's own: periodic, with the drift along x.
     pub is_ours: bool,
+    /// The cells are a multiple of the deck's, so the shortest waves are lost.
+    pub is_coarsened: bool,
 }
 
 #[derive(Clone)]
@@ -109,13 +111,24 @@ impl Layout {
             step,
             light_speed,
             is_ours,
+            is_coarsened: false,
         };
         if level > 0 {
             spectra::crop_to_patch(series, dumps[dumps.len() - 1].0, &mut layout);
         } else if !is_ours && is_declared_periodic(series, mesh, 0).is_none() {
-            spectra::find_periodic_axes(series, dump, &mut layout);
+            spectra::find_periodic_axes(series, dumps[dumps.len() / 2].0, &mut layout);
         }
         Ok(layout)
+    }
+
+    /// How many components of `E`, or of `B`, there are.
+    pub fn count(&self, field: char) -> usize {
+        let fields = self.arrays.iter().filter_map(|array| array.field.as_ref());
+        fields.filter(|(name, _)| *name == field).count()
+    }
+
+    pub fn is_periodic(&self) -> bool {
+        self.axes.iter().all(|axis| axis.periodic)
     }
 
     pub fn modes(&self) -> BoxModes {
@@ -156,7 +169,9 @@ impl Layout {
         let differs = |a: f64, b: f64| (a / b - 1.0).abs() > 2e-3;
         for (axis, cell) in axes.iter().zip(&grid.cell) {
             if differs(axis.cell, cell * metres) {
-                let (name, ratio) = (&axis.name, significant(axis.cell / (cell * metres), 4));
+                let ratio = axis.cell / (cell * metres);
+                self.is_coarsened = !differs(ratio, ratio.round());
+                let (name, ratio) = (&axis.name, significant(ratio, 4));
                 return Err(format!(
                     "the output's cells along {name} are {ratio} times the deck's"
                 ));
@@ -265,13 +280,14 @@ fn motion(
 }
 
 fn is_declared_periodic(series: &Series, mesh: &Mesh, axis: usize) -> Option<bool> {
-    let (scheme, labels) = (&series.scheme, &mesh.labels);
-    // WarpX lists the boundaries from x to z, whatever the order of the arrays' axes.
-    let index = match scheme.software.as_deref() {
-        Some("WarpX") => labels.iter().filter(|label| **label < labels[axis]).count(),
-        _ if mesh.is_fortran => labels.len() - 1 - axis,
-        _ => axis,
+    let (scheme, dims) = (&series.scheme, mesh.labels.len());
+    let index = if mesh.is_fortran {
+        dims - 1 - axis
+    } else {
+        axis
     };
-    let is_complete = scheme.field_boundary.len() >= 2 * labels.len();
-    is_complete.then(|| scheme.field_boundary[2 * index] == "periodic")
+    // WarpX 26.10 writes `reflecting` for a periodic axis too.
+    let is_trusted =
+        scheme.software.as_deref() != Some("WarpX") && scheme.field_boundary.len() >= 2 * dims;
+    is_trusted.then(|| scheme.field_boundary[2 * index] == "periodic")
 }

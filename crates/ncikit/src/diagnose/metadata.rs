@@ -223,6 +223,7 @@ pub(super) fn light(scheme: &Scheme, layout: &Layout) -> (Vec<Setup>, bool) {
             },
             dt: layout.step? / unit,
             solver,
+            deposit: Deposit::Direct,
             species: Vec::new(),
             ..Setup::table1()
         };

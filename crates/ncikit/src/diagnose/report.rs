@@ -128,7 +128,7 @@ impl Diagnosis {
             fitted_steps: finding
                 .fit
                 .as_ref()
-                .map(|fit| span(*fit.dumps.start(), finding.dump)),
+                .map(|fit| span(*fit.dumps.start(), *fit.dumps.end())),
         };
         let words = Words {
             judgement: &judgement,

@@ -147,9 +147,9 @@ fn each_pair(
 }
 
 /// Where the boundaries are not stated: an axis counts as periodic if the fields join up across its
-/// ends as well as they do inside, are no weaker there, and the box is no moving window.
+/// ends as well as they do inside, are about as strong there, and the box is no moving window.
 pub(super) fn find_periodic_axes(series: &Series, dump: &Iteration, layout: &mut Layout) {
-    const MOST_DIFFERENT: f64 = 3.0;
+    const NEAR_AN_END: usize = 4;
     let mut jumps: Vec<Vec<f64>> = layout
         .axes
         .iter()
@@ -159,12 +159,15 @@ pub(super) fn find_periodic_axes(series: &Series, dump: &Iteration, layout: &mut
         jumps[axis][i] += (next - value).powi(2);
     });
     for (axis, jumps) in layout.axes.iter_mut().zip(jumps) {
-        let [.., before, seam] = jumps[..] else {
-            continue;
-        };
-        let (low, high) = (before.min(jumps[0]), before.max(jumps[0]));
-        let joins = seam <= MOST_DIFFERENT * high && high <= MOST_DIFFERENT.powi(4) * low;
-        axis.periodic = joins && axis.window.is_none();
+        let (inside, seam) = (&jumps[..axis.cells - 1], jumps[axis.cells - 1]);
+        let mean = |jumps: &[f64]| jumps.iter().sum::<f64>() / jumps.len() as f64;
+        let near = inside.len().min(NEAR_AN_END);
+        let ends = [mean(&inside[..near]), mean(&inside[inside.len() - near..])];
+        let is_even = ends
+            .iter()
+            .all(|end| (0.1..10.0).contains(&(end / mean(inside))));
+        let joins = seam <= 4.0 * ends[0].max(ends[1]);
+        axis.periodic = joins && is_even && axis.window.is_none();
     }
 }
 

@@ -9,6 +9,7 @@ use ncikit_openpmd::read::{ReadError, Series};
 use ncikit_setup::Wavenumber;
 
 use super::layout::{Array, Layout};
+use super::sample::{Character, Polarisation, Sample, Shells, level, neighbours};
 use super::spectra::{self, Unusable};
 use crate::experiment::spectrum::{Analyser, BoxModes};
 use crate::{Progress, Result};
@@ -20,8 +21,6 @@ const ZONES: usize = 27;
 /// The strongest modes of a zone in one dump, and those that it elects over the series.
 const LEADERS: usize = 4;
 const ELECTED: usize = 8;
-/// The width in |k| of the shells with which a mode is compared.
-const SHELL: f64 = 1.0 / 24.0;
 
 pub(super) struct Survey {
     /// The dumps that hold waves, as indices into the series, and their steps.
@@ -29,6 +28,7 @@ pub(super) struct Survey {
     pub steps: Vec<f64>,
     /// The level of all modes together in each.
     pub total: Vec<f64>,
+    pub characters: Vec<Character>,
     pub tracks: Vec<Track>,
     /// The first step at which the fields had overflowed.
     pub overflow: Option<u64>,
@@ -43,33 +43,9 @@ pub(super) struct Track {
     pub samples: Vec<Sample>,
 }
 
-#[derive(Clone, Copy, Default)]
-pub(super) struct Sample {
-    pub level: f32,
-    /// The level less that of the dump's strongest mode, and less that of its zone's.
-    pub below_strongest: f32,
-    pub below_zone: f32,
-    /// The level less the median of the modes that are about as long.
-    pub contrast: f32,
-    /// The level less that of the deepest valley towards k = 0. A tail of longer waves has none.
-    pub prominence: f32,
-    /// cB's share of the power: ½ in light, 0 in an electrostatic wave. It may be unknown.
-    pub magnetic: Option<f32>,
-    /// No neighbouring mode is stronger.
-    pub is_summit: bool,
-}
-
-fn level(power: f64) -> f64 {
-    0.5 * power.max(f64::MIN_POSITIVE).ln()
-}
-
 fn zone(k: Wavenumber) -> usize {
     let class = |k: f64| ZONE_EDGES.iter().filter(|&&edge| k >= edge).count();
     class(k[0]) + 3 * class(k[1]) + 9 * class(k[2])
-}
-
-fn length(k: Wavenumber) -> f64 {
-    k.iter().map(|k| k * k).sum::<f64>().sqrt()
 }
 
 /// The strongest modes of each zone, strongest first.
@@ -127,6 +103,7 @@ impl Survey {
             dumps: Vec::new(),
             steps: Vec::new(),
             total: Vec::new(),
+            characters: Vec::new(),
             tracks: Vec::new(),
             overflow: None,
             skipped: Vec::new(),
@@ -172,9 +149,13 @@ impl Survey {
     fn record(&mut self, series: &Series, index: usize, layout: &Layout, analyser: &mut Analyser) {
         let (modes, dump) = (layout.modes(), &series.iterations[index]);
         let mut parts = vec![Polarisation::default(); self.tracks.len()];
+        let mut magnetic = vec![0.0; modes.count()];
         let mut each = |array: &Array, power: &[f64]| {
+            if let Some(('B', _)) = array.field {
+                (magnetic.iter_mut().zip(power)).for_each(|(sum, power)| *sum += power);
+            }
             for (track, parts) in self.tracks.iter().zip(&mut parts) {
-                parts.add(array, power[modes.index(track.waves)], track, layout);
+                parts.add(array, power[modes.index(track.waves)], track.waves, layout);
             }
         };
         let power = match spectra::power(series, dump, layout, analyser, &mut each) {
@@ -199,105 +180,10 @@ impl Survey {
                 is_summit,
             });
         }
+        self.characters
+            .push(Character::new(layout, &power, &magnetic));
         self.dumps.push(index);
         self.steps.push(dump.step as f64);
         self.total.push(level(power.iter().sum()));
-    }
-}
-
-fn neighbours(modes: BoxModes, waves: [usize; 3]) -> impl Iterator<Item = usize> {
-    (0..27).map(move |n| {
-        let offsets = [n % 3, n / 3 % 3, n / 9];
-        modes.index(std::array::from_fn(|axis| {
-            (waves[axis] + offsets[axis])
-                .saturating_sub(1)
-                .min(modes.cells[axis] / 2)
-        }))
-    })
-}
-
-/// The spectrum, in shells of |k|.
-struct Shells {
-    /// Each shell's levels, sorted.
-    levels: Vec<Vec<f32>>,
-    median: f64,
-}
-
-impl Shells {
-    fn new(modes: BoxModes, power: &[f64]) -> Self {
-        let mut levels = vec![Vec::new(); (1.0 / SHELL) as usize];
-        for mode in 1..power.len() {
-            let shell = (length(modes.wavenumber(mode)) / SHELL) as usize;
-            levels[shell].push(level(power[mode]) as f32);
-        }
-        levels
-            .iter_mut()
-            .for_each(|shell| shell.sort_unstable_by(f32::total_cmp));
-        let mut all = levels.concat();
-        let middle = all.len() / 2;
-        let median = f64::from(*all.select_nth_unstable_by(middle, f32::total_cmp).1);
-        Self { levels, median }
-    }
-
-    /// The median of the whole spectrum, or of k's shell if that is higher and has modes enough.
-    fn background(&self, k: Wavenumber) -> f64 {
-        let shell = &self.levels[(length(k) / SHELL) as usize];
-        match shell.len() {
-            ..12 => self.median,
-            count => self.median.max(shell[count / 2].into()),
-        }
-    }
-
-    /// The lowest of the shells' maxima between k/4 and k. Without such a shell, the background.
-    fn valley(&self, k: Wavenumber) -> f64 {
-        let shell = length(k) / SHELL;
-        let inner = &self.levels[(shell / 4.0) as usize..shell as usize];
-        let maxima = inner.iter().filter_map(|shell| shell.last().copied());
-        maxima
-            .reduce(f32::min)
-            .map_or(self.background(k), f64::from)
-    }
-}
-
-/// A mode's power in B, in E, and in the part of E that lies along its k, if that is on an axis.
-#[derive(Clone, Default)]
-struct Polarisation {
-    magnetic: f64,
-    electric: f64,
-    longitudinal: Option<f64>,
-}
-
-impl Polarisation {
-    fn add(&mut self, array: &Array, power: f64, track: &Track, layout: &Layout) {
-        match &array.field {
-            Some(('B', _)) => self.magnetic += power,
-            Some((_, direction)) => {
-                self.electric += power;
-                let mut axes = layout.axes.iter().zip(track.waves);
-                if axes.all(|(axis, waves)| waves == 0 || axis.name == *direction) {
-                    *self.longitudinal.get_or_insert(0.0) += power;
-                }
-            }
-            None => {}
-        }
-    }
-
-    fn magnetic_share(&self, layout: &Layout) -> Option<f32> {
-        let count = |field: char| {
-            let arrays = layout
-                .arrays
-                .iter()
-                .filter_map(|array| array.field.as_ref());
-            arrays.filter(|(name, _)| *name == field).count()
-        };
-        let share = match (count('E'), count('B'), self.longitudinal) {
-            (2.., 1.., _) if self.magnetic > 0.0 || count('B') == 3 => {
-                self.magnetic / (self.magnetic + self.electric)
-            }
-            // A transverse E comes with as much B.
-            (2.., _, Some(along)) => 0.5 * (1.0 - along / self.electric),
-            _ => return None,
-        };
-        share.is_finite().then_some(share as f32)
     }
 }

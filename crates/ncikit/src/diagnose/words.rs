@@ -22,13 +22,13 @@ impl Cause {
             Self::VacuumLimit => "a time step above the Courant limit",
             Self::PlasmaLimit => "a time step above the limit as the plasma lowers it",
             Self::Physical => "a physical instability, such as two-stream or filamentation",
-            Self::GridHeating => "the finite-grid instability (grid heating)",
+            Self::GridHeating => "the finite-grid instability of a slow plasma (grid heating)",
             Self::Radiation => {
                 "numerical Cherenkov radiation, as from a bunch faster than the grid's light"
             }
             Self::PlasmaWave => "an electrostatic field, such as a plasma wave's",
             Self::Light => "a well-resolved electromagnetic field, such as a laser's",
-            Self::Resolved => "a well-resolved wave",
+            Self::Resolved => "a wave that is too long for the NCI",
         }
     }
 }
@@ -61,6 +61,11 @@ impl Words<'_> {
                 ),
                 steps[0],
             ),
+            (Evidence::Coarsened, _) => {
+                "The output is coarser than the deck's grid, so it lacks the \
+                short waves in which the NCI grows. Write the fields at full resolution."
+                    .into()
+            }
             (Evidence::Nothing, _) => match (self.survey.overflow, judgement.cause) {
                 (Some(step), Some(_)) => {
                     format!(
@@ -80,10 +85,10 @@ impl Words<'_> {
 
     fn growth(&self, finding: &Finding) -> String {
         let (rate, steps) = (finding.seen.rate.unwrap_or(0.0), &self.survey.steps);
-        let first = finding.fit.as_ref().map_or(0, |fit| *fit.dumps.start());
-        let (from, to) = (steps[first], steps[finding.dump]);
+        let dumps = finding.fit.as_ref().map_or(0..=0, |fit| fit.dumps.clone());
+        let (from, to) = (steps[*dumps.start()], steps[*dumps.end()]);
         let seen = format!(
-            "The mode at {} grows by {} per step, for {} e-foldings from step {from} to {to}.",
+            "The mode at {} grows by {} per step, fitted over {} e-foldings from step {from} to {to}.",
             self.place(finding),
             significant(rate, 3),
             significant(rate * (to - from), 2),
@@ -143,10 +148,12 @@ impl Words<'_> {
             .map(|rate| self.expectation.efolds(rate, finding.seen.step));
         let meaning = match (finding.cause, efolds.filter(|&efolds| efolds >= 2.0)) {
             _ if self.judgement.answer == Answer::Unclear => {
-                "That does not tell the NCI from other causes.".into()
+                "It is as short as the NCI's waves, but no band is clear. A series of earlier \
+                 dumps would tell."
+                    .into()
             }
             (Some(Cause::Radiation), _) => format!(
-                "It {}, but it rises only as a power of time: it is driven, not unstable.",
+                "It {}, but it is driven there, as by a bunch, and does not grow exponentially.",
                 self.on_band()
             ),
             (Some(cause), Some(efolds)) => format!(
@@ -214,6 +221,13 @@ impl Words<'_> {
                 "The fields have overflowed by step {step}; such dumps are left out."
             ));
         }
+        let light = expectation
+            .light
+            .first()
+            .filter(|_| expectation.source == Source::Deck);
+        if judgement.cause != Some(Cause::VacuumLimit) {
+            notes.extend(light.and_then(crate::experiment::step_too_long));
+        }
         let first = judgement.findings.first();
         if let Some(fit) = first.and_then(|finding| finding.fit.as_ref()) {
             let ratio = first
@@ -239,7 +253,9 @@ impl Words<'_> {
         {
             let efolds = expectation.efolds(expectation.peak(), last);
             let remark = match efolds {
-                OBVIOUS_EFOLDS.. => ", which the output does not bear out: heat may damp it",
+                OBVIOUS_EFOLDS.. => {
+                    ", which the output does not bear out: heat may damp it, or nothing seeds it"
+                }
                 _ => ", too few to show; `ncikit check` judges the whole run",
             };
             notes.push(match efolds {

@@ -3,6 +3,7 @@
 mod advise;
 mod bad_input;
 mod check;
+mod diagnose;
 mod light;
 mod look_alikes;
 mod map;
