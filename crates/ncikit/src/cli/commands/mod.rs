@@ -3,9 +3,11 @@
 
 mod advise;
 mod check;
+mod completions;
 mod diagnose;
 mod growth;
 mod light;
+mod manual;
 mod map;
 mod modes;
 mod paper;
@@ -49,6 +51,8 @@ commands! {
     Verify => verify,
     Paper => paper,
     Run => run,
+    Completions => completions,
+    Manual => manual,
 }
 
 impl Command {
