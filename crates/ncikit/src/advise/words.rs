@@ -11,7 +11,7 @@ use crate::text::{paragraph, row, rows, significant, table};
 pub(super) fn notes(base: &Problem, growth: &Growth, needs_change: bool) -> Vec<String> {
     let notes = [
         needs_change.then(|| {
-            "Each option keeps the simulated time. Its cost is the run's time over the present one's, estimated from timings of WarpX on one CPU core.".to_owned()
+            "Each option keeps the simulated time, or with a new boost the length in the lab. Its cost is the run's time over the present one's, estimated from timings of WarpX on one CPU core.".to_owned()
         }),
         base.crossing.as_ref().map(|full| {
             format!(

@@ -55,7 +55,6 @@ pub(super) fn edits(editor: &Editor, scheme: Scheme) -> Option<Edits> {
             ("psatd.JRhom", "LL2"),
             ("psatd.current_correction", "0"),
             ("warpx.do_dive_cleaning", "1"),
-            ("warpx.do_divb_cleaning", "1"),
         ]),
         Scheme::Own | Scheme::Named(_) => None,
     }
