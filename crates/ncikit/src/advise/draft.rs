@@ -173,7 +173,7 @@ fn adjusted(editor: &Editor, read: &Problem, recipe: &Recipe) -> Option<Problem>
         (setup.dt, setup.steps) = (setup.dt * factor, count(setup.steps));
     }
     let is_too_long = places(&problem).any(|place| place.setup.exceeds_vacuum_limit());
-    (!is_too_long).then_some(problem)
+    (!is_too_long && problem.setup().validate().is_ok()).then_some(problem)
 }
 
 impl Draft<'_> {

@@ -33,9 +33,11 @@ pub(super) struct Editor<'a> {
     earlier: &'a [(String, String)],
     /// This deck's simulated time over that of the user's.
     pub duration: f64,
-    /// Each key that has been asked for: where it is given, and its first number.
-    asked: RefCell<HashMap<String, (Option<Span>, Option<f64>)>>,
+    asked: RefCell<HashMap<String, Asked>>,
 }
+
+/// Where a key is given, and its first number.
+type Asked = (Option<Span>, Option<f64>);
 
 /// The user's deck at another boost.
 pub(super) struct Boosted {
@@ -148,7 +150,7 @@ impl<'a> Editor<'a> {
         number.is_some_and(|n| n != 0.0) || matches!(word.as_deref(), Some("true" | "t"))
     }
 
-    fn ask(&self, key: &str) -> (Option<Span>, Option<f64>) {
+    fn ask(&self, key: &str) -> Asked {
         let read = || {
             let ((parsed, overrides), listed) = (self.deck.parts(), self.base.setting(key));
             let given = listed.and_then(|setting| setting.given.clone());
