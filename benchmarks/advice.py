@@ -15,7 +15,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from advice_decks import CASES, REAL, plasma
+from advice_decks import CASES, REAL, light
 from growth_fit import fastest_mode
 from warpx_runs import LIGHT, Refused, ncikit, warpx
 
@@ -24,8 +24,12 @@ STRETCH = 5
 # What the fit may add to a promise: a share of it, and e-foldings.
 SHARE, FLOOR = 0.1, 0.1
 
-SCHEME = ("algo.", "psatd.", "interpolation.", "particles.use_fdtd", "warpx.grid_type")
-SCHEME_TOO = ("warpx.use_filter", "warpx.filter_", "warpx.do_", "warpx.field_centering")
+# The starts of the keys that make up a scheme.
+SCHEME = (
+    *("algo.", "psatd.", "interpolation.", "particles.use_fdtd_nci_corr"),
+    *("warpx.grid_type", "warpx.use_filter", "warpx.filter_", "warpx.do_div"),
+    *("warpx.do_current_centering", "warpx.current_centering", "warpx.field_centering"),
+)
 
 
 @dataclass
@@ -40,44 +44,49 @@ class Outcome:
 def uniform_twin(check: Any, skin_depth: float, steps: int) -> str:
     """A periodic box of a boosted deck's worst plasma, with the same cells, step and scheme."""
     setup = check["setup"]
-    along, across = setup["cell"][:2]
-    lines = [
-        f"{setting['key']} = {setting['value']}"
-        for setting in setup["settings"]
-        if setting["key"].startswith(SCHEME + SCHEME_TOO) and not setting["default"]
-    ]
     gamma, dims = setup["gamma"], setup["dims"]
-    cells = [24] * (dims - 1) + [32]
-    periodic = "periodic " * dims
-    return plasma(
+    u = -math.sqrt(gamma**2 - 1)
+    given = {s["key"]: s["value"] for s in setup["settings"] if not s["default"]}
+    scheme = {key: value for key, value in given.items() if key.startswith(SCHEME)}
+    for kind in ["galilean", "comoving"]:
+        if scheme.pop(f"psatd.use_default_v_{kind}", "0") != "0":
+            scheme[f"psatd.v_{kind}"] = f"0 0 {u / gamma}"
+    # Each axis gets the number of cells that puts a mode nearest to the fastest wave.
+    along, *across = check["peak"]["k"] or [0.0] * dims
+    sizes = range(18, 42 if dims == 2 else 26, 2)
+    cells = [
+        min(sizes, key=lambda n: abs(round(k * n) / n - k)) for k in [*across, along]
+    ]
+    return light(
         cells,
         gamma,
         steps,
-        *lines,
-        f"warpx.const_dt = {setup['dt']}",
-        "warpx.do_moving_window = 0",
-        f"geometry.prob_hi = {f'{24 * across} ' * (dims - 1)}{cells[-1] * along / gamma}",
-        f"boundary.field_lo = {periodic}\nboundary.field_hi = {periodic}",
-        "electron.do_continuous_injection = 0\npositron.do_continuous_injection = 0",
-        boosted=True,
+        *(f"{key} = {value}" for key, value in scheme.items()),
+        f"warpx.const_dt = {setup['dt']}\namr.blocking_factor = 2",
+        f"electron.uz_m = {u}\npositron.uz_m = {u}",
+        cell=(setup["cell"][1], setup["cell"][0]),
         skin_depth=skin_depth / math.sqrt(gamma),
     )
 
 
-def measure(deck: Path, overrides: list[str], stretch: int, depth: float) -> Outcome:
+def measure(deck: Path, overrides: list[str], depth: float, is_option: bool) -> Outcome:
     """`depth` is c/ωp of the worst plasma in the lab, which an open deck's twin needs."""
     check, _ = ncikit("check", deck, *overrides)
     worst = max(
         filter(None, [check, check["full_crossing"]]), key=lambda c: c["efolds"]
     )
     exposure = worst["exposure"]["steps"]
-    steps = round(stretch * exposure)
+    # The deck itself runs for 12 e-foldings, which is short of saturation.
+    steps = round(
+        exposure * (STRETCH if is_option else min(12 / worst["efolds"], STRETCH))
+    )
+    brief = [] if is_option else ["max_step=5"]
     if not check["exposure"]["estimate"]:
         run = warpx(deck, [*overrides, f"max_step={steps}"])
         return Outcome(worst["efolds"], fastest_mode(run) * exposure, run.complaints)
 
     # An open box cannot be stretched, since its plasma leaves.
-    complaints = warpx(deck, overrides, dumps=1).complaints
+    complaints = warpx(deck, overrides + brief, dumps=1).complaints
     with tempfile.TemporaryDirectory() as folder:
         twin = Path(folder, "twin")
         twin.write_text(uniform_twin(check, depth, steps))
@@ -103,8 +112,7 @@ def compare(name: str, deck: Path, overrides: list[str]) -> list[str]:
     advice, seconds = ncikit("advise", deck, *overrides)
     checks = seconds / min(ncikit("check", deck, *overrides)[1] for _ in range(2))
     depth = lab_skin_depth(deck, overrides)
-    # The deck itself runs until it has grown by about 8 e-foldings, if it does not by itself.
-    plain = measure(deck, overrides, min(math.ceil(8 / advice["efolds"]), 3), depth)
+    plain = measure(deck, overrides, depth, is_option=False)
     line = (
         f"{name:22} {checks:3.0f} checks  {plain.promised:5.2f} {plain.measured:5.2f}"
     )
@@ -116,7 +124,7 @@ def compare(name: str, deck: Path, overrides: list[str]) -> list[str]:
     for option in advice["options"][:3]:
         edits = [f"{key}={value}" for key, value in option["edits"].items()]
         try:
-            run = measure(deck, overrides + edits, STRETCH, depth)
+            run = measure(deck, overrides + edits, depth, is_option=True)
         except Refused as refusal:
             faults.append(str(refusal))
             continue

@@ -2,6 +2,7 @@
 
 import math
 from pathlib import Path
+from typing import Any
 
 # WarpX's own examples, which are kept beside the repository.
 EXAMPLES = Path(__file__).absolute().parents[2] / "shared/decks/warpx"
@@ -58,7 +59,7 @@ warpx.moving_window_v = 1
         text += f"""
 {name}.species_type = {name}
 {name}.injection_style = NUniformPerCell
-{name}.num_particles_per_cell_each_dim = {axes(1, 2)}
+{name}.num_particles_per_cell_each_dim = {axes(2 if len(cells) == 2 else 1, 2)}
 {name}.profile = constant
 {name}.density = {0.5 / (gamma if boosted else 1)}*epsilon0*m_e*(clight/{skin_depth}/q_e)**2
 {name}.momentum_distribution_type = gaussian
@@ -70,31 +71,39 @@ warpx.moving_window_v = 1
     return text + "\n".join(lines) + "\n"
 
 
-FLAT, CUBE, LONG = [16, 32], [16, 16, 16], [16, 256]
+def light(cells: list[int], *arguments: Any, **options: Any) -> str:
+    """The same plasma with one heavy ion in each cell for the positrons, which runs faster."""
+    options["skin_depth"] = options.get("skin_depth", 1e-6) / math.sqrt(2)
+    ones = "1 " * len(cells)
+    ions = f"positron.species_type = proton\npositron.num_particles_per_cell_each_dim = {ones}"
+    return plasma(cells, *arguments, **options) + ions + "\n"
+
+
+FLAT, CUBE, LONG = [16, 32], [16, 16, 16], [16, 192]
 CASES = {
-    "yee": plasma(FLAT, 30, 200),
-    "yee-slow": plasma(FLAT, 5, 200),
-    "yee-fast": plasma(FLAT, 200, 300),
-    "yee-smooth": plasma(FLAT, 10, 400, SMOOTH),
-    "yee-centered": plasma(FLAT, 30, 200, CENTERED),
-    "yee-fixed-step": plasma(FLAT, 30, 300, "warpx.const_dt = 1.3e-15"),
-    "ckc": plasma(FLAT, 30, 150, CKC),
-    "ckc-smooth": plasma(FLAT, 20, 300, CKC, SMOOTH),
-    "ckc-centered": plasma(FLAT, 50, 150, CKC, CENTERED),
-    "psatd": plasma(FLAT, 30, 150, PSATD),
-    "psatd-collocated": plasma(FLAT, 10, 150, COLLOCATED),
-    "psatd-smooth": plasma(FLAT, 20, 300, COLLOCATED, SMOOTH),
-    "psatd-lagging": plasma(FLAT, 10, 200, COLLOCATED, "psatd.v_galilean = 0 0 0.5"),
-    "psatd-vay": plasma(FLAT, 30, 150, COLLOCATED, "algo.current_deposition = vay"),
-    "psatd-jrhom": plasma(FLAT, 30, 150, COLLOCATED, JRHOM),
-    "ckc-small-boxes": plasma([32, 32], 30, 100, CKC, "amr.max_grid_size = 8"),
-    "yee-3d": plasma(CUBE, 10, 120),
-    "ckc-3d": plasma(CUBE, 30, 100, CKC),
-    "psatd-3d": plasma(CUBE, 10, 100, COLLOCATED),
-    "boosted-yee": plasma(LONG, 10, 120, boosted=True),
-    "boosted-ckc": plasma(LONG, 30, 90, CKC, boosted=True),
-    "boosted-ckc-centered": plasma(LONG, 60, 90, CKC, CENTERED, boosted=True),
-    "boosted-psatd": plasma(
+    "yee": light(FLAT, 30, 200),
+    "yee-slow": light(FLAT, 5, 200),
+    "yee-fast": light(FLAT, 200, 300),
+    "yee-smooth": light(FLAT, 10, 400, SMOOTH),
+    "yee-centered": light(FLAT, 30, 200, CENTERED),
+    "yee-fixed-step": light(FLAT, 30, 300, "warpx.const_dt = 1.3e-15"),
+    "ckc": light(FLAT, 30, 150, CKC),
+    "ckc-smooth": light(FLAT, 20, 300, CKC, SMOOTH),
+    "ckc-centered": light(FLAT, 50, 150, CKC, CENTERED),
+    "psatd": light(FLAT, 30, 150, PSATD),
+    "psatd-collocated": light(FLAT, 10, 150, COLLOCATED),
+    "psatd-smooth": light(FLAT, 20, 300, COLLOCATED, SMOOTH),
+    "psatd-lagging": light(FLAT, 10, 200, COLLOCATED, "psatd.v_galilean = 0 0 0.5"),
+    "psatd-vay": light(FLAT, 30, 150, COLLOCATED, "algo.current_deposition = vay"),
+    "psatd-jrhom": light(FLAT, 30, 150, COLLOCATED, JRHOM),
+    "ckc-small-boxes": light([32, 32], 30, 100, CKC, "amr.max_grid_size = 8"),
+    "yee-3d": light(CUBE, 10, 120),
+    "ckc-3d": light(CUBE, 30, 100, CKC),
+    "psatd-3d": light(CUBE, 10, 100, COLLOCATED),
+    "boosted-yee": light(LONG, 10, 120, boosted=True),
+    "boosted-ckc": light(LONG, 30, 90, CKC, boosted=True),
+    "boosted-ckc-centered": light(LONG, 60, 90, CKC, CENTERED, boosted=True),
+    "boosted-psatd": light(
         LONG,
         10,
         90,

@@ -29,4 +29,8 @@ def fastest_mode(run: Run) -> float:
     ]
     best = np.argmin([fit[1] for fit in fits], axis=0)
     rates = np.array([fit[0][0] for fit in fits])[best, np.arange(len(best))]
+    # A beat can jump once, but an exponential keeps rising.
+    ends = [len(steps) // 3, 2 * len(steps) // 3, -1]
+    slopes = np.diff(logarithm[ends], axis=0) / np.diff(steps[ends])[:, None]
+    rates = np.minimum(rates, slopes.min(axis=0))
     return max(float(rates.max()), 0.0)

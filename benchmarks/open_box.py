@@ -19,24 +19,37 @@ SLABS = 16
 # power of time adds to the measurement.
 SHARE, NOISE = 0.25, 1.0
 
-# The plasma starts at the window and never ends. Its thermal noise is the only field.
+# The plasma is lengthened to 10 cm, and its thermal noise is the only field.
 QUIET = [
-    *("my_constants.z_start=0", "my_constants.ramp_up=1e-6", "my_constants.plateau=1"),
-    *("electrons.zmin=0", "electrons.zmax=1", "ions.zmin=0", "ions.zmax=1"),
+    *(
+        "my_constants.plateau=0.1",
+        "electrons.zmax=0.1",
+        "ions.zmax=0.1",
+        "max_step=900",
+    ),
     *("electrons.momentum_distribution_type=gaussian", "electrons.ux_th=1e-9"),
     *("laser1.e_max=0", "beam.q_tot=-1e-40"),
 ]
+# Each with the steps that it takes to reach the plateau.
 LASERS = {
-    "laser": ["max_step=600"],
-    "laser-uncorrected": ["max_step=600", "particles.use_fdtd_nci_corr=0"],
-    "laser-60": ["max_step=900", "warpx.gamma_boost=60"],
+    "laser": ([], 40),
+    "laser-uncorrected": (["particles.use_fdtd_nci_corr=0"], 40),
+    "laser-60": (
+        [
+            "warpx.gamma_boost=60",
+            "my_constants.plateau=1",
+            "electrons.zmax=1",
+            "ions.zmax=1",
+        ],
+        3,
+    ),
 }
 
 
-def flow(u: float, window: float, cells: int, steps: int, *lines: str) -> str:
+def flow(u: float, window: float, cells: list[int], steps: int, *lines: str) -> str:
     """Plasma that flows towards -z. WarpX feeds it in only if the window moves."""
     return plasma(
-        [8, cells],
+        cells,
         30,
         steps,
         "boundary.field_lo = periodic pml\nboundary.field_hi = periodic pml",
@@ -52,28 +65,30 @@ def flow(u: float, window: float, cells: int, steps: int, *lines: str) -> str:
 
 
 FLOWS = {
-    "window": flow(300, 1, 256, 600),
-    "window-weak": flow(15000, 1, 256, 2000),
-    "half-speed-window": flow(300, 0.5, 128, 1500),
-    "draining": flow(300, 0, 256, 600),
-    "fed": flow(300, 0.05, 256, 1000),
-    "fed-marginal": flow(800, 0.1, 128, 2500),
-    "fed-weak": flow(6000, 0.1, 128, 3500),
-    "fed-weakest": flow(20000, 0.1, 128, 7000),
-    "fed-smooth": flow(30, 0.05, 256, 1600, SMOOTH),
-    "fed-ckc": flow(100, 0.1, 128, 1500, CKC, "warpx.cfl = 0.7"),
+    "window": flow(300, 1, [8, 256], 600),
+    "window-weak": flow(15000, 1, [8, 256], 2000),
+    "half-speed-window": flow(300, 0.5, [8, 128], 1500),
+    "draining": flow(300, 0, [8, 256], 600),
+    "fed": flow(300, 0.05, [16, 256], 1600),
+    "fed-marginal": flow(800, 0.1, [8, 128], 2500),
+    "fed-weak": flow(6000, 0.1, [8, 128], 3500),
+    "fed-weakest": flow(20000, 0.1, [8, 128], 7000),
+    "fed-smooth": flow(30, 0.05, [16, 256], 1600, SMOOTH),
+    "fed-ckc": flow(100, 0.05, [16, 256], 1600, CKC, "warpx.cfl = 0.7"),
 }
 
 
-def compare(name: str, deck: Path, overrides: list[str]) -> bool:
+def compare(name: str, deck: Path, overrides: list[str], delay: int) -> bool:
     """Prints one line, and says whether the estimate holds."""
     check, _ = ncikit("check", deck, *overrides)
     run = warpx(deck, overrides, dumps=100)
     energy = (run.fields**2).sum(axis=1).reshape(len(run.steps), SLABS, -1).sum(axis=2)
-    level = np.log(energy[1:].max(axis=1)) / 2
+    level = np.log(energy[1:].max(axis=1) + 1e-99) / 2
     rate, estimate = check["growth_per_step"], check["efolds"]
     start = min(1 / rate, check["exposure"]["steps"])
-    measured = rate * start + level.max() - np.interp(start, run.steps[1:], level)
+    measured = (
+        rate * start + level.max() - np.interp(delay + start, run.steps[1:], level)
+    )
     print(
         f"{name:20} {check['exposure']['basis']:10} {estimate:6.1f} {measured:6.1f}"
         f" {check['efolds_whole_run']:6.1f}",
@@ -89,11 +104,12 @@ def main() -> None:
         if name not in known:
             sys.exit(f"there is no case {name}: use {', '.join(known)}")
         if name in LASERS:
-            holds.append(compare(name, LASER, QUIET + LASERS[name]))
+            overrides, delay = LASERS[name]
+            holds.append(compare(name, LASER, QUIET + overrides, delay))
             continue
         with tempfile.TemporaryDirectory() as folder:
             Path(folder, name).write_text(FLOWS[name])
-            holds.append(compare(name, Path(folder, name), []))
+            holds.append(compare(name, Path(folder, name), [], 0))
     sys.exit(not all(holds))
 
 
