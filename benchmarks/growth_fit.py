@@ -29,6 +29,11 @@ def fastest_mode(run: Run) -> float:
     ]
     best = np.argmin([fit[1] for fit in fits], axis=0)
     rates = np.array([fit[0][0] for fit in fits])[best, np.arange(len(best))]
+    # An exponential counts only if it halves the squared error of the best pure power law.
+    pure = np.min(
+        [(logarithm - p * np.log(steps)[:, None]).var(axis=0) for p in POWERS], axis=0
+    )
+    rates[np.min([fit[1] for fit in fits], axis=0) > len(steps) * pure / 2] = 0
     # A beat can jump once, but an exponential keeps rising.
     ends = [len(steps) // 3, 2 * len(steps) // 3, -1]
     slopes = np.diff(logarithm[ends], axis=0) / np.diff(steps[ends])[:, None]

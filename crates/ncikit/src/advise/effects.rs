@@ -154,6 +154,11 @@ pub(super) fn summary(base: &Problem, new: &Problem) -> String {
     joined(words, ", ")
 }
 
+pub(super) fn conserves_charge(setup: &Setup) -> bool {
+    let is_corrected = matches!(&setup.solver, Solver::Psatd(psatd) if psatd.current_correction);
+    setup.deposit.conserves_charge() || is_corrected
+}
+
 pub(super) fn of(editor: &Editor, new: &Problem, edits: &Edits) -> Vec<String> {
     let base = editor.base;
     let (before, after) = (base.setup(), new.setup());
@@ -196,12 +201,7 @@ pub(super) fn of(editor: &Editor, new: &Problem, edits: &Edits) -> Vec<String> {
             ),
         });
     }
-    let conserves = |setup: &Setup| {
-        let is_corrected = |psatd: &Psatd| psatd.current_correction;
-        setup.deposit.conserves_charge()
-            || matches!(&setup.solver, Solver::Psatd(p) if is_corrected(p))
-    };
-    if conserves(before) && !conserves(after) {
+    if conserves_charge(before) && !conserves_charge(after) {
         effects.push("The current no longer conserves charge exactly.".into());
     }
     if after.grid.is_galilean() && !before.grid.is_galilean() {

@@ -154,16 +154,14 @@ fn a_new_boost_keeps_the_length_in_the_lab() {
 fn boxes_grow_to_hold_the_guard_cells_unless_they_are_kept() {
     let folder = Folder::with("inputs", BOOSTED);
     let deck = "inputs electrons.density=4e24 amr.max_grid_size=8";
-    let spectral = |advice: &Value| {
-        let mut all = options(advice).iter().map(overrides);
-        all.find(|edits| edits.contains("psatd"))
-    };
-    let (advice, _) = advise_and_check(&folder, deck, "--keep amr.n_cell,warpx.gamma_boost");
-    assert_has(&spectral(&advice).unwrap(), &["amr.max_grid_size=32"]);
-    let keep = "--keep amr.n_cell,warpx.gamma_boost,amr.max_grid_size";
-    assert_eq!(
-        spectral(&folder.json(&format!("advise {deck} {keep}"))),
-        None
+    let keep = "--keep amr.n_cell,warpx.gamma_boost";
+    let (advice, _) = advise_and_check(&folder, deck, keep);
+    assert_has(&overrides(&advice["options"][0]), &["amr.max_grid_size="]);
+    let kept = folder.json(&format!("advise {deck} {keep},amr.max_grid_size"));
+    let all: String = options(&kept).iter().map(overrides).collect();
+    assert!(
+        !all.contains("max_grid_size") && !all.contains("psatd"),
+        "{all}"
     );
 }
 

@@ -9,6 +9,7 @@ use ncikit_setup::Setup;
 
 use super::dialect::Dialect;
 use super::editor::{Editor, Edits, edit, is_same};
+use super::effects::conserves_charge;
 use super::recipes::{self, Recipe, Scheme};
 
 const KEYS: &str = "max_step stop_time warpx.cfl warpx.const_dt warpx.gamma_boost amr.n_cell \
@@ -73,8 +74,10 @@ impl Dialect for Warpx {
         boxes::edits(editor, new)
     }
 
+    /// WarpX warns of a current that does not conserve charge, so no option brings one in.
     fn accepts(&self, editor: &Editor, new: &Problem) -> bool {
-        boxes::enlargement(editor, new).is_some()
+        (conserves_charge(new.setup()) || !conserves_charge(editor.base.setup()))
+            && boxes::enlargement(editor, new).is_some()
     }
 
     fn padding(&self, editor: &Editor, new: &Problem) -> f64 {

@@ -5,6 +5,7 @@ use ncikit_setup::Solver;
 
 use super::{boost, boxes};
 use crate::advise::editor::{Editor, Edits, edit};
+use crate::advise::effects::conserves_charge;
 use crate::advise::recipes::{self, Motion, Scheme, main_species};
 use crate::text::joined;
 
@@ -118,6 +119,9 @@ fn spectral(editor: &Editor, motion: Option<Motion>, hybrid: Option<bool>) -> Op
         edit(AVERAGING, u8::from(motion == Some(Motion::Averaged))),
     ]);
     edits.extend(without_cleaning());
+    if conserves_charge(setup) {
+        edits.push(edit("psatd.current_correction", 1));
+    }
     for (key, plain) in [
         ("psatd.JRhom", "\"\""),
         ("psatd.solution_type", "second-order"),
