@@ -21,6 +21,9 @@ from warpx_runs import LIGHT, Refused, ncikit, warpx
 
 # An option runs for this many times its exposure, so that a fraction of an e-folding shows.
 STRETCH = 5
+# One that seems to grow too fast runs this much longer still. A power law then fades, and an
+# exponential does not.
+LONGER = 4
 # What the fit may add to a promise: a share of it, and e-foldings.
 SHARE, FLOOR = 0.1, 0.1
 
@@ -39,6 +42,9 @@ class Outcome:
     promised: float
     measured: float
     complaints: set[str]
+
+    def is_kept(self) -> bool:
+        return self.measured <= self.promised * (1 + SHARE) + FLOOR
 
 
 def uniform_twin(check: Any, skin_depth: float, steps: int) -> str:
@@ -69,18 +75,16 @@ def uniform_twin(check: Any, skin_depth: float, steps: int) -> str:
     )
 
 
-def measure(deck: Path, overrides: list[str], depth: float, is_option: bool) -> Outcome:
+def measure(deck: Path, overrides: list[str], depth: float, stretch: int) -> Outcome:
     """`depth` is c/ωp of the worst plasma in the lab, which an open deck's twin needs."""
     check, _ = ncikit("check", deck, *overrides)
     worst = max(
         filter(None, [check, check["full_crossing"]]), key=lambda c: c["efolds"]
     )
     exposure = worst["exposure"]["steps"]
-    # The deck itself runs for 12 e-foldings, which is short of saturation.
-    steps = round(
-        exposure * (STRETCH if is_option else min(12 / worst["efolds"], STRETCH))
-    )
-    brief = [] if is_option else ["max_step=5"]
+    # The deck itself, with no stretch, runs for 12 e-foldings, which is short of saturation.
+    steps = round(exposure * (stretch or min(12 / worst["efolds"], STRETCH)))
+    brief = [] if stretch else ["max_step=5"]
     if not check["exposure"]["estimate"]:
         run = warpx(deck, [*overrides, f"max_step={steps}"])
         return Outcome(worst["efolds"], fastest_mode(run) * exposure, run.complaints)
@@ -112,7 +116,7 @@ def compare(name: str, deck: Path, overrides: list[str]) -> list[str]:
     advice, seconds = ncikit("advise", deck, *overrides)
     checks = seconds / min(ncikit("check", deck, *overrides)[1] for _ in range(2))
     depth = lab_skin_depth(deck, overrides)
-    plain = measure(deck, overrides, depth, is_option=False)
+    plain = measure(deck, overrides, depth, 0)
     line = (
         f"{name:22} {checks:3.0f} checks  {plain.promised:5.2f} {plain.measured:5.2f}"
     )
@@ -124,12 +128,14 @@ def compare(name: str, deck: Path, overrides: list[str]) -> list[str]:
     for option in advice["options"][:3]:
         edits = [f"{key}={value}" for key, value in option["edits"].items()]
         try:
-            run = measure(deck, overrides + edits, depth, is_option=True)
+            run = measure(deck, overrides + edits, depth, STRETCH)
+            if not run.is_kept():
+                run = measure(deck, overrides + edits, depth, STRETCH * LONGER)
         except Refused as refusal:
             faults.append(str(refusal))
             continue
         line += f" | {run.promised:4.2f} {run.measured:4.2f}"
-        if not run.measured <= run.promised * (1 + SHARE) + FLOOR:
+        if not run.is_kept():
             faults.append(f"{edits} grows by more than was promised")
         faults += [f"{edits}: {text}" for text in run.complaints - plain.complaints]
     print(line, *faults, sep="\n    ", flush=True)
