@@ -208,7 +208,8 @@ def test_a_script_that_never_steps_is_stopped(script):
 
 def test_advice_for_a_namelist_is_in_its_keywords_and_is_not_written(script, tmp_path):
     short = "Main.simulation_time=60"
-    advice = script("advise", PAIRS, short)
+    keep = "--keep=Main.cell_length,Main.number_of_cells,CurrentFilter.passes"
+    advice = script("advise", PAIRS, short, keep)
     assert advice["needs_change"] and advice["reached"]
     edits = [f"{key}={value}" for key, value in advice["options"][0]["edits"].items()]
     assert script("check", PAIRS, short, *edits)["verdict"] == "stable"

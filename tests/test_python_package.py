@@ -96,12 +96,17 @@ def test_replace_takes_a_decks_own_keys_and_the_native_names(shared):
     assert package.loads(own.to_toml()).dt_over_dx == pytest.approx(own.dt_over_dx)
 
 
-def test_advise_verify_and_diagnose_tell_one_story(tmp_path):
-    setup = package.Setup(cells=[32, 16], steps=1200)
+def test_advice_can_be_applied_and_written(tmp_path):
+    setup = package.Setup(cell=[0.5], cells=[64], gamma=2, steps=2000)
     advice = package.advise(setup)
+    assert advice.efolds > 5
     assert package.check(setup.replace(advice.options[0].edits)).verdict == "stable"
     advice.write(tmp_path / "cured.toml")
     assert package.check(tmp_path / "cured.toml").verdict == "stable"
+
+
+def test_verify_and_diagnose_find_the_predicted_growth(tmp_path):
+    setup = package.Setup(cells=[32, 16], steps=1200)
     assert package.verify(setup, cells=[32, 16]).agrees
     package.run(setup, output=tmp_path / "out", dump_every=100, fields_only=True)
     assert package.diagnose(tmp_path / "out", setup).nci == "yes"
