@@ -17,6 +17,19 @@ const MOST_DOUBLINGS: u32 = 12;
 
 /// The guard cells on one of our axes (`GuardCellManager.cpp`). For PSATD, an upper bound.
 pub(super) fn guard_cells(setup: &Setup, axis: usize) -> usize {
+    // The cleaning field has the same number on every axis.
+    let is_shared = setup.cleaning && setup.solver.is_spectral();
+    let axes = if is_shared {
+        0..setup.dims()
+    } else {
+        axis..axis + 1
+    };
+    axes.map(|axis| needed_along(setup, axis))
+        .max()
+        .unwrap_or(0)
+}
+
+fn needed_along(setup: &Setup, axis: usize) -> usize {
     let mut steps = 1.0;
     let (follows, stencil) = match &setup.solver {
         Solver::Psatd(psatd) => {

@@ -105,6 +105,9 @@ impl Dialect for Warpx {
         if after.solver.is_spectral() && !before.solver.is_spectral() {
             effects.push("It needs a WarpX that was built with FFTs.".into());
         }
+        if after.grid.is_galilean() && !boxes::has_single_fft(editor) {
+            effects.push("WarpX's local FFTs are not modelled, and in small boxes they have added about 1 e-folding. A periodic run on one rank avoids them with psatd.periodic_single_box_fft = 1.".into());
+        }
         let changes = |start| edits.iter().any(|(key, _)| key.starts_with(start));
         if changes("amr.max_grid_size") {
             effects.push("The boxes become larger to hold the solver, so there are fewer to share among ranks.".into());
