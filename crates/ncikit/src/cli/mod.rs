@@ -2,6 +2,9 @@
 //!
 //! It is part of the library so that the Python package can install the same command.
 
+// It sets a job's options one by one, as a program outside this crate must.
+#![allow(clippy::field_reassign_with_default)]
+
 mod arguments;
 mod commands;
 mod console;
