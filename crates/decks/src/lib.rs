@@ -24,7 +24,6 @@ mod error;
 mod flow;
 mod keyed;
 mod native;
-#[allow(dead_code)]
 mod options;
 mod osiris;
 mod overrides;

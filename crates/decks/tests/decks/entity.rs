@@ -6,7 +6,7 @@ use ncikit_setup::{Deposit, Gather, Solver, Stencil};
 use crate::{assert_close, assert_refused, has_note, resolve};
 
 /// Cells of 0.25, a skin depth of 2, and a pair plasma with γv = 20 along y.
-const DECK: &str = r#"[simulation]
+pub const DECK: &str = r#"[simulation]
   engine = "srpic"
   runtime = 100.0
 [grid]

@@ -1,5 +1,6 @@
 //! The readers, through the crate's public interface.
 
+mod damage;
 mod entity;
 mod epoch;
 mod native;

@@ -5,7 +5,7 @@ use ncikit_setup::Gather;
 
 use crate::{assert_close, assert_refused, has_note, resolve};
 
-const DECK: &str = "\
+pub const DECK: &str = "\
 <grid>
   mx0 = 128
   my0 = 64

@@ -93,6 +93,11 @@ pub(super) trait Dialect: Sync {
         }
     }
 
+    /// Whether one count gives the passes on all axes. Such codes are run with many more of them.
+    fn has_one_filter(&self) -> bool {
+        false
+    }
+
     /// Other numbers of cells in the same box, on our axes.
     fn cells(&self, _editor: &Editor, _cells: [usize; 3]) -> Option<Edits> {
         None

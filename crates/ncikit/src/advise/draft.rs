@@ -13,6 +13,8 @@ const LADDER: [f64; 8] = [1.0, 0.9, 0.8, 0.7, 0.6, 0.5, 0.35, 0.25];
 /// The factors on the number of cells, along the drift and across it.
 const FINER: [[usize; 2]; 4] = [[2, 1], [1, 2], [2, 2], [4, 4]];
 const PASSES: [usize; 4] = [1, 2, 4, 8];
+/// Tried as well where one count serves all axes.
+const MORE_PASSES: [usize; 3] = [16, 32, 64];
 
 /// A recipe, and what it should make of the deck before any new smoothing.
 pub(super) struct Draft<'a> {
@@ -202,13 +204,20 @@ impl Draft<'_> {
         let Some(mut all) = cost(own.shape, own.filter.passes).map(|least| vec![least]) else {
             return Vec::new();
         };
-        for count in PASSES {
+        let is_one = editor.dialect.has_one_filter();
+        for count in PASSES
+            .into_iter()
+            .chain(MORE_PASSES.into_iter().filter(|_| is_one))
+        {
             for axes in [0..1, 1..own.dims()] {
                 let last = all[all.len() - 1].0.passes;
                 let mut passes = last;
                 for axis in axes {
                     let mut more = passes;
                     more[axis] = more[axis].max(count);
+                    if is_one {
+                        more[..own.dims()].fill(passes[axis].max(count));
+                    }
                     if more != passes && cost(own.shape, more).is_some() {
                         passes = more;
                     }

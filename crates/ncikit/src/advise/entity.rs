@@ -42,10 +42,11 @@ impl Dialect for Entity {
     }
 
     fn filter(&self, _: &Editor, passes: [usize; 3]) -> Option<Edits> {
-        Some(vec![edit(
-            "algorithms.current_filters",
-            passes.iter().max()?,
-        )])
+        Some(vec![edit("algorithms.current_filters", passes[0])])
+    }
+
+    fn has_one_filter(&self) -> bool {
+        true
     }
 
     fn cells(&self, editor: &Editor, cells: [usize; 3]) -> Option<Edits> {

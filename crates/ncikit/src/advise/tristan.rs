@@ -45,7 +45,11 @@ impl Dialect for Tristan {
     }
 
     fn filter(&self, _: &Editor, passes: [usize; 3]) -> Option<Edits> {
-        Some(vec![edit("algorithm.nfilter", passes.iter().max()?)])
+        Some(vec![edit("algorithm.nfilter", passes[0])])
+    }
+
+    fn has_one_filter(&self) -> bool {
+        true
     }
 
     /// The cells are cubes, so all axes are refined alike.

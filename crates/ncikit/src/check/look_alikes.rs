@@ -49,7 +49,7 @@ impl LookAlikes {
             ));
         } else {
             self.warnings.push(format!(
-                "{fault}, so it emits numerical Cherenkov radiation. That looks like NCI and spoils the emittance, but it trails the bunch and does not grow exponentially. A solver whose light is not slower than c along the beam, such as Lehe's or PSATD, avoids it."
+                "{fault}, so it emits numerical Cherenkov radiation. That looks like NCI and spoils the emittance, but it trails the bunch and does not grow exponentially. A solver whose light is not slower than c along the beam, such as Lehe's or PSATD of infinite order, avoids it."
             ));
         }
     }

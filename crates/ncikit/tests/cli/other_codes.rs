@@ -47,6 +47,54 @@ e.momentum_distribution_type = constant
 e.uz = sqrt(399)
 ";
 
+const OSIRIS: &str = "
+node_conf { node_number(1:2) = 1, 1, if_periodic(1:2) = .true., .true., }
+grid { nx_p(1:2) = 128, 64, }
+time_step { dt = 0.05625, }
+space { xmin(1:2) = 0., 0., xmax(1:2) = 16., 8., }
+time { tmax = 224.99, }
+emf_bound { }
+particles { num_species = 1, interpolation = 'linear', }
+species { rqm = -1., num_par_x(1:2) = 2, 2, }
+udist { ufl(1:3) = 19.974984355438178, 0., 0., }
+profile { density = 1., }
+spe_bound { }
+current { }
+smooth { type(1:2) = 'binomial', 'binomial', order(1:2) = 2, 2, }
+";
+
+/// Without the filter, as EPOCH's is of another kind.
+const EPOCH: &str = "
+begin:constant
+  n = 1e24
+  d = c * sqrt(epsilon0 * me / n) / qe
+end:constant
+begin:control
+  nx = 128
+  ny = 64
+  x_min = 0
+  x_max = 16 * d
+  y_min = 0
+  y_max = 8 * d
+  nsteps = 4000
+  dt_multiplier = 0.45 * sqrt(2)
+end:control
+begin:boundaries
+  bc_x_min = periodic
+  bc_x_max = periodic
+  bc_y_min = periodic
+  bc_y_max = periodic
+end:boundaries
+begin:species
+  name = electrons
+  charge = -1
+  mass = 1
+  npart = 4 * nx * ny
+  number_density = n
+  drift_px = sqrt(399) * me * c
+end:species
+";
+
 /// The skin depth is 3 of its units.
 const ENTITY: &str = "
 [simulation]
@@ -97,6 +145,8 @@ fn the_same_plasma_grows_alike_in_each_code() {
         |deck: &str, more: &str| Folder::with("deck", deck).json(&format!("check deck {more}"));
     let uniform = check(NATIVE, "");
     let centered = check(NATIVE, "gather=centered deposit=villasenor");
+    let split = check(NATIVE, "deposit=villasenor");
+    let unfiltered = check(NATIVE, "passes=0");
     let ratio = number(&uniform["efolds"]) / number(&centered["efolds"]);
     assert!(
         number(&uniform["efolds"]) > 5.0 && (ratio - 1.0).abs() > 0.1,
@@ -104,6 +154,9 @@ fn the_same_plasma_grows_alike_in_each_code() {
     );
     for (code, deck, options, native) in [
         ("warpx", WARPX, "", &uniform),
+        ("osiris", OSIRIS, "", &split),
+        ("epoch", EPOCH, "--shape 1", &unfiltered),
+        ("entity", ENTITY, "", &split),
         ("entity", ENTITY, "--deposit esirkepov", &uniform),
         ("tristan", TRISTAN, "--gamma 20", &centered),
     ] {
@@ -173,5 +226,22 @@ fn advice_is_written_in_the_codes_own_keys() {
         let after = folder.json(&format!("check new {options}"));
         assert!(number(&after["efolds"]) < goal, "{advice}");
         assert_near(&after["efolds"], number(&best["efolds"]), 1e-6);
+    }
+}
+
+/// Measured in Tristan-MP v2 (2fc7fb7, double precision), with a user file that loads one cold pair
+/// plasma at γ = 15: half the slope of ln E_y², over the last quarter of its linear growth.
+#[test]
+fn the_growth_is_what_tristan_itself_shows() {
+    let folder = Folder::with("deck", TRISTAN);
+    for (overrides, measured) in [
+        ("c=0.45 corr=1.025 nfilter=1", 0.01204),
+        ("c=0.3 corr=1 nfilter=0", 0.01382),
+        ("c=0.5 corr=1.1 nfilter=2", 0.00692),
+    ] {
+        let answer = folder.json(&format!(
+            "check deck --gamma 15 mx0=32 my0=16 c_omp=4 {overrides}"
+        ));
+        assert_near(&answer["growth_per_step"], measured, 0.05);
     }
 }
