@@ -41,7 +41,7 @@ fn a_bunch_radiates_just_where_it_outruns_the_grids_light() {
     // Yee's slowest light here has 2/3 c.
     for quiet in [
         "beam.uz_m=0.8",
-        "algo.maxwell_solver=psatd",
+        "algo.maxwell_solver=psatd psatd.nox=inf psatd.noz=inf",
         "beam.do_not_deposit=1",
     ] {
         assert!(
@@ -49,19 +49,19 @@ fn a_bunch_radiates_just_where_it_outruns_the_grids_light() {
             "{quiet}"
         );
     }
-    let long = check("beam.uz_m=3");
+    let long = check("beam.uz_m=3 beam.z_rms=10e-6");
     assert!(!sentences(&long, "warnings").contains("Cherenkov"));
     assert_has(&sentences(&long, "notes"), &["Cherenkov", "noise"]);
 
-    // In the frame of γ = 10 the bunch has γ = 5.04.
+    // In the frame of γ = 10 the bunch has γ = 10·(100.005 − 0.994987·100).
     let boosted = check("warpx.gamma_boost=10 warpx.boost_direction=z");
-    assert_has(&sentences(&boosted, "notes"), &["(γ = 5.04)"]);
+    assert_has(&sentences(&boosted, "notes"), &["(γ = 5.06)"]);
 }
 
 #[test]
 fn an_unresolved_plasma_is_judged_by_its_fastest_oscillation() {
     let warnings = |more: &str| {
-        let answer = json(&format!("check table1 cell=2 cells=16 dt=1 {more}"));
+        let answer = json(&format!("check table1 cell=[2,2] cells=[8,8] dt=1 {more}"));
         sentences(&answer, "warnings")
     };
     // 2·asin(1/2) = 1.047.
