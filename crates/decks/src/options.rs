@@ -124,12 +124,6 @@ impl Options {
         });
     }
 
-    /// Asks for options that have no default. `why` says what the deck leaves out.
-    pub fn missing(&self, names: &[&str], why: impl Display) -> Error {
-        let names: Vec<_> = names.iter().map(|name| format!("--{name}")).collect();
-        Error::new(format!("{why}: give {}", names.join(" and ")))
-    }
-
     pub fn fault(&self, name: &str, message: impl Into<String>) -> Error {
         Error::new(message)
             .for_key(&format!("--{name}"))
