@@ -17,6 +17,8 @@ use Kind::{Flag, List, Number, Text};
 #[rustfmt::skip]
 const KEYWORDS: &[(&str, &str, &str, Kind)] = &[
     ("max_step", "Simulation", "max_steps", Number),
+    ("stop_time", "Simulation", "max_time", Number),
+    ("warpx.gamma_boost", "Simulation", "gamma_boost", Number),
     ("warpx.const_dt", "Simulation", "time_step_size", Number),
     ("algo.particle_shape", "Simulation", "particle_shape", Number),
     ("algo.current_deposition", "Simulation", "warpx_current_deposition_algo", Text),
@@ -58,10 +60,7 @@ pub(super) fn keyword(deck: &Deck, key: &str, value: &str) -> Option<String> {
                 ref words if words.iter().all(|word| is_number(word)) => List,
                 _ => Text,
             };
-            format!(
-                "pywarpx.{key} = {}  # after sim.initialize_inputs()",
-                literal(kind)
-            )
+            format!("pywarpx.{key} = {}", literal(kind))
         }
     })
 }
