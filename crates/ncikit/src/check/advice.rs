@@ -72,7 +72,7 @@ pub(super) fn suggestions(check: &Check, deck: &Deck, problem: &Problem) -> Vec<
         let direct = match problem.code {
             _ if setup.deposit == Deposit::Direct => "",
             Code::Warpx => "algo.current_deposition=direct ",
-            code if code == Code::Native => "deposit=direct ",
+            Code::Native => "deposit=direct ",
             _ => "",
         };
         let why = "See what a Galilean grid gives, from at rest to moving with the plasma:";
