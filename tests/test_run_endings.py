@@ -59,7 +59,7 @@ def test_an_interrupted_run_writes_its_results(ncikit, tmp_path, request_to_stop
     assert process.returncode == -request_to_stop and result["interrupted"]
     assert whole_dumps(tmp_path)[-1] == result["steps"]
     assert sorted(map(str, tmp_path.iterdir())) == sorted(
-        result["dumps"] + result["files"]
+        [*result["dumps"], *result["files"], result["checkpoint"]]
     )
 
 

@@ -82,6 +82,7 @@ pub mod scan;
 pub mod show;
 pub mod verify;
 
+mod cluster;
 mod deck;
 mod error;
 mod experiment;

@@ -5,7 +5,7 @@ use std::path::Path;
 
 use ncikit_setup::{Field, Setup, Solver};
 
-use crate::hdf5::{Group, Object, PendingFile, Value};
+use crate::hdf5::{Dataset, Group, Object, PendingFile, Value};
 use crate::particles::ParticleWriter;
 use crate::units::{Unit, Units};
 
@@ -26,6 +26,16 @@ pub struct Dump<'a> {
     meshes: Group,
     particles: Option<Group>,
     file: PendingFile,
+}
+
+/// One array of a [`Dump`], to be filled before the dump is finished.
+pub struct MeshWriter(Dataset);
+
+impl MeshWriter {
+    /// Writes whole planes across x, from index `first` on.
+    pub fn write_planes(&self, first: usize, values: &[f64]) -> io::Result<()> {
+        self.0.write_rows(first, values)
+    }
 }
 
 impl<'a> Dump<'a> {
@@ -86,25 +96,38 @@ impl<'a> Dump<'a> {
         field: Field,
         component: &mut dyn FnMut(usize) -> Vec<f64>,
     ) -> io::Result<()> {
+        let mut arrays = self.start_field(field)?.into_iter().enumerate();
+        arrays.try_for_each(|(index, array)| array.write_planes(0, &component(index)))
+    }
+
+    /// Starts the three components of E or B, for a caller that never holds a whole one.
+    pub fn start_field(&self, field: Field) -> io::Result<Vec<MeshWriter>> {
         let (name, unit) = match field {
             Field::Electric => ("E", self.units.electric_field()),
             Field::Magnetic => ("B", self.units.magnetic_field()),
         };
         let record = self.meshes.group(name)?;
         self.describe_mesh(&record, unit)?;
-        for (index, name) in COMPONENTS.into_iter().enumerate() {
-            let dataset = record.array(name, &self.setup.grid.cells, &component(index))?;
+        let start = |(index, name)| {
+            let dataset = record.floats(name, &self.setup.grid.cells)?;
             self.describe_component(&dataset, unit, self.setup.grid.stagger(field, index))?;
-        }
-        Ok(())
+            Ok(MeshWriter(dataset))
+        };
+        COMPONENTS.into_iter().enumerate().map(start).collect()
     }
 
     /// Writes the charge density, which is on the nodes.
     pub fn charge_density(&self, values: &[f64]) -> io::Result<()> {
+        self.start_charge_density()?.write_planes(0, values)
+    }
+
+    /// As [`Dump::start_field`], for the charge density.
+    pub fn start_charge_density(&self) -> io::Result<MeshWriter> {
         let unit = self.units.charge_density();
-        let dataset = self.meshes.array("rho", &self.setup.grid.cells, values)?;
+        let dataset = self.meshes.floats("rho", &self.setup.grid.cells)?;
         self.describe_mesh(&dataset, unit)?;
-        self.describe_component(&dataset, unit, [false; 3])
+        self.describe_component(&dataset, unit, [false; 3])?;
+        Ok(MeshWriter(dataset))
     }
 
     /// Starts the `count` particles of the set-up's species number `index`.

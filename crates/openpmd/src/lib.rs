@@ -15,6 +15,6 @@ pub mod read;
 mod units;
 
 pub use array::write_array;
-pub use dump::Dump;
+pub use dump::{Dump, MeshWriter};
 pub use particles::ParticleWriter;
 pub use units::{SPEED_OF_LIGHT, Units};

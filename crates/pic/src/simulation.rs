@@ -34,8 +34,7 @@ impl Simulation {
 
     /// Loads this rank's block of the plasma. Any error is the same on all ranks.
     pub fn shared(setup: &Setup, options: Options, team: Team) -> Result<Self, Error> {
-        setup.validate()?;
-        particles::check(setup)?;
+        Self::check(setup)?;
         if memory_per_rank(setup, &options, team.count())? > 1 << 47 {
             return Err(Error::TooLarge);
         }
@@ -63,6 +62,12 @@ impl Simulation {
             .solver
             .take_charge(&mut simulation.sources);
         Ok(simulation)
+    }
+
+    /// Refuses a set-up that the engine cannot run, however much memory there is.
+    pub fn check(setup: &Setup) -> Result<(), Error> {
+        setup.validate()?;
+        particles::check(setup)
     }
 
     pub fn setup(&self) -> &Setup {

@@ -12,6 +12,10 @@ pub trait Ranks: Send + Sync {
     /// This process's number, from 0.
     fn rank(&self) -> usize;
     fn count(&self) -> usize;
+    /// The ranks that share this one's memory, itself included.
+    fn on_machine(&self) -> usize {
+        self.count()
+    }
     /// Sends each message to its rank, and returns the next message from each rank of `from`. No
     /// rank is named twice in a list, nor is this one. It must not wait for one transfer to end
     /// before it starts the sending of another.
@@ -64,6 +68,11 @@ impl Team {
 
     pub fn count(&self) -> usize {
         self.0.as_ref().map_or(1, |link| link.ranks.count())
+    }
+
+    /// See [`Ranks::on_machine`].
+    pub fn on_machine(&self) -> usize {
+        self.0.as_ref().map_or(1, |link| link.ranks.on_machine())
     }
 
     /// Whether this is the rank that collects results.

@@ -8,7 +8,7 @@ use serde::Serialize;
 use crate::{Error, Result};
 
 /// Verdicts are ordered from the best to the worst.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, serde::Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub enum Verdict {
     /// Under 1 e-folding.
@@ -82,7 +82,7 @@ pub struct Peak {
 }
 
 /// For how long the plasma is taken to grow.
-#[derive(Clone, Copy, Debug, Serialize)]
+#[derive(Clone, Copy, Debug, Serialize, serde::Deserialize)]
 #[non_exhaustive]
 pub struct Exposure {
     pub steps: f64,
@@ -91,7 +91,7 @@ pub struct Exposure {
     pub estimate: bool,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, serde::Deserialize)]
 #[serde(rename_all = "snake_case")]
 #[non_exhaustive]
 pub enum Basis {
@@ -121,7 +121,7 @@ pub struct Other {
     pub place: Option<String>,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, serde::Deserialize)]
 #[serde(rename_all = "snake_case")]
 #[non_exhaustive]
 pub enum OtherKind {
@@ -140,7 +140,7 @@ impl OtherKind {
 }
 
 /// The answer for the run lengthened until the box has passed all of its plasma.
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, Serialize, serde::Deserialize)]
 #[non_exhaustive]
 pub struct Crossing {
     pub steps: u64,

@@ -10,7 +10,9 @@ use crate::cli::python::PythonArguments;
 #[derive(clap::Args)]
 pub struct DeckArguments {
     /// An input deck of a PIC code, a native TOML file, or `table1` for the built-in example
-    deck: PathBuf,
+    // Only `run --resume` does without.
+    #[arg(required = true)]
+    deck: Option<PathBuf>,
     /// Overrides, in the deck's own keys and syntax
     #[arg(value_name = "KEY=VALUE", allow_negative_numbers = true)]
     overrides: Vec<String>,
@@ -25,7 +27,8 @@ pub struct DeckArguments {
 
 impl DeckArguments {
     pub fn open(&self) -> Result<Deck> {
-        let deck = open_deck(&self.deck, self.code.as_deref(), &self.python)?;
+        let path = self.deck.as_ref().ok_or("no deck was given")?;
+        let deck = open_deck(path, self.code.as_deref(), &self.python)?;
         Ok(self.options.apply(deck.with_overrides(&self.overrides)?))
     }
 }

@@ -16,8 +16,16 @@ pub struct Console {
 }
 
 impl Console {
+    /// Of several ranks, only the first prints and writes results.
+    pub fn leads(&self) -> bool {
+        crate::cluster::team().leads()
+    }
+
     /// Prints a result as text or, with `--json`, as one object.
     pub fn print(&self, result: &(impl Display + Serialize)) -> Result<()> {
+        if !self.leads() {
+            return Ok(());
+        }
         to_stdout(&|out| match self.json {
             true => write_json(out, result),
             false => write!(out, "{result}"),
@@ -59,6 +67,9 @@ pub fn wrote(output: &Output) {
 /// Runs a job with a progress bar on a terminal, and with an occasional line in a batch job's log.
 pub fn with_progress<T>(what: &'static str, job: impl FnOnce(ncikit::Progress) -> T) -> T {
     const SECONDS_BETWEEN_LINES: u64 = 10;
+    if !crate::cluster::team().leads() {
+        return job(&|_, _| {});
+    }
     if io::stderr().is_terminal() {
         let style = ProgressStyle::with_template("{msg} {wide_bar} {percent:>3}%, {eta} left");
         let bar = ProgressBar::no_length()

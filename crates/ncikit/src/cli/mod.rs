@@ -8,6 +8,9 @@
 mod arguments;
 mod commands;
 mod console;
+mod launcher;
+#[cfg(feature = "mpi")]
+mod mpi;
 mod python;
 mod results;
 
@@ -71,8 +74,10 @@ fn parse(words: Vec<OsString>) -> Result<Cli> {
 /// Runs a command line, whose first word is the program's name. It takes over the process: its
 /// standard streams, its signals and its global thread pool.
 pub fn main(words: Vec<OsString>) -> ExitCode {
-    parse(words).and_then(run).unwrap_or_else(|error| {
-        console::remark(format_args!("error: {error}"));
-        ExitCode::from(2)
-    })
+    parse(words)
+        .and_then(launcher::run)
+        .unwrap_or_else(|error| {
+            console::remark(format_args!("error: {error}"));
+            ExitCode::from(2)
+        })
 }

@@ -70,7 +70,9 @@ pub(crate) fn check_cells(cells: &[usize], setup: &Setup) -> Result<()> {
 
 /// Refuses a run that cannot fit in memory, with `extra` bytes beside the engine's own.
 pub(crate) fn require_memory(setup: &Setup, precision: Precision, extra: f64) -> Result<()> {
-    let bytes = ncikit_pic::memory_needed(setup, &precision.engine_options()) as f64 + extra;
+    let team = crate::cluster::team();
+    let engine = ncikit_pic::memory_per_rank(setup, &precision.engine_options(), team.count());
+    let bytes = engine.map_err(|error| engine_error(error, setup))? as f64 + extra;
     // The engine's counts saturate, and a refusal should give the true ones.
     let cells: f64 = setup.grid.cells.iter().map(|&n| n as f64).product();
     let mut one_cell = setup.clone();
@@ -87,17 +89,18 @@ pub(crate) fn require_memory(setup: &Setup, precision: Precision, extra: f64) ->
         joined(&setup.grid.cells, " × ")
     );
     // The room is reserved and given back untouched.
-    memory::reserve::<u8>(bytes, &what)
-        .map(drop)
+    memory::require(bytes * team.on_machine() as f64, &what)
+        .and_then(|()| memory::reserve::<u8>(bytes, &what).map(drop))
         .map_err(|error| Error::new(error.kind(), format_args!("{error}; {cure}")))
 }
 
 /// Why the engine refused or stopped a run of `setup`, and the likely cause.
 pub(crate) fn engine_error(error: ncikit_pic::Error, setup: &Setup) -> Error {
-    use ncikit_pic::Error::{FieldsNotFinite, MomentumNotFinite, TooLarge};
+    use ncikit_pic::Error::{FieldsNotFinite, MomentumNotFinite, TooLarge, Unsupported};
     let kind = match error {
         FieldsNotFinite { .. } | MomentumNotFinite { .. } => ErrorKind::Diverged,
         TooLarge => ErrorKind::TooLarge,
+        Unsupported(_) => ErrorKind::Unsupported,
         _ => ErrorKind::Invalid,
     };
     match step_too_long(setup).filter(|_| kind == ErrorKind::Diverged) {

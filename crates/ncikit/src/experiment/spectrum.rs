@@ -135,10 +135,10 @@ impl Analyser {
 /// A line sees every transverse k at once.
 pub(crate) struct LineRecorder {
     width: usize,
-    /// Where each line starts in the field's array.
-    starts: Vec<usize>,
+    /// The first point of each line.
+    pub starts: Vec<[usize; 3]>,
     /// For each step, the lines end to end.
-    steps: VecDeque<Vec<f32>>,
+    pub steps: VecDeque<Vec<f32>>,
 }
 
 impl LineRecorder {
@@ -153,8 +153,8 @@ impl LineRecorder {
         let across = |line: usize, cells: usize, step: f64| {
             ((line as f64 * step).fract() * cells as f64) as usize
         };
-        let starts: Vec<usize> = (0..Self::LINES.min(height * depth))
-            .map(|line| width * (across(line, height, 0.618) + height * across(line, depth, 0.414)))
+        let starts: Vec<_> = (0..Self::LINES.min(height * depth))
+            .map(|line| [0, across(line, height, 0.618), across(line, depth, 0.414)])
             .collect();
         Self {
             width,
@@ -172,22 +172,20 @@ impl LineRecorder {
         Self::capacity(width) as f64 * width as f64 * (4.0 * Self::LINES as f64 + 12.0)
     }
 
-    /// Records a step, scaled to unit size so that growth does not broaden the spectrum's lines.
-    pub fn record(&mut self, field: &[f64]) {
-        let values = || {
-            self.starts
-                .iter()
-                .flat_map(|&start| &field[start..start + self.width])
-        };
-        let size = values()
-            .map(|value| value * value)
-            .sum::<f64>()
-            .sqrt()
-            .max(f64::MIN_POSITIVE);
-        let scaled = values().map(|value| (value / size) as f32).collect();
+    /// Records a step of the lines end to end, scaled to unit size so that growth does not broaden
+    /// the spectrum.
+    pub fn record(&mut self, lines: &[f64]) {
+        let size = lines.iter().map(|value| value * value).sum::<f64>().sqrt();
+        let scaled = |value: &f64| (value / size.max(f64::MIN_POSITIVE)) as f32;
+        self.keep(lines.iter().map(scaled).collect());
+    }
+
+    /// Appends a step that has been scaled.
+    pub fn keep(&mut self, mut scaled: Vec<f32>) {
         if self.steps.len() == Self::capacity(self.width) {
             self.steps.pop_front();
         }
+        scaled.resize(self.width * self.starts.len(), 0.0);
         self.steps.push_back(scaled);
     }
 

@@ -12,9 +12,9 @@ use serde::Serialize;
 
 pub(crate) use slices::Slices;
 
-use crate::model::{describe_growth, growth_rate};
+use crate::model::{describe_growth, growth_rate, unresolved};
 use crate::text::{joined, paragraph, rows, vector};
-use crate::{Deck, Error, Figure, Model, ModelOptions, Progress, Result, memory};
+use crate::{Deck, Error, Figure, Model, ModelOptions, Progress, Result, cluster, memory};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 #[non_exhaustive]
@@ -97,7 +97,12 @@ pub fn map(deck: &Deck, options: &Options, progress: Progress) -> Result<Map> {
             }
         },
     );
-    let summary = Summary::new(deck, &problem, options, &relation, points, largest);
+    let mut summary = Summary::new(deck, &problem, options, &relation, points, largest);
+    // Each rank has counted only its own wavenumbers.
+    let own = unresolved(relation.unresolved());
+    summary.notes.retain(|note| Some(note) != own.as_ref());
+    let total = cluster::all(&relation.unresolved()).into_iter().sum();
+    summary.notes.extend(unresolved(total));
     Ok(Map {
         summary,
         k,
@@ -161,23 +166,38 @@ fn node(k: &[f64], dims: usize, mut index: usize) -> Wavenumber {
 /// Enough wavenumbers to keep every lane and core busy, and few enough to take little memory.
 const BATCH: usize = 1 << 15;
 
-/// Hands each wavenumber, in order, to `visit` with its growth per step.
+/// Hands each wavenumber, in order, to `visit` with its growth per step. The ranks take runs of
+/// each batch in turn.
 fn sample(
     relation: &Relation,
     wavenumbers: &mut dyn Iterator<Item = Wavenumber>,
     visit: &mut dyn FnMut(Wavenumber, f64),
 ) {
+    /// Neighbours cost about alike, so short runs even out the ranks' work.
+    const RUN: usize = 64;
+    let team = cluster::team();
     let (mut batch, mut roots) = (Vec::new(), Vec::new());
     loop {
         batch.clear();
-        batch.extend(wavenumbers.take(BATCH));
+        batch.extend(wavenumbers.take(BATCH.max(16 * RUN * team.count())));
         if batch.is_empty() {
             return;
         }
-        roots.resize(batch.len(), Root::STABLE);
-        relation.growth_many(&batch, &mut roots);
-        for (&k, root) in batch.iter().zip(&roots) {
-            visit(k, root.growth_per_step);
+        let len = batch.len();
+        let share = |rank: usize| {
+            let starts = (rank * RUN..len).step_by(RUN * team.count());
+            starts.flat_map(move |start| start..len.min(start + RUN))
+        };
+        let own: Vec<Wavenumber> = share(team.rank()).map(|index| batch[index]).collect();
+        roots.resize(own.len(), Root::STABLE);
+        relation.growth_many(&own, &mut roots);
+        let found = team.concatenate(roots.iter().map(|root| root.growth_per_step).collect());
+        let mut growth = vec![0.0; len];
+        for (index, found) in (0..team.count()).flat_map(share).zip(found) {
+            growth[index] = found;
+        }
+        for (&k, growth) in batch.iter().zip(growth) {
+            visit(k, growth);
         }
     }
 }

@@ -1,22 +1,19 @@
-//! The folder into which a run writes: openPMD dumps, tables and plots.
+//! The folder into which a run writes: openPMD dumps, checkpoints, tables and plots.
 //!
 //! It gets no JSON or TOML file: openPMD-viewer would take one for a dump.
 
-use std::convert::Infallible;
 use std::fs;
 use std::io::{self, Write};
-use std::num::NonZeroU64;
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
-use ncikit_decks::Problem;
-use ncikit_openpmd::{Dump, Units};
-use ncikit_pic::{Component, Simulation};
-use ncikit_setup::Field;
+use ncikit_openpmd::Dump;
+use ncikit_pic::Simulation;
 
-use super::history::mobile_species;
-use super::{Options, Run, Sample};
-use crate::experiment::spectrum::BoxModes;
+use super::checkpoint::{self, Checkpoint, State};
+use super::plan::Plan;
+use super::{Run, Sample, dump};
+use crate::cluster::{agree, by_leader, team};
 use crate::{Error, Figure, Output, Result};
 
 const HISTORY_TABLE: &str = "history.csv";
@@ -27,19 +24,58 @@ const SPECTRA_PLOT: &str = "spectra.png";
 /// The history is saved this often, so that it can be watched and outlasts a kill.
 const SAVE_INTERVAL: Duration = Duration::from_secs(10);
 
+/// Every rank has one, and makes the same calls. The leader writes all but the checkpoints' parts.
 pub(super) struct Folder {
     path: PathBuf,
-    /// The files of an earlier run, which the user has agreed to lose.
+    /// On the leader: the files of an earlier run that are to go.
     earlier: Vec<PathBuf>,
-    units: Units,
-    dump_every: Option<NonZeroU64>,
-    fields_only: bool,
+    /// The step of the latest sound checkpoint in it.
+    checkpoint: Option<u64>,
     saved: Instant,
 }
 
 impl Folder {
     /// Makes the folder if need be, and checks that the run can write there and replaces nothing unasked.
-    pub fn claim(path: &Path, problem: &Problem, options: &Options) -> Result<Self> {
+    pub fn claim(path: &Path, overwrite: bool) -> Result<Self> {
+        let earlier = by_leader(|| match Self::earlier_run(path)? {
+            earlier if earlier.is_empty() || overwrite => Ok(earlier),
+            _ => Err(Error::io(
+                path,
+                "this folder holds an earlier run; choose another, replace that run with --force, or \
+                 go on with it by --resume",
+            )),
+        })?;
+        Ok(Self {
+            path: path.into(),
+            earlier: earlier.unwrap_or_default(),
+            checkpoint: None,
+            saved: Instant::now(),
+        })
+    }
+
+    /// The folder of a checkpoint, to go on in. Only what a kill left unfinished is to go.
+    pub fn reopen(checkpoint: &Checkpoint, run: &mut Run) -> Result<Self> {
+        let mut folder = Self::claim(checkpoint.folder(), true)?;
+        folder.checkpoint = Some(checkpoint.step());
+        // Past eight digits, a longer name is a later step.
+        let order = |name: String| (name.len(), name);
+        let first_to_redo = order(Dump::file_name(checkpoint.step()));
+        let names = folder
+            .earlier
+            .iter()
+            .filter_map(|file| file.file_name()?.to_str());
+        let mut dumps: Vec<_> = (names.filter(|name| name.ends_with(".h5")))
+            .map(|name| order(name.into()))
+            .filter(|name| *name < first_to_redo)
+            .collect();
+        dumps.sort();
+        let paths = dumps.into_iter().map(|(_, name)| folder.path.join(name));
+        run.dumps = paths.map(|path| path.display().to_string()).collect();
+        (folder.earlier).retain(|file| file.extension().is_some_and(|ending| ending == "partial"));
+        Ok(folder)
+    }
+
+    fn earlier_run(path: &Path) -> Result<Vec<PathBuf>> {
         if path.exists() && !path.is_dir() {
             return Err(Error::io(path, "this is a file, and a run writes a folder"));
         }
@@ -47,6 +83,8 @@ impl Folder {
             .and_then(|()| path.read_dir()?.collect::<io::Result<Vec<_>>>());
         let is_ours = |name: &str| {
             Dump::is_file_name(name)
+                || checkpoint::is_name(name)
+                || (name.starts_with(".ncikit-") && name.ends_with(".partial"))
                 || [
                     HISTORY_TABLE,
                     HISTORY_PLOT,
@@ -60,52 +98,64 @@ impl Folder {
             .filter(|entry| entry.file_name().to_str().is_some_and(is_ours))
             .map(fs::DirEntry::path)
             .collect();
-        if !earlier.is_empty() && !options.overwrite {
-            return Err(Error::io(
-                path,
-                "this folder holds an earlier run; choose another, or replace that run with --force",
-            ));
-        }
         Output::new(path.join(HISTORY_TABLE), true)?;
-        Ok(Self {
-            path: path.into(),
-            earlier,
-            units: Units {
-                length: problem.units.length(),
-            },
-            dump_every: options.dump_every,
-            fields_only: options.fields_only,
-            saved: Instant::now(),
-        })
+        Ok(earlier)
     }
 
     /// Removes the earlier run, whose dumps would otherwise pass for part of this one's series.
     pub fn clear(&self) -> Result<()> {
-        self.earlier
-            .iter()
-            .try_for_each(|file| fs::remove_file(file).map_err(|cause| Error::io(file, cause)))
+        let remove = |file: &PathBuf| match file.is_dir() {
+            true => checkpoint::remove(file),
+            false if file.symlink_metadata().is_ok() => fs::remove_file(file),
+            false => Ok(()),
+        };
+        let mut earlier = self.earlier.iter();
+        agree(earlier.try_for_each(|file| remove(file).map_err(|cause| Error::io(file, cause))))
+    }
+
+    /// Writes a checkpoint of this step, unless it has one.
+    pub fn checkpoint(&mut self, plan: &Plan, run: &Run, state: Option<State>) -> Result<()> {
+        if self.checkpoint != Some(run.steps) {
+            checkpoint::write(&self.path, (plan, run), state, self.checkpoint)?;
+            self.checkpoint = Some(run.steps);
+        }
+        Ok(())
     }
 
     /// Writes what is due at this step.
-    pub fn keep_up(&mut self, run: &mut Run, simulation: &Simulation, is_last: bool) -> Result<()> {
-        if is_last || self.dump_every.is_some_and(|every| run.steps % every == 0) {
+    pub fn keep_up(
+        &mut self,
+        plan: &Plan,
+        run: &mut Run,
+        simulation: &Simulation,
+        is_last: bool,
+    ) -> Result<()> {
+        if is_last || plan.dump_every.is_some_and(|every| run.steps % every == 0) {
             let file = self.path.join(Dump::file_name(run.steps));
-            if let Err(cause) = self.dump(simulation) {
+            agree(dump::write(&self.path, plan, simulation).map_err(|cause| {
                 // The failed dump has been removed, which may leave room for this.
                 let _ = self.save_history(run);
-                return Err(Error::io(&file, cause));
-            }
+                Error::io(&file, cause)
+            }))?;
             run.dumps.push(file.display().to_string());
         }
-        if self.saved.elapsed() > SAVE_INTERVAL {
-            self.save_history(run)?;
+        if team().any([self.saved.elapsed() > SAVE_INTERVAL]) == [true] {
+            by_leader(|| self.save_history(run))?;
             self.saved = Instant::now();
         }
         Ok(())
     }
 
     /// Writes the tables and the plots.
-    pub fn write_results(self, run: &mut Run) -> Result<()> {
+    pub fn finish(self, run: &mut Run) -> Result<()> {
+        let latest = self
+            .checkpoint
+            .map(|step| self.path.join(checkpoint::name(step)));
+        run.checkpoint = latest.map(|path| path.display().to_string());
+        by_leader(|| self.write_results(run)).map(drop)
+    }
+
+    fn write_results(&self, run: &mut Run) -> Result<()> {
         let mut files = vec![
             self.save_history(run)?,
             self.plot(HISTORY_PLOT, &run.history_figure())?,
@@ -144,42 +194,4 @@ impl Folder {
                 .try_for_each(|sample| out.write_all(sample.csv_row().as_bytes()))
         })
     }
-
-    fn dump(&self, simulation: &Simulation) -> io::Result<()> {
-        let setup = simulation.setup();
-        let in_c_order =
-            |values: &[f64]| transposed(values, BoxModes::new(&setup.grid.cells).cells);
-        let mut dump = Dump::create(&self.path, setup, simulation.steps(), self.units)?;
-        for (field, components) in [Field::Electric, Field::Magnetic]
-            .into_iter()
-            .zip(Component::ALL.chunks(3))
-        {
-            dump.field(field, &mut |axis| {
-                in_c_order(simulation.field(components[axis]))
-            })?;
-        }
-        dump.charge_density(&in_c_order(&simulation.charge_density()))?;
-        for index in mobile_species(simulation).filter(|_| !self.fields_only) {
-            let mut writer = dump.species(index, simulation.particle_count(index) as usize)?;
-            let Ok(()) = simulation.visit_particles(index, |particles| {
-                particles
-                    .iter()
-                    .for_each(|particle| writer.push(particle.position, particle.momentum));
-                Ok::<(), Infallible>(())
-            });
-            writer.finish()?;
-        }
-        dump.finish()
-    }
-}
-
-/// From the engine's order, with axis 0 fastest, to axis 0 slowest.
-fn transposed(values: &[f64], [width, height, depth]: [usize; 3]) -> Vec<f64> {
-    let mut result = Vec::with_capacity(values.len());
-    for i in 0..width {
-        for j in 0..height {
-            result.extend((0..depth).map(|l| values[i + width * (j + height * l)]));
-        }
-    }
-    result
 }

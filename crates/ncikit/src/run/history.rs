@@ -97,17 +97,21 @@ impl Sample {
         line + "\n"
     }
 
-    pub(crate) fn csv_row(&self) -> String {
+    /// The columns of the table after the step.
+    pub(super) fn values(&self) -> impl Iterator<Item = f64> {
         let species = self.species.iter().flat_map(|s| {
             [s.kinetic_energy, s.temperature, s.drift]
                 .into_iter()
                 .chain(s.spread)
         });
-        let values = [self.time]
+        [self.time]
             .into_iter()
             .chain(self.field_energy)
-            .chain(species);
-        values.fold(self.step.to_string(), |line, value| {
+            .chain(species)
+    }
+
+    pub(crate) fn csv_row(&self) -> String {
+        self.values().fold(self.step.to_string(), |line, value| {
             format!("{line},{value:e}")
         }) + "\n"
     }

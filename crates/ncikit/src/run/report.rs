@@ -49,6 +49,19 @@ impl fmt::Display for Run {
             self.precision
         );
         row(f, "Box", &size)?;
+        if let Some(ranks) = &self.ranks {
+            let shares = format!(
+                "{}, as {} blocks; each sent up to {} kB in {} messages a step",
+                ranks.count,
+                joined(&ranks.blocks, " × "),
+                significant(ranks.bytes_per_step / 1e3, 3),
+                significant(ranks.messages_per_step, 3)
+            );
+            row(f, "Ranks", &shares)?;
+        }
+        if let Some(step) = self.resumed_from {
+            row(f, "Resumed", &format!("from step {step}"))?;
+        }
         if self.steps > 0 && self.particles > 0 {
             let rate = self.particles as f64 * self.steps as f64 / self.seconds;
             row(
@@ -104,6 +117,7 @@ impl fmt::Display for Run {
         if !self.files.is_empty() {
             row(f, "Files", &joined(&self.files, ", "))?;
         }
+        rows(f, "Saved", self.checkpoint.as_slice())?;
         rows(f, "Notes", &self.notes)
     }
 }

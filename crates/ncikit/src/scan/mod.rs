@@ -3,6 +3,7 @@
 mod effect;
 mod figure;
 mod refine;
+mod shared;
 mod vary;
 mod words;
 
@@ -17,7 +18,7 @@ pub use vary::{Settings, Value, Vary};
 use crate::check::{self, Assessment, Crossing, OtherKind, Verdict};
 use crate::model::unresolved;
 use crate::text::joined;
-use crate::{Deck, Error, Model, Progress, Result, memory};
+use crate::{Deck, Error, Model, Progress, Result, cluster, memory};
 
 /// A scan takes the options of the check that it repeats.
 pub use crate::check::Options;
@@ -95,7 +96,7 @@ pub fn scan(deck: &Deck, varied: &[Vary], options: &Options, progress: Progress)
     );
     let count: f64 = varied.iter().map(|vary| vary.count() as f64).product();
     memory::require(count * (size_of::<Point>() as f64 + HEAP_PER_POINT), &what)?;
-    let mut points = memory::reserve(count, &what)?;
+    memory::reserve::<Point>(count, &what)?;
     let count = count as usize;
 
     let scanner = Scanner {
@@ -107,16 +108,13 @@ pub fn scan(deck: &Deck, varied: &[Vary], options: &Options, progress: Progress)
     scanner.require_known_names()?;
     scanner.require_a_valid_point(count)?;
     let idle = effect::idle_settings(&scanner, count)?;
-    let done = AtomicU64::new(0);
+    let (done, own) = (AtomicU64::new(0), count.div_ceil(cluster::team().count()));
     let solve = |index| {
         let point = scanner.point(scanner.settings(index));
-        progress(done.fetch_add(1, Ordering::Relaxed) + 1, count as u64);
+        progress(done.fetch_add(1, Ordering::Relaxed) + 1, own as u64);
         point
     };
-    (0..count)
-        .into_par_iter()
-        .map(solve)
-        .collect_into_vec(&mut points);
+    let points = shared::points(count, &solve);
 
     let (minimum, minima) = refine::minima(&scanner, &points);
     let is_safe = |point: &&Point| {

@@ -55,14 +55,12 @@ fn ranges(scanner: &Scanner) -> Vec<(usize, Vec<f64>)> {
 pub(super) fn minima(scanner: &Scanner, points: &[Point]) -> (Point, Vec<Point>) {
     match &ranges(scanner)[..] {
         [(axis, values)] => {
-            let along_line = |line: Vec<usize>| {
-                let line: Vec<&Point> = line.iter().map(|&index| &points[index]).collect();
+            let lines = lines(scanner, *axis);
+            let along_line = |line: usize| {
+                let line: Vec<&Point> = lines[line].iter().map(|&index| &points[index]).collect();
                 line_minimum(scanner, &line, *axis, values)
             };
-            let mut minima: Vec<Point> = lines(scanner, *axis)
-                .into_par_iter()
-                .map(along_line)
-                .collect();
+            let mut minima = super::shared::points(lines.len(), &along_line);
             let minimum = best(minima.clone());
             minima.retain(|point| scanner.varied.len() == 2 && point.invalid.is_none());
             (minimum, minima)

@@ -55,15 +55,17 @@ pub fn run(arguments: Arguments, console: &Console) -> Result<ExitCode> {
     let mut summary = None;
     for output in &arrays {
         let map = with_progress("mapping", |progress| map::map(&deck, &options, progress))?;
-        map.save(output)?;
-        wrote(output);
+        if console.leads() {
+            map.save(output)?;
+            wrote(output);
+        }
         summary = Some(map.summary);
     }
     if !pictures.is_empty() {
         let picture = with_progress("drawing", |progress| {
             map::picture(&deck, &options, progress)
         })?;
-        for output in &pictures {
+        for output in pictures.iter().filter(|_| console.leads()) {
             picture.figure.save(output)?;
             wrote(output);
         }

@@ -56,6 +56,11 @@ commands! {
 }
 
 impl Command {
+    /// Whether the ranks of `mpirun` share its work. The others are left to the first rank.
+    pub fn is_shared(&self) -> bool {
+        matches!(self, Self::Run(_) | Self::Scan(_) | Self::Map(_))
+    }
+
     /// What `ncikit` alone stands for.
     pub fn without_arguments() -> Self {
         let cli = <crate::cli::Cli as clap::Parser>::parse_from([

@@ -4,19 +4,25 @@ use std::process::ExitCode;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 
-use ncikit::run::{self, Precision};
+use ncikit::run::{self, Checkpoint, Precision};
 use signal_hook::consts::{SIGINT, SIGTERM};
 use signal_hook::flag;
 
 use crate::cli::arguments::{DeckArguments, OutputArguments};
-use crate::cli::console::with_progress;
+use crate::cli::console::{remark, with_progress};
 use crate::cli::{Console, Result};
+use crate::cluster;
 
 /// Run the deck's plasma in the built-in PIC engine, in a periodic box
 #[derive(clap::Args)]
 pub struct Arguments {
     #[command(flatten)]
     deck: DeckArguments,
+    /// Go on from the latest sound checkpoint in this folder. It needs no deck
+    #[arg(long, value_name = "DIR")]
+    #[arg(conflicts_with_all = ["deck", "code", "run_python", "cells", "precision", "noise"])]
+    #[arg(conflicts_with_all = ncikit::Deck::OPTIONS.iter().map(|option| option[0]))]
+    resume: Option<PathBuf>,
     /// The number of steps [default: the deck's]
     #[arg(long, value_name = "N")]
     steps: Option<u64>,
@@ -35,8 +41,11 @@ pub struct Arguments {
     /// Dump step 0 and every Nth step, as well as the last
     #[arg(long, value_name = "N")]
     dump_every: Option<NonZeroU64>,
+    /// Write a checkpoint every N steps, and keep the last two. SIGTERM and Ctrl-C always write one
+    #[arg(long, value_name = "N")]
+    checkpoint_every: Option<NonZeroU64>,
     /// Leave the particles out of the dumps
-    #[arg(long, requires = "output")]
+    #[arg(long)]
     fields_only: bool,
     /// Sample the energies and temperatures every Nth step
     #[arg(long, value_name = "N")]
@@ -46,7 +55,9 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: Arguments, console: &Console) -> Result<ExitCode> {
-    let deck = arguments.deck.open()?;
+    if arguments.fields_only && arguments.output.is_none() && arguments.resume.is_none() {
+        return Err("--fields-only needs a folder for the dumps: add --output DIR".into());
+    }
     let mut options = run::Options::default();
     options.steps = arguments.steps;
     options.cells = arguments.cells;
@@ -55,15 +66,40 @@ pub fn run(arguments: Arguments, console: &Console) -> Result<ExitCode> {
     options.folder = arguments.output;
     options.overwrite = arguments.files.force;
     options.dump_every = arguments.dump_every;
+    options.checkpoint_every = arguments.checkpoint_every;
     options.fields_only = arguments.fields_only;
     options.history_every = arguments.history_every;
 
+    // Reading a deck may take long, and until it is read a signal should end the process.
+    let deck = arguments
+        .resume
+        .is_none()
+        .then(|| arguments.deck.open())
+        .transpose()?;
     let signal = stop_on_signals(&options.stop)?;
-    let run = with_progress("steps", |progress| run::run(&deck, &options, progress))?;
+    let run = match deck {
+        Some(deck) => with_progress("steps", |progress| run::run(&deck, &options, progress)),
+        None => {
+            let checkpoint = Checkpoint::find(arguments.resume.unwrap_or_default())?;
+            if console.leads() {
+                checkpoint.damaged().iter().for_each(remark);
+                remark(format_args!(
+                    "resuming from {}",
+                    checkpoint.path().display()
+                ));
+            }
+            with_progress("steps", |progress| {
+                run::resume(&checkpoint, &options, progress)
+            })
+        }
+    }?;
     console.print(&run)?;
     if run.interrupted {
+        // No rank may end before the leader has printed, and some may have had no signal.
+        let mut signal = [signal.load(Ordering::SeqCst) as f64];
+        cluster::team().reduce(&mut signal, f64::max);
         // Ending by the signal tells a shell's loop, or a batch system, what happened.
-        signal_hook::low_level::emulate_default_handler(signal.load(Ordering::SeqCst) as i32)?;
+        signal_hook::low_level::emulate_default_handler(signal[0] as i32)?;
     }
     Ok(ExitCode::SUCCESS)
 }
@@ -73,7 +109,10 @@ pub fn run(arguments: Arguments, console: &Console) -> Result<ExitCode> {
 fn stop_on_signals(stop: &Arc<AtomicBool>) -> Result<Arc<AtomicUsize>> {
     let received = Arc::new(AtomicUsize::new(0));
     for signal in [SIGINT, SIGTERM] {
-        flag::register_conditional_default(signal, Arc::clone(stop))?;
+        // A rank can get one request twice: from the batch system, and from its launcher.
+        if cluster::team().count() == 1 {
+            flag::register_conditional_default(signal, Arc::clone(stop))?;
+        }
         flag::register_usize(signal, Arc::clone(&received), signal as usize)?;
         flag::register(signal, Arc::clone(stop))?;
     }

@@ -36,6 +36,9 @@ pub fn run(arguments: Arguments, console: &Console) -> Result<ExitCode> {
     let scan = with_progress("scanning", |progress| {
         scan::scan(&deck, &arguments.vary, &options, progress)
     })?;
+    if !console.leads() {
+        return Ok(ExitCode::SUCCESS);
+    }
     console.print(&scan)?;
     ResultFiles::write(&outputs, &scan, &|| scan.figure(), &|file| {
         scan.write_csv(file)

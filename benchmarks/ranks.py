@@ -1,0 +1,108 @@
+"""Two ranks against one, and a projection to many ranks from measured messages.
+
+    python benchmarks/ranks.py speed [ROUNDS]
+    python benchmarks/ranks.py projection
+
+NCIKIT is the path of a binary built with `--features mpi` (default: target/release/ncikit).
+Every rank has one thread, and all of them run on this machine.
+"""
+
+import json
+import math
+import os
+import statistics
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+from typing import Any
+
+NCIKIT = os.environ.get("NCIKIT", Path(__file__).parent.parent / "target/release/ncikit")
+MPIRUN = ["mpirun", "--oversubscribe", "--allow-run-as-root"]
+MPIRUN += ["--mca", "pml", "ob1", "--mca", "btl", "self,vader"]
+MPIRUN += ["--mca", "oob_tcp_if_include", "lo"]
+
+SOLVERS = {"Yee": ["solver=yee"], "PSATD": ["solver=psatd", "current_correction=true"]}
+
+# The network that the projection assumes: 200 Gbit/s for each 128 ranks.
+LATENCY = 2e-6
+BYTES_PER_SECOND = 25e9 / 128
+# The cells along each edge of a rank's block.
+EDGE = 64
+
+
+def run(ranks: int, cells: list[int], steps: int, scheme: list[str]) -> Any:
+    """Electrons and protons at γ = 50, with 16 of each in a cell in 2D and 8 in 3D."""
+    species = f"[[species]]\ngamma = 50.0\nper_cell = {4 if len(cells) == 2 else 2}\n"
+    with tempfile.NamedTemporaryFile("w", suffix=".toml") as deck:
+        deck.write(f"[grid]\ncell = {[0.1] * len(cells)}\ncells = {cells}\n")
+        deck.write(f"[time]\ncourant = 0.9\nsteps = {steps}\n")
+        deck.write(f"{species}{species}charge = 1.0\nmass = 1836.0\n")
+        deck.flush()
+        command = [*MPIRUN, "-n", str(ranks), str(NCIKIT), "run", deck.name, *scheme]
+        return json.loads(subprocess.check_output([*command, "--threads=1", "--json"]))
+
+
+def speed(rounds: int) -> None:
+    print("| Case | Two ranks over one: median | Least | Most |\n|---|---|---|---|")
+    for cells in [[512, 256], [64, 64, 64]]:
+        for name, scheme in SOLVERS.items():
+            ratios = []
+            for _ in range(rounds):
+                one, two = (run(ranks, cells, 20, scheme)["seconds"] for ranks in [1, 2])
+                ratios.append(one / two)
+            figures = [statistics.median(ratios), min(ratios), max(ratios)]
+            print(f"| {len(cells)}D {name} |", " | ".join(f"{x:.2f}" for x in figures), "|")
+
+
+def across(axis: int, length: int, scheme: list[str]) -> Any:
+    """What two ranks send when a box is cut across one axis, with faces of 16 × 16 cells."""
+    cells = [2 * length if other == axis else 16 for other in range(3)]
+    ranks = run(2, cells, 4, scheme)["ranks"]
+    assert ranks["blocks"][axis] == 2
+    return ranks
+
+
+def projection() -> None:
+    print("| Solver | Ranks | Messages a step | MB a step | Efficiency |")
+    print("|---|---|---|---|---|")
+    for name, scheme in SOLVERS.items():
+        step = run(1, [EDGE] * 3, 4, scheme)["seconds"] / 4
+        faces, exchanges, per_cell = 0.0, 0.0, 0.0
+        for axis in range(3):
+            # A longer block has the same faces, so what it sends beside them is the transforms'.
+            short, long = (across(axis, length, scheme) for length in [32, 64])
+            volume = long["bytes_per_step"] - short["bytes_per_step"]
+            area = (EDGE + 2 * short["guards"][axis]) ** 2
+            faces += (short["bytes_per_step"] - volume) * area / 16**2
+            # Cut across the last axis, a transform has one trade, which moves half of the points.
+            per_cell = 2 * volume / (32 * 16**2)
+            exchanges = short["messages_per_step"] - 1
+        transforms = round(per_cell / 9)
+        print(
+            f"{name}: {1e3 * step:.0f} ms a step, {faces / 1e6:.1f} MB through the faces,",
+            f"{exchanges - transforms:.0f} exchanges, {transforms} transforms",
+            file=sys.stderr,
+        )
+        for ranks in [100, 1000, 10_000]:
+            # A block has 26 neighbours. In general a transform has three trades: one along a row
+            # of blocks, and one each along a row and a column of pencils. Three flags go up and
+            # down a tree.
+            partners = ranks ** (1 / 3) + 2 * math.sqrt(ranks)
+            messages = 26 * (exchanges - transforms) + transforms * partners
+            messages += 3 * 2 * math.log2(ranks)
+            sent = faces + 3 * per_cell * EDGE**3
+            efficiency = step / (step + messages * LATENCY + sent / BYTES_PER_SECOND)
+            print(
+                f"| {name} | {ranks:,} | {messages:.0f} | {sent / 1e6:.1f} | {efficiency:.0%} |"
+            )
+
+
+if __name__ == "__main__":
+    match sys.argv[1:]:
+        case ["speed", *rounds]:
+            speed(int(rounds[0]) if rounds else 5)
+        case ["projection"]:
+            projection()
+        case _:
+            sys.exit(__doc__)
