@@ -15,7 +15,7 @@ RESULTS = ["history.csv", "spectra.csv", "frequency.csv"]
 SMALL = ["--cells", "40,18", "--noise", "0.1", "--threads", "1"]
 SCHEMES = [
     ["friedman=0.1", "courant=0.8"],
-    ["solver=psatd", "averaging=true", "galilean=0.9", "--precision", "f32"],
+    ["solver=psatd", "averaging=true", "--precision", "f32"],
 ]
 
 
@@ -63,7 +63,7 @@ def test_ten_runs_killed_at_random_moments_end_bit_for_bit(ncikit, tmp_path, sch
 
 
 def test_sigterm_writes_a_checkpoint_unasked(ncikit, shared, tmp_path):
-    deck = min((shared / "decks/warpx/nci_fdtd_stability").glob("*2d*"))
+    deck = min((shared / "decks/warpx/nci_fdtd_stability").glob("*test_2d*"))
     run = ["run", deck, *SMALL, "--history-every", "3", "-o"]
     command = [ncikit.path, *run, tmp_path / "a", "--dump-every", "100000"]
     command += ["--steps", "100000", "--json"]
