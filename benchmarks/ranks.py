@@ -17,7 +17,9 @@ import tempfile
 from pathlib import Path
 from typing import Any
 
-NCIKIT = os.environ.get("NCIKIT", Path(__file__).parent.parent / "target/release/ncikit")
+NCIKIT = os.environ.get(
+    "NCIKIT", Path(__file__).parent.parent / "target/release/ncikit"
+)
 MPIRUN = ["mpirun", "--oversubscribe", "--allow-run-as-root"]
 MPIRUN += ["--mca", "pml", "ob1", "--mca", "btl", "self,vader"]
 MPIRUN += ["--mca", "oob_tcp_if_include", "lo"]
@@ -49,10 +51,16 @@ def speed(rounds: int) -> None:
         for name, scheme in SOLVERS.items():
             ratios = []
             for _ in range(rounds):
-                one, two = (run(ranks, cells, 20, scheme)["seconds"] for ranks in [1, 2])
+                one, two = (
+                    run(ranks, cells, 20, scheme)["seconds"] for ranks in [1, 2]
+                )
                 ratios.append(one / two)
             figures = [statistics.median(ratios), min(ratios), max(ratios)]
-            print(f"| {len(cells)}D {name} |", " | ".join(f"{x:.2f}" for x in figures), "|")
+            print(
+                f"| {len(cells)}D {name} |",
+                " | ".join(f"{x:.2f}" for x in figures),
+                "|",
+            )
 
 
 def across(axis: int, length: int, scheme: list[str]) -> Any:
@@ -63,11 +71,18 @@ def across(axis: int, length: int, scheme: list[str]) -> Any:
     return ranks
 
 
+def processor_seconds(steps: int, scheme: list[str]) -> float:
+    """Of one block on one rank. Unlike the wall clock, they hold on a busy machine."""
+    before = os.times().children_user
+    run(1, [EDGE] * 3, steps, scheme)
+    return os.times().children_user - before
+
+
 def projection() -> None:
     print("| Solver | Ranks | Messages a step | MB a step | Efficiency |")
     print("|---|---|---|---|---|")
     for name, scheme in SOLVERS.items():
-        step = run(1, [EDGE] * 3, 4, scheme)["seconds"] / 4
+        step = (processor_seconds(12, scheme) - processor_seconds(2, scheme)) / 10
         faces, exchanges, per_cell = 0.0, 0.0, 0.0
         for axis in range(3):
             # A longer block has the same faces, so what it sends beside them is the transforms'.

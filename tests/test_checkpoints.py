@@ -138,7 +138,9 @@ def test_what_cannot_be_resumed_is_refused_with_the_reason(ncikit, finished, tmp
 
 def test_a_checkpoint_of_format_1_still_opens(ncikit, tmp_path):
     """It is from two ranks, of `examples/table1.toml` with PSATD on 4 × 4 cells."""
-    folder = shutil.copytree(Path(__file__).parent / "checkpoint-format-1", tmp_path / "a")
+    folder = shutil.copytree(
+        Path(__file__).parent / "checkpoint-format-1", tmp_path / "a"
+    )
     resumed = ncikit("run", "--resume", folder, "--steps", 6)
     scheme = ["solver=psatd", "per_cell=1", "--cells", "4,4", "--noise", "0.1"]
     unbroken = ncikit("run", "table1", *scheme, "--steps", 6)

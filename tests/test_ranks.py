@@ -30,7 +30,11 @@ spread = 0.5
 def on_ranks(ncikit, ranks, *arguments, status=0):
     command = [*MPIRUN, "-n", ranks, ncikit.path, *arguments, "--json"]
     done = subprocess.run(
-        list(map(str, command)), capture_output=True, text=True, timeout=120, check=False
+        list(map(str, command)),
+        capture_output=True,
+        text=True,
+        timeout=120,
+        check=False,
     )
     assert done.returncode == status, done.stderr
     return done.stderr if status else json.loads(done.stdout)

@@ -30,7 +30,7 @@ impl Lattice {
     /// The fewest particles per cell along the drift. A resonance picks out one alias by its
     /// frequency, so it needs few. Growth off resonance feels all the aliases that the lattice merges.
     fn fewest_along(self, setup: &Setup, resonant: bool) -> usize {
-        let by_lattice = match (setup.dims(), setup.shape, resonant) {
+        let by_lattice = match (setup.dims(), smoothness(setup), resonant) {
             (1, ..) => [64, 32, 16, 8],
             (_, 1, false) => [19, 11, 7, 5],
             _ => [7, 3, 3, 2],
@@ -57,20 +57,26 @@ impl Lattice {
     /// `setup` in a box of `cells`, with this many particles, for modes that are `resonant` or not.
     pub fn fill(self, setup: &Setup, cells: &[usize], resonant: bool) -> Setup {
         let fewest = self.fewest_along(setup, resonant);
+        let shape = smoothness(setup);
         let mut setup = setup.clone();
         setup.grid.cells = cells.to_vec();
         for species in &mut setup.species {
             let cells_per_step =
                 (species.velocity()[0] - setup.grid.velocity[0]) * setup.dt / setup.grid.cell[0];
             species.per_cell = [
-                self.along(setup.shape, fewest, cells_per_step),
-                self.across(setup.shape),
-                self.across(setup.shape),
+                self.along(shape, fewest, cells_per_step),
+                self.across(shape),
+                self.across(shape),
             ];
             species.per_cell[cells.len()..].fill(1);
         }
         setup
     }
+}
+
+/// The shape that needs as many particles. The WT gather takes a spline of one order less.
+fn smoothness(setup: &Setup) -> usize {
+    (setup.shape - usize::from(setup.gather == Gather::Wt)).max(1)
 }
 
 /// `setup` with its particles along the drift tripled for as long as the run takes less than `work`.

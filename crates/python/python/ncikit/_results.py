@@ -233,6 +233,7 @@ class Run(Plotted):
 
 class Verification(Plotted):
     agrees: bool
+    inconclusive: bool
     modes: list[Record]
     notes: list[str]
 
