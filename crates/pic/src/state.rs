@@ -87,7 +87,7 @@ impl Simulation {
     pub fn restore(
         &mut self,
         steps: u64,
-        read: &mut dyn FnMut(&mut dyn FnMut(Piece)),
+        read: impl FnOnce(&mut dyn FnMut(Piece)),
     ) -> Result<(), Error> {
         let [cells, modes] = self.extent();
         let expected = cells.len() * self.grid_state().len() + modes.len() * State::NAMES.len();

@@ -140,10 +140,10 @@ impl Spectral {
                 } = &self.stepper
                 {
                     let (step, before) = (&steps[m], state.fields);
-                    let after =
-                        |to: &Propagator| to.advance(step, options, mode.k, before, j, charge);
-                    state.fields = after(step);
-                    state.felt = means.get(m).map_or(state.fields, after);
+                    state.fields = step.advance(step, options, mode.k, before, j, charge);
+                    state.felt = means.get(m).map_or(state.fields, |mean| {
+                        mean.advance(step, options, mode.k, before, j, charge)
+                    });
                 } else {
                     let cleaning = matches!(self.stepper, Stepper::Leapfrog { cleaning: true });
                     leapfrog(mode.k, self.dt, state, j, cleaning.then_some(charge));

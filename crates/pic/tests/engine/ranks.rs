@@ -187,7 +187,7 @@ fn a_restored_run_goes_on_bit_for_bit_and_on_other_ranks_to_round_off() {
                 let resume = |team| {
                     let mut simulation = Simulation::shared(&setup, options, team)?;
                     let all = pieces.iter().flatten().skip(left_out);
-                    simulation.restore(3, &mut |take| all.clone().for_each(|piece| piece(take)))?;
+                    simulation.restore(3, |take| all.clone().for_each(|piece| piece(take)))?;
                     Ok::<_, Error>(outcome(simulation, 2))
                 };
                 on_ranks(ranks, resume).swap_remove(0)

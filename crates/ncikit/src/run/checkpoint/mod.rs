@@ -111,7 +111,7 @@ pub(super) fn write(
 fn write_parts(partial: &Path, plan: &Plan, run: &Run, state: State) -> Result<Vec<Part>> {
     let ((simulation, recorder), team) = (state, cluster::team());
     let path = partial.join(part_name(team.rank()));
-    let written = part::write(&path, plan, &mut |put| {
+    let written = part::write(&path, plan, |put| {
         if team.leads() {
             run.history
                 .iter()
@@ -251,7 +251,7 @@ impl Checkpoint {
             ));
         }
         let (extent, mut read) = (simulation.extent(), Ok(()));
-        let restored = simulation.restore(*step, &mut |take| {
+        let restored = simulation.restore(*step, |take| {
             let mut own = parts
                 .iter()
                 .enumerate()

@@ -100,7 +100,7 @@ fn encode(record: Record, plan: &Plan, out: &mut Vec<u8>) -> u8 {
 pub(super) fn write(
     path: &Path,
     plan: &Plan,
-    contents: &mut dyn FnMut(&mut dyn FnMut(Record)),
+    contents: impl FnOnce(&mut dyn FnMut(Record)),
 ) -> io::Result<(u64, u32)> {
     let mut file = BufWriter::with_capacity(1 << 20, File::create(path)?);
     let (mut checksum, mut size) = (crc32fast::Hasher::new(), 0);
