@@ -91,6 +91,9 @@ impl Spectral {
                 keys.note("The FFT is taken as global. Too few guard cells (psatd.n*_guard) cut the stencil short at the edges of each box, which is left out.");
             }
         }
+        if current_correction && galilean != [0.0; 3] && !single_box {
+            keys.note("The current correction is taken as global. WarpX applies it to each box alone, which in a dense plasma (ωpΔt/√γ = 0.6) has added 0.01 e-foldings per step. psatd.periodic_single_box_fft = 1 avoids that.");
+        }
         let options = Psatd {
             order,
             current_correction,

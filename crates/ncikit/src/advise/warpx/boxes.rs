@@ -6,6 +6,7 @@ use ncikit_setup::{Order, Setup, Solver};
 
 use crate::advise::editor::{Editor, Edits, edit};
 
+pub(super) const SINGLE_FFT: &str = "psatd.periodic_single_box_fft";
 const SIZE: &str = "amr.max_grid_size";
 const SIZES: [&str; 4] = [
     SIZE,
@@ -54,7 +55,7 @@ fn needed_along(setup: &Setup, axis: usize) -> usize {
 }
 
 pub(super) fn has_single_fft(editor: &Editor) -> bool {
-    editor.is_on("psatd.periodic_single_box_fft")
+    editor.is_on(SINGLE_FFT)
 }
 
 /// What `amr.max_grid_size` is where no axis has its own.
@@ -114,16 +115,36 @@ pub(super) fn enlargement(editor: &Editor, new: &Problem) -> Option<usize> {
     })
 }
 
+/// Whether the new deck's current is corrected over each box alone. The correction reaches across the
+/// whole domain, and cut short on a moving grid it makes the edges of the boxes unstable.
+pub(super) fn corrects_locally(editor: &Editor, new: &Problem) -> bool {
+    let setup = new.setup();
+    let is_corrected = matches!(&setup.solver, Solver::Psatd(psatd) if psatd.current_correction);
+    is_corrected && setup.grid.is_galilean() && !has_single_fft(editor)
+}
+
+/// A periodic domain that is one box anyway can take one FFT.
+fn takes_single_fft(editor: &Editor, new: &Problem, factor: usize) -> bool {
+    let is_whole = |axis: &Axis| axis.periodic && narrowest(editor, axis, factor) == axis.cells;
+    new.axes.iter().all(is_whole)
+        && new.places.iter().all(|place| place.level == 0)
+        && !editor.keeps(&[SINGLE_FFT])
+}
+
 pub(super) fn edits(editor: &Editor, new: &Problem) -> Edits {
-    let Some(factor) = enlargement(editor, new).filter(|&factor| factor > 1) else {
-        return Edits::new();
-    };
+    let factor = enlargement(editor, new).unwrap_or(1);
+    let is_single = corrects_locally(editor, new) && takes_single_fft(editor, new, factor);
+    let single = is_single.then(|| edit(SINGLE_FFT, 1));
+    if factor == 1 {
+        return single.into_iter().collect();
+    }
     let own = SIZES[1..]
         .iter()
         .filter_map(|&key| Some((key, editor.number(key)? as usize)));
     let sizes = [(SIZE, general_size(editor))].into_iter().chain(own);
     sizes
         .map(|(key, size)| edit(key, size.saturating_mul(factor)))
+        .chain(single)
         .collect()
 }
 

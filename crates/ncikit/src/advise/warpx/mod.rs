@@ -18,6 +18,7 @@ const KEYS: &str = "max_step stop_time warpx.cfl warpx.const_dt warpx.gamma_boos
     particles.use_fdtd_nci_corr warpx.use_filter warpx.filter_npass_each_dir psatd.nox psatd.noy \
     psatd.noz psatd.v_galilean psatd.use_default_v_galilean psatd.v_comoving \
     psatd.use_default_v_comoving psatd.do_time_averaging psatd.update_with_rho \
+    psatd.periodic_single_box_fft \
     psatd.current_correction psatd.JRhom psatd.solution_type warpx.do_dive_cleaning \
     warpx.do_divb_cleaning boundary.field_lo boundary.field_hi warpx.start_moving_window_step \
     warpx.end_moving_window_step";
@@ -105,10 +106,12 @@ impl Dialect for Warpx {
         if after.solver.is_spectral() && !before.solver.is_spectral() {
             effects.push("It needs a WarpX that was built with FFTs.".into());
         }
-        if after.grid.is_galilean() && !boxes::has_single_fft(editor) {
-            effects.push("WarpX's local FFTs are not modelled, and in small boxes they have added about 1 e-folding. A periodic run on one rank avoids them with psatd.periodic_single_box_fft = 1.".into());
-        }
         let changes = |start| edits.iter().any(|(key, _)| key.starts_with(start));
+        if changes(boxes::SINGLE_FFT) {
+            effects.push("The one box takes one FFT, so the run must stay on one rank.".into());
+        } else if boxes::corrects_locally(editor, new) {
+            effects.push("WarpX corrects the current over each box alone, which is not modelled. In a dense plasma (ωpΔt/√γ = 0.6) that has added 0.01 e-foldings per step, so try a short run first.".into());
+        }
         if changes("amr.max_grid_size") {
             effects.push("The boxes become larger to hold the solver, so there are fewer to share among ranks.".into());
         }
