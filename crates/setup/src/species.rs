@@ -90,7 +90,7 @@ impl Setup {
         self.species
             .iter()
             .map(Species::plasma_frequency_squared)
-            .sum::<f64>()
+            .fold(0.0, |sum, square| sum + square)
             .sqrt()
     }
 

@@ -173,6 +173,12 @@ fn filter(table: &Reader, dims: usize, drift: usize) -> Result<Filter> {
         if kernel.len() % 2 == 0 && !kernel.is_empty() || !kernel.iter().eq(kernel.iter().rev()) {
             return Err(table.fault("kernel", "must be symmetric, with an odd number of weights"));
         }
+        let sum: f64 = kernel.iter().sum();
+        if !kernel.is_empty() && (sum - 1.0).abs() > 0.01 {
+            let message =
+                format!("must sum to 1, so that it leaves the long waves alone, not to {sum}");
+            return Err(table.fault("kernel", message));
+        }
         filter.kernel[axis] = kernel[kernel.len() / 2..].to_vec();
     }
     if table.has("taper") {

@@ -163,7 +163,7 @@ pub(super) fn check(keys: &Keys, plasmas: &[&str]) -> Result<()> {
 }
 
 /// A misspelling in the last part of a key, or the right last part under another of WarpX's
-/// prefixes. Keys that differ only in their species are not slips.
+/// prefixes. Keys that differ only in their species or their axis are not slips.
 fn is_slip(typed: &str, key: &str) -> bool {
     const PREFIXES: [&str; 8] = [
         "",
@@ -182,6 +182,11 @@ fn is_slip(typed: &str, key: &str) -> bool {
         (false, true) => {
             name.eq_ignore_ascii_case(right_name) && is_misspelling(owner, right_owner)
         }
-        _ => owner == right_owner && is_misspelling(name, right_name),
+        _ => {
+            let on_z = |name: &str| name.replace(['x', 'y'], "z");
+            owner == right_owner
+                && is_misspelling(name, right_name)
+                && on_z(name) != on_z(right_name)
+        }
     }
 }

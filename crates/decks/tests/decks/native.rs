@@ -140,18 +140,24 @@ fn a_custom_stencil_gets_its_own_limit_and_must_move_long_waves_at_c() {
 }
 
 #[test]
+fn a_kernel_that_changes_the_long_waves_is_refused() {
+    let error = resolve(&to_toml(&Setup::table1()), &["kernel=[1, 2, 1]"]).unwrap_err();
+    assert_eq!(error.key(), Some("filter.kernel"));
+}
+
+#[test]
 fn a_stencil_and_a_filter_follow_their_axes_when_the_drift_is_along_y() {
     let along_x = [
         "cell=0.1,0.2",
         "delta=-0.04,0",
         "beta=[[0,0.02],[0.1,0]]",
-        "kernel=[[1,2,1],[]]",
+        "kernel=[[0.25,0.5,0.25],[]]",
     ];
     let along_y = [
         "cell=0.2,0.1",
         "delta=0,-0.04",
         "beta=[[0,0.1],[0.02,0]]",
-        "kernel=[[],[1,2,1]]",
+        "kernel=[[],[0.25,0.5,0.25]]",
     ];
     let with = |keys: &[&str], u| table1_with(&[keys, &["solver=custom", "cells=8", u]].concat());
     assert_eq!(with(&along_x, "u=5,0"), with(&along_y, "u=0,5"));

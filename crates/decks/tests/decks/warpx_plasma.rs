@@ -229,6 +229,12 @@ fn species_are_sorted_into_plasma_and_the_rest() {
     );
     assert_close(ions.mass, 7294.3, 1e-5);
     assert!(second("i.do_not_push = 1").setup().species[1].rigid);
+    let beam = |width| {
+        second(&format!(
+            "i.injection_style = gaussian_beam  i.{width} = 1e-6"
+        ))
+    };
+    assert!(has_note(&beam("z_rsm"), "Did you mean") && !has_note(&beam("x_rms"), "Did you mean"));
     for left_out in [
         "i.do_not_deposit = 1",
         "i.injection_style = gaussian_beam",

@@ -189,7 +189,12 @@ impl<'a> Editor<'a> {
     pub fn step_of(&self, recipe: &Recipe, now: &Problem) -> f64 {
         let own = self.base.setup().dt;
         match recipe.step {
-            _ if self.keeps(self.dialect.step_keys()) => own,
+            // With the number of steps kept, only the same step keeps the simulated time.
+            _ if self.keeps(self.dialect.step_keys())
+                || self.keeps(&self.dialect.step_counts(self)) =>
+            {
+                own
+            }
             Step::Own(factor) => {
                 let finer =
                     now.setup().grid.smallest_cell() / self.base.setup().grid.smallest_cell();

@@ -25,6 +25,7 @@ use ncikit_decks::Override;
 use serde::Serialize;
 
 use crate::check::Verdict;
+use crate::check::look_alikes::unresolved_plasma;
 use crate::text::significant;
 use crate::{Deck, Error, Output, Progress, Result};
 use editor::Editor;
@@ -142,6 +143,7 @@ pub fn advise(deck: &Deck, options: &Options, progress: Progress) -> Result<Advi
         let perturbed = one.perturbed;
         let mut side_effects = effects::of(&editor, new, &candidate.edits);
         side_effects.extend(effects::doubts(&growth, perturbed, goal));
+        side_effects.extend(unresolved_plasma(new));
         Cure {
             summary: effects::summary(&base, new),
             growth_per_step: growth.per_step,

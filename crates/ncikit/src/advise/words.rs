@@ -22,6 +22,7 @@ pub(super) fn notes(base: &Problem, growth: &Growth, needs_change: bool) -> Vec<
         (!base.axes[0].periodic).then(|| {
             "The e-foldings are an estimate, since waves and plasma can leave the box.".into()
         }),
+        crate::check::look_alikes::unresolved_plasma(base).filter(|_| !needs_change),
         (growth.physical > 0.0).then(|| {
             format!(
                 "Physical growth, of {} e-foldings, is not counted: no scheme should remove it.",

@@ -83,7 +83,7 @@ fn cherenkov_onset(setup: &Setup, velocity: [f64; 3]) -> Option<(f64, f64)> {
 }
 
 /// A drifting plasma oscillates fastest across its drift, at ωp/√γ.
-fn unresolved_plasma(problem: &Problem) -> Option<String> {
+pub(crate) fn unresolved_plasma(problem: &Problem) -> Option<String> {
     let phase = |place: &Place| {
         let squared = |species: &Species| species.plasma_frequency_squared() / species.gamma();
         place.setup.species.iter().map(squared).sum::<f64>().sqrt() * place.setup.dt

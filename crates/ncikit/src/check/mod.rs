@@ -5,7 +5,7 @@ mod assess;
 mod caveats;
 mod findings;
 mod limit;
-mod look_alikes;
+pub(crate) mod look_alikes;
 pub(crate) mod open_box;
 pub(crate) mod report;
 mod words;

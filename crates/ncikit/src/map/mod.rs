@@ -7,7 +7,7 @@ mod slices;
 use std::fmt;
 
 use ncikit_setup::Wavenumber;
-use ncikit_theory::{Relation, Root};
+use ncikit_theory::{Other, Relation, Root};
 use serde::Serialize;
 
 pub(crate) use slices::Slices;
@@ -222,6 +222,14 @@ impl Summary {
         points: usize,
         (k, growth_per_step): (Wavenumber, f64),
     ) -> Self {
+        let mut notes = options.model.notes(problem, relation);
+        notes.extend(relation.cause(k, relation.growth(k)).map(|cause| {
+            let what = match cause {
+                Other::Physical => "physical (two-stream or filamentation)",
+                Other::VacuumLimit | Other::PlasmaLimit => "from a step that is too long",
+            };
+            format!("The largest growth is not NCI: it is {what}. `check` gives the NCI apart.")
+        }));
         Self {
             deck: deck.title(),
             axes: problem.axes.iter().map(|axis| axis.name.into()).collect(),
@@ -231,7 +239,7 @@ impl Summary {
             k: (growth_per_step > 0.0).then(|| k[..problem.axes.len()].to_vec()),
             model: options.model.model,
             aliases: relation.aliases(),
-            notes: options.model.notes(problem, relation),
+            notes,
         }
     }
 }

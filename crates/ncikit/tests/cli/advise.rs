@@ -210,3 +210,23 @@ fn a_slow_box_that_is_fed_goes_on_growing() {
     let steps = |check: &Value| number(&check["exposure"]["steps"]);
     assert!(steps(&slow) > 4.0 * steps(&fast) && steps(&slow) < 4000.0);
 }
+
+#[test]
+fn keeping_the_number_of_steps_keeps_the_step_and_still_gives_the_nearest() {
+    let folder = Folder::with("inputs", BOOSTED);
+    let keep = "--keep max_step,warpx.gamma_boost,algo.maxwell_solver";
+    let advice = folder.json(&format!(
+        "advise inputs electrons.density=4e24 {keep} --efolds 1e-6"
+    ));
+    let all: String = options(&advice).iter().map(overrides).collect();
+    assert!(!all.is_empty() && !all.contains("max_step"), "{all}");
+}
+
+#[test]
+fn a_deck_that_needs_no_change_is_still_warned_of_an_unresolved_plasma() {
+    let notes = |density| {
+        let line = format!("advise table1 steps=2 density={density}");
+        Folder::new().json(&line)["notes"].to_string()
+    };
+    assert!(notes(4000).contains("unresolved") && !notes(1).contains("unresolved"));
+}

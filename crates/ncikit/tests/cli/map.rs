@@ -74,3 +74,13 @@ fn a_map_that_cannot_be_made_is_refused_and_leaves_no_file() {
     folder.refuses("map table1 -o nowhere/a.npy", &["nowhere/a.npy", "folder"]);
     assert_eq!(folder.0.path().read_dir().unwrap().count(), 0);
 }
+
+#[test]
+fn a_map_says_when_its_largest_growth_is_not_nci() {
+    let notes = |step: &str| {
+        let line = format!("map table1 {step} --points 17 -o map.npy");
+        Folder::new().json(&line)["notes"].to_string()
+    };
+    assert!(notes("courant=1.05").contains("not NCI"));
+    assert!(!notes("courant=0.9").contains("not NCI"));
+}
