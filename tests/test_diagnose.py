@@ -1,6 +1,7 @@
 """`diagnose` on real WarpX output: the NCI, its look-alikes, and series with little to go on."""
 
 import os
+import re
 import shlex
 import subprocess
 import sys
@@ -166,6 +167,15 @@ def test_a_deck_of_another_run_is_set_aside(ncikit, runs):
     coarse = runs("coarsened")
     found = ncikit("diagnose", coarse, "--deck", coarse / "inputs")
     assert found["nci"] == "unclear" and "full resolution" in found["reason"]
+
+
+def test_a_deck_with_the_wrong_drift_does_not_hide_the_growth(ncikit, runs):
+    run = runs("yee_2d")
+    text = (run / "inputs").read_text()
+    at_rest = [f"{key}=0" for key in re.findall(r"^\w+\.uz_m", text, re.MULTILINE)]
+    found = ncikit("diagnose", run, "--deck", run / "inputs", *at_rest)
+    assert found["nci"] == "unclear" and "disagree" in found["reason"]
+    assert found["modes"][0]["measured_per_step"] > 0
 
 
 def test_the_command_for_adios_files_converts_them(ncikit, runs):

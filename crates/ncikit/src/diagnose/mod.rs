@@ -109,6 +109,25 @@ fn on_level(
     };
     let survey = Survey::take(series, &layout, progress)?;
     let judgement = judge::judge(&survey, &expectation, &layout);
+    let is_explained =
+        judgement.evidence == judge::Evidence::Growth && judgement.findings[0].is_explained;
+    if problem.is_some() && judgement.answer == Answer::No && !is_explained {
+        // A wrong deck must not talk away growth that the output shows by itself.
+        let mut alone = on_level(path, series, level, None, &|_, _| {})?;
+        let is_growing = alone
+            .modes
+            .iter()
+            .any(|mode| mode.measured_per_step.is_some());
+        if alone.nci == Answer::Yes && is_growing {
+            (alone.nci, alone.cause) = (Answer::Unclear, None);
+            alone.missing.clear();
+            alone.reason.insert_str(
+                0,
+                "The deck and the output disagree, so check that this is the run's own deck. It predicts no such growth, but taken alone the output shows NCI. ",
+            );
+            return Ok(alone);
+        }
+    }
     let picture = figure::Picture::new(series, &layout, &survey, &expectation, &judgement);
     let skipped = series.skipped.iter().chain(&survey.skipped);
     let mut diagnosis = Diagnosis::new(judgement, &survey, &expectation, &layout, picture);
