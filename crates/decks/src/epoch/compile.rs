@@ -133,14 +133,16 @@ impl Inputs {
             let spelt = entry.key.text();
             match keys::find(kind, spelt) {
                 Some((key, how)) => self.entry(index, key, how, entry)?,
-                None if keys::COMPLETE.contains(&kind) => self.remark(|| {
-                    let near = nearest(spelt, keys::spellings(kind));
-                    let hint = near.map_or(String::new(), |near| format!(" Is it {near}?"));
-                    format!(
-                        "EPOCH does not know {label}.{spelt} ({}), and ignores it.{hint}",
+                None if keys::COMPLETE.contains(&kind) && self.record.notes.len() < MAX_REMARKS => {
+                    let ignored = format!(
+                        "EPOCH does not know {label}.{spelt} ({}), and ignores it.",
                         entry.key
-                    )
-                }),
+                    );
+                    match nearest(spelt, keys::spellings(kind)) {
+                        Some(near) => self.record.doubt(format!("{ignored} Is it {near}?")),
+                        None => self.note(ignored),
+                    }
+                }
                 None => {}
             }
         }
