@@ -130,3 +130,13 @@ def test_a_scan_and_a_map_share_their_points(ncikit, tmp_path):
     assert on_ranks(ncikit, 3, "map", "table1", "--points", 40, "-o", shared) == summary
     assert np.load(alone).max() > 0
     assert np.load(shared) == pytest.approx(np.load(alone), rel=1e-9, abs=1e-12)
+
+
+def test_ranks_that_read_different_decks_stop(ncikit, tmp_path):
+    path = deck(tmp_path, [16, 8])
+    first, second = ([ncikit.path, "run", path, f"gamma={gamma}"] for gamma in (3, 4))
+    command = [*MPIRUN, "-n", "1", *first, ":", "-n", "1", *second]
+    done = subprocess.run(
+        command, capture_output=True, text=True, timeout=120, check=False
+    )
+    assert done.returncode == 2 and "different set-ups" in done.stderr

@@ -123,3 +123,13 @@ def test_a_run_too_large_is_refused_before_it_allocates(ncikit, tmp_path):
         done = ncikit.run("run", "table1", *arguments, status=2, preexec_fn=limit)
         assert "GB of memory" in done.stderr and "--cells" in done.stderr
     assert not (tmp_path / "out").exists()
+
+
+def test_a_second_run_is_kept_out_of_a_live_runs_folder(ncikit, tmp_path):
+    process = started(ncikit, tmp_path, "--dump-every", "20")
+    try:
+        again = ["run", "table1", "--steps", 1, "-o", tmp_path, "--force"]
+        assert "still writing" in ncikit.run(*again, status=2).stderr
+    finally:
+        process.kill()
+        process.wait()

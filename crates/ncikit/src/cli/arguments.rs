@@ -29,7 +29,15 @@ impl DeckArguments {
     pub fn open(&self) -> Result<Deck> {
         let path = self.deck.as_ref().ok_or("no deck was given")?;
         let deck = open_deck(path, self.code.as_deref(), &self.python)?;
-        Ok(self.options.apply(deck.with_overrides(&self.overrides)?))
+        let deck = self.options.apply(deck.with_overrides(&self.overrides)?);
+        // Each rank reads the deck, or runs its script, for itself.
+        if crate::cluster::team().count() > 1 {
+            let setups = crate::cluster::all(&crate::show::to_toml(&deck).ok());
+            if setups.iter().any(|setup| *setup != setups[0]) {
+                return Err("the ranks read different set-ups from this deck; write one with `show --toml`, and use that".into());
+            }
+        }
+        Ok(deck)
     }
 }
 

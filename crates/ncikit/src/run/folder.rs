@@ -32,6 +32,8 @@ pub(super) struct Folder {
     /// The step of the latest sound checkpoint in it.
     checkpoint: Option<u64>,
     saved: Instant,
+    /// On the leader: keeps a second run out for as long as this one lives.
+    _lock: Option<fs::File>,
 }
 
 impl Folder {
@@ -46,6 +48,7 @@ impl Folder {
             )),
         })?;
         Ok(Self {
+            _lock: by_leader(|| Self::lock(path))?.flatten(),
             path: path.into(),
             earlier: earlier.unwrap_or_default(),
             checkpoint: None,
@@ -73,6 +76,18 @@ impl Folder {
         run.dumps = paths.map(|path| path.display().to_string()).collect();
         (folder.earlier).retain(|file| file.extension().is_some_and(|ending| ending == "partial"));
         Ok(folder)
+    }
+
+    /// `None` where the file system has no locks.
+    fn lock(path: &Path) -> Result<Option<fs::File>> {
+        let folder = fs::File::open(path).ok();
+        match folder.as_ref().map(fs::File::try_lock) {
+            Some(Err(fs::TryLockError::WouldBlock)) => Err(Error::io(
+                path,
+                "another run is still writing to this folder",
+            )),
+            _ => Ok(folder),
+        }
     }
 
     fn earlier_run(path: &Path) -> Result<Vec<PathBuf>> {
