@@ -33,6 +33,9 @@ const INERT_IN_SPECIES: &str = "random_theta do_splitting split_type initialize_
     attribute.* resampling_* qed_* radial_numpercell_power do_temperature_deposition \
     do_adk_correction reflection_model_* zinject_plane rigid_advance do_backward_propagation";
 
+/// What WarpX reads of a Gaussian beam, and ncikit does not.
+const OF_A_BEAM: &str = "x_rms y_rms x_cut y_cut z_cut q_tot npart npart_real focal_distance";
+
 /// Keys that WarpX reads only under a condition, with that condition.
 const CONDITIONAL: [(&str, &str); 7] = [
     ("psatd.*", "algo.maxwell_solver = psatd"),
@@ -147,9 +150,13 @@ pub(super) fn check(keys: &Keys, plasmas: &[&str]) -> Result<()> {
                 .take(256)
                 .any(|o| key.split('.').next() == Some(o))
         };
+        let is_known = |key: &str| {
+            let name = key.rsplit('.').next().unwrap_or(key);
+            matches(INERT, key) || matches(OF_A_BEAM, name)
+        };
         for key in unread
             .take(2000)
-            .filter(|key| !matches(INERT, key) && !owned_by_other(key))
+            .filter(|key| !is_known(key) && !owned_by_other(key))
         {
             let near = nearest(key, own.iter().filter(|known| is_slip(key, known)));
             if let (Some(near), Some(span)) = (near, keys.span(key)) {
@@ -163,7 +170,7 @@ pub(super) fn check(keys: &Keys, plasmas: &[&str]) -> Result<()> {
 }
 
 /// A misspelling in the last part of a key, or the right last part under another of WarpX's
-/// prefixes. Keys that differ only in their species or their axis are not slips.
+/// prefixes. Keys that differ only in their species are not slips.
 fn is_slip(typed: &str, key: &str) -> bool {
     const PREFIXES: [&str; 8] = [
         "",
@@ -182,11 +189,6 @@ fn is_slip(typed: &str, key: &str) -> bool {
         (false, true) => {
             name.eq_ignore_ascii_case(right_name) && is_misspelling(owner, right_owner)
         }
-        _ => {
-            let on_z = |name: &str| name.replace(['x', 'y'], "z");
-            owner == right_owner
-                && is_misspelling(name, right_name)
-                && on_z(name) != on_z(right_name)
-        }
+        _ => owner == right_owner && is_misspelling(name, right_name),
     }
 }

@@ -234,7 +234,7 @@ fn species_are_sorted_into_plasma_and_the_rest() {
             "i.injection_style = gaussian_beam  i.{width} = 1e-6"
         ))
     };
-    assert!(has_note(&beam("z_rsm"), "Did you mean") && !has_note(&beam("x_rms"), "Did you mean"));
+    assert!(has_note(&beam("z_rmss"), "Did you mean") && !has_note(&beam("x_rms"), "Did you mean"));
     for left_out in [
         "i.do_not_deposit = 1",
         "i.injection_style = gaussian_beam",
