@@ -105,6 +105,12 @@ impl Dialect for Warpx {
         }
         if after.solver.is_spectral() && !before.solver.is_spectral() {
             effects.push("It needs a WarpX that was built with FFTs.".into());
+            if new.axes.iter().any(|axis| axis.boundaries.contains(&"pml")) {
+                effects.push(
+                    "WarpX will warn that PSATD can be unstable where the plasma touches a PML."
+                        .into(),
+                );
+            }
         }
         let changes = |start| edits.iter().any(|(key, _)| key.starts_with(start));
         if changes(boxes::SINGLE_FFT) {

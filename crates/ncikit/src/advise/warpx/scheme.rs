@@ -145,8 +145,10 @@ fn spectral(editor: &Editor, motion: Option<Motion>, hybrid: Option<bool>) -> Op
         }
     }
     let is_closed = |old| ["pec", "pmc", "neumann", "absorbing_silver_mueller"].contains(&old);
-    // Averaging does not work with a PML (`PsatdAlgorithmPml.cpp`).
-    let is_refused = |old| is_closed(old) || (old == "pml" && motion == Some(Motion::Averaged));
+    // Averaging does not work with a PML (`PsatdAlgorithmPml.cpp`), and WarpX warns of any PSATD whose
+    // plasma touches one, as it does at the ends of a window.
+    let is_refused =
+        |old| is_closed(old) || (old == "pml" && (is_new || motion == Some(Motion::Averaged)));
     edits.extend(boundaries(editor, |axis, old| match axis.name {
         // WarpX wants both ends damped, or neither.
         "z" if base.window.is_some() && axis.boundaries.into_iter().any(is_refused) => "damped",
