@@ -93,6 +93,8 @@ def test_replace_takes_a_decks_own_keys_and_the_native_names(shared):
     before, one, other = (tomllib.loads(s.to_toml()) for s in [deck, own, native])
     assert before != one == other
     assert deck.replace(dt_over_dx=0.25).dt_over_dx == pytest.approx(0.25)
+    with pytest.raises(package.InvalidInput, match="before the native names"):
+        native.replace({"algo.particle_shape": 1})
     assert package.loads(own.to_toml()).dt_over_dx == pytest.approx(own.dt_over_dx)
 
 

@@ -66,10 +66,15 @@ class Setup:
 
     def _add(self, changes: Mapping[str, Any]) -> None:
         words = []
+        has_native = any(word.startswith("native.") for word in self._overrides)
         for key, value in changes.items():
             code = self._deck.code
             if code != "native" and self._deck.takes_as_native(key):
                 key, code = f"native.{key}", "native"
+            elif has_native:
+                raise InvalidInput(
+                    f"give {key} before the native names, which act last and would undo it"
+                )
             words.append(f"{key}={spelt(value, code)}")
         self._deck = self._deck.with_overrides(words)
         self._overrides, self._summary = (*self._overrides, *words), None
