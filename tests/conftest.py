@@ -6,6 +6,7 @@ the reference growth rates are in ../shared. A test fails, and is never skipped,
 
 import json
 import os
+import signal
 import subprocess
 from pathlib import Path
 
@@ -52,6 +53,12 @@ class Ncikit:
 
     def __call__(self, *arguments, **options):
         return json.loads(self.run(*arguments, "--json", **options).stdout)
+
+
+@pytest.fixture(scope="session", autouse=True)
+def ctrl_c_works():
+    """A job that a shell starts in the background ignores SIGINT, and its endless runs would not end."""
+    signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 @pytest.fixture(scope="session")
