@@ -4,6 +4,7 @@ import json
 import os
 import signal
 import subprocess
+import sys
 import time
 from pathlib import Path
 
@@ -14,6 +15,12 @@ import pytest
 MPIRUN = ["mpirun", "--oversubscribe", "--allow-run-as-root", "--bind-to", "none"]
 MPIRUN += ["--mca", "pml", "ob1", "--mca", "btl", "self,vader"]
 MPIRUN += ["--mca", "oob_tcp_if_include", "lo", "--mca", "mpi_yield_when_idle", "1"]
+
+PEAK_OF_A_COMMAND = """
+import resource, subprocess, sys
+subprocess.run(sys.argv[1:], stdout=subprocess.DEVNULL, check=True)
+print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
+"""
 
 PLASMA = """
 [time]
@@ -113,10 +120,9 @@ def test_no_rank_holds_the_whole_box(ncikit, tmp_path):
         run = ["run", deck(tmp_path, [cells] * 3), "per_cell=1", "--steps", "1"]
         run += ["--threads", "1", "--checkpoint-every", "1", "-o", folder]
         command = [*MPIRUN, "-n", str(ranks), ncikit.path, *run]
-        process = subprocess.Popen(command, stdout=subprocess.DEVNULL)
-        _, status, usage = os.wait4(process.pid, 0)
-        assert status == 0
-        return usage.ru_maxrss
+        # A child starts with its parent's peak, so a small process stands between.
+        between = [sys.executable, "-S", "-c", PEAK_OF_A_COMMAND]
+        return int(subprocess.check_output([*between, *command]))
 
     idle = peak(4, 4)
     assert peak(4, 96) - idle < 0.45 * (peak(1, 96) - idle)
