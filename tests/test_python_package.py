@@ -156,6 +156,13 @@ def test_ctrl_c_from_another_thread_ends_an_endless_job(small, job):
     with pytest.raises(KeyboardInterrupt):
         getattr(package, job)(small, **endless[job], progress=lambda *_: started.set())
 
+    def is_busy():
+        before = time.process_time()
+        time.sleep(0.5)
+        return time.process_time() - before > 0.01
+
+    assert not all(is_busy() for _ in range(60)), "the job's threads went on"
+
 
 def test_set_ups_and_results_cross_a_fork(small):
     here = package.check(small)

@@ -73,7 +73,8 @@ where
 {
     let (rank, ranks) = (team().rank(), team().count());
     let own = (rank..count.max(rank)).into_par_iter().step_by(ranks);
-    let own: Vec<T> = own.map(task).collect();
+    // A caller cancels a job by unwinding from its progress report, which must stop the other tasks.
+    let own: Vec<T> = own.map(task).panic_fuse().collect();
     if ranks == 1 {
         return own;
     }
