@@ -10,6 +10,7 @@ import runpy
 import shutil
 import signal
 import subprocess
+import sys
 import sysconfig
 import threading
 import time
@@ -125,6 +126,8 @@ def test_faults_are_exceptions_of_their_kind(small, tmp_path):
             "run_python=True",
             lambda: package.check(DECKS / "smilei_pairs.py"),
         ),
+        (ValueError, "output=DIR", lambda: package.run(small, checkpoint_every=1)),
+        (OSError, "checkpoint_every=N", lambda: package.resume(tmp_path)),
         (TypeError, "'gamma'", lambda: package.check(small, gamma=3)),
         (TypeError, "not int", lambda: package.check(3)),
         (MemoryError, "map", lambda: package.growth_map(small, 10**7)),
@@ -162,6 +165,33 @@ def test_ctrl_c_from_another_thread_ends_an_endless_job(small, job):
         return time.process_time() - before > 0.01
 
     assert not all(is_busy() for _ in range(60)), "the job's threads went on"
+
+
+TERMINATED = """
+import ncikit, os, signal, sys
+def terminate(*_):
+    os.kill(os.getpid(), signal.SIGTERM)
+ncikit.run("table1", cells=[32, 16], steps=10**9, history_every=10**8, output=sys.argv[1], progress=terminate)
+"""
+
+
+def test_a_run_that_gets_sigterm_is_saved_and_resumes_bit_for_bit(tmp_path):
+    command = [sys.executable, "-c", TERMINATED, tmp_path / "a"]
+    assert subprocess.call(command, timeout=120) == -signal.SIGTERM
+    (saved,) = tmp_path.glob("a/checkpoint_*")
+    step = int(saved.name[-8:])
+    resumed = package.resume(tmp_path / "a", steps=step + 5)
+    unbroken = package.run(
+        "table1",
+        cells=[32, 16],
+        steps=step + 5,
+        output=tmp_path / "b",
+        checkpoint_every=10**6,
+    )
+    assert resumed.resumed_from == step > 0
+    assert Path(resumed.dumps[-1]).read_bytes() == Path(unbroken.dumps[-1]).read_bytes()
+    assert Path(unbroken.checkpoint).is_dir()
+    assert signal.getsignal(signal.SIGTERM) == signal.SIG_DFL
 
 
 def test_set_ups_and_results_cross_a_fork(small):

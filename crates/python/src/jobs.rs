@@ -3,6 +3,8 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
+use ncikit::Progress;
+use ncikit::run::{Checkpoint, Run};
 use pyo3::prelude::*;
 use pyo3::types::PyByteArray;
 
@@ -135,24 +137,44 @@ pub fn advise(py: Python, deck: &Deck, given: Options) -> PyResult<Answer> {
     })
 }
 
-#[pyfunction]
-pub fn run(py: Python, deck: &Deck, given: Options) -> PyResult<Answer> {
-    let (deck, mut options) = (deck.0.clone(), ncikit::run::Options::default());
+/// Takes the arguments that a new run and a resumed one share, and carries out either.
+fn carry_out(
+    py: Python,
+    mut options: ncikit::run::Options,
+    given: Options,
+    job: impl FnOnce(&ncikit::run::Options, Progress) -> ncikit::Result<Run> + Send + 'static,
+) -> PyResult<Answer> {
     options.steps = given.take("steps")?;
-    options.cells = given.take("cells")?;
     options.folder = given.take("output")?;
     options.dump_every = given.take("dump_every")?;
+    options.checkpoint_every = given.take("checkpoint_every")?;
     options.history_every = given.take("history_every")?;
-    given.parse(&mut options.precision, "precision")?;
-    given.set(&mut options.noise, "noise")?;
-    given.set(&mut options.spectra, "spectra")?;
     given.set(&mut options.fields_only, "fields_only")?;
     given.set(&mut options.overwrite, "overwrite")?;
     let mut worker = given.worker()?;
     worker.stop = Some(Arc::clone(&options.stop));
     worker.run(py, move |progress| {
-        let run = ncikit::run::run(&deck, &options, progress)?;
+        let run = job(&options, progress)?;
         Ok(Answer::plain(&run).keeping(Found::Run(run)))
+    })
+}
+
+#[pyfunction]
+pub fn run(py: Python, deck: &Deck, given: Options) -> PyResult<Answer> {
+    let (deck, mut options) = (deck.0.clone(), ncikit::run::Options::default());
+    options.cells = given.take("cells")?;
+    given.parse(&mut options.precision, "precision")?;
+    given.set(&mut options.noise, "noise")?;
+    given.set(&mut options.spectra, "spectra")?;
+    carry_out(py, options, given, move |options, progress| {
+        ncikit::run::run(&deck, options, progress)
+    })
+}
+
+#[pyfunction]
+pub fn resume(py: Python, folder: PathBuf, given: Options) -> PyResult<Answer> {
+    carry_out(py, Default::default(), given, move |options, progress| {
+        ncikit::run::resume(&Checkpoint::find(folder)?, options, progress)
     })
 }
 

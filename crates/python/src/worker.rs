@@ -14,8 +14,28 @@ pyo3::import_exception!(ncikit.errors, TooLarge);
 pyo3::import_exception!(ncikit.errors, OutputError);
 pyo3::import_exception!(ncikit.errors, Diverged);
 
+/// The command line's words in a message, and Python's for them. The first that fits is taken.
+const KEYWORDS: &[(&str, &str)] = &[
+    (
+        "`run -o DIR --checkpoint-every N`",
+        "run(output=DIR, checkpoint_every=N)",
+    ),
+    ("--checkpoint-every", "checkpoint_every"),
+    ("--dump-every", "dump_every"),
+    ("--history-every", "history_every"),
+    ("--python-timeout SECONDS", "python_timeout=SECONDS"),
+    ("--force", "overwrite=True"),
+    ("by --resume", "by ncikit.resume"),
+    ("add -o DIR", "add output=DIR"),
+    ("--steps ", "steps "),
+    ("--cells ", "cells "),
+    ("--noise ", "noise "),
+    ("--effort ", "effort "),
+];
+
 pub fn raised(error: ncikit::Error) -> PyErr {
-    let message = error.to_string().replace("--force", "overwrite=True");
+    let reworded = |message: String, &(flag, keyword)| message.replace::<&str>(flag, keyword);
+    let message = KEYWORDS.iter().fold(error.to_string(), reworded);
     match error.kind() {
         ErrorKind::Unsupported => Unsupported::new_err(message),
         ErrorKind::TooLarge => TooLarge::new_err(message),

@@ -20,6 +20,7 @@ from ._jobs import (
     growth_map,
     light,
     modes,
+    resume,
     run,
     scan,
     show,
@@ -55,6 +56,6 @@ __all__ = [
     "Advice", "Check", "DeckNotFound", "Diagnosis", "Diverged", "Error", "Figure", "Growth",
     "GrowthMap", "Growths", "InvalidInput", "Light", "Modes", "OutputError", "Record", "Result",
     "Run", "Scan", "Setup", "Summary", "TooLarge", "Unsupported", "Verification", "__version__",
-    "advise", "check", "diagnose", "growth", "growth_map", "light", "load", "loads", "modes", "run",
-    "scan", "show", "verify",
+    "advise", "check", "diagnose", "growth", "growth_map", "light", "load", "loads", "modes",
+    "resume", "run", "scan", "show", "verify",
 ]  # fmt: skip

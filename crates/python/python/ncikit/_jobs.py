@@ -22,6 +22,7 @@ from ._results import (
     Verification,
 )
 from ._setup import load
+from ._signals import sigterm_deferred
 from ._syntax import plain, spelt
 from .errors import InvalidInput
 
@@ -191,22 +192,63 @@ def run(
     history_every: int | None = None,
     output: Path | None = None,
     dump_every: int | None = None,
+    checkpoint_every: int | None = None,
     fields_only: bool = False,
     overwrite: bool = False,
     **options: Unpack[Threads],
 ) -> Run:
     """Runs the deck's plasma in the PIC engine, in a periodic box.
 
-    It writes nothing without `output`, a folder. Ctrl-C ends the run after its step, and what it
-    had is written before KeyboardInterrupt is raised.
+    It writes nothing without `output`, a folder. Ctrl-C and SIGTERM take effect once the run has
+    ended its step, and has written a checkpoint and what it had.
     """
     setup = load(deck)
-    given = _given(options, steps=steps, cells=cells, precision=precision, noise=noise)
     given = _given(
-        given, spectra=spectra, history_every=history_every, dump_every=dump_every
+        options,
+        steps=steps,
+        cells=cells,
+        precision=precision,
+        noise=noise,
+        spectra=spectra,
+        history_every=history_every,
+        output=output,
+        dump_every=dump_every,
+        checkpoint_every=checkpoint_every,
+        fields_only=fields_only,
+        overwrite=overwrite,
     )
-    given = _given(given, output=output, fields_only=fields_only, overwrite=overwrite)
-    return Run(_core.run(setup._deck, given), setup)
+    with sigterm_deferred():
+        return Run(_core.run(setup._deck, given), setup)
+
+
+def resume(
+    folder: Path,
+    *,
+    steps: int | None = None,
+    history_every: int | None = None,
+    output: Path | None = None,
+    dump_every: int | None = None,
+    checkpoint_every: int | None = None,
+    fields_only: bool = False,
+    overwrite: bool = False,
+    **options: Unpack[Threads],
+) -> Run:
+    """Goes on from the latest sound checkpoint in a run's folder, there or in `output`.
+
+    What is not given stays as that run had it. `steps` counts from its start.
+    """
+    given = _given(
+        options,
+        steps=steps,
+        history_every=history_every,
+        output=output,
+        dump_every=dump_every,
+        checkpoint_every=checkpoint_every,
+        fields_only=fields_only,
+        overwrite=overwrite,
+    )
+    with sigterm_deferred():
+        return Run(_core.resume(folder, given), None)
 
 
 def verify(

@@ -193,6 +193,8 @@ class Run(Plotted):
     seconds: float
     history: list[Record]
     dumps: list[str]
+    checkpoint: str | None
+    resumed_from: int | None
     notes: list[str]
 
     def array(self, key: str) -> Array:
