@@ -38,6 +38,11 @@ impl<L: Lanes> Complex<L> {
     }
 
     #[inline(always)]
+    pub fn times_i(self) -> Self {
+        Self::new(-self.im, self.re)
+    }
+
+    #[inline(always)]
     pub fn norm_sqr(self) -> L {
         self.re.mul_add(self.re, self.im * self.im)
     }

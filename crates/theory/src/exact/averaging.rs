@@ -59,7 +59,7 @@ pub fn average<L: Lanes>(
     let direct = Complex::new(lags[0] + lags[1] + driven.im * 2.0, driven.re * -2.0);
     let (a, b) = fields.light;
     let leak = Form {
-        sine: direct.scale_add(a, Complex::new(-carried.im, carried.re)),
+        sine: direct.scale_add(a, carried.times_i()),
         cosine: direct.mul_add(Complex::new(zero, b), carried),
     };
     fields.longitudinal = Form {

@@ -26,7 +26,7 @@ impl Memory {
     /// D, and F·D·(S² + C²).
     #[inline(always)]
     pub fn at<L: Lanes>(&self, Form { sine, cosine }: Form<Complex<L>>) -> [Complex<L>; 2] {
-        let turned = Complex::new(-sine.im, sine.re);
+        let turned = sine.times_i();
         let (p, m, like) = (cosine + turned, cosine - turned, sine.re);
         let [a, b, c, d] = self.numerator;
         let recent = p.scale_add(like.splat(b), m * like.splat(a));

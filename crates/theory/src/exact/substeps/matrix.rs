@@ -4,7 +4,7 @@
 //! The main beam's double pole is of rank one, and would swamp the rest of each entry. So that
 //! beam's k′·ξ is one more unknown, with a column and a row of its own.
 
-use super::{Fractions, Waves, times_i};
+use super::{Fractions, Waves};
 use crate::complex::Complex;
 use crate::exact::alias::Coupling;
 use crate::exact::response::{Column, Response};
@@ -28,7 +28,7 @@ impl<L: Lanes> Waves<L> {
         (columns, magnetic): (&[Column<L>; 3], L),
     ) -> (Complex<L>, L) {
         let (zero, one) = (t.re.splat(0.0), t.re.splat(1.0));
-        let (none, rising) = (Complex::real(zero), times_i(t) + one);
+        let (none, rising) = (Complex::real(zero), t.times_i() + one);
         let transverse = match N {
             2 => &columns[1..2],
             _ => &columns[..N / 2 - 1],
@@ -43,7 +43,7 @@ impl<L: Lanes> Waves<L> {
                 sources[N - 1] = main;
             }
             // (z − turn)(1 + it)/z₀.
-            let vacuum = -self.turns[wave].mul_add(rising, times_i(t) - one);
+            let vacuum = -self.turns[wave].mul_add(rising, t.times_i() - one);
             if wave < 2 {
                 for (index, column) in transverse.iter().enumerate() {
                     let row = &mut matrix[2 * index + wave];

@@ -129,7 +129,7 @@ impl<L: Lanes> Waves<L> {
     #[inline(always)]
     pub fn static_mode(&self) -> Complex<L> {
         let (turn, one) = (self.turns[2], self.turns[2].re.splat(1.0));
-        times_i((turn - one) / (turn + one))
+        ((turn - one) / (turn + one)).times_i()
     }
 }
 
@@ -157,7 +157,7 @@ impl<L: Lanes> Pole<L> {
         let scale = self.per_origin * alpha.re.splat(2.0);
         let alpha = alpha * self.per_origin;
         (
-            -times_i(alpha.mul_add(self.side, beta * self.side.conj()) * scale),
+            -(alpha.mul_add(self.side, beta * self.side.conj()) * scale).times_i(),
             (alpha - beta) * scale,
         )
     }
@@ -179,16 +179,11 @@ impl<L: Lanes> Pole<L> {
         let metric = self.side.norm_sqr();
         let (value, slope) = self.line(alpha.plain * metric, beta.plain * metric);
         let (timed_value, timed_slope) = self.line(alpha.timed, beta.timed);
-        let drift = times_i(self.side) * metric.splat(-2.0);
+        let drift = self.side.times_i() * metric.splat(-2.0);
         Fractions {
-            constant: timed_slope.mul_add(drift, times_i(slope)),
-            simple: timed_value.mul_add(drift, slope.mul_add(self.side, times_i(value))),
+            constant: timed_slope.mul_add(drift, slope.times_i()),
+            simple: timed_value.mul_add(drift, slope.mul_add(self.side, value.times_i())),
             double: value * self.side,
         }
     }
-}
-
-#[inline(always)]
-fn times_i<L: Lanes>(value: Complex<L>) -> Complex<L> {
-    Complex::new(-value.im, value.re)
 }
