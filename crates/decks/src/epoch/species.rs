@@ -271,11 +271,19 @@ impl Kind {
             Ok([bind(inputs, x)?, bind(inputs, y)?, bind(inputs, z)?])
         };
         let factors = even_factors(per_cell.round().clamp(1.0, 1e6) as usize, inputs.scope.dims);
-        let given = source.last_of(&["number_density", "mass_density"]);
-        let key = given.map_or("number_density", |given| &given.key);
+        let last_of = |keys: &[&str]| {
+            let key = source.last_of(keys).map_or(keys[0], |given| &given.key);
+            (source.key(key), source.span(key))
+        };
+        let drift_key = |axis| last_of(&[&format!("drift_p{axis}"), "dist_fn"]);
+        let spread_key = |axis| {
+            let own = format!("temperature_{axis}");
+            last_of(&["temperature", "temperature_ev", &own, &format!("{own}_ev")])
+        };
         Ok(Population {
             name: self.section.label.clone(),
-            key: (source.key(key), source.span(key)),
+            key: last_of(&["number_density", "mass_density"]),
+            momentum_keys: [AXES.map(drift_key), AXES.map(spread_key)],
             density: bind(inputs, density)?,
             u: three(u)?,
             spread: three(spread)?,

@@ -121,9 +121,20 @@ fn population(
             .map_err(|e| e.for_key(&group.key(key)))
     };
     let three = |[x, y, z]: [Id; 3]| -> Result<[Profile; 3]> { Ok([bind(x)?, bind(y)?, bind(z)?]) };
+    let momentum_key = |keys: &[&str]| {
+        let mut places = [&source.udist, group].into_iter().flat_map(|group| {
+            (keys.iter()).filter_map(|key| Some((group.key(key), Some(group.span(key)?))))
+        });
+        let place = places.next().unwrap_or((source.udist.key(keys[0]), None));
+        [place.clone(), place.clone(), place]
+    };
     Ok(Some(Population {
         name: name.clone(),
         key: (group.key(key), group.span(key)),
+        momentum_keys: [
+            momentum_key(&["spatial_ufl", "ufl", "gamma"]),
+            momentum_key(&["relmax_t", "spatial_uth", "uth"]),
+        ],
         density: bind(density)?,
         u: three(u)?,
         spread: three(spread)?,

@@ -13,12 +13,17 @@ use crate::source::Span;
 
 const MAX_SITES: usize = 8;
 
+/// A key's full name, and where it is given.
+pub(crate) type Key = (String, Option<Span>);
+
 /// One species, or one source of it, in the simulation's frame.
 #[derive(Clone)]
 pub(crate) struct Population {
     pub name: String,
-    /// The key that gives its density, and where.
-    pub key: (String, Option<Span>),
+    /// What gives its density.
+    pub key: Key,
+    /// What gives each component of `u`, and then of `spread`.
+    pub momentum_keys: [[Key; 3]; 2],
     /// In the deck's units.
     pub density: Profile,
     /// The mean γv.
@@ -62,10 +67,14 @@ impl Population {
         }
         let u = self.momentum(point, scratch);
         let spread = from_fn(|axis| self.spread[axis].at(point, scratch).abs());
-        if !u.iter().chain(&spread).all(|u| u.abs() <= 1e12) {
-            return Err(self.fault(
-                "this species has a γv/c or a spread of it that is not a number, or above 1e12",
-            ));
+        let values = u.iter().chain(&spread);
+        for (value, (key, span)) in values.zip(self.momentum_keys.as_flattened()) {
+            if value.is_nan() || value.abs() > 1e12 {
+                let message = format!(
+                    "gives a γv/c or a spread of it of {value:.3e}, and the limit is 1e12; check its units"
+                );
+                return Err(Error::new(message).for_key(key).at(span.clone()));
+            }
         }
         Ok(Some(Species {
             name: self.name.clone(),

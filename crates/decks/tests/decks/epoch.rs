@@ -276,3 +276,12 @@ fn edits_stand_where_the_values_stood_and_imports_follow() {
     assert_eq!(written.setup().grid.cells, [64, 32]);
     assert_eq!(written.places, read("", &overrides).places);
 }
+
+#[test]
+fn a_momentum_in_the_wrong_units_is_blamed_on_its_own_key() {
+    let wrong = |old, new| TABLE1.replacen(old, new, 1);
+    let drift = wrong("drift_px = p0", "drift_px = 50");
+    assert_refused(&drift, &[], &["deck:35", "drift_px", "units"]);
+    let warmth = wrong("temperature = t0", "temp_y_ev = 1e40");
+    assert_refused(&warmth, &[], &["deck:36", "temperature_y_ev"]);
+}

@@ -272,3 +272,9 @@ fn edits_keep_the_layout_and_add_sections_in_their_place() {
     assert!(written.notes.is_empty(), "{:?}", written.notes);
     assert_eq!(written.places, read(TABLE1, &overrides).places);
 }
+
+#[test]
+fn a_momentum_in_the_wrong_units_is_blamed_on_its_own_key() {
+    let fast = WAKE.replace("ufl(1) = 2.d3", "ufl(1) = 2.d13");
+    assert_refused(&fast, &[], &["deck:15", "ufl", "units"]);
+}
