@@ -99,9 +99,10 @@ pub fn scan(deck: &Deck, varied: &[Vary], options: &Options, progress: Progress)
     memory::reserve::<Point>(count, &what)?;
     let count = count as usize;
 
+    let (start, base) = starting_point(deck, varied, count)?;
     let scanner = Scanner {
-        deck,
-        base: deck.resolve()?,
+        deck: &start,
+        base,
         varied,
         options,
     };
@@ -142,6 +143,36 @@ pub fn scan(deck: &Deck, varied: &[Vary], options: &Options, progress: Progress)
     })
 }
 
+/// The settings of the point at an index of the scan.
+fn settings(varied: &[Vary], mut index: usize) -> Settings {
+    let values = varied.iter().rev().map(|vary| {
+        let along = index % vary.count();
+        index /= vary.count();
+        (vary.name().to_owned(), vary.value(along))
+    });
+    let mut values: Vec<_> = values.collect();
+    values.reverse();
+    Settings(values)
+}
+
+/// The deck that the points vary, and its problem. One that is invalid as it stands, but not at some
+/// point of the scan, starts from that point.
+fn starting_point(deck: &Deck, varied: &[Vary], count: usize) -> Result<(Deck, Problem)> {
+    const TRIES: usize = 64;
+    let resolved = |deck: Deck| deck.resolve().map(|base| (deck, base));
+    let at_point = |index| {
+        let settings = settings(varied, index).0.into_iter();
+        let own = settings.filter(|(name, _)| !deck.takes_as_native(name));
+        let with =
+            |deck: Deck, (name, value): (String, Value)| deck.with(&name, &value.to_string());
+        resolved(own.fold(deck.clone(), with)).ok()
+    };
+    resolved(deck.clone()).or_else(|fault| {
+        let indices = (0..count).step_by(count.div_ceil(TRIES));
+        indices.chain([count - 1]).find_map(at_point).ok_or(fault)
+    })
+}
+
 struct Scanner<'a> {
     deck: &'a Deck,
     base: Problem,
@@ -150,16 +181,8 @@ struct Scanner<'a> {
 }
 
 impl Scanner<'_> {
-    /// The settings of the point at an index of the scan.
-    fn settings(&self, mut index: usize) -> Settings {
-        let values = self.varied.iter().rev().map(|vary| {
-            let along = index % vary.count();
-            index /= vary.count();
-            (vary.name().to_owned(), vary.value(along))
-        });
-        let mut values: Vec<_> = values.collect();
-        values.reverse();
-        Settings(values)
+    fn settings(&self, index: usize) -> Settings {
+        settings(self.varied, index)
     }
 
     fn problem(&self, settings: &Settings) -> ncikit_decks::Result<Problem> {

@@ -184,3 +184,14 @@ fn a_setting_that_changes_nothing_is_named() {
     assert_has(&notes("stop_time=1,2"), &["`stop_time` all give the same"]);
     assert!(!notes("max_step=100,200").contains("the same"));
 }
+
+#[test]
+fn a_deck_need_only_be_valid_at_the_points_of_the_scan() {
+    let (folder, deck) = (Folder::new(), "table1 gather=wt cells=16,8 --aliases 1");
+    folder.refuses(&format!("check {deck}"), &["gather"]);
+    let scan = folder.json(&format!("scan {deck} --vary dt_over_dx=0.6,0.4"));
+    assert!(scan["points"][0]["invalid"].is_string());
+    let check = folder.json(&format!("check {deck} dt_over_dx=0.4"));
+    assert_eq!(scan["points"][1]["efolds"], check["efolds"]);
+    folder.refuses(&format!("scan {deck} --vary shape=1,2"), &["gather"]);
+}
