@@ -143,10 +143,10 @@ pub(super) fn summary(base: &Problem, new: &Problem) -> String {
     let changed = changed.filter(|(new, old)| new != old && !new.is_empty());
     let mut words: Vec<String> = changed.map(|(new, _)| new).collect();
     if !is_same(new.dt, base.dt) {
-        words.push(format!(
-            "{} times the step",
-            significant(new.dt / base.dt, 3)
-        ));
+        words.push(match significant(new.dt / base.dt, 3).as_str() {
+            "1" => "nearly the same step".into(),
+            ratio => format!("{ratio} times the step"),
+        });
     }
     if words.is_empty() {
         words.push("other settings of the same solver".into());
