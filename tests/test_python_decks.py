@@ -2,6 +2,7 @@
 
 import math
 import os
+import select
 import subprocess
 import sys
 from pathlib import Path
@@ -204,6 +205,21 @@ def test_a_script_that_never_steps_is_stopped(script):
     assert (
         "was stopped" in script("check", text, "--python-timeout=0.3", status=2).stderr
     )
+
+
+def test_the_script_ends_when_ncikit_is_killed(ncikit, tmp_path):
+    """The script holds a named pipe open, which gives an end of file once it has gone."""
+    os.mkfifo(tmp_path / "alive")
+    deck = tmp_path / "deck.py"
+    deck.write_text("import time\nalive = open('alive', 'w')\ntime.sleep(100)\n")
+    command = [ncikit.path, "check", deck, "--run-python"]
+    with (
+        subprocess.Popen(command, cwd=tmp_path, **running(sys.executable)) as process,
+        open(tmp_path / "alive") as alive,
+    ):
+        assert not select.select([alive], [], [], 0.1)[0]
+        process.kill()
+        assert select.select([alive], [], [], 60)[0]
 
 
 def test_advice_for_a_namelist_is_in_its_keywords_and_is_not_written(script, tmp_path):

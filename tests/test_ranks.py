@@ -146,3 +146,27 @@ def test_ranks_that_read_different_decks_stop(ncikit, tmp_path):
         command, capture_output=True, text=True, timeout=120, check=False
     )
     assert done.returncode == 2 and "different set-ups" in done.stderr
+
+
+STARTS_MPI = """
+import ctypes, random
+mpi, size = ctypes.CDLL("libmpi.so", ctypes.RTLD_GLOBAL), ctypes.c_int()
+mpi.MPI_Init(None, None)
+mpi.MPI_Comm_size(ctypes.byref(ctypes.c_char.in_dll(mpi, "ompi_mpi_comm_world")), ctypes.byref(size))
+print(size.value, file=open({log!r}, "a"), flush=True)
+Main.timestep = random.uniform(0.05, 0.1)
+"""
+
+
+def test_the_first_rank_alone_runs_a_script_which_may_start_mpi_itself(
+    ncikit, tmp_path, monkeypatch
+):
+    script, log = tmp_path / "namelist.py", tmp_path / "log"
+    namelist = Path(__file__).parent / "python_decks/smilei_pairs.py"
+    script.write_text(namelist.read_text() + STARTS_MPI.format(log=str(log)))
+    monkeypatch.setenv("NCIKIT_PYTHON", sys.executable)
+    run = ["run", script, "--run-python", "--steps", 2]
+    assert on_ranks(ncikit, 3, *run)["ranks"]["count"] == 3
+    assert log.read_text() == "1\n"
+    script.write_text("import math\n1 / 0\n")
+    assert on_ranks(ncikit, 3, *run, status=2).count("ZeroDivisionError") == 1

@@ -38,7 +38,7 @@ pub enum ErrorKind {
 }
 
 impl Error {
-    pub(crate) fn new(message: impl Into<String>) -> Self {
+    pub fn new(message: impl Into<String>) -> Self {
         Self(Box::new(Parts {
             kind: ErrorKind::Invalid,
             message: message.into(),

@@ -60,7 +60,7 @@ pub(crate) trait Reader: Debug + Send + Sync {
     }
 
     /// The changes to the text that say what the overrides say, for a copy kept in `folder`.
-    /// `wanted` is the deck resolved with them.
+    /// `wanted` is the deck resolved with them. Only a deck that is Python has none.
     fn splices(
         &self,
         source: &Arc<Source>,
@@ -68,8 +68,8 @@ pub(crate) trait Reader: Debug + Send + Sync {
         _wanted: &Problem,
         _folder: &Path,
     ) -> Result<Vec<Splice>> {
-        Err(Error::new("ncikit does not edit decks of this code")
+        Err(Error::new("ncikit does not rewrite a deck that is Python")
             .in_file(source.name())
-            .with_help("make the edits by hand"))
+            .with_help("make the edits by hand. They also serve as overrides, to check them first"))
     }
 }

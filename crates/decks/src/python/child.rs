@@ -25,7 +25,7 @@ pub struct Python {
 
 impl Python {
     /// The snapshot of a script.
-    pub(super) fn run(&self, script: &Source, code: Option<Code>) -> Result<String> {
+    pub fn run(&self, script: &Source, code: Option<Code>) -> Result<String> {
         let fault = |message: String| Error::new(message).in_file(script.name());
         let advice = "set NCIKIT_PYTHON to the Python that runs this deck";
         let mut child = self
@@ -34,8 +34,12 @@ impl Python {
         let mut fields = vec![script.name(), script.text(), code.map_or("", Code::name)];
         fields.extend(PYTHON_READERS.iter().flat_map(|&(name, text)| [name, text]));
         let (input, mut pipe) = (fields.join("\0"), child.stdin.take().expect("it is piped"));
-        // A Python that fails to start stops reading, and says why on its standard error.
-        thread::spawn(move || pipe.write_all(input.as_bytes()));
+        // The child ends itself when this pipe closes, as it does however we are killed.
+        let _lifeline = thread::spawn(move || {
+            // A Python that fails to start stops reading, and says why on its standard error.
+            let _ = write!(pipe, "{}\n{input}", input.len());
+            pipe
+        });
         let answer = drained(child.stdout.take().expect("it is piped"));
         let complaint = drained(child.stderr.take().expect("it is piped"));
 
@@ -70,7 +74,11 @@ impl Python {
             None => vec!["python3".into(), "python".into()],
         };
         let spawn = |name: &OsString| {
-            Command::new(name)
+            let mut command = Command::new(name);
+            for variable in launchers_variables() {
+                command.env_remove(variable);
+            }
+            command
                 .args(["-B", "-c", include_str!("scripts/boot.py")])
                 .args(&self.arguments)
                 // A plot that the script shows must not wait for a click.
@@ -88,6 +96,25 @@ impl Python {
         }
         started.map_err(|cause| format!("cannot start {}: {cause}", names[0].display()))
     }
+}
+
+/// What `mpirun` or `srun` has told this process. A script that starts MPI, as FBPIC and pywarpx do
+/// when they are imported, would take itself for this rank, and wait for the others or abort them.
+fn launchers_variables() -> Vec<OsString> {
+    const PREFIXES: [&str; 4] = ["OMPI_", "PMI_", "PMIX_", "SLURM_STEP"];
+    const SIGNS: [&str; 4] = [
+        "OMPI_COMM_WORLD_RANK",
+        "PMI_RANK",
+        "PMIX_RANK",
+        "SLURM_STEP_ID",
+    ];
+    let is_launched = SIGNS.iter().any(|name| std::env::var_os(name).is_some());
+    let is_launchers = |name: &OsString| {
+        let name = name.to_string_lossy();
+        is_launched && PREFIXES.iter().any(|prefix| name.starts_with(prefix))
+    };
+    let names = std::env::vars_os().map(|(name, _)| name);
+    names.filter(is_launchers).collect()
 }
 
 /// What a pipe holds, once it has closed.

@@ -1,17 +1,16 @@
 //! FBPIC: PSATD on a collocated grid with the direct deposit (`fbpic/main.py`), taken as Cartesian.
 
 use std::f64::consts::PI;
-use std::path::Path;
 use std::sync::Arc;
 
 use ncikit_setup::{Compensator, Deposit, Filter, Order, Psatd, Pusher, Setup, Solver, Species};
 
-use super::keys::{COUNT, FLAG, Keys, NUMBER, POSITIVE, Type};
+use super::keys::{FLAG, Keys};
 use super::plasma::{Run, sites, vacuum};
 use super::snapshot::{Snapshot, list};
 use crate::code::Code;
-use crate::deck::edit::Splice;
 use crate::error::Result;
+use crate::keyed::{COUNT, Kind, NUMBER, POSITIVE};
 use crate::options::Options;
 use crate::overrides::Override;
 use crate::problem::{Axis, Problem, Units};
@@ -31,10 +30,10 @@ const CLIGHT: f64 = 299_792_458.0;
 /// The classical electron radius, in m. A plasma of density n has the skin depth 1/√(4π·r·n).
 const ELECTRON_RADIUS: f64 = 2.817_940_320_5e-15;
 
-const CELLS: Type<usize> = ("a whole number, 1 or more", |value| {
+const CELLS: Kind<usize> = ("a whole number, 1 or more", |value| {
     COUNT.1(value).filter(|&cells| cells > 0)
 });
-const ORDER: Type<Order> = ("-1, or an even order", |value| match value.number()? {
+const ORDER: Kind<Order> = ("-1, or an even order", |value| match value.number()? {
     -1.0 => Some(Order::Infinite),
     _ => COUNT.1(value).map(Order::Finite),
 });
@@ -85,16 +84,6 @@ impl Reader for Fbpic {
 
     fn given(&self, _: &Arc<Source>, overrides: &[Override], key: &str) -> Option<Span> {
         Keys::new(Code::Fbpic, &self.0, overrides).span(key)
-    }
-
-    fn splices(
-        &self,
-        source: &Arc<Source>,
-        _: &[Override],
-        _: &Problem,
-        _: &Path,
-    ) -> Result<Vec<Splice>> {
-        Err(super::not_edited(source))
     }
 }
 

@@ -6,20 +6,13 @@ use super::snapshot::{Entry, Snapshot};
 use crate::code::Code;
 use crate::draft::Record;
 use crate::error::{Error, ErrorKind, Result};
+use crate::keyed::Kind;
 use crate::native::Value;
 use crate::overrides::Override;
 use crate::source::Span;
 
-/// A type of value: its description for an error, and its conversion.
-pub(super) type Type<T> = (&'static str, fn(&Value) -> Option<T>);
-
-pub(super) const NUMBER: Type<f64> = ("a finite number", Value::number);
-pub(super) const POSITIVE: Type<f64> = ("a positive number", Value::positive);
-pub(super) const COUNT: Type<usize> = ("a whole number, 0 or more", |value| {
-    value.count()?.try_into().ok()
-});
-pub(super) const FLAG: Type<bool> = ("True or False", Value::flag);
-pub(super) const TEXT: Type<String> = ("a string", |value| value.text().map(str::to_owned));
+pub(super) const FLAG: Kind<bool> = ("True or False", Value::flag);
+pub(super) const TEXT: Kind<String> = ("a string", |value| value.text().map(str::to_owned));
 
 pub(super) struct Keys<'a> {
     code: Code,
@@ -92,22 +85,22 @@ impl<'a> Keys<'a> {
         Some(value)
     }
 
-    fn convert<T>(&self, key: &str, value: &Value, (what, convert): Type<T>) -> Result<T> {
+    fn convert<T>(&self, key: &str, value: &Value, (what, convert): Kind<T>) -> Result<T> {
         convert(value).ok_or_else(|| self.fault(key, format!("must be {what}, not {value}")))
     }
 
-    pub fn optional<T>(&mut self, key: &str, kind: Type<T>) -> Result<Option<T>> {
+    pub fn optional<T>(&mut self, key: &str, kind: Kind<T>) -> Result<Option<T>> {
         let value = self.value(key, None);
         value.map(|v| self.convert(key, &v, kind)).transpose()
     }
 
-    pub fn one<T>(&mut self, key: &str, kind: Type<T>, default: Option<&str>) -> Result<T> {
+    pub fn one<T>(&mut self, key: &str, kind: Kind<T>, default: Option<&str>) -> Result<T> {
         let value = self.value(key, default);
         let value = value.ok_or_else(|| self.fault(key, "is missing"))?;
         self.convert(key, &value, kind)
     }
 
-    pub fn list<T>(&mut self, key: &str, kind: Type<T>, default: Option<&str>) -> Result<Vec<T>> {
+    pub fn list<T>(&mut self, key: &str, kind: Kind<T>, default: Option<&str>) -> Result<Vec<T>> {
         let value = self.value(key, default);
         let value = value.ok_or_else(|| self.fault(key, "is missing"))?;
         let items = value.items(1).into_iter();
@@ -118,7 +111,7 @@ impl<'a> Keys<'a> {
     pub fn per_axis<T: Clone>(
         &mut self,
         key: &str,
-        kind: Type<T>,
+        kind: Kind<T>,
         dims: usize,
         default: Option<&str>,
     ) -> Result<Vec<T>> {

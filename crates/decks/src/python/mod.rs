@@ -51,14 +51,19 @@ pub const PYTHON_READERS: &[(&str, &str)] = modules![
 const CODES: [Code; 3] = [Code::Picmi, Code::Fbpic, Code::Smilei];
 
 impl Deck {
-    /// As [`Deck::read`], but a deck that is Python is executed, up to its first step.
-    pub fn run(path: impl AsRef<Path>, code: Option<Code>, python: &Python) -> Result<Self> {
+    /// As [`Deck::read`], but a deck that is Python is handed to `execute`, which gives what
+    /// [`Python::run`] does.
+    pub fn run(
+        path: impl AsRef<Path>,
+        code: Option<Code>,
+        execute: impl FnOnce(&Source) -> Result<String>,
+    ) -> Result<Self> {
         let source = Source::read(path.as_ref())?;
         let is_python = code.map_or_else(|| is_script(&source), |code| CODES.contains(&code));
         if !is_python || source.text().trim().is_empty() {
             return Self::new(source, code);
         }
-        let text = python.run(&source, code)?;
+        let text = execute(&source)?;
         let deck = Self::of_snapshot(source, &text)?;
         match code.filter(|code| *code != deck.code()) {
             Some(code) => {
@@ -107,10 +112,4 @@ pub(crate) fn refusal(source: &Source) -> Error {
     Error::new("this is a Python script, and ncikit does not execute a deck unless asked to")
         .in_file(source.name())
         .with_help("add --run-python to run it in a child process, which is stopped before its first step. In Python, use ncikit.load(path, run_python=True), or ncikit.check(sim) in the script itself")
-}
-
-fn not_edited(source: &Source) -> Error {
-    Error::new("ncikit does not rewrite a deck that is Python")
-        .in_file(source.name())
-        .with_help("make the edits by hand. They also serve as overrides, to check them first")
 }

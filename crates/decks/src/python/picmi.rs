@@ -1,10 +1,8 @@
 //! A PICMI script, read as the WarpX deck that it stands for.
 
-use std::path::Path;
 use std::sync::Arc;
 
 use super::snapshot::Snapshot;
-use crate::deck::edit::Splice;
 use crate::error::Result;
 use crate::options::Options;
 use crate::overrides::Override;
@@ -66,15 +64,5 @@ impl Reader for Picmi {
 
     fn first_number(&self, _: &Arc<Source>, overrides: &[Override], key: &str) -> Option<f64> {
         self.inputs.first_number(&self.text, overrides, key)
-    }
-
-    fn splices(
-        &self,
-        source: &Arc<Source>,
-        _: &[Override],
-        _: &Problem,
-        _: &Path,
-    ) -> Result<Vec<Splice>> {
-        Err(super::not_edited(source))
     }
 }

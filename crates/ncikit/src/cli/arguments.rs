@@ -30,9 +30,10 @@ impl DeckArguments {
         let path = self.deck.as_ref().ok_or("no deck was given")?;
         let deck = open_deck(path, self.code.as_deref(), &self.python)?;
         let deck = self.options.apply(deck.with_overrides(&self.overrides)?);
-        // Each rank reads the deck, or runs its script, for itself.
+        // Each rank reads the file for itself, and may find another under the same name.
         if crate::cluster::team().count() > 1 {
-            let setups = crate::cluster::all(&crate::show::to_toml(&deck).ok());
+            let setup = crate::show::to_toml(&deck).unwrap_or_default();
+            let setups = crate::cluster::all(&crc32fast::hash(setup.as_bytes()));
             if setups.iter().any(|setup| *setup != setups[0]) {
                 return Err("the ranks read different set-ups from this deck; write one with `show --toml`, and use that".into());
             }

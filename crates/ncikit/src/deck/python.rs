@@ -4,7 +4,10 @@ use std::ffi::OsString;
 use std::path::Path;
 use std::time::Duration;
 
+use ncikit_decks::Source;
+
 use super::Deck;
+use crate::cluster;
 use crate::error::{Error, Result};
 use crate::text::shell_word;
 
@@ -50,7 +53,8 @@ impl Deck {
             timeout,
         };
         let code = code.map(str::parse).transpose().map_err(Error::deck)?;
-        let mut deck = Self::from_parsed(ncikit_decks::Deck::run(path, code, &child))?;
+        let execute = |script: &Source| once_for_all_ranks(|| child.run(script, code));
+        let mut deck = Self::from_parsed(ncikit_decks::Deck::run(path, code, execute))?;
         deck.words
             .extend(code.map(|code| format!(" --code {code}")));
         deck.words += " --run-python";
@@ -70,4 +74,17 @@ impl Deck {
         deck.words += " --run-python";
         Ok(deck)
     }
+}
+
+/// The leader alone runs a script, so that its files are written once and its random numbers are
+/// the same for every rank.
+fn once_for_all_ranks(
+    run: impl FnOnce() -> ncikit_decks::Result<String>,
+) -> ncikit_decks::Result<String> {
+    let own = cluster::team().leads().then(run);
+    let snapshot = own.as_ref().and_then(|own| own.as_ref().ok());
+    let leaders = cluster::all(&snapshot.cloned()).swap_remove(0);
+    own.unwrap_or_else(|| {
+        leaders.ok_or_else(|| ncikit_decks::Error::new("the first rank could not run the script"))
+    })
 }

@@ -1,4 +1,4 @@
-"""What `python -c` is given. Standard input holds the readers and the deck, parted by NULs."""
+"""What `python -c` is given. Standard input holds a length, then the deck and the readers."""
 
 import sys
 import types
@@ -7,7 +7,8 @@ if sys.version_info < (3, 8):  # noqa: UP036 - a cluster's own Python may well b
     sys.exit("it is older than Python 3.8")
 if sys.path[0] == "":
     del sys.path[0]
-path, text, code, *sources = sys.stdin.buffer.read().decode().split("\0")
+length = int(sys.stdin.buffer.readline())
+path, text, code, *sources = sys.stdin.buffer.read(length).decode().split("\0")
 for name, source in zip(sources[::2], sources[1::2]):
     sys.modules[name] = types.ModuleType(name)
     exec(compile(source, name, "exec"), vars(sys.modules[name]))  # noqa: S102

@@ -8,6 +8,7 @@ import inspect
 import os
 import re
 import sys
+import threading
 import traceback
 import types
 from typing import Any, BinaryIO, Callable, NoReturn, Sequence
@@ -211,11 +212,18 @@ class Child:
         return ncikit_live.snapshot(sim, {}, self.lasers)
 
 
+def end_with_parent(lifeline: int) -> NoReturn:
+    """Nothing more is sent down this pipe, which closes when ncikit ends."""
+    os.read(lifeline, 1)
+    os._exit(1)
+
+
 def main(path: str, text: str, code: str, arguments: Sequence[str]) -> NoReturn:
     """The answer goes to standard output, and whatever the script prints goes nowhere."""
     answer = os.fdopen(os.dup(1), "wb")
-    for stream in (1, 2):
-        os.dup2(os.open(os.devnull, os.O_WRONLY), stream)
+    threading.Thread(target=end_with_parent, args=[os.dup(0)], daemon=True).start()
+    for stream in (0, 1, 2):
+        os.dup2(os.open(os.devnull, os.O_RDWR), stream)
     sys.argv = [path, *arguments]
     sys.path.insert(0, os.path.dirname(os.path.abspath(path)))
     child = Child(Script(path, text), answer)

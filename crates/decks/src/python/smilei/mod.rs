@@ -3,17 +3,16 @@
 
 mod scheme;
 
-use std::path::Path;
 use std::sync::Arc;
 
 use ncikit_setup::Background;
 
-use super::keys::{COUNT, Keys, POSITIVE, TEXT, Type};
+use super::keys::{Keys, TEXT};
 use super::plasma::{Run, vacuum};
 use super::snapshot::{Snapshot, list};
 use crate::code::Code;
-use crate::deck::edit::Splice;
 use crate::error::Result;
+use crate::keyed::{COUNT, Kind, POSITIVE};
 use crate::native::Value;
 use crate::options::Options;
 use crate::overrides::Override;
@@ -82,16 +81,6 @@ impl Reader for Smilei {
     fn first_number(&self, _: &Arc<Source>, overrides: &[Override], key: &str) -> Option<f64> {
         let given = overrides.iter().rfind(|given| given.key() == key);
         given.map_or_else(|| self.0.number(key), |given| given.value().parse().ok())
-    }
-
-    fn splices(
-        &self,
-        source: &Arc<Source>,
-        _: &[Override],
-        _: &Problem,
-        _: &Path,
-    ) -> Result<Vec<Splice>> {
-        Err(super::not_edited(source))
     }
 }
 
@@ -172,7 +161,7 @@ fn steps(keys: &mut Keys, dt: f64) -> Result<u64> {
     if keys.is_overridden(STEPS) {
         return Ok(keys.one(STEPS, COUNT, None)? as u64);
     }
-    const TIME: Type<f64> = ("a number, 0 or more", |value| {
+    const TIME: Kind<f64> = ("a number, 0 or more", |value| {
         value.number().filter(|&time| time >= 0.0)
     });
     let time = keys.one("Main.simulation_time", TIME, None)?;

@@ -5,7 +5,8 @@ use ncikit_setup::{Extended, Friedman, Gather, Pusher, Setup, Solver, Stencil};
 
 use crate::axes::main_species;
 use crate::error::Result;
-use crate::python::keys::{COUNT, FLAG, Keys, NUMBER, TEXT};
+use crate::keyed::{COUNT, NUMBER};
+use crate::python::keys::{FLAG, Keys, TEXT};
 use crate::python::plasma::sites;
 
 const SOLVER: &str = "Main.maxwell_solver";
