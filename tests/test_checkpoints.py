@@ -67,11 +67,14 @@ def test_sigterm_writes_a_checkpoint_unasked(ncikit, shared, tmp_path):
     run = ["run", deck, *SMALL, "--history-every", "3", "-o"]
     command = [ncikit.path, *run, tmp_path / "a", "--dump-every", "100000"]
     command += ["--steps", "100000", "--json"]
-    with subprocess.Popen(command, stdout=subprocess.PIPE) as process:
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
+    with subprocess.Popen(command, **pipes) as process:
         while process.poll() is None and not list(tmp_path.glob("a/*.h5")):
             time.sleep(0.001)
         process.terminate()
-        stopped = json.loads(process.communicate(timeout=120)[0])
+        output, remarks = process.communicate(timeout=120)
+    stopped = json.loads(output)
+    assert f"stopping: wrote {stopped['checkpoint']}" in remarks
     assert process.returncode == -signal.SIGTERM
     steps = stopped["steps"] + 10
     resumed = ncikit("run", "--resume", tmp_path / "a", "--steps", steps)

@@ -28,6 +28,11 @@ const FLOWS: &[(&str, Flow)] = &[
     ("through", Flow::Through),
 ];
 
+/// What `--flow` takes.
+pub fn flow_names() -> Vec<&'static str> {
+    FLOWS.iter().map(|&(name, _)| name).collect()
+}
+
 /// One species as the deck lists it.
 #[derive(Clone, Debug)]
 pub(crate) struct Particle {

@@ -39,6 +39,7 @@ mod warpx;
 pub use code::Code;
 pub use deck::Deck;
 pub use error::{Error, ErrorKind, Result};
+pub use flow::flow_names;
 pub use native::to_toml;
 pub use options::OPTIONS;
 pub use overrides::Override;

@@ -26,6 +26,13 @@ pub enum Precision {
 }
 
 impl Precision {
+    pub(crate) fn name(self) -> &'static str {
+        match self {
+            Self::F32 => "f32",
+            Self::F64 => "f64",
+        }
+    }
+
     pub(crate) fn engine_options(self) -> ncikit_pic::Options {
         let precision = match self {
             Self::F32 => ncikit_pic::Precision::F32,
@@ -52,7 +59,7 @@ impl FromStr for Precision {
 
 impl fmt::Display for Precision {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(if *self == Self::F32 { "f32" } else { "f64" })
+        f.write_str(self.name())
     }
 }
 

@@ -137,6 +137,10 @@ impl Folder {
         Ok(())
     }
 
+    pub fn latest_checkpoint(&self) -> Option<PathBuf> {
+        Some(self.path.join(checkpoint::name(self.checkpoint?)))
+    }
+
     /// Writes what is due at this step.
     pub fn keep_up(
         &mut self,
@@ -163,9 +167,7 @@ impl Folder {
 
     /// Writes the tables and the plots.
     pub fn finish(self, run: &mut Run) -> Result<()> {
-        let latest = self
-            .checkpoint
-            .map(|step| self.path.join(checkpoint::name(step)));
+        let latest = self.latest_checkpoint();
         run.checkpoint = latest.map(|path| path.display().to_string());
         by_leader(|| self.write_results(run)).map(drop)
     }

@@ -25,7 +25,7 @@ mod steps;
 mod tests;
 
 use std::num::NonZeroU64;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
@@ -70,6 +70,8 @@ pub struct Options {
     /// Once this is set, the run ends after the step that it is in, and writes a checkpoint and
     /// its results.
     pub stop: Arc<AtomicBool>,
+    /// Told of that checkpoint before the results are written, which a batch system may not wait for.
+    pub(crate) on_stop: Option<fn(&Path)>,
 }
 
 /// What a run did.

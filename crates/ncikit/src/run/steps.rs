@@ -61,6 +61,11 @@ pub(super) fn carry_out(
             && (is_due || run.interrupted)
         {
             folder.checkpoint(plan, &run, Some((&mut simulation, recorder)))?;
+            if run.interrupted
+                && let Some((tell, path)) = options.on_stop.zip(folder.latest_checkpoint())
+            {
+                tell(&path);
+            }
         }
         if is_last || run.steps % plan.history_every == 0 {
             run.history.push(Sample::of(&simulation, plan.units.2));

@@ -15,6 +15,8 @@ use crate::cluster;
 
 /// Run the deck's plasma in the built-in PIC engine, in a periodic box
 #[derive(clap::Args)]
+#[command(override_usage = "ncikit run [OPTIONS] <DECK> [KEY=VALUE]...\n       \
+                            ncikit run [OPTIONS] --resume <DIR>")]
 pub struct Arguments {
     #[command(flatten)]
     deck: DeckArguments,
@@ -69,6 +71,9 @@ pub fn run(arguments: Arguments, console: &Console) -> Result<ExitCode> {
     options.checkpoint_every = arguments.checkpoint_every;
     options.fields_only = arguments.fields_only;
     options.history_every = arguments.history_every;
+    if console.leads() {
+        options.on_stop = Some(|path| remark(format_args!("stopping: wrote {}", path.display())));
+    }
 
     // Reading a deck may take long, and until it is read a signal should end the process.
     let deck = arguments
