@@ -17,6 +17,16 @@ pub fn for_rows<T: Send>(values: &mut [T], row: usize, work: &(dyn Fn(usize, &mu
         .for_each(|(task, rows)| work(task * rows_per_task, rows));
 }
 
+/// What is done with the same run of three arrays, given the index of its first value.
+type RunWork<'a, T> = dyn Fn(usize, &mut [&mut [T]; 3]) + Sync + 'a;
+
+/// As [`for_rows`], for three arrays of one length.
+pub fn for_runs<T: Send>(arrays: [&mut [T]; 3], work: &RunWork<T>) {
+    let [x, y, z] = arrays.map(|array| array.chunks_mut(VALUES_PER_TASK));
+    let mut runs: Vec<_> = x.zip(y).zip(z).map(|((x, y), z)| [x, y, z]).collect();
+    for_each(&mut runs, &|task, run| work(task * VALUES_PER_TASK, run));
+}
+
 /// Calls `work` on each item, with its index.
 pub fn for_each<T: Send>(items: &mut [T], work: &(dyn Fn(usize, &mut T) + Sync)) {
     if items.len() == 1 || rayon::current_num_threads() == 1 {

@@ -7,6 +7,7 @@ use crate::Team;
 use crate::mesh::points;
 use num_complex::Complex64;
 use std::array::from_fn;
+use std::ops::Range;
 
 /// What an array holds.
 pub trait Value: Copy {
@@ -43,9 +44,11 @@ impl Value for Complex64 {
 pub struct Side {
     team: Team,
     pub shape: [usize; 3],
-    /// Each other party, and the pieces of the array that pass between us.
-    peers: Vec<(usize, Vec<Region>)>,
+    /// Each party, this rank too, and the pieces of the array that pass between us.
+    peers: Vec<Peer>,
 }
+
+type Peer = (usize, Vec<Region>);
 
 impl Side {
     pub fn len(&self) -> usize {
@@ -56,18 +59,32 @@ impl Side {
         self.peers.iter().map(|peer| peer.0)
     }
 
+    fn rows(&self, (_, pieces): &Peer) -> impl Iterator<Item = Range<usize>> {
+        pieces.iter().flat_map(|piece| piece.rows(self.shape))
+    }
+
+    fn others(&self) -> impl Iterator<Item = &Peer> + Clone {
+        self.peers.iter().filter(|peer| peer.0 != self.team.rank())
+    }
+
+    /// The rows that stay on this rank.
+    fn own_rows(&self) -> impl Iterator<Item = Range<usize>> {
+        let own = self.peers.iter().filter(|peer| peer.0 == self.team.rank());
+        own.flat_map(|peer| self.rows(peer))
+    }
+
+    fn message<T: Value>(&self, peer: &Peer, arrays: &[impl AsRef<[T]>]) -> (usize, Vec<f64>) {
+        let values: usize = peer.1.iter().map(Region::len).sum();
+        let mut message = Vec::with_capacity(values * arrays.len() * T::WORDS);
+        for array in arrays {
+            (self.rows(peer)).for_each(|row| T::write(&array.as_ref()[row], &mut message));
+        }
+        (peer.0, message)
+    }
+
     /// A message for each peer.
     pub fn pack<T: Value>(&self, arrays: &[impl AsRef<[T]>]) -> Vec<(usize, Vec<f64>)> {
-        let pack = |(rank, pieces): &(usize, Vec<Region>)| {
-            let values: usize = pieces.iter().map(Region::len).sum();
-            let mut message = Vec::with_capacity(values * arrays.len() * T::WORDS);
-            for array in arrays {
-                for row in pieces.iter().flat_map(|piece| piece.rows(self.shape)) {
-                    T::write(&array.as_ref()[row], &mut message);
-                }
-            }
-            (*rank, message)
-        };
+        let pack = |peer| self.message(peer, arrays);
         self.peers.iter().map(pack).collect()
     }
 
@@ -78,11 +95,21 @@ impl Side {
         arrays: &mut [impl AsMut<[T]>],
         put: impl Fn(&mut T, T),
     ) {
-        let from: Vec<usize> = self.ranks().collect();
-        for ((_, pieces), message) in self.peers.iter().zip(self.team.exchange(messages, &from)) {
+        self.receive(self.peers.iter(), messages, arrays, put);
+    }
+
+    fn receive<'a, T: Value>(
+        &self,
+        peers: impl Iterator<Item = &'a Peer> + Clone,
+        messages: Vec<(usize, Vec<f64>)>,
+        arrays: &mut [impl AsMut<[T]>],
+        put: impl Fn(&mut T, T),
+    ) {
+        let from: Vec<usize> = peers.clone().map(|peer| peer.0).collect();
+        for (peer, message) in peers.zip(self.team.exchange(messages, &from)) {
             let mut rest = &message[..];
             for array in &mut *arrays {
-                for row in pieces.iter().flat_map(|piece| piece.rows(self.shape)) {
+                for row in self.rows(peer) {
                     let words;
                     (words, rest) = rest.split_at(row.len() * T::WORDS);
                     let values = words.chunks_exact(T::WORDS).map(T::read);
@@ -92,12 +119,14 @@ impl Side {
         }
     }
 
-    /// Replaces an array of the other side's by this side's.
-    pub fn take<T: Value + Default>(&self, from: &Self, array: &mut Vec<T>) {
-        let messages = from.pack(&[&array]);
-        array.reserve_exact(self.len().saturating_sub(array.len()));
-        array.resize(self.len(), T::default());
-        self.unpack(messages, &mut [array], |to, value| *to = value);
+    /// Copies the other side's array into this side's. What stays on this rank needs no message.
+    pub fn fill<T: Value>(&self, array: &mut [T], side: &Self, source: &[T]) {
+        let messages = side.others().map(|peer| side.message(peer, &[source]));
+        let put = |to: &mut T, value| *to = value;
+        self.receive(self.others(), messages.collect(), &mut [&mut *array], put);
+        for (to, from) in self.own_rows().zip(side.own_rows()) {
+            array[to].copy_from_slice(&source[from]);
+        }
     }
 }
 

@@ -9,7 +9,7 @@ mod partition;
 
 use crate::mesh::Mesh;
 use crate::{Error, Team, fields, particles};
-pub use exchange::Exchange;
+pub use exchange::{Exchange, Side};
 use ncikit_setup::Setup;
 pub use partition::{Partition, Region, Span, factorings};
 use std::array::from_fn;
@@ -25,7 +25,8 @@ pub struct Split {
 
 impl Split {
     /// The cut that leaves a rank the fewest points. Guards along the drift count double, since
-    /// the plasma flows through them.
+    /// the plasma flows through them. A transform starts from whole lines along the drift, so the
+    /// points that it would have to fetch count too.
     pub fn new(setup: &Setup, ranks: usize) -> Result<Self, Error> {
         let (cells, dims) = (Mesh::new(setup).cells, setup.dims());
         if ranks == 1 {
@@ -33,7 +34,8 @@ impl Split {
             return Ok(Self { parts, guard });
         }
         particles::check(setup)?;
-        if dims == 1 && fields::needs_transform(setup) {
+        let transforms = fields::needs_transform(setup);
+        if dims == 1 && transforms {
             return Err(Error::Unsupported(
                 "a 1D box whose scheme needs a Fourier transform runs on one rank only",
             ));
@@ -46,7 +48,9 @@ impl Split {
         let cost = |split: &Self| -> f64 {
             let guards = |a: usize| (split.guard[a] * if a == 0 { 4 } else { 2 }) as f64;
             let points = |a: usize| cells[a].div_ceil(split.parts[a]) as f64 + guards(a);
-            (0..3).map(points).product()
+            let own = cells.map(|n| n as f64).iter().product::<f64>() / ranks as f64;
+            let fetched = own * (1.0 - 1.0 / split.parts[0] as f64);
+            (0..3).map(points).product::<f64>() + f64::from(transforms) * fetched
         };
         factorings(ranks)
             .flat_map(|[x, rest]| factorings(rest).map(move |[y, z]| [x, y, z]))
@@ -148,9 +152,8 @@ impl Domain {
         let owned = (&self.blocks, self.split.guard);
         let Exchange { owned, wanted } =
             Exchange::new(&self.team, self.whole.cells, owned, &wanted, false);
-        let mut values = [vec![0.0; wanted.len()]];
-        wanted.unpack(owned.pack(&[array]), &mut values, |to, value| *to = value);
-        let [values] = values;
+        let mut values = vec![0.0; wanted.len()];
+        wanted.fill(&mut values, &owned, array);
         values
     }
 }

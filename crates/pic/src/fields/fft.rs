@@ -5,7 +5,7 @@
 //! so that each has whole lines along that axis: a pencil.
 
 use super::fraction;
-use crate::domain::{Domain, Exchange, Partition, Region, factorings};
+use crate::domain::{Domain, Exchange, Partition, Region, Side, factorings};
 use crate::mesh::{Mesh, points};
 use crate::parallel::for_rows;
 use ncikit_setup::{Setup, Wavenumber};
@@ -19,34 +19,61 @@ use std::sync::Arc;
 struct Stage {
     /// Forward and inverse.
     ffts: [Arc<dyn Fft<f64>>; 2],
-    /// From the pencils along the axis before. `None` on one rank.
+    /// From the pencils along the axis before. `None` if they are the same.
     trade: Option<Exchange>,
     /// This rank's points along the axis before, once they are traded.
     row: usize,
+}
+
+/// Where this rank's lines along axis 0 are in their array, whose other rows are guards.
+#[derive(Clone, Copy)]
+struct Lines {
+    /// Along axes 1 and 2.
+    counts: [usize; 2],
+    guards: [usize; 2],
+}
+
+impl Lines {
+    fn row(self, line: usize) -> usize {
+        let ([ny, _], [gy, gz]) = (self.counts, self.guards);
+        line % ny + gy + (ny + 2 * gy) * (line / ny + gz)
+    }
+
+    /// The inverse of [`Lines::row`].
+    fn line(self, row: usize) -> Option<usize> {
+        let ([ny, nz], [gy, gz]) = (self.counts, self.guards);
+        let j = (row % (ny + 2 * gy)).checked_sub(gy)?;
+        let k = (row / (ny + 2 * gy)).checked_sub(gz)?;
+        (j < ny && k < nz).then_some(j + ny * k)
+    }
 }
 
 pub struct Transform {
     mesh: Mesh,
     to_complex: Arc<dyn RealToComplex<f64>>,
     to_real: Arc<dyn ComplexToReal<f64>>,
-    /// From the blocks to the pencils along axis 0, and such a pencil. `None` on one rank.
-    lines: Option<(Exchange, Vec<f64>)>,
-    /// This rank's lines along axis 0.
-    line_count: usize,
+    /// From the blocks to the pencils along axis 0, and such a pencil. `None` if they are the same.
+    trade: Option<(Exchange, Vec<f64>)>,
+    lines: Lines,
     stages: Vec<Stage>,
     region: Region,
     scratch: Vec<Complex64>,
 }
 
 /// For each axis, the parts into which every axis is cut while that one is transformed.
-fn pencils(size: [usize; 3], dims: usize, ranks: usize) -> [[usize; 3]; 3] {
+fn pencils(size: [usize; 3], dims: usize, blocks: [usize; 3]) -> [[usize; 3]; 3] {
+    /// The work of a trade, over that of transforming the same points along one axis.
+    const TRADE: f64 = 1.0;
+    let ranks = blocks.iter().product();
     let cuts = |[p, q]: [usize; 2]| [[1, p, q], [p, 1, q], [p, q, 1]];
-    let largest =
-        |parts: &[usize; 3]| -> f64 { (0..3).map(|a| size[a].div_ceil(parts[a]) as f64).product() };
+    let work = |(before, parts): ([usize; 3], [usize; 3])| -> f64 {
+        let largest: f64 = (0..3).map(|a| size[a].div_ceil(parts[a]) as f64).product();
+        largest * (1.0 + TRADE * f64::from(parts != before))
+    };
     let cost = |&[p, q]: &[usize; 2]| {
-        let points: f64 = cuts([p, q]).iter().map(largest).sum();
+        let befores = [blocks].into_iter().chain(cuts([p, q]));
         // Of equal pencils, those with the fewest messages.
-        points + (p + q) as f64
+        befores.zip(cuts([p, q])).map(work).sum::<f64>() + (p + q) as f64
     };
     let best = factorings(ranks).min_by(|a, b| cost(a).total_cmp(&cost(b)));
     cuts(best.filter(|_| dims == 3).unwrap_or([ranks, 1]))
@@ -59,7 +86,7 @@ impl Transform {
         let (mut real, mut complex) = (RealFftPlanner::new(), FftPlanner::new());
         // Axis 0 keeps the modes from 0 to Nyquist.
         let size = [nx / 2 + 1, ny, nz];
-        let parts = pencils(size, dims, team.count());
+        let parts = pencils(size, dims, domain.split.parts);
         let pencil = |axis: usize, fastest: usize| {
             Partition::even(size, parts[axis]).starting_at(fastest, dims)
         };
@@ -70,23 +97,28 @@ impl Transform {
             let n = size[axis];
             Stage {
                 ffts: [complex.plan_fft_forward(n), complex.plan_fft_inverse(n)],
-                trade: (team.count() > 1)
+                trade: (parts[axis] != parts[axis - 1])
                     .then(|| Exchange::new(team, cells, (&from, [0; 3]), &to, false)),
                 row: to.region(team.rank()).size[0],
             }
         };
         let lines = Partition::even(mesh.cells, parts[0]);
         let blocks = (&domain.blocks, domain.split.guard);
+        let is_traded = parts[0] != domain.split.parts;
+        let across = |[_, y, z]: [usize; 3]| [y, z];
         Self {
             mesh,
             to_complex: real.plan_fft_forward(nx),
             to_real: real.plan_fft_inverse(nx),
-            lines: (team.count() > 1).then(|| {
+            trade: is_traded.then(|| {
                 let trade = Exchange::new(team, mesh.cells, blocks, &lines, false);
                 let pencil = vec![0.0; trade.wanted.len()];
                 (trade, pencil)
             }),
-            line_count: lines.region(team.rank()).len() / nx,
+            lines: Lines {
+                counts: across(lines.region(team.rank()).size),
+                guards: across(if is_traded { [0; 3] } else { blocks.1 }),
+            },
             stages: (1..dims).map(stage).collect(),
             region: pencil(dims - 1, dims - 1).region(team.rank()),
             scratch: Vec::new(),
@@ -129,16 +161,16 @@ impl Transform {
     /// Σ f(x) exp(−ik·x), with x counted from the box's first point. It reads no guards.
     pub fn forward(&mut self, values: &[f64], spectrum: &mut Vec<Complex64>) {
         let mut values = values;
-        if let Some((Exchange { owned, wanted }, pencil)) = &mut self.lines {
-            wanted.unpack(owned.pack(&[values]), &mut [&mut *pencil], |to, v| *to = v);
+        if let Some((Exchange { owned, wanted }, pencil)) = &mut self.trade {
+            wanted.fill(pencil, owned, values);
             values = pencil;
         }
         let (nx, kept) = (self.mesh.cells[0], self.mesh.cells[0] / 2 + 1);
-        resize(spectrum, self.line_count * kept);
+        resize(spectrum, self.lines.counts.iter().product::<usize>() * kept);
         for_rows(spectrum, kept, &|first, rows| {
             let (mut input, mut scratch) = (vec![0.0; nx], self.to_complex.make_scratch_vec());
-            for (row, output) in (first..).zip(rows.chunks_exact_mut(kept)) {
-                input.copy_from_slice(&values[row * nx..][..nx]);
+            for (line, output) in (first..).zip(rows.chunks_exact_mut(kept)) {
+                input.copy_from_slice(&values[self.lines.row(line) * nx..][..nx]);
                 self.to_complex
                     .process_with_scratch(&mut input, output, &mut scratch)
                     .expect("the lengths are the plan's");
@@ -146,7 +178,7 @@ impl Transform {
         });
         for Stage { ffts, trade, row } in &self.stages {
             if let Some(Exchange { owned, wanted }) = trade {
-                wanted.take(owned, spectrum);
+                retrade(spectrum, [owned, wanted], &mut self.scratch);
             }
             if !spectrum.is_empty() {
                 transpose(spectrum, *row, &mut self.scratch);
@@ -164,20 +196,20 @@ impl Transform {
                 transpose(spectrum, column, &mut self.scratch);
             }
             if let Some(Exchange { owned, wanted }) = trade {
-                owned.take(wanted, spectrum);
+                retrade(spectrum, [wanted, owned], &mut self.scratch);
             }
         }
         let (nx, kept) = (self.mesh.cells[0], self.mesh.cells[0] / 2 + 1);
         let scale = 1.0 / self.mesh.len() as f64;
-        let lines = self
-            .lines
-            .as_mut()
-            .map_or(&mut *values, |lines| &mut lines.1);
-        for_rows(lines, nx, &|first, rows| {
+        let array = (self.trade.as_mut()).map_or(&mut *values, |(_, pencil)| pencil);
+        for_rows(array, nx, &|first, rows| {
             let (mut input, mut scratch) = (Vec::new(), self.to_real.make_scratch_vec());
             for (row, output) in (first..).zip(rows.chunks_exact_mut(nx)) {
+                let Some(line) = self.lines.line(row) else {
+                    continue;
+                };
                 input.clear();
-                input.extend(spectrum[row * kept..][..kept].iter().map(|z| z * scale));
+                input.extend(spectrum[line * kept..][..kept].iter().map(|z| z * scale));
                 // These are real but for round-off, and the plan insists on it.
                 input[0].im = 0.0;
                 if nx % 2 == 0 {
@@ -188,8 +220,8 @@ impl Transform {
                     .expect("the lengths are the plan's");
             }
         });
-        if let Some((Exchange { owned, wanted }, pencil)) = &self.lines {
-            owned.unpack(wanted.pack(&[pencil]), &mut [values], |to, v: f64| *to = v);
+        if let Some((Exchange { owned, wanted }, pencil)) = &self.trade {
+            owned.fill(values, wanted, pencil);
         }
         resize(spectrum, self.region.len());
     }
@@ -199,6 +231,13 @@ impl Transform {
 fn resize(values: &mut Vec<Complex64>, len: usize) {
     values.reserve_exact(len.saturating_sub(values.len()));
     values.resize(len, Complex64::ZERO);
+}
+
+/// Replaces the pencil of one side of a trade by that of the other.
+fn retrade(pencil: &mut Vec<Complex64>, [from, to]: [&Side; 2], scratch: &mut Vec<Complex64>) {
+    resize(scratch, to.len());
+    to.fill(scratch, from, pencil);
+    std::mem::swap(pencil, scratch);
 }
 
 /// Transposes a matrix whose rows have this length.

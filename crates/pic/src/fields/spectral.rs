@@ -6,7 +6,7 @@ use super::psatd::Propagator;
 use super::subcycles::Subcycles;
 use super::{Components, Maxwell, averages, is_subcycled, needs_charge};
 use crate::domain::{Domain, Region};
-use crate::parallel::for_rows;
+use crate::parallel::{for_rows, for_runs};
 use crate::sources::Sources;
 use ncikit_setup::{Psatd, Setup, Solver};
 use num_complex::Complex64;
@@ -37,7 +37,7 @@ pub struct Spectral {
     /// The state has ρ.
     keeps_charge: bool,
     state: Vec<State>,
-    /// The spectra of J and ρ. The first also serves the inverse transforms.
+    /// The spectra of J and ρ. The first three also serve the inverse transforms.
     spectra: [Vec<Complex64>; 4],
 }
 
@@ -100,19 +100,25 @@ impl Spectral {
 
     /// Transforms the state back to the mesh: the solver's fields, or those that the particles feel.
     fn write_fields(&mut self, out: &mut [Vec<f64>], filtered: bool) {
-        for (c, values) in out.iter_mut().enumerate() {
-            for_rows(&mut self.spectra[0], 1, &|first, spectrum| {
+        // The states are far larger than the cache, so one pass over them serves a whole vector.
+        for (vector, out) in out.chunks_mut(3).enumerate() {
+            let [x, y, z, _] = &mut self.spectra;
+            for_runs([x, y, z].map(|all| &mut all[..]), &|first, spectra| {
                 let modes = self.modes[first..].iter().zip(&self.state[first..]);
-                for (z, (mode, state)) in spectrum.iter_mut().zip(modes) {
+                for (m, (mode, state)) in modes.take(spectra[0].len()).enumerate() {
                     let (fields, response) = if filtered {
-                        (&state.felt, mode.field_response)
+                        (&state.felt[vector], mode.field_response)
                     } else {
-                        (&state.fields, 1.0)
+                        (&state.fields[vector], 1.0)
                     };
-                    *z = fields[c / 3][c % 3] * mode.phase(c) * response;
+                    for c in 0..3 {
+                        spectra[c][m] = fields[c] * mode.phase(3 * vector + c) * response;
+                    }
                 }
             });
-            self.transform.inverse(&mut self.spectra[0], values);
+            for (spectrum, values) in self.spectra.iter_mut().zip(out) {
+                self.transform.inverse(spectrum, values);
+            }
         }
     }
 

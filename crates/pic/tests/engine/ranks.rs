@@ -106,6 +106,7 @@ fn any_number_of_ranks_gives_the_same_fields_to_round_off() {
         (&[5, 4], &[6]),
         (&[6, 9, 10], &[2, 4]),
         (&[5, 2, 2], &[8]),
+        (&[40, 3, 4], &[3]),
     ] {
         for setup in schemes(cells) {
             let on = |ranks| {
@@ -121,6 +122,23 @@ fn any_number_of_ranks_gives_the_same_fields_to_round_off() {
         }
     }
     assert_eq!(cut, [true; 3]);
+}
+
+#[test]
+fn a_transform_on_two_ranks_sends_one_message() {
+    let mut setup = hot_plasma(&[128, 24, 24]);
+    assert_eq!(Split::new(&setup, 2).unwrap().parts, [2, 1, 1]);
+    setup.solver = psatd(Order::Infinite, false, false);
+    assert_eq!(Split::new(&setup, 2).unwrap().parts[0], 1);
+    setup.grid.cells = vec![8, 6, 10];
+    let messages = on_ranks(2, |team| {
+        let mut simulation = Simulation::shared(&setup, Options::default(), team.clone()).unwrap();
+        let before = team.traffic()[0];
+        simulation.step().unwrap();
+        team.traffic()[0] - before
+    });
+    // The particles, the guards of J and of the fields, the flags, and nine components.
+    assert_eq!(messages, [4 + 9; 2]);
 }
 
 type Replay = Box<dyn Fn(&mut dyn FnMut(Piece)) + Send + Sync>;
