@@ -14,6 +14,7 @@ import statistics
 import subprocess
 import sys
 import tempfile
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any
 
@@ -26,11 +27,15 @@ MPIRUN += ["--mca", "oob_tcp_if_include", "lo"]
 
 SOLVERS = {"Yee": ["solver=yee"], "PSATD": ["solver=psatd", "current_correction=true"]}
 
+STEPS = 30
+
 # The network that the projection assumes: 200 Gbit/s for each 128 ranks.
 LATENCY = 2e-6
 BYTES_PER_SECOND = 25e9 / 128
 # The cells along each edge of a rank's block.
 EDGE = 64
+# The cells along each edge of a face whose messages are measured.
+FACE = 8
 
 
 def run(ranks: int, cells: list[int], steps: int, scheme: list[str]) -> Any:
@@ -41,31 +46,35 @@ def run(ranks: int, cells: list[int], steps: int, scheme: list[str]) -> Any:
         deck.write(f"[time]\ncourant = 0.9\nsteps = {steps}\n")
         deck.write(f"{species}{species}charge = 1.0\nmass = 1836.0\n")
         deck.flush()
-        command = [*MPIRUN, "-n", str(ranks), str(NCIKIT), "run", deck.name, *scheme]
+        launcher = [*MPIRUN, "-n", str(ranks)] if ranks > 1 else []
+        command = [*launcher, str(NCIKIT), "run", deck.name, *scheme]
         return json.loads(subprocess.check_output([*command, "--threads=1", "--json"]))
 
 
+def ratios(cells: list[int], scheme: list[str]) -> tuple[float, float]:
+    """Two ranks over one. Then the most that the machine allows: two halves that never talk."""
+    one, two = (run(ranks, cells, STEPS, scheme)["seconds"] for ranks in [1, 2])
+    half = [*cells[:-1], cells[-1] // 2]
+    with ThreadPoolExecutor(2) as pool:
+        halves = pool.map(lambda _: run(1, half, STEPS, scheme)["seconds"], range(2))
+        return one / two, one / max(halves)
+
+
 def speed(rounds: int) -> None:
-    print("| Case | Two ranks over one: median | Least | Most |\n|---|---|---|---|")
+    print("| Case | Two ranks over one | Two unconnected halves |\n|---|---|---|")
     for cells in [[512, 256], [64, 64, 64]]:
         for name, scheme in SOLVERS.items():
-            ratios = []
-            for _ in range(rounds):
-                one, two = (
-                    run(ranks, cells, 20, scheme)["seconds"] for ranks in [1, 2]
-                )
-                ratios.append(one / two)
-            figures = [statistics.median(ratios), min(ratios), max(ratios)]
-            print(
-                f"| {len(cells)}D {name} |",
-                " | ".join(f"{x:.2f}" for x in figures),
-                "|",
-            )
+            columns = zip(*(ratios(cells, scheme) for _ in range(rounds)))
+            texts = [
+                f"{statistics.median(c):.2f} ({min(c):.2f} to {max(c):.2f})"
+                for c in columns
+            ]
+            print(f"| {len(cells)}D {name} |", " | ".join(texts), "|", flush=True)
 
 
 def across(axis: int, length: int, scheme: list[str]) -> Any:
-    """What two ranks send when a box is cut across one axis, with faces of 16 × 16 cells."""
-    cells = [2 * length if other == axis else 16 for other in range(3)]
+    """What two ranks send when a box is cut across one axis."""
+    cells = [2 * length if other == axis else FACE for other in range(3)]
     ranks = run(2, cells, 4, scheme)["ranks"]
     assert ranks["blocks"][axis] == 2
     return ranks
@@ -89,11 +98,12 @@ def projection() -> None:
             short, long = (across(axis, length, scheme) for length in [32, 64])
             volume = long["bytes_per_step"] - short["bytes_per_step"]
             area = (EDGE + 2 * short["guards"][axis]) ** 2
-            faces += (short["bytes_per_step"] - volume) * area / 16**2
+            faces += (short["bytes_per_step"] - volume) * area / FACE**2
             # Cut across the last axis, a transform has one trade, which moves half of the points.
-            per_cell = 2 * volume / (32 * 16**2)
+            per_cell = 2 * volume / (32 * FACE**2)
             exchanges = short["messages_per_step"] - 1
-        transforms = round(per_cell / 9)
+        # A real line of n points has n/2 + 1 modes of 16 bytes. In a long one that is 8 a point.
+        transforms = round(per_cell / (16 * (FACE // 2 + 1) / FACE))
         print(
             f"{name}: {1e3 * step:.0f} ms a step, {faces / 1e6:.1f} MB through the faces,",
             f"{exchanges - transforms:.0f} exchanges, {transforms} transforms",
@@ -106,7 +116,7 @@ def projection() -> None:
             partners = ranks ** (1 / 3) + 2 * math.sqrt(ranks)
             messages = 26 * (exchanges - transforms) + transforms * partners
             messages += 3 * 2 * math.log2(ranks)
-            sent = faces + 3 * per_cell * EDGE**3
+            sent = faces + 3 * transforms * 8 * EDGE**3
             efficiency = step / (step + messages * LATENCY + sent / BYTES_PER_SECOND)
             print(
                 f"| {name} | {ranks:,} | {messages:.0f} | {sent / 1e6:.1f} | {efficiency:.0%} |"
@@ -116,7 +126,7 @@ def projection() -> None:
 if __name__ == "__main__":
     match sys.argv[1:]:
         case ["speed", *rounds]:
-            speed(int(rounds[0]) if rounds else 5)
+            speed(int(rounds[0]) if rounds else 9)
         case ["projection"]:
             projection()
         case _:
