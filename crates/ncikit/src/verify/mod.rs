@@ -203,7 +203,7 @@ pub fn verify(deck: &Deck, options: &Options, progress: Progress) -> Result<Veri
         chosen: !modes.is_empty(),
     };
     verification.notes = report::notes(&verification, &problem, worst);
-    verification.notes.extend(repeated.then(|| "A first run disagreed. This one has more particles, in case their number was the cause.".into()));
+    verification.notes.extend(repeated.then(|| "A first run disagreed. This one has more particles and other noise, in case either was the cause.".into()));
     verification.notes.extend(unresolved(relation.unresolved()));
     Ok(verification)
 }

@@ -235,7 +235,8 @@ impl Request<'_> {
     }
 
     /// The same run with more particles: as many as twice the budget allows, and else the fewest
-    /// that are more, because a false alarm costs more than a wait.
+    /// that are more, because a false alarm costs more than a wait. They also bring other noise,
+    /// which matters where the first run's happened to seed a mode's fastest wave weakly.
     pub fn refined(&self, run: &Setup) -> Option<Setup> {
         let lattices = [Lattice::Finest, Lattice::Fine, Lattice::Medium].into_iter();
         let finer: Vec<Setup> = (lattices.map(|lattice| {
@@ -248,6 +249,11 @@ impl Request<'_> {
         .collect();
         let fits =
             |finer: &&Setup| work_per_step(finer) * run.steps as f64 <= 2.0 * BUDGET * self.effort;
-        finer.iter().find(fits).or(finer.last()).cloned()
+        let mut doubled = run.clone();
+        for species in &mut doubled.species {
+            species.per_cell[0] = 2 * species.per_cell[0] + 1;
+        }
+        let chosen = finer.iter().find(fits).or(finer.last());
+        chosen.or(Some(&doubled).filter(fits)).cloned()
     }
 }

@@ -136,3 +136,12 @@ fn a_check_points_to_verify_whatever_its_verdict() {
         assert_has(&check["next"].to_string(), &[&command]);
     }
 }
+
+/// The first run's noise gives the fastest wave at 27/64 a tenth of its usual amplitude.
+#[test]
+fn a_wave_that_was_seeded_weakly_is_measured_again() {
+    let line = "verify table1 cell=0.5 cells=64 passes=0 gamma=2 steps=2000 --k 27/64";
+    let answer = json(line);
+    assert_has(&answer["notes"].to_string(), &["A first run disagreed"]);
+    assert_eq!(answer["agrees"], true);
+}
