@@ -134,6 +134,11 @@ pub(super) trait Dialect: Sync {
         true
     }
 
+    /// Whether the code warns of the edited deck, and not of the deck as it is.
+    fn warns_of(&self, _editor: &Editor, _new: &Problem) -> bool {
+        false
+    }
+
     /// The cells that a spectral solver transforms, guard cells included, over those of the box.
     fn padding(&self, _editor: &Editor, _new: &Problem) -> f64 {
         1.0

@@ -26,6 +26,8 @@ const HINTS: usize = 24;
 const CUBIC_MARGIN: f64 = 3.0;
 /// A new step must save this much to be worth its edits.
 const NEW_STEP: f64 = 1.05;
+/// An option that the code warns of must save this much to be worth its risk.
+const WARNED: f64 = 2.0;
 /// More smoothing may cost this much, if it makes an option survive errors of 1%.
 const ROBUSTNESS: f64 = 1.3;
 
@@ -71,7 +73,8 @@ impl Draft<'_> {
 
     fn rank(&self, cost: f64) -> f64 {
         let is_own = is_same(self.problem.dt, self.editor.base.dt);
-        cost * if is_own { 1.0 } else { NEW_STEP }
+        let is_warned = self.editor.dialect.warns_of(self.editor, &self.problem);
+        cost * if is_own { 1.0 } else { NEW_STEP } * if is_warned { WARNED } else { 1.0 }
     }
 }
 

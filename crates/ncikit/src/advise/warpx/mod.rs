@@ -81,6 +81,15 @@ impl Dialect for Warpx {
             && boxes::enlargement(editor, new).is_some()
     }
 
+    /// Of any PSATD beside a PML (`CheckKnownEMSolverIssues` in `WarpXInitData.cpp`).
+    fn warns_of(&self, editor: &Editor, new: &Problem) -> bool {
+        let is_warned = |problem: &Problem| {
+            let mut boundaries = problem.axes.iter().flat_map(|axis| axis.boundaries);
+            problem.setup().solver.is_spectral() && boundaries.any(|kind| kind == "pml")
+        };
+        is_warned(new) && !is_warned(editor.base)
+    }
+
     fn padding(&self, editor: &Editor, new: &Problem) -> f64 {
         boxes::padding(editor, new)
     }
@@ -105,12 +114,11 @@ impl Dialect for Warpx {
         }
         if after.solver.is_spectral() && !before.solver.is_spectral() {
             effects.push("It needs a WarpX that was built with FFTs.".into());
-            if new.axes.iter().any(|axis| axis.boundaries.contains(&"pml")) {
-                effects.push(
-                    "WarpX will warn that PSATD can be unstable where the plasma touches a PML."
-                        .into(),
-                );
-            }
+        }
+        if self.warns_of(editor, new) {
+            effects.push(
+                "WarpX will warn that PSATD can be unstable where the plasma touches a PML.".into(),
+            );
         }
         let changes = |start| edits.iter().any(|(key, _)| key.starts_with(start));
         if changes(boxes::SINGLE_FFT) {
