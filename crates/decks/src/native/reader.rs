@@ -82,9 +82,10 @@ impl Reader<'_> {
         let value = self.value(key, default)?;
         let items = value.items(count);
         if items.len() != count {
+            let values = if count == 1 { "value" } else { "values" };
             return Err(self.fault(
                 key,
-                format!("must have {count} values, not {}", items.len()),
+                format!("must have {count} {values}, not {}", items.len()),
             ));
         }
         items

@@ -275,6 +275,6 @@ fn edits_keep_the_layout_and_add_sections_in_their_place() {
 
 #[test]
 fn a_momentum_in_the_wrong_units_is_blamed_on_its_own_key() {
-    let fast = WAKE.replace("ufl(1) = 2.d3", "ufl(1) = 2.d13");
-    assert_refused(&fast, &[], &["deck:15", "ufl", "units"]);
+    let fast = TABLE1.replacen("49.98999899979995", "5.d13", 1);
+    assert_refused(&fast, &[], &["deck:52", "ufl", "units"]);
 }
