@@ -170,3 +170,11 @@ def test_the_first_rank_alone_runs_a_script_which_may_start_mpi_itself(
     assert log.read_text() == "1\n"
     script.write_text("import math\n1 / 0\n")
     assert on_ranks(ncikit, 3, *run, status=2).count("ZeroDivisionError") == 1
+
+
+def test_each_different_check_is_answered_once(ncikit):
+    check = ["check", "table1", "--model", "closed"]
+    other = ["-n", "1", ncikit.path, *check, "gamma=5"]
+    command = [*MPIRUN, "-n", "2", ncikit.path, *check, ":", *other]
+    output = subprocess.check_output(command, text=True, timeout=120)
+    assert output.count("ncikit advise table1") == 2

@@ -35,7 +35,7 @@ impl DeckArguments {
             let setup = crate::show::to_toml(&deck).unwrap_or_default();
             let setups = crate::cluster::all(&crc32fast::hash(setup.as_bytes()));
             if setups.iter().any(|setup| *setup != setups[0]) {
-                return Err("the ranks read different set-ups from this deck; write one with `show --toml`, and use that".into());
+                return Err("the ranks share one job, but have read different set-ups. If each has a job of its own, set NCIKIT_MPI=0".into());
             }
         }
         Ok(deck)

@@ -147,3 +147,18 @@ fn a_refusal_for_memory_names_what_is_too_large() {
         &["4e22 particles", "--cells"],
     );
 }
+
+#[test]
+fn tasks_of_srun_that_cannot_find_each_other_do_not_each_do_the_job() {
+    let folder = Folder::new();
+    let status = |line: &str, more: &[(&str, &str)]| {
+        let mut command = folder.command(line);
+        let command = command.env("SLURM_STEP_NUM_TASKS", "2").envs(more.to_vec());
+        command.output().unwrap().status.code()
+    };
+    let run = "run table1 --cells 8,4 --steps 1";
+    assert_eq!(status(run, &[]), Some(2));
+    assert_eq!(status(run, &[("NCIKIT_MPI", "0")]), Some(0));
+    assert_eq!(status(run, &[("SLURM_PTY_PORT", "1")]), Some(0));
+    assert_eq!(status("show table1", &[]), Some(0));
+}

@@ -56,7 +56,7 @@ commands! {
 }
 
 impl Command {
-    /// Whether the ranks of `mpirun` share its work. The others are left to the first rank.
+    /// Whether the ranks of `mpirun` share its work.
     pub fn is_shared(&self) -> bool {
         matches!(self, Self::Run(_) | Self::Scan(_) | Self::Map(_))
     }
