@@ -63,17 +63,19 @@ impl Scan {
         Figure(figure.with(growth).with(efolds))
     }
 
-    /// Where some settings stand on the page along one axis of the scan.
-    fn position(&self, settings: &Settings, axis: usize) -> f64 {
-        let (vary, value) = (&self.varied[axis], &settings.0[axis].1);
-        let position = match vary.is_range() {
-            true => value.number(),
-            false => vary
-                .values()
-                .position(|listed| listed == *value)
-                .map(|index| index as f64),
-        };
-        position.unwrap_or(f64::NAN)
+    /// Tells where some settings stand on the page along one axis of the scan.
+    fn position(&self, axis: usize) -> impl Fn(&Settings) -> f64 {
+        let vary = &self.varied[axis];
+        let is_numeric = vary.coordinates().is_some();
+        move |settings| {
+            let value = &settings.0[axis].1;
+            let index = || vary.values().position(|listed| listed == *value);
+            let position = match is_numeric {
+                true => value.number(),
+                false => index().map(|index| index as f64),
+            };
+            position.unwrap_or(f64::NAN)
+        }
     }
 
     fn axis(&self, axis: usize) -> Axis {
@@ -83,7 +85,7 @@ impl Scan {
             "gamma" => math("$γ$"),
             name => Text::from(name),
         };
-        match (vary.is_range(), vary.is_log()) {
+        match (vary.coordinates().is_some(), vary.is_log()) {
             (false, _) => Axis::categories(label, vary.values().map(|value| value.brief())),
             (true, true) => Axis::log(label),
             (true, false) => Axis::linear(label),
@@ -94,17 +96,14 @@ impl Scan {
     fn curves(&self, across: usize, up: Axis, quantity: Quantity, has_legend: bool) -> Panel {
         let other = self.varied.get(1 - across);
         let is_range = self.varied[across].is_range();
+        let position = self.position(across);
         let place = |point: &Point| {
             (
-                self.position(&point.settings, across),
+                position(&point.settings),
                 quantity(point).unwrap_or(f64::NAN),
             )
         };
-        let limits: Vec<f64> = self
-            .courant_limit
-            .iter()
-            .map(|settings| self.position(settings, across))
-            .collect();
+        let limits: Vec<f64> = self.courant_limit.iter().map(&position).collect();
         let mut axis = self.axis(across);
         if let [limit] = limits[..] {
             axis = axis.including(limit);
@@ -193,18 +192,23 @@ impl Scan {
     }
 
     fn heat_map(&self, colours: Axis, quantity: Quantity) -> Panel {
-        let [x, y] = [0, 1].map(|axis| {
+        // Each axis's coordinates in ascending order, and the index of the value at each.
+        let [(x, rows), (y, columns)] = [0, 1].map(|axis| -> (Vec<f64>, Vec<usize>) {
             let vary = &self.varied[axis];
-            vary.range()
-                .unwrap_or_else(|| (0..vary.count()).map(|index| index as f64).collect())
+            let indices = || (0..vary.count()).map(|index| index as f64).collect();
+            let coordinates = vary.coordinates().unwrap_or_else(indices);
+            let mut pairs: Vec<_> = coordinates.into_iter().zip(0..).collect();
+            pairs.sort_by(|a, b| a.0.total_cmp(&b.0));
+            pairs.into_iter().unzip()
         });
         let value = |i: usize, j: usize| {
-            let point = &self.points[i * y.len() + j];
+            let point = &self.points[rows[i] * y.len() + columns[j]];
             quantity(point)
                 .filter(|_| !point.above_limit)
                 .unwrap_or(f64::NAN)
         };
-        let place = |settings: &Settings| (self.position(settings, 0), self.position(settings, 1));
+        let [across, up] = [0, 1].map(|axis| self.position(axis));
+        let place = |settings: &Settings| (across(settings), up(settings));
         let (x_min, y_min) = place(&self.minimum.settings);
         let mut panel = Panel::new(self.axis(0), self.axis(1))
             .heat_map(HeatMap::new(&x, &y, value))

@@ -92,8 +92,35 @@ impl Vary {
         matches!(self.values, Values::Range { .. })
     }
 
+    /// Where the values stand on a numeric axis. `None` for words, and for a few whole numbers, such
+    /// as shapes, which read better side by side.
+    pub(super) fn coordinates(&self) -> Option<Vec<f64>> {
+        const FEW: usize = 4;
+        let numbers: Vec<f64> = self
+            .values()
+            .map(|value| value.number())
+            .collect::<Option<_>>()?;
+        let are_few = numbers.len() <= FEW && self.values().all(|value| value.whole().is_some());
+        let mut distinct = numbers.clone();
+        distinct.sort_by(f64::total_cmp);
+        distinct.dedup();
+        let is_spread = distinct.len() == numbers.len() && numbers.len() > 2;
+        (self.is_range() || (is_spread && !are_few)).then_some(numbers)
+    }
+
+    /// A list is, if its middle value is nearer the geometric mean of its ends than their mean.
     pub(super) fn is_log(&self) -> bool {
-        matches!(self.values, Values::Range { log: true, .. })
+        if let Values::Range { log, .. } = self.values {
+            return log;
+        }
+        self.coordinates().is_some_and(|mut numbers| {
+            numbers.sort_by(f64::total_cmp);
+            let [first, middle, last] =
+                [0, (numbers.len() - 1) / 2, numbers.len() - 1].map(|i| numbers[i]);
+            first > 0.0
+                && last > 10.0 * first
+                && middle < ((first * last).sqrt() + (first + last) / 2.0) / 2.0
+        })
     }
 }
 
@@ -286,6 +313,18 @@ mod tests {
         assert_eq!(values("a=-0.1:0.2:4"), "-0.1 | 0 | 0.1 | 0.2");
         assert_eq!(values("a=1:4:4"), "1 | 2 | 3 | 4");
         assert_eq!(values("a=1e22:1e24:3:log"), "1e22 | 1e23 | 1e24");
+    }
+
+    #[test]
+    fn a_list_of_numbers_gets_the_axis_that_spreads_it() {
+        let axis = |text: &str| {
+            let vary: Vary = text.parse().unwrap();
+            vary.coordinates().map(|_| vary.is_log())
+        };
+        assert_eq!(axis("a=0.7,0.3,0.5"), Some(false));
+        assert_eq!(axis("a=1,26,51,76,101"), Some(false));
+        assert_eq!(axis("a=2,9.28,43.1,200"), Some(true));
+        assert_eq!([axis("a=1,2,3"), axis("a=yee,ckc,0.5")], [None; 2]);
     }
 
     #[test]
