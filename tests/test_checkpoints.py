@@ -71,7 +71,9 @@ def test_sigterm_writes_a_checkpoint_unasked(ncikit, shared, tmp_path):
     with subprocess.Popen(command, **pipes) as process:
         while process.poll() is None and not list(tmp_path.glob("a/*.h5")):
             time.sleep(0.001)
-        process.terminate()
+        while process.poll() is None:
+            process.terminate()
+            time.sleep(0.001)
         output, remarks = process.communicate(timeout=120)
     stopped = json.loads(output)
     assert f"stopping: wrote {stopped['checkpoint']}" in remarks

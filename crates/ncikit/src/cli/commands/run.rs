@@ -109,13 +109,13 @@ pub fn run(arguments: Arguments, console: &Console) -> Result<ExitCode> {
     Ok(ExitCode::SUCCESS)
 }
 
-/// The first Ctrl-C or SIGTERM sets `stop`, and a second ends the process at once. Returns where the
+/// Ctrl-C or SIGTERM sets `stop`, and a further Ctrl-C ends the process at once. Returns where the
 /// signal's number will be.
 fn stop_on_signals(stop: &Arc<AtomicBool>) -> Result<Arc<AtomicUsize>> {
     let received = Arc::new(AtomicUsize::new(0));
     for signal in [SIGINT, SIGTERM] {
-        // A rank can get one request twice: from the batch system, and from its launcher.
-        if cluster::team().count() == 1 {
+        // One request can come twice: from the batch system, and through a launcher or a wrapper.
+        if signal == SIGINT && cluster::team().count() == 1 {
             flag::register_conditional_default(signal, Arc::clone(stop))?;
         }
         flag::register_usize(signal, Arc::clone(&received), signal as usize)?;
