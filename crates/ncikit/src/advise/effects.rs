@@ -75,7 +75,7 @@ pub(super) fn spares_the_physics(base: &Problem, new: &Problem, loss: f64) -> bo
 }
 
 /// The parts of a scheme, in words.
-fn parts(problem: &Problem) -> [String; 11] {
+fn parts(problem: &Problem) -> [String; 12] {
     let setup = problem.setup();
     let solver = match &setup.solver {
         Solver::Psatd(Psatd {
@@ -92,7 +92,13 @@ fn parts(problem: &Problem) -> [String; 11] {
         Solver::Psatd(psatd) if psatd.comoving != [0.0; 3] => "comoving PSATD".into(),
         Solver::Psatd(_) if setup.grid.is_galilean() => "Galilean PSATD".into(),
         Solver::Yee => "Yee solver".into(),
-        solver => format!("{} solver", solver.name().to_uppercase()),
+        // Short names are initials, and the others are people's.
+        solver => match solver.name() {
+            name if name.len() <= 3 || solver.is_spectral() => {
+                format!("{} solver", name.to_uppercase())
+            }
+            name => format!("{}{} solver", name[..1].to_uppercase(), &name[1..]),
+        },
     };
     let grid = match (setup.grid.staggered, setup.current_centering) {
         (_, Some(_)) => "hybrid grid",
@@ -107,6 +113,7 @@ fn parts(problem: &Problem) -> [String; 11] {
     let mut axes: Vec<usize> = (0..setup.dims()).collect();
     axes.sort_by_key(|&axis| problem.axes[axis].deck_index);
     let each = |values: &[usize]| joined(axes.iter().map(|&axis| values[axis]), " × ");
+    let names = joined(axes.iter().map(|&axis| problem.axes[axis].name), " × ");
     [
         solver,
         grid.into(),
@@ -124,9 +131,10 @@ fn parts(problem: &Problem) -> [String; 11] {
             if setup.cleaning { "" } else { "no " }
         ),
         format!("{corrector} corrector"),
+        (setup.friedman).map_or(String::new(), |_| "Friedman filter".into()),
         format!("shape {}", setup.shape),
         match setup.filter.cross {
-            0 => format!("{} filter passes", each(&setup.filter.passes)),
+            0 => format!("{} filter passes ({names})", each(&setup.filter.passes)),
             passes => format!("{passes} filter passes over all axes"),
         },
         format!("{} cells", each(&setup.grid.cells)),

@@ -16,7 +16,6 @@ use Kind::{Flag, List, Number, Text};
 
 #[rustfmt::skip]
 const KEYWORDS: &[(&str, &str, &str, Kind)] = &[
-    ("max_step", "Simulation", "max_steps", Number),
     ("stop_time", "Simulation", "max_time", Number),
     ("warpx.gamma_boost", "Simulation", "gamma_boost", Number),
     ("warpx.const_dt", "Simulation", "time_step_size", Number),
@@ -44,6 +43,10 @@ pub(super) fn keyword(deck: &Deck, key: &str, value: &str) -> Option<String> {
     if key == "algo.maxwell_solver" {
         let method = value.to_uppercase().replace("YEE", "Yee");
         return Some(format!("ElectromagneticSolver(method=\"{method}\")"));
+    }
+    if key == "max_step" {
+        // A count that the script hands to `step` wins over `max_steps`.
+        return Some(format!("Simulation(max_steps={value}); sim.step({value})"));
     }
     let literal = |kind| match kind {
         Number => value.to_owned(),

@@ -3,7 +3,7 @@
 use ncikit_decks::Problem;
 
 use super::dialect::Dialect;
-use super::editor::{Editor, Edits, edit};
+use super::editor::{Editor, Edits, edit, is_same};
 use super::recipes::{Recipe, Scheme, Step};
 use crate::text::joined;
 
@@ -115,9 +115,27 @@ impl Dialect for Smilei {
         }
     }
 
+    /// Of the Bouchard solver at any step but half a cell (`MF_Solver2D_Bouchard.cpp`, and in 3D).
+    fn warns_of(&self, editor: &Editor, new: &Problem) -> bool {
+        let is_warned = |problem: &Problem| {
+            let setup = problem.setup();
+            let x = problem.axes.iter().position(|axis| axis.deck_index == 0);
+            setup.solver.name() == "bouchard"
+                && x.is_some_and(|x| !is_same(2.0 * setup.dt, setup.grid.cell[x]))
+        };
+        is_warned(new) && !is_warned(editor.base)
+    }
+
     fn side_effects(&self, editor: &Editor, new: &Problem, _: &Edits) -> Vec<String> {
         let has_fraction = editor.given("Main.timestep_over_CFL").is_some();
         let sentence = format!("Set timestep={}, in place of timestep_over_CFL.", new.dt);
-        Vec::from_iter(has_fraction.then_some(sentence))
+        let warning =
+            "Smilei will warn that the Bouchard solver is meant for a step of half a cell.";
+        let warning = self.warns_of(editor, new).then(|| warning.into());
+        has_fraction
+            .then_some(sentence)
+            .into_iter()
+            .chain(warning)
+            .collect()
     }
 }
