@@ -105,6 +105,39 @@ def test_a_step_in_a_loop_is_not_taken_for_the_length_of_the_run(script):
     assert "times Δr" not in str(answer["warnings"])
 
 
+PICMI = """
+import picmistandard as picmi
+periodic = ["periodic"] * 2
+grid = picmi.PICMI_Cartesian2DGrid(
+    number_of_cells=[16, 16], lower_bound=[0, 0], upper_bound=[1e-5, 1e-5],
+    lower_boundary_conditions=periodic, upper_boundary_conditions=periodic)
+solver = picmi.PICMI_ElectromagneticSolver(grid=grid, method="Yee", cfl=0.9)
+sim = picmi.PICMI_Simulation(solver=solver, max_steps={limit})
+def advance(n):
+    sim.step(n)
+"""
+
+
+@pytest.mark.parametrize(
+    ("limit", "calls", "steps"),
+    [
+        (None, "advance(10)", 10),
+        (None, "if grid:\n    advance(10)\nelse:\n    advance(20)", 10),
+        (None, "advance(10); advance(990)", None),
+        (None, "go = advance; go(10); go(990)", None),
+        (None, "list(map(advance, [10, 990]))", None),
+        (10, "advance(None)", 10),
+        (10, "for _ in range(100): advance(10)", None),
+        (10, "while True: advance(None)", None),
+        (1000, "advance(1); advance(999)", 1000),
+    ],
+)
+def test_the_length_is_known_only_if_the_script_steps_once(script, limit, calls, steps):
+    shown = script("show", PICMI.format(limit=limit) + calls + "\n")
+    assert shown["steps"] == steps
+    assert ("more than once" in str(shown)) == (steps != 10)
+
+
 NATIVE = """
 [grid]
 cell = [0.2, 0.2]

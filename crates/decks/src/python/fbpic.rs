@@ -48,6 +48,11 @@ impl Reader for Fbpic {
         let axes = axes(&mut keys)?;
         let stretch = self.0.number("@stretch").unwrap_or(1.0);
         let dt = keys.one("dt", POSITIVE, None)? * stretch;
+        if stretch != 1.0 && keys.is_overridden("dt") {
+            keys.record.note(format!(
+                "With gamma_boost, dt is the lab's, as in the script. The simulation's step is {stretch:.4} times that."
+            ));
+        }
         let length = ["steps", "step.N"][usize::from(!keys.is_overridden("steps"))];
         let steps = keys.optional(length, COUNT)?.map(|steps| steps as u64);
         let over_dr = CLIGHT * dt / axes[1].cell;

@@ -88,11 +88,21 @@ class Child:
 
     def stop_at_step(self, sim: Any, step: dict[str, Any]) -> NoReturn:
         def make() -> Snapshot:
-            is_partial = "N" in step and self.script.steps_again()
-            known = {k: v for k, v in step.items() if not (k == "N" and is_partial)}
+            limit = getattr(sim, "max_steps", None)
+            first = step.get("N", limit)
+            if first is None or not self.script.steps_again():
+                return ncikit_live.snapshot(sim, step, self.lasers)
+            # `max_steps` does not stop later calls, so it says nothing if the first one reaches it.
+            if limit is not None and first >= limit:
+                sim.max_steps = limit = None
+            known = {key: value for key, value in step.items() if key != "N"}
             out = ncikit_live.snapshot(sim, known, self.lasers)
-            if is_partial and getattr(sim, "max_steps", None) is None:
-                out.add("@in_parts", step["N"])
+            if limit is None:
+                out.add("@in_parts", first)
+            else:
+                out.note(
+                    f"The script may step more than once, and is taken to stop at max_steps = {limit}."
+                )
             return out
 
         self.end(make)
@@ -105,13 +115,23 @@ class Child:
         def step(sim: Any, nsteps: int | None = None, *_: Any, **__: Any) -> None:
             self.stop_at_step(sim, {} if nsteps is None else {"N": nsteps})
 
+        def start(sim: Any, *_: Any, **__: Any) -> None:
+            def make() -> Snapshot:
+                out = ncikit_live.snapshot(sim, {}, self.lasers)
+                out.note(
+                    "The script starts the code before it steps, so the counts that it hands to step are not seen."
+                )
+                return out
+
+            self.end(make)
+
         def write_input_file(sim: Any, *_: Any, **__: Any) -> None:
             self.written = sim
 
         def patched(sim: Any, *arguments: Any, **keywords: Any) -> None:
             kind = type(sim)
             kind.step, kind.write_input_file = step, write_input_file
-            kind.run = kind.initialize_warpx = lambda sim, *_, **__: step(sim)
+            kind.run = kind.initialize_warpx = start
             construct(sim, *arguments, **keywords)
 
         base.__init__ = patched
@@ -159,7 +179,8 @@ class Child:
             "os.posix_spawn",
         )
         if self.written is not None and event in starts:
-            self.stop_at_step(self.written, {})
+            sim = self.written
+            self.end(lambda: ncikit_live.snapshot(sim, {}, self.lasers))
 
     def run(self, code: str) -> Snapshot:
         text = self.script.text

@@ -61,7 +61,10 @@ def snapshot(
         if present:
             out.note(f"{what} are left out.")
     if comm.size > 1:
-        out.doubt("The plasma inside the box is read from this rank's particles alone.")
+        out.note(
+            "In the other ranks' parts of the box, each species is taken from its n and dens_func, "
+            "without p_zmin and p_zmax."
+        )
 
     window = None
     if comm.moving_win is not None:
@@ -90,17 +93,25 @@ def wavelengths(profile: Any, boost: Any) -> list[float]:
 
 def read_species(out: Snapshot, sim: Any, index: int, box: Box) -> list[Population]:
     """In the box it is read from its particles, which a script may have changed. Ahead of the box
-    it is what its injector would make."""
+    it is what its injector would make. So it is on other ranks, which need not have called us."""
     import numpy
 
     species, name = sim.ptcl[index], f"ptcl[{index}]"
-    injector = species.injector if sim.comm.moving_win is not None else None
+    comm, loader = sim.comm, species.injector
+    own = comm.get_zmin_zmax(
+        local=True, with_damp=False, with_guard=False, rank=comm.rank
+    )
+    is_moving, is_shared = comm.moving_win is not None, comm.size > 1
+    injector = loader if is_moving or is_shared else None
+    if is_shared and loader is None:
+        out.doubt(
+            f"{name} has no continuous injection, so it is read from this rank's particles alone."
+        )
     ionizer = species.ionizer
     charge = ionizer.level_start if ionizer else round(species.q / E, 7)
     is_empty = species.Ntot == 0 and injector is None
     if is_empty or getattr(species, "is_tracer", False) or not (charge or ionizer):
         return []
-    loader = species.injector
     per_cell = [2, 2, 1]
     loaded: tuple[list[float], list[float]] = ([0.0] * 3, [0.0] * 3)
     if loader is not None:
@@ -139,11 +150,12 @@ def read_species(out: Snapshot, sim: Any, index: int, box: Box) -> list[Populati
                 relative = injector.dens_func(x=x, y=y, z=zs)
             else:
                 relative = injector.dens_func(z=zs, r=numpy.full(4, r))
-        return float(injector.n * numpy.max(relative))
+        return float(f"{injector.n * numpy.max(relative):.10g}")
 
     def at(point: Sequence[float]) -> Local | None:
         is_ahead = point[0] >= box.high[0]
-        density = ahead(*point) if is_ahead else in_box(point)
+        is_elsewhere = is_shared and not own[0] <= point[0] < own[1]
+        density = ahead(*point) if is_ahead or is_elsewhere else in_box(point)
         if not 0 < density < math.inf:
             return None
         return Local(density, charge, *(loaded if is_ahead else motion), per_cell)

@@ -16,6 +16,9 @@ FBPIC_CALLS = {
     "BinomialSmoother": ("smoother.", ["n_passes", "compensator"]),
     "step": ("step.", ["N"]),
 }
+#: The methods that take steps.
+STEPS = {"step", "evolve"}
+LOOPS = (ast.For, ast.While, ast.ListComp, ast.SetComp, ast.DictComp, ast.GeneratorExp)
 
 
 class Script:
@@ -74,13 +77,45 @@ class Script:
             out.add("@at", [f"{prefix}{key}", start, end])
 
     def steps_again(self) -> bool:
-        """Whether the call to `step` that is under way may be one of several."""
-        lines = [
-            f.lineno or 0 for f in traceback.extract_stack() if f.filename == self.path
-        ]
-        kinds = (ast.For, ast.While, ast.ListComp, ast.GeneratorExp)
-        loops = [node for node in ast.walk(self.tree) if isinstance(node, kinds)]
-        in_loop = any(
-            n.lineno <= line <= (n.end_lineno or 0) for n in loops for line in lines
+        """Whether the call to `step` that is under way may be one of several. It is the only one if
+        each function on the way to it is the script's own, and is called in one place, in no loop."""
+        stack = traceback.extract_stack()
+        first = next(i for i, f in enumerate(stack) if f.filename == self.path)
+        frames = [f for f in stack[first:] if not f.filename.startswith("ncikit_")]
+        called = [{frame.name} for frame in frames[1:]] + [STEPS]
+        return not all(
+            frame.filename == self.path and self.calls_once(frame.lineno or 0, names)
+            for frame, names in zip(frames, called)
         )
-        return in_loop or len(list(self.calls("step"))) > 1
+
+    def calls_once(self, line: int, names: set[str]) -> bool:
+        """Whether a line, in no loop, holds the only use of these names that it does not rule out."""
+        nodes = list(ast.walk(self.tree))
+        around = [node for node in nodes if holds(node, line)]
+        if any(isinstance(node, LOOPS) for node in around):
+            return False
+        branches = [
+            branch
+            for node in around
+            if isinstance(node, ast.If)
+            for branch, other in [(node.body, node.orelse), (node.orelse, node.body)]
+            if any(holds(statement, line) for statement in other)
+        ]
+        ruled_out = {n for branch in branches for s in branch for n in ast.walk(s)}
+        uses = [n for n in nodes if is_use(n, names) and n not in ruled_out]
+        return len(uses) == 1 and any(
+            isinstance(node, ast.Call) and node.func is uses[0] for node in around
+        )
+
+
+def holds(node: ast.AST, line: int) -> bool:
+    return bool(
+        getattr(node, "lineno", line + 1) <= line <= getattr(node, "end_lineno", 0)
+    )
+
+
+def is_use(node: ast.AST, names: set[str]) -> bool:
+    """`step` counts only as a method, since many a script has a variable of that name."""
+    if isinstance(node, ast.Attribute):
+        return node.attr in names
+    return isinstance(node, ast.Name) and node.id in names - STEPS
