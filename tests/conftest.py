@@ -15,6 +15,10 @@ import pytest
 REPOSITORY = Path(__file__).absolute().parent.parent
 SHARED = REPOSITORY.parent / "shared"
 
+MPIRUN = ["mpirun", "--oversubscribe", "--allow-run-as-root", "--bind-to", "none"]
+MPIRUN += ["--mca", "pml", "ob1", "--mca", "btl", "self,vader"]
+MPIRUN += ["--mca", "oob_tcp_if_include", "lo", "--mca", "mpi_yield_when_idle", "1"]
+
 
 def tolerance(case):
     """What the reference allows one of its cases. The corrector's coefficients are a fit."""

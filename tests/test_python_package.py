@@ -1,12 +1,12 @@
 """The installed Python package, against the command line. docs/python.md says how to install it."""
 
+import copy
 import doctest
 import json
 import multiprocessing
 import os
 import pickle
 import re
-import runpy
 import shutil
 import signal
 import subprocess
@@ -22,7 +22,7 @@ import nbformat
 import ncikit as package
 import numpy as np
 import pytest
-from conftest import REPOSITORY
+from conftest import MPIRUN, REPOSITORY
 
 DECKS = REPOSITORY / "tests/python_decks"
 SMALL = ["cells=32,16", "steps=300"]
@@ -94,6 +94,7 @@ def test_replace_takes_a_decks_own_keys_and_the_native_names(shared):
     before, one, other = (tomllib.loads(s.to_toml()) for s in [deck, own, native])
     assert before != one == other
     assert deck.replace(dt_over_dx=0.25).dt_over_dx == pytest.approx(0.25)
+    assert package.check(native, steps=300).setup.steps == 300
     with pytest.raises(package.InvalidInput, match="before the native names"):
         native.replace({"algo.particle_shape": 1})
     assert package.loads(own.to_toml()).dt_over_dx == pytest.approx(own.dt_over_dx)
@@ -202,6 +203,48 @@ def test_set_ups_and_results_cross_a_fork(small):
     assert str(pickle.loads(pickle.dumps(here))) == str(here)
 
 
+def test_a_pickled_set_up_holds_its_deck(shared, tmp_path):
+    deck, part, script = (tmp_path / name for name in ["inputs", "part", "pairs.py"])
+    shutil.copy(shared / "reference/warpx/yee-uniform-1.inputs", part)
+    shutil.copy(DECKS / "smilei_pairs.py", script)
+    deck.write_text(f"FILE = {part}\nmax_step = 7\n")
+    setups = [package.load(path, run_python=True) for path in [part, script, deck]]
+    pickled = [pickle.dumps(setup) for setup in setups]
+    assert [pickle.loads(one) for one in pickled] == setups
+    assert len(set(setups)) == 3
+    script.unlink()
+    part.write_text(part.read_text() + "warpx.cfl = 0.1\n")
+    *whole, including = map(pickle.loads, pickled)
+    assert [one.dt for one in whole] == [one.dt for one in setups[:2]]
+    with pytest.raises(package.InvalidInput, match="has changed"):
+        package.check(including)
+
+
+def test_what_would_be_lost_from_a_set_up_is_refused(small):
+    with pytest.raises(AttributeError, match="replace"):
+        small.dt = 0.01
+    for message, make in [
+        ("only one of dt and courant", lambda: package.Setup(dt=0.05, courant=0.5)),
+        ("each of the 1 species", lambda: small.replace(species=[])),
+        (
+            "give gamma, or u",
+            lambda: package.Setup(species=[{"gamma": 9}, {"mass": 9}]),
+        ),
+    ]:
+        with pytest.raises(package.InvalidInput, match=message):
+            make()
+    pair = package.Setup(species=[{}, {"charge": 1}], gamma=9)
+    changed = pair.replace(species=[{}, {"density": 2}])
+    assert [one.density for one in changed.species] == [1, 2]
+
+
+def test_results_can_be_copied_and_dumped(small):
+    many = package.growth(small, [[0.4, 0.3]] * 2)
+    assert json.loads(json.dumps(many.to_dict()))["k"] == [[0.4, 0.3]] * 2
+    light = package.light(small, wavelength=1, angles=0)
+    assert copy.deepcopy(light).figure().svg() == light.figure().svg()
+
+
 def test_the_suggested_calls_run():
     names = {"ncikit": package, "setup": package.Setup(cells=[32, 16], courant=1.1)}
     calls = re.findall(r"ncikit\.check\(.*", str(package.check(names["setup"])))
@@ -217,12 +260,41 @@ def test_the_wheel_installs_the_command(ncikit):
     assert json.loads(done.stdout) == ncikit(*words[:-2])
 
 
+LIVE_FBPIC = """
+import runpy, sys, ncikit
+sim = runpy.run_path(sys.argv[1])["sim"]
+galilean = ncikit.load(sim).replace(v_comoving=-299792458 * 63**0.5 / 8)
+print(*(ncikit.check(one, steps=200).efolds for one in [sim, galilean]))
+"""
+LIVE_SLAB = """
+import ncikit
+from fbpic.main import Simulation
+from scipy.constants import c, e, m_e
+sim = Simulation(256, 64e-6, 16, 16e-6, 1, 0.25e-6 / c, n_order=8, verbose_level=0)
+sim.add_new_species(q=-e, m=m_e, n=1e25, uz_m=20, p_zmin=40e-6, p_nz=1, p_nr=1, p_nt=1)
+if sim.comm.rank == 0:
+    print(sim.comm.size, ncikit.check(sim, steps=1000).efolds)
+"""
+
+
+def numbers(*command):
+    """FBPIC starts MPI, so it stays out of the tests' own process."""
+    last = subprocess.check_output(command, timeout=200).splitlines()[-1]
+    return list(map(float, last.split()))
+
+
 def test_a_live_fbpic_simulation_is_cured_by_its_galilean_scheme():
-    sim = runpy.run_path(DECKS / "fbpic_boosted.py")["sim"]
-    unstable = package.check(sim, steps=200)
-    galilean = package.load(sim).replace(v_comoving=-299792458 * 63**0.5 / 8)
-    assert unstable.setup.steps == 200
-    assert package.check(galilean, steps=200).efolds < unstable.efolds / 10
+    unstable, galilean = numbers(
+        sys.executable, "-c", LIVE_FBPIC, DECKS / "fbpic_boosted.py"
+    )
+    assert galilean < unstable / 10
+
+
+def test_one_rank_of_fbpic_sees_the_plasma_of_the_other():
+    script = [sys.executable, "-c", LIVE_SLAB]
+    _, alone = numbers(*script)
+    assert alone > 1
+    assert numbers(*MPIRUN, "-n", "2", *script) == [2, pytest.approx(alone, rel=1e-6)]
 
 
 LIVE_WARPX = """

@@ -11,10 +11,7 @@ from pathlib import Path
 import h5py
 import numpy as np
 import pytest
-
-MPIRUN = ["mpirun", "--oversubscribe", "--allow-run-as-root", "--bind-to", "none"]
-MPIRUN += ["--mca", "pml", "ob1", "--mca", "btl", "self,vader"]
-MPIRUN += ["--mca", "oob_tcp_if_include", "lo", "--mca", "mpi_yield_when_idle", "1"]
+from conftest import MPIRUN
 
 PEAK_OF_A_COMMAND = """
 import resource, subprocess, sys
@@ -149,11 +146,9 @@ def test_ranks_that_read_different_decks_stop(ncikit, tmp_path):
 
 
 STARTS_MPI = """
-import ctypes, random
-mpi, size = ctypes.CDLL("libmpi.so", ctypes.RTLD_GLOBAL), ctypes.c_int()
-mpi.MPI_Init(None, None)
-mpi.MPI_Comm_size(ctypes.byref(ctypes.c_char.in_dll(mpi, "ompi_mpi_comm_world")), ctypes.byref(size))
-print(size.value, file=open({log!r}, "a"), flush=True)
+import random
+from mpi4py import MPI
+print(MPI.COMM_WORLD.size, file=open({log!r}, "a"), flush=True)
 Main.timestep = random.uniform(0.05, 0.1)
 """
 

@@ -11,7 +11,7 @@ use crate::options::Options;
 use crate::overrides::Override;
 use crate::problem::Problem;
 use crate::reader::Reader;
-use crate::source::Source;
+use crate::source::{Encoding, Source};
 use crate::{native, vary};
 
 /// A deck, parsed with its includes. It is cheap to clone, and can be shared between threads.
@@ -20,6 +20,8 @@ pub struct Deck {
     code: Code,
     source: Arc<Source>,
     parsed: Arc<dyn Reader>,
+    /// What a deck that is Python had set up.
+    snapshot: Option<Arc<str>>,
 }
 
 impl Deck {
@@ -52,15 +54,35 @@ impl Deck {
             code,
             parsed: (code.format().parse)(&source)?,
             source,
+            snapshot: None,
         })
     }
 
-    pub(crate) fn from_parts(code: Code, source: Arc<Source>, parsed: Arc<dyn Reader>) -> Self {
+    pub(crate) fn from_parts(
+        code: Code,
+        source: Arc<Source>,
+        parsed: Arc<dyn Reader>,
+        snapshot: &str,
+    ) -> Self {
         Self {
             code,
             source,
             parsed,
+            snapshot: Some(snapshot.into()),
         }
+    }
+
+    /// A deck as it was once read, from its [`Deck::sources`] and its [`Deck::snapshot`].
+    pub fn restore(name: &str, code: Code, text: &str, snapshot: Option<&str>) -> Result<Self> {
+        let source = Source::checked(name.into(), Some(name.into()), text.into(), Encoding::Utf8)?;
+        match snapshot {
+            Some(snapshot) => Self::of_snapshot(source, snapshot),
+            None => Self::new(source, Some(code)),
+        }
+    }
+
+    pub fn snapshot(&self) -> Option<&str> {
+        self.snapshot.as_deref()
     }
 
     pub fn code(&self) -> Code {

@@ -91,15 +91,16 @@ impl Answer {
         self.ask(py, "such figure", draw).map(Figure)
     }
 
-    /// Writes a check's page, a map's array, or a table.
+    /// Writes a check's page, a map's array, or a table. A picture's name does not come here, and
+    /// its endings are listed for the message's sake.
     fn save(&self, py: Python, path: PathBuf, overwrite: bool) -> PyResult<()> {
         let output = Output::new(path, overwrite).map_err(raised)?;
         self.ask(py, "file of its own", move |found, _| {
             let table = |write: &dyn Fn(&mut dyn std::io::Write) -> std::io::Result<()>| {
-                output.format(&["csv"]).and_then(|_| output.write(write))
+                (output.format(&["png", "svg", "csv"])).and_then(|_| output.write(write))
             };
             Some(match found {
-                Found::Check(check) => (output.format(&["html", "htm"]))
+                Found::Check(check) => (output.format(&["png", "svg", "html", "htm"]))
                     .and_then(|_| check.report())
                     .and_then(|page| output.write(|file| file.write_all(page.as_bytes()))),
                 Found::Map(map, ..) => map.save(&output),

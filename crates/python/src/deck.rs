@@ -48,6 +48,16 @@ impl Deck {
     }
 
     #[staticmethod]
+    fn restore(name: &str, code: &str, text: &str, snapshot: Option<&str>) -> PyResult<Self> {
+        let deck = ncikit::Deck::restore(name, code, text, snapshot);
+        deck.map(Self).map_err(raised)
+    }
+
+    fn contents(&self) -> (Vec<String>, Option<&str>) {
+        self.0.contents()
+    }
+
+    #[staticmethod]
     fn table1() -> Self {
         Self(ncikit::Deck::table1())
     }

@@ -80,7 +80,7 @@ impl Deck {
         Self::of_snapshot(Source::from_text(name, "")?, snapshot)
     }
 
-    fn of_snapshot(source: Arc<Source>, text: &str) -> Result<Self> {
+    pub(crate) fn of_snapshot(source: Arc<Source>, text: &str) -> Result<Self> {
         let snapshot = Snapshot::parse(&source, text)?;
         let code = snapshot.code(&source)?;
         let parsed: Arc<dyn Reader> = match code {
@@ -88,7 +88,7 @@ impl Deck {
             Code::Fbpic => Arc::new(fbpic::Fbpic(snapshot)),
             _ => Arc::new(smilei::Smilei(snapshot)),
         };
-        Ok(Self::from_parts(code, source, parsed))
+        Ok(Self::from_parts(code, source, parsed, text))
     }
 }
 

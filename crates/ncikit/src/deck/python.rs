@@ -74,6 +74,24 @@ impl Deck {
         deck.words += " --run-python";
         Ok(deck)
     }
+
+    /// For the Python package's pickles: the text of the deck and of each file that it includes,
+    /// and what it had set up if it is Python.
+    #[doc(hidden)]
+    pub fn contents(&self) -> (Vec<String>, Option<&str>) {
+        let sources = self.parsed.sources();
+        let texts = sources.iter().map(|source| source.text().to_owned());
+        (texts.collect(), self.parsed.snapshot())
+    }
+
+    /// A deck from its [`Deck::contents`]. Its includes are read again.
+    #[doc(hidden)]
+    pub fn restore(name: &str, code: &str, text: &str, snapshot: Option<&str>) -> Result<Self> {
+        let code = code.parse().map_err(Error::deck)?;
+        let mut deck = Self::from_parsed(ncikit_decks::Deck::restore(name, code, text, snapshot))?;
+        deck.words.extend(snapshot.map(|_| " --run-python"));
+        Ok(deck)
+    }
 }
 
 /// The leader alone runs a script, so that its files are written once and its random numbers are

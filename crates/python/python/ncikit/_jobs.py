@@ -69,7 +69,8 @@ def check(
     setup = load(deck)
     if steps is not None:
         is_warpx = setup._deck.code in ("warpx", "picmi")
-        setup = setup.replace({"max_step" if is_warpx else "steps": steps})
+        is_own = is_warpx and not setup._has_native_names()
+        setup = setup.replace({"max_step" if is_own else "steps": steps})
     return Check(_core.check(setup._deck, _given(options, exposure=exposure)), setup)
 
 
@@ -160,7 +161,8 @@ def light(
     **options: Unpack[Threads],
 ) -> Light:
     """What the scheme costs a laser. The wavelength is in the deck's units, and angles in degrees."""
-    setup = load(deck)
+    setup, angles = load(deck), plain(angles)
+    angles = [angles] if isinstance(angles, (int, float)) else angles
     given = _given(options, wavelength=wavelength, angles=angles, azimuth=azimuth)
     return Light(_core.light(setup._deck, given), setup)
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import base64
+import copy
 import functools
 import html
 import json
@@ -103,6 +104,17 @@ class Result(Record):
 
     def __getstate__(self) -> dict[str, Any]:
         return {**vars(self), "_kept": None}
+
+    def __copy__(self) -> Result:
+        other = type(self).__new__(type(self))
+        vars(other).update(vars(self))
+        return other
+
+    def __deepcopy__(self, memo: dict[int, Any]) -> Result:
+        """Unlike a pickle, a copy keeps its plot."""
+        other = self.__copy__()
+        vars(other).update(copy.deepcopy(self.__getstate__(), memo), _kept=self._kept)
+        return other
 
     def __repr__(self) -> str:
         return self._text.rstrip("\n")

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any, Literal
 
 from . import _core
 from ._record import Figure, Path, Plotted, Record, Result
+from ._syntax import plain
 from .errors import InvalidInput
 
 if TYPE_CHECKING:
@@ -84,7 +85,7 @@ class Growths(Record):
     notes: list[str]
 
     def to_dict(self) -> dict[str, Any]:
-        return dict(self._data)
+        return {key: plain(value) for key, value in self._data.items()}
 
 
 class GrowthMap(Plotted):

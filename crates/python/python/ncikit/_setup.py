@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import copy
+import functools
 import os
 import sys
 from collections.abc import Iterator, Mapping, Sequence
@@ -19,13 +20,16 @@ if TYPE_CHECKING:
 #: A `key=value` as on the command line, or a dictionary of keys that are no Python names.
 Change = Union[str, Mapping[str, Any]]
 
+#: Native keys of which each replaces the others.
+ALTERNATIVES = [{"dt", "dt_over_dx", "courant"}, {"steps", "duration"}]
+
 
 class Setup:
     """A simulation as ncikit sees it. It never changes: `replace` gives another.
 
     `Setup(...)` takes the keys of the native file, bare or by section. What that file requires and
     is left out is as in Table 1 of Xu et al. 2013: 512 × 256 cells of 0.1, γ = 50, 0.9 of the
-    step's limit and a duration of 100.
+    step's limit and a duration of 100. Of several species, each needs its own `gamma` or `u`.
 
     >>> Setup(cell=[0.1, 0.2], cells=[64, 32], dt_over_dx=0.5, steps=1000, gamma=10).dt
     0.05
@@ -34,9 +38,16 @@ class Setup:
     The keys of `ncikit show`, such as `dt`, `cell` and `gamma`, are attributes.
     """
 
+    dims: int
+    cell: list[float]
+    cells: list[int]
+    dt: float
+    dt_over_dx: float
+    steps: int | None
+    gamma: float
+
     def __init__(self, *changes: Change, **keys: Any) -> None:
-        species = keys.get("species")
-        count = len(species) if isinstance(species, (list, tuple)) else 1
+        count = _species_count([*changes, keys], 1)
         given = dict(_flattened([*changes, keys]))
         sizes = [
             plain(v) for k, v in given.items() if k.split(".")[-1] in ("cell", "cells")
@@ -46,7 +57,8 @@ class Setup:
             ("" if count else "species = []\n")
             + f"[grid]\ncell = {[0.1] * dims}\ncells = {[512, 256, 256][:dims]}\n"
             + "[time]\ncourant = 0.9\nduration = 100.0\n"
-            + "[[species]]\ngamma = 50.0\n" * count
+            + "[[species]]\n" * count
+            + "gamma = 50.0\n" * (count == 1)
         )
         self._open(("parse", "setup", text), ())
         self._add(given)
@@ -54,24 +66,43 @@ class Setup:
     def _open(self, origin: tuple[Any, ...], overrides: Sequence[str]) -> None:
         """`origin` is a constructor of `_core.Deck` and its arguments."""
         self._origin, self._overrides = origin, tuple(overrides)
-        opened = getattr(_core.Deck, origin[0])(*copy.deepcopy(origin[1:]))
-        self._deck: _core.Deck = opened.with_overrides(self._overrides)
+        self._includes: list[str] | None = None
         self._summary: Summary | None = None
 
+    @functools.cached_property
+    def _deck(self) -> _core.Deck:
+        """It is opened at its first use, since a fault in unpickling would hang a `Pool`."""
+        kind, *arguments = copy.deepcopy(self._origin)
+        deck: _core.Deck = getattr(_core.Deck, kind)(*arguments)
+        if self._includes not in (None, deck.contents()[0][1:]):
+            raise InvalidInput(
+                f"a file that {deck.name} includes has changed since the deck was loaded"
+            )
+        return deck.with_overrides(self._overrides)
+
     @classmethod
-    def _of(cls, origin: tuple[Any, ...], overrides: Sequence[str] = ()) -> Setup:
+    def _of(cls, *origin: Any) -> Setup:
         setup = cls.__new__(cls)
-        setup._open(origin, overrides)
+        setup._open(origin, ())
+        setup._deck = (
+            setup._deck
+        )  # A fault is reported here, and not by some later job.
         return setup
 
+    def _has_native_names(self) -> bool:
+        return any(word.startswith("native.") for word in self._overrides)
+
     def _add(self, changes: Mapping[str, Any]) -> None:
+        for keys in ALTERNATIVES:
+            given = [key for key in changes if key.removeprefix("time.") in keys]
+            if len(given) > 1:
+                raise InvalidInput(f"give only one of {' and '.join(given)}")
         words = []
-        has_native = any(word.startswith("native.") for word in self._overrides)
         for key, value in changes.items():
             code = self._deck.code
             if code != "native" and self._deck.takes_as_native(key):
                 key, code = f"native.{key}", "native"
-            elif has_native:
+            elif self._has_native_names():
                 raise InvalidInput(
                     f"give {key} before the native names, which act last and would undo it"
                 )
@@ -86,11 +117,17 @@ class Setup:
 
         A key is one of the deck's own or, whatever the code, a name from the native file. Those act
         on the deck as it was resolved, in its units and with the drift's axis first. A string is
-        taken to be in the deck's syntax.
+        taken to be in the deck's syntax. `species` has the changes to each of the species there are.
 
         >>> Setup().replace(solver="custom", delta=[-0.1, 0]).replace({"filter.passes": [4, 1]})
         Setup('setup', 'solver=custom', 'delta=[-0.1, 0]', 'filter.passes=[4, 1]')
         """
+        listed = _species_count([*changes, keys], -1)
+        if listed >= 0 and listed != len(self.species):
+            raise InvalidInput(
+                f"species needs an entry for each of the {len(self.species)} species, with {{}} for "
+                "one that stays. For another number of them, make a new Setup(species=[…])"
+            )
         other = type(self).__new__(type(self))
         vars(other).update(vars(self))
         other._add(dict(_flattened([*changes, keys])))
@@ -115,8 +152,33 @@ class Setup:
     def __dir__(self) -> list[str]:
         return [*super().__dir__(), *self._shown()]
 
-    def __reduce__(self) -> tuple[Any, ...]:
-        return type(self)._of, (self._origin, self._overrides)
+    def __setattr__(self, name: str, value: Any) -> None:
+        if not name.startswith("_"):
+            raise AttributeError(f"a Setup never changes: use replace({name}=…)")
+        super().__setattr__(name, value)
+
+    def _identity(self) -> tuple[Any, ...]:
+        texts, snapshot = self._deck.contents()
+        return self._deck.code, *texts, snapshot, self._overrides
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Setup) and self._identity() == other._identity()
+
+    def __hash__(self) -> int:
+        return hash(self._identity())
+
+    def __getstate__(self) -> dict[str, Any]:
+        """With the deck's text, so that a file is not read, nor a script run, a second time."""
+        deck, origin = self._deck, self._origin
+        (text, *includes), snapshot = deck.contents()
+        if origin[0] in ("read", "run_python"):
+            origin = ("restore", deck.name, deck.code, text, snapshot)
+        return {
+            "_origin": origin,
+            "_overrides": self._overrides,
+            "_includes": includes,
+            "_summary": None,
+        }
 
     def __str__(self) -> str:
         return str(self._shown())
@@ -126,6 +188,11 @@ class Setup:
 
     def _repr_html_(self) -> str:
         return self._shown()._repr_html_()
+
+
+def _species_count(changes: Sequence[Change], default: int) -> int:
+    lists = [change.get("species") for change in changes if not isinstance(change, str)]
+    return next((len(one) for one in lists if isinstance(one, (list, tuple))), default)
 
 
 def _flattened(
@@ -168,9 +235,9 @@ def load(
     if isinstance(source, Setup):
         setup = source
     elif not isinstance(source, (str, bytes, os.PathLike)):
-        setup = Setup._of(("live", "sim", _live.snapshot(source)))
+        setup = Setup._of("live", "sim", _live.snapshot(source))
     elif source == "table1" and not os.path.isfile("table1"):
-        setup = Setup._of(("table1",))
+        setup = Setup._of("table1")
     elif not os.path.exists(path := os.fsdecode(source)):
         raise DeckNotFound(f"cannot read {path}: there is no such file")
     elif run_python:
@@ -180,13 +247,13 @@ def load(
             "arguments": list(python_args),
             "timeout": python_timeout,
         }
-        setup = Setup._of(("run_python", path, code, how))
+        setup = Setup._of("run_python", path, code, how)
     else:
-        setup = Setup._of(("read", path, code))
+        setup = Setup._of("read", path, code)
     flags = {f"--{name}": value for name, value in options.items()}
     return setup.replace(flags, *changes) if changes or flags else setup
 
 
 def loads(text: str, *changes: Change, **options: Any) -> Setup:
     """As `load`, for the text of a deck that is not Python."""
-    return load(Setup._of(("parse", "setup", text)), *changes, **options)
+    return load(Setup._of("parse", "setup", text), *changes, **options)
