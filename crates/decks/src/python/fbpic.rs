@@ -154,18 +154,27 @@ fn scheme(keys: &mut Keys, mut setup: Setup) -> Result<Setup> {
             keys.unmodelled(key, scheme);
         }
     }
-    let along = |applies: bool| [if applies { velocity } else { 0.0 }, 0.0, 0.0];
+    // FBPIC's J turns as exp(−ik·vt) within a step (`psatd_coefs.py`), and WarpX's the other way.
+    let (grid, comoving) = match is_galilean {
+        true => (velocity, 0.0),
+        false => (0.0, 0.0 - velocity),
+    };
+    if comoving != 0.0 {
+        keys.record.note(
+            "A comoving velocity is shown with WarpX's sign, which is the opposite of FBPIC's.",
+        );
+    }
     let order = keys.one("n_order", ORDER, None)?;
     setup.solver = Solver::Psatd(Psatd {
         order: [order, Order::Infinite, Order::Infinite],
         current_correction: corrects,
         // With a corrected current, the ρ that Gauss's law implies is the deposited one.
         update_with_rho: has_true_rho || velocity != 0.0,
-        comoving: along(!is_galilean),
+        comoving: [comoving, 0.0, 0.0],
         ..Psatd::default()
     });
     setup.grid.staggered = false;
-    setup.grid.velocity = along(is_galilean);
+    setup.grid.velocity = [grid, 0.0, 0.0];
     setup.deposit = Deposit::Direct;
     setup.pusher = Pusher::Vay;
     setup.shape = keys.choice("particle_shape", &[("linear", 1), ("cubic", 3)])?;
