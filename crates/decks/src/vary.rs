@@ -28,6 +28,9 @@ pub(crate) fn apply(mut problem: Problem, overrides: &[Override]) -> Result<Prob
         unitless.iter().try_for_each(|given| entries.apply(given))?;
         place.setup = build(&entries)?.setup;
     }
+    // `galilean` goes by the first species, which differs from place to place. The grid is one.
+    let velocity = problem.setup().grid.velocity;
+    places(&mut problem).for_each(|place| place.setup.grid.velocity = velocity);
 
     let time = problem.units.time();
     let dt = match step {
