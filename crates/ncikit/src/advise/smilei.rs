@@ -34,6 +34,7 @@ impl Dialect for Smilei {
         add(Scheme::Named("wt"), &[shortest]);
         add(Scheme::Named("btis3"), &[Step::Own(1.0), Step::Longest]);
         add(Scheme::Named("friedman"), &[Step::Longest, HALF]);
+        add(Scheme::Named("Bouchard with friedman"), &[HALF]);
         recipes
     }
 
@@ -45,6 +46,11 @@ impl Dialect for Smilei {
         Some(match name {
             "wt" => vec![solver("M4"), edit("Main.interpolator", "\"wt\"")],
             "friedman" => vec![edit("FieldFilter.theta", 0.3)],
+            // More than a little of this filter brings growth of its own at the magic step.
+            "Bouchard with friedman" => {
+                let solver = self.scheme(editor, Scheme::Named("Bouchard"))?;
+                [solver, vec![edit("FieldFilter.theta", 0.1)]].concat()
+            }
             "btis3" => {
                 let keys = editor.base.settings.iter().map(|setting| &setting.key);
                 let pushers = keys.filter(|key| key.ends_with(".pusher")).map(|key| {
@@ -126,16 +132,17 @@ impl Dialect for Smilei {
         is_warned(new) && !is_warned(editor.base)
     }
 
-    fn side_effects(&self, editor: &Editor, new: &Problem, _: &Edits) -> Vec<String> {
+    fn side_effects(&self, editor: &Editor, new: &Problem, edits: &Edits) -> Vec<String> {
         let has_fraction = editor.given("Main.timestep_over_CFL").is_some();
         let sentence = format!("Set timestep={}, in place of timestep_over_CFL.", new.dt);
         let warning =
             "Smilei will warn that the Bouchard solver is meant for a step of half a cell.";
         let warning = self.warns_of(editor, new).then(|| warning.into());
-        has_fraction
-            .then_some(sentence)
+        let has_btis3 = edits.iter().any(|(key, _)| key.contains("BTIS3"));
+        let pushers = has_btis3.then(|| "Frozen and test species need that pusher too.".into());
+        [has_fraction.then_some(sentence), warning, pushers]
             .into_iter()
-            .chain(warning)
+            .flatten()
             .collect()
     }
 }

@@ -137,6 +137,11 @@ fn coupling(keys: &mut Keys, setup: &mut Setup, is_round: bool) -> Result<()> {
         let pusher = keys.one(&key, TEXT, None)?;
         let is_btis3 = pusher.ends_with("BTIS3");
         keys.refuse_if(is_btis3 && !has_btis3, &key, &format!("needs {BTIS3}"));
+        keys.refuse_if(
+            has_btis3 && !is_btis3,
+            &key,
+            &format!("must be a B-TIS3 pusher with {BTIS3}"),
+        );
         match pusher.trim_start_matches("ponderomotive_") {
             "boris" | "borisBTIS3" => {}
             "vay" => setup.pusher = Pusher::Vay,
@@ -153,15 +158,22 @@ fn coupling(keys: &mut Keys, setup: &mut Setup, is_round: bool) -> Result<()> {
     let is_across =
         main.is_some_and(|s| s.u[1..setup.dims()].iter().any(|u| u.abs() > s.u[0].abs()));
     if !uses_btis3.contains(&true) {
-        if has_btis3 {
-            let note = format!("{BTIS3} acts only on species whose pusher is borisBTIS3.");
-            keys.record.note(note);
-        }
+        return Ok(());
+    }
+    // `saveMagneticFields` in `ElectroMagn2D.cpp` and `ElectroMagn3D.cpp` takes its branch for a GPU
+    // in every build, and that branch does not save the earlier B.
+    let is_running_mean = setup.dims() > 1 && !is_round;
+    if any_drifts && is_running_mean {
+        let scheme = "B-TIS3 in Cartesian 2D and 3D, where Smilei 5.1 takes a running mean of B in place of the published one, and can grow twice as fast";
+        keys.unmodelled(BTIS3, scheme);
     } else if any_drifts && uses_btis3.contains(&false) {
         keys.unmodelled(BTIS3, "B-TIS3 for only some of the drifting species");
     } else if is_across || is_wt {
         keys.unmodelled(BTIS3, "B-TIS3 with the WT gather, or with a drift across x");
     } else {
+        if is_running_mean {
+            keys.record.note("B-TIS3 is taken as published. In this geometry Smilei 5.1 takes a running mean of B instead.");
+        }
         setup.gather = Gather::Btis3;
     }
     Ok(())
