@@ -5,6 +5,7 @@ import os
 import select
 import subprocess
 import sys
+import tomllib
 from pathlib import Path
 
 import pytest
@@ -95,6 +96,12 @@ def test_fbpic_is_boosted_as_fbpic_does_it_and_writes_nothing(script, tmp_path):
     assert list(tmp_path.iterdir()) == []
 
 
+def test_a_bunch_that_outruns_a_slow_window_is_no_plasma(script):
+    text = (DECKS / "fbpic_boosted.py").read_text().replace("v=c)", "v=0.7 * c)")
+    answer = script("check", text)
+    assert "ptcl[2] rides with the window" in str(answer["notes"])
+
+
 def test_a_step_in_a_loop_is_not_taken_for_the_length_of_the_run(script):
     text = (DECKS / "fbpic_boosted.py").read_text()
     answer = script(
@@ -126,6 +133,7 @@ def advance(n):
         (None, "advance(10); advance(990)", None),
         (None, "go = advance; go(10); go(990)", None),
         (None, "list(map(advance, [10, 990]))", None),
+        (None, "advance(5000); advance(1)", 5000),
         (10, "advance(None)", 10),
         (10, "for _ in range(100): advance(10)", None),
         (10, "while True: advance(None)", None),
@@ -136,6 +144,34 @@ def test_the_length_is_known_only_if_the_script_steps_once(script, limit, calls,
     shown = script("show", PICMI.format(limit=limit) + calls + "\n")
     assert shown["steps"] == steps
     assert ("more than once" in str(shown)) == (steps != 10)
+
+
+def test_a_galilean_grid_is_the_same_for_plasmas_that_lie_apart(script):
+    text = PAIRS.read_text() + (
+        "for s in Species: s.number_density = lambda x, y: 0.5 * (x < 10)\n"
+        "Species(name='back', mass=1, charge=-1, particles_per_cell=4, mean_velocity=[-0.99, 0, 0],\n"
+        "  number_density=lambda x, y: 0.4 * (x > 15), boundary_conditions=[['periodic']],\n"
+        "  position_initialization='regular', momentum_initialization='cold')\n"
+    )
+    spectral = ["native.solver=psatd", "native.deposit=direct", "--aliases=1"]
+    by_share, by_velocity = (
+        script("check", text, *spectral, grid)["efolds"]
+        for grid in [
+            "native.galilean=1",
+            f"native.grid_velocity={math.sqrt(399) / 20},0,0",
+        ]
+    )
+    assert by_share == pytest.approx(by_velocity, rel=1e-6) and by_share > 5
+
+
+@pytest.mark.parametrize(
+    ("profile", "field"),
+    [("constant(3.0)", 3), ("lambda x, y: x", 0), ("lambda x, y: x[0, 1]", 0)],
+)
+def test_an_external_field_counts_if_it_is_uniform(script, profile, field):
+    text = f"{PAIRS.read_text()}ExternalField(field='Bz', profile={profile})\n"
+    native = tomllib.loads(script("show", text, "--toml", status=0).stdout)
+    assert native.get("background", {}).get("b", [0] * 3)[2] == field
 
 
 NATIVE = """
@@ -167,10 +203,6 @@ KERNEL = "CurrentFilter(model='customFIR', passes=[2, 1], kernelFIR=[0.25, 0.5, 
         ),
         (KERNEL, ["passes=2,1"]),
         ("FieldFilter(theta=0.2)", ["friedman=0.2", "friedman_as_smilei=true"]),
-        (
-            "Main.use_BTIS3_interpolation = True\nfor s in Species: s.pusher = 'borisBTIS3'",
-            ["gather=btis3"],
-        ),
     ],
 )
 def test_a_namelist_gives_the_answer_of_its_native_file(
@@ -180,6 +212,17 @@ def test_a_namelist_gives_the_answer_of_its_native_file(
     answer = script("check", f"{PAIRS.read_text()}Main.timestep = 0.1\n{more}\n")
     assert answer["growth_per_step"] > 0
     assert same(answer, ncikit("check", tmp_path / "native.toml", *native))
+
+
+def test_btis3_is_modelled_only_where_smilei_has_the_published_one(script):
+    switch = "Main.use_BTIS3_interpolation = True\n"
+    text = PAIRS.read_text() + switch + "for s in Species: s.pusher = 'borisBTIS3'\n"
+    assert "running mean" in script("check", text, status=2).stderr
+    cylinder = text.replace("2Dcartesian", "AMcylindrical")
+    assert "B-TIS3 gather" in " ".join(
+        script("check", cylinder, status=0).stdout.split()
+    )
+    assert "must be a B-TIS3 pusher" in str(script("show", PAIRS.read_text() + switch))
 
 
 def test_a_namelist_as_windows_saves_it_reads_the_same_in_a_python_without_numpy(

@@ -96,11 +96,6 @@ impl Snapshot {
                 record.unmodelled(key, scheme, self.get(key).map(|entry| entry.span.clone()));
             }
         }
-        if let Some(steps) = self.number("@in_parts") {
-            record.doubt(format!(
-                "The script may step more than once, so the {steps} steps of its first call are not taken for the run's length. Give that as an override."
-            ));
-        }
         record
     }
 }

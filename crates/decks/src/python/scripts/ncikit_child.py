@@ -21,6 +21,9 @@ import ncikit_smilei
 from ncikit_script import Script
 from ncikit_snapshot import Snapshot, Unreadable
 
+#: The steps that are counted for a run of unknown length (`Problem::STAND_IN_STEPS`).
+STAND_IN = 1000
+
 
 class Patcher(importlib.abc.MetaPathFinder):
     """Changes some modules as soon as they have been imported."""
@@ -93,15 +96,20 @@ class Child:
             if first is None or not self.script.steps_again():
                 return ncikit_live.snapshot(sim, step, self.lasers)
             # `max_steps` does not stop later calls, so it says nothing if the first one reaches it.
-            if limit is not None and first >= limit:
-                sim.max_steps = limit = None
-            known = {key: value for key, value in step.items() if key != "N"}
-            out = ncikit_live.snapshot(sim, known, self.lasers)
-            if limit is None:
-                out.add("@in_parts", first)
-            else:
+            is_limited = limit is not None and first < limit
+            if not is_limited and first < STAND_IN:
+                step.pop("N", None)
+                sim.max_steps = None
+            out = ncikit_live.snapshot(sim, step, self.lasers)
+            key = "steps" if out.lines[0] == Snapshot("fbpic").lines[0] else "max_step"
+            if is_limited:
                 out.note(
                     f"The script may step more than once, and is taken to stop at max_steps = {limit}."
+                )
+            else:
+                out.doubt(
+                    f"The script may step more than once, so the run may be longer than the {first} "
+                    f"steps of its first call. Give its length as {key}=N."
                 )
             return out
 

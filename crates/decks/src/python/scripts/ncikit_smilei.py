@@ -67,13 +67,13 @@ def snapshot(blocks: Mapping[str, Any], defaults: Mapping[str, Any]) -> Snapshot
         out.unmodelled(
             "Main.time_fields_frozen", "fields that never advance, which have no NCI"
         )
-    surroundings(out, blocks, dims)
+    reader = Reader(out, blocks, box)
+    surroundings(out, blocks, reader)
 
     window = None
     for block in blocks["MovingWindow"]:
         window = Window(block.velocity_x, block.velocity_x, block.time_start)
         out.add("@window", [block.velocity_x, block.time_start])
-    reader = Reader(out, blocks, box)
     loaded = [
         p for index in range(len(blocks["Species"])) for p in reader.species(index)
     ]
@@ -93,7 +93,8 @@ def per_side(conditions: Sequence[Sequence[str]], dims: int) -> list[list[str]]:
     return [[sides[0], sides[-1]] for sides in axes[:dims]]
 
 
-def surroundings(out: Snapshot, blocks: Mapping[str, Any], dims: int) -> None:
+def surroundings(out: Snapshot, blocks: Mapping[str, Any], reader: Reader) -> None:
+    dims = len(reader.box.cells)
     for name, kind in blocks.items():
         for key in [key for block in kind for key in block.unknown]:
             out.doubt(
@@ -107,12 +108,11 @@ def surroundings(out: Snapshot, blocks: Mapping[str, Any], dims: int) -> None:
     background = dict.fromkeys(["Ex", "Ey", "Ez", "Bx", "By", "Bz"], 0.0)
     for block in blocks["ExternalField"]:
         name = getattr(block, "field", "")
-        if name in background and isinstance(block.profile, (int, float)):
-            background[name] += block.profile
+        value = reader.uniform(block.profile) if name in background else None
+        if value is None:
+            out.note(f"The external field {name}, which is not uniform, is left out.")
         else:
-            out.note(
-                f"The external field {name}, which is given as a profile, is left out."
-            )
+            background[name] += value
     out.add("@background", list(background.values()))
     # The plasma stays in the box along an axis on which a wall sends it back.
     returns = ("reflective", "thermalize")
@@ -156,6 +156,19 @@ class Reader:
                 raise
 
         return evaluate
+
+    def uniform(self, value: Any) -> float | None:
+        """The value of a profile that is the same all over the box."""
+        if value is None or isinstance(value, str):
+            return None
+        values = map(
+            self.profile("", value), self.box.lattice([33, 9, 9][: len(self.box.cells)])
+        )
+        # A field only adds a caveat, so one that cannot be worked out here is no reason to stop.
+        with contextlib.suppress(Exception):
+            first = next(values)
+            return first if all(other == first for other in values) else None
+        return None
 
     def species(self, index: int) -> list[Population]:
         block = self.all[index]

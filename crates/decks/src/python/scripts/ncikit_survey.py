@@ -134,6 +134,16 @@ class Survey:
                 return local
         return None
 
+    def is_bunch(self, index: int, local: Local, window: Window) -> bool:
+        """It keeps pace with the window, or is short and outruns it, as in a boosted frame."""
+        lead = local.velocity()[0] - window.velocity
+        places = [point[0] for point in self.inside if self.at(point)[index]]
+        length = self.box.high[0] - self.box.low[0]
+        is_short = bool(places) and max(places) - min(places) < length / 4
+        return abs(lead) < 0.05 * window.velocity or (
+            is_short and min(lead, window.velocity) > 0
+        )
+
     def best(
         self, points: Sequence[Sequence[float]], which: Sequence[int], axes: int
     ) -> Sequence[float]:
@@ -234,10 +244,7 @@ def survey(
             out.doubt(
                 f"No particles of {population.name} were found, so it is left out."
             )
-        elif (
-            window
-            and abs(local.velocity()[0] - window.velocity) < 0.05 * window.velocity
-        ):
+        elif window and study.is_bunch(index, local, window):
             bunches.append((index, local))
         else:
             plasma.append(index)
