@@ -233,6 +233,8 @@ def test_what_would_be_lost_from_a_set_up_is_refused(small):
     ]:
         with pytest.raises(package.InvalidInput, match=message):
             make()
+    moving = small.replace(solver="psatd", deposit="direct", galilean=1)
+    assert moving.replace(solver=None, deposit=None, galilean=None) == small
     pair = package.Setup(species=[{}, {"charge": 1}], gamma=9)
     changed = pair.replace(species=[{}, {"density": 2}])
     assert [one.density for one in changed.species] == [1, 2]
@@ -357,3 +359,22 @@ def test_the_tutorial_runs_in_jupyter_and_shows_pictures(tmp_path):
         for out in cell.get("outputs", [])
     ]
     assert sum("image/png" in data for data in shown) >= 3
+
+
+@pytest.mark.parametrize(
+    ("share", "scheme", "grows"),
+    [
+        (0, "galilean", True),
+        (1, "galilean", False),
+        (1, "comoving", False),
+        (-1, "comoving", True),
+    ],
+)
+def test_fbpic_itself_grows_as_the_cartesian_estimate_says(share, scheme, grows):
+    command = [sys.executable, DECKS / "fbpic_periodic.py", str(share), scheme]
+    predicted, measured = numbers(*command)
+    if grows:
+        assert measured == pytest.approx(predicted, rel=0.05) and predicted > 0.01
+    else:
+        # Noise rises as a power of time. This is t³, from step 500 to 600.
+        assert predicted < 1e-3 and measured < 3 * np.log(1.2) / 100

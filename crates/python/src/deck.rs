@@ -82,6 +82,10 @@ impl Deck {
         deck.map(Self).map_err(raised)
     }
 
+    fn without_overrides(&self) -> Self {
+        Self(self.0.clone().without_overrides())
+    }
+
     fn to_toml(&self, py: Python) -> PyResult<String> {
         let deck = self.0.clone();
         alone().run(py, move |_| ncikit::show::to_toml(&deck))

@@ -75,6 +75,13 @@ impl Deck {
         Ok(deck)
     }
 
+    /// The deck as it was read, for the Python package.
+    #[doc(hidden)]
+    pub fn without_overrides(mut self) -> Self {
+        self.overrides.clear();
+        self
+    }
+
     /// For the Python package's pickles: the text of the deck and of each file that it includes,
     /// and what it had set up if it is Python.
     #[doc(hidden)]

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, Literal, TypedDict, overload
 
 from . import _core
@@ -133,7 +133,8 @@ def scan(
         for name, values in given.items():
             code = "native" if setup._deck.takes_as_native(name) else setup._deck.code
             values = plain(values)
-            items = values if isinstance(values, (list, tuple, range)) else [values]
+            is_many = isinstance(values, Iterable) and not isinstance(values, str)
+            items = values if is_many else [values]
             words.append(f"{name}=" + ",".join(spelt(item, code) for item in items))
     return Scan(
         _core.scan(setup._deck, words, _given(options, exposure=exposure)), setup

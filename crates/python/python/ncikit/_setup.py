@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 Change = Union[str, Mapping[str, Any]]
 
 #: Native keys of which each replaces the others.
-ALTERNATIVES = [{"dt", "dt_over_dx", "courant"}, {"steps", "duration"}]
+ALTERNATIVES = [{"dt", "dt_over_dx", "courant"}, {"steps", "duration"}, {"gamma", "u"}]
 
 
 class Setup:
@@ -97,8 +97,18 @@ class Setup:
             given = [key for key in changes if key.removeprefix("time.") in keys]
             if len(given) > 1:
                 raise InvalidInput(f"give only one of {' and '.join(given)}")
+        undone = {key for key, value in changes.items() if value is None}
+        kept = [word for word in self._overrides if _key_of(word) not in undone]
+        undone &= {_key_of(word) for word in self._overrides}
+        if undone:
+            self._overrides, self._deck = (
+                tuple(kept),
+                self._deck.without_overrides().with_overrides(kept),
+            )
         words = []
         for key, value in changes.items():
+            if key in undone:
+                continue
             code = self._deck.code
             if code != "native" and self._deck.takes_as_native(key):
                 key, code = f"native.{key}", "native"
@@ -117,7 +127,7 @@ class Setup:
 
         A key is one of the deck's own or, whatever the code, a name from the native file. Those act
         on the deck as it was resolved, in its units and with the drift's axis first. A string is
-        taken to be in the deck's syntax. `species` has the changes to each of the species there are.
+        taken to be in the deck's syntax. None takes back an earlier change. `species` has the changes to each of the species there are.
 
         >>> Setup().replace(solver="custom", delta=[-0.1, 0]).replace({"filter.passes": [4, 1]})
         Setup('setup', 'solver=custom', 'delta=[-0.1, 0]', 'filter.passes=[4, 1]')
@@ -146,7 +156,12 @@ class Setup:
 
     def __getattr__(self, name: str) -> Any:
         if name.startswith("_") or name not in self._shown():
-            raise AttributeError(f"a Setup has no attribute {name!r}")
+            hint = (
+                ""
+                if name[0] == "_"
+                else f". It has {', '.join(self._shown())}, and to_toml() has the rest"
+            )
+            raise AttributeError(f"a Setup has no attribute {name!r}{hint}")
         return self._shown()[name]
 
     def __dir__(self) -> list[str]:
@@ -188,6 +203,10 @@ class Setup:
 
     def _repr_html_(self) -> str:
         return self._shown()._repr_html_()
+
+
+def _key_of(override: str) -> str:
+    return override.partition("=")[0].removeprefix("native.")
 
 
 def _species_count(changes: Sequence[Change], default: int) -> int:
