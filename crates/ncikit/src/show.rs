@@ -138,7 +138,7 @@ fn unmodelled(problem: &Problem) -> Vec<String> {
 }
 
 /// A name from the native file, as prose spells it.
-fn proper(name: &str) -> String {
+pub(crate) fn proper(name: &str) -> String {
     match name {
         "ckc" | "pstd" | "psatd" | "wt" => name.to_uppercase(),
         "uniform" | "centered" | "direct" | "custom" | "high-order" | "bump" | "dual" => {

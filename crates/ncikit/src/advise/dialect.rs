@@ -134,9 +134,14 @@ pub(super) trait Dialect: Sync {
         true
     }
 
-    /// Whether the code warns of the edited deck, and not of the deck as it is.
-    fn warns_of(&self, _editor: &Editor, _new: &Problem) -> bool {
+    /// Whether the code prints a warning about a deck's scheme.
+    fn warns_of(&self, _problem: &Problem) -> bool {
         false
+    }
+
+    /// Whether the code warns of the edited deck, and not of the deck as it is.
+    fn draws_warning(&self, editor: &Editor, new: &Problem) -> bool {
+        self.warns_of(new) && !self.warns_of(editor.base)
     }
 
     /// The cells that a spectral solver transforms, guard cells included, over those of the box.

@@ -3,12 +3,13 @@
 use std::f64::consts::TAU;
 
 use ncikit_decks::Problem;
-use ncikit_setup::{Deposit, Field, Psatd, Setup, Solver, sinc};
+use ncikit_setup::{Field, Psatd, Setup, Solver, sinc};
 
 use super::editor::{Editor, Edits, is_same};
 use super::judge::Growth;
 use super::recipes::{places, proper_frequency};
 use crate::light::Laser;
+use crate::show::proper;
 use crate::text::{joined, significant};
 
 /// The physical scales, each with its axis and wavenumber: 1/skin depth along each axis, and the
@@ -91,14 +92,7 @@ fn parts(problem: &Problem) -> [String; 12] {
         Solver::Psatd(psatd) if psatd.averaging => "time-averaged Galilean PSATD".into(),
         Solver::Psatd(psatd) if psatd.comoving != [0.0; 3] => "comoving PSATD".into(),
         Solver::Psatd(_) if setup.grid.is_galilean() => "Galilean PSATD".into(),
-        Solver::Yee => "Yee solver".into(),
-        // Short names are initials, and the others are people's.
-        solver => match solver.name() {
-            name if name.len() <= 3 || solver.is_spectral() => {
-                format!("{} solver", name.to_uppercase())
-            }
-            name => format!("{}{} solver", name[..1].to_uppercase(), &name[1..]),
-        },
+        solver => format!("{} solver", proper(solver.name())),
     };
     let grid = match (setup.grid.staggered, setup.current_centering) {
         (_, Some(_)) => "hybrid grid",
@@ -118,14 +112,7 @@ fn parts(problem: &Problem) -> [String; 12] {
         solver,
         grid.into(),
         gather,
-        match setup.deposit {
-            Deposit::Direct => "direct deposit".into(),
-            other => format!(
-                "{}{} deposit",
-                other.name()[..1].to_uppercase(),
-                &other.name()[1..]
-            ),
-        },
+        format!("{} deposit", proper(setup.deposit.name())),
         format!(
             "{}divergence cleaning",
             if setup.cleaning { "" } else { "no " }

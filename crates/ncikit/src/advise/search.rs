@@ -73,7 +73,10 @@ impl Draft<'_> {
 
     fn rank(&self, cost: f64) -> f64 {
         let is_own = is_same(self.problem.dt, self.editor.base.dt);
-        let is_warned = self.editor.dialect.warns_of(self.editor, &self.problem);
+        let is_warned = self
+            .editor
+            .dialect
+            .draws_warning(self.editor, &self.problem);
         cost * if is_own { 1.0 } else { NEW_STEP } * if is_warned { WARNED } else { 1.0 }
     }
 }

@@ -122,14 +122,11 @@ impl Dialect for Smilei {
     }
 
     /// Of the Bouchard solver at any step but half a cell (`MF_Solver2D_Bouchard.cpp`, and in 3D).
-    fn warns_of(&self, editor: &Editor, new: &Problem) -> bool {
-        let is_warned = |problem: &Problem| {
-            let setup = problem.setup();
-            let x = problem.axes.iter().position(|axis| axis.deck_index == 0);
-            setup.solver.name() == "bouchard"
-                && x.is_some_and(|x| !is_same(2.0 * setup.dt, setup.grid.cell[x]))
-        };
-        is_warned(new) && !is_warned(editor.base)
+    fn warns_of(&self, problem: &Problem) -> bool {
+        let setup = problem.setup();
+        let x = problem.axes.iter().position(|axis| axis.deck_index == 0);
+        setup.solver.name() == "bouchard"
+            && x.is_some_and(|x| !is_same(2.0 * setup.dt, setup.grid.cell[x]))
     }
 
     fn side_effects(&self, editor: &Editor, new: &Problem, edits: &Edits) -> Vec<String> {
@@ -137,7 +134,7 @@ impl Dialect for Smilei {
         let sentence = format!("Set timestep={}, in place of timestep_over_CFL.", new.dt);
         let warning =
             "Smilei will warn that the Bouchard solver is meant for a step of half a cell.";
-        let warning = self.warns_of(editor, new).then(|| warning.into());
+        let warning = self.draws_warning(editor, new).then(|| warning.into());
         let has_btis3 = edits.iter().any(|(key, _)| key.contains("BTIS3"));
         let pushers = has_btis3.then(|| "Frozen and test species need that pusher too.".into());
         [has_fraction.then_some(sentence), warning, pushers]

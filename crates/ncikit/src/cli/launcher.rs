@@ -7,7 +7,6 @@ use super::{Cli, Command, Result};
 
 const OWN_JOBS: &str = "or set NCIKIT_MPI=0 if each has a job of its own";
 
-#[derive(Clone, Copy, PartialEq)]
 enum Launch {
     Alone,
     /// As a rank of MPI.

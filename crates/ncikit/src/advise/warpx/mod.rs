@@ -82,12 +82,9 @@ impl Dialect for Warpx {
     }
 
     /// Of any PSATD beside a PML (`CheckKnownEMSolverIssues` in `WarpXInitData.cpp`).
-    fn warns_of(&self, editor: &Editor, new: &Problem) -> bool {
-        let is_warned = |problem: &Problem| {
-            let mut boundaries = problem.axes.iter().flat_map(|axis| axis.boundaries);
-            problem.setup().solver.is_spectral() && boundaries.any(|kind| kind == "pml")
-        };
-        is_warned(new) && !is_warned(editor.base)
+    fn warns_of(&self, problem: &Problem) -> bool {
+        let mut boundaries = problem.axes.iter().flat_map(|axis| axis.boundaries);
+        problem.setup().solver.is_spectral() && boundaries.any(|kind| kind == "pml")
     }
 
     fn padding(&self, editor: &Editor, new: &Problem) -> f64 {
@@ -115,7 +112,7 @@ impl Dialect for Warpx {
         if after.solver.is_spectral() && !before.solver.is_spectral() {
             effects.push("It needs a WarpX that was built with FFTs.".into());
         }
-        if self.warns_of(editor, new) {
+        if self.draws_warning(editor, new) {
             effects.push(
                 "WarpX will warn that PSATD can be unstable where the plasma touches a PML.".into(),
             );
