@@ -101,7 +101,7 @@ class Child:
                 step.pop("N", None)
                 sim.max_steps = None
             out = ncikit_live.snapshot(sim, step, self.lasers)
-            key = "steps" if out.lines[0] == Snapshot("fbpic").lines[0] else "max_step"
+            key = "steps" if out.code == "fbpic" else "max_step"
             if is_limited:
                 out.note(
                     f"The script may step more than once, and is taken to stop at max_steps = {limit}."

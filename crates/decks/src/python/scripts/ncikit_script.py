@@ -50,14 +50,12 @@ class Script:
 
     def locate(self, out: Snapshot) -> None:
         """Tells where the value of each key stands, wherever that is certain."""
-        if out.lines[0] == Snapshot("fbpic").lines[0]:
+        if out.code == "fbpic":
             for name, (prefix, positional) in FBPIC_CALLS.items():
                 calls = list(self.calls(name))
                 if len(calls) == 1:
                     self.locate_call(out, calls[0], prefix, positional)
-        for name, kind in (
-            self.blocks.items() if out.lines[0] == Snapshot("smilei").lines[0] else []
-        ):
+        for name, kind in self.blocks.items() if out.code == "smilei" else []:
             calls = list(self.calls(name))
             for block in kind:
                 prefix = f"{name}.{block.name}." if name == "Species" else f"{name}."

@@ -29,6 +29,7 @@ def literal(value: Any) -> str:
 
 class Snapshot:
     def __init__(self, code: str) -> None:
+        self.code = code
         self.lines: list[str] = []
         self.add("@code", code)
 
