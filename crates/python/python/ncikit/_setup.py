@@ -60,18 +60,18 @@ class Setup:
             + "[[species]]\n" * count
             + "gamma = 50.0\n" * (count == 1)
         )
-        self._open(("parse", "setup", text), ())
+        self._open("parse", "setup", text)
         self._add(given)
 
-    def _open(self, origin: tuple[Any, ...], overrides: Sequence[str]) -> None:
+    def _open(self, *origin: Any) -> None:
         """`origin` is a constructor of `_core.Deck` and its arguments."""
-        self._origin, self._overrides = origin, tuple(overrides)
+        self._origin = origin
+        self._overrides: tuple[str, ...] = ()
         self._includes: list[str] | None = None
         self._summary: Summary | None = None
+        self._deck = self._read()
 
-    @functools.cached_property
-    def _deck(self) -> _core.Deck:
-        """It is opened at its first use, since a fault in unpickling would hang a `Pool`."""
+    def _read(self) -> _core.Deck:
         kind, *arguments = copy.deepcopy(self._origin)
         deck: _core.Deck = getattr(_core.Deck, kind)(*arguments)
         if self._includes not in (None, deck.contents()[0][1:]):
@@ -80,14 +80,27 @@ class Setup:
             )
         return deck.with_overrides(self._overrides)
 
+    @functools.cached_property
+    def _deck(self) -> _core.Deck:
+        """After unpickling it is read at its first use, since a fault before would hang a `Pool`."""
+        return self._read()
+
     @classmethod
     def _of(cls, *origin: Any) -> Setup:
         setup = cls.__new__(cls)
-        setup._open(origin, ())
-        setup._deck = (
-            setup._deck
-        )  # A fault is reported here, and not by some later job.
+        setup._open(*origin)
         return setup
+
+    def _take_back(self, changes: Mapping[str, Any]) -> dict[str, Any]:
+        """Drops each earlier change whose key is now given None, and returns the other changes."""
+        earlier = {_key_of(word) for word in self._overrides}
+        undone = {key for key in earlier & changes.keys() if changes[key] is None}
+        if undone:
+            self._overrides = tuple(
+                w for w in self._overrides if _key_of(w) not in undone
+            )
+            self._deck = self._deck.without_overrides().with_overrides(self._overrides)
+        return {key: value for key, value in changes.items() if key not in undone}
 
     def _has_native_names(self) -> bool:
         return any(word.startswith("native.") for word in self._overrides)
@@ -97,18 +110,8 @@ class Setup:
             given = [key for key in changes if key.removeprefix("time.") in keys]
             if len(given) > 1:
                 raise InvalidInput(f"give only one of {' and '.join(given)}")
-        undone = {key for key, value in changes.items() if value is None}
-        kept = [word for word in self._overrides if _key_of(word) not in undone]
-        undone &= {_key_of(word) for word in self._overrides}
-        if undone:
-            self._overrides, self._deck = (
-                tuple(kept),
-                self._deck.without_overrides().with_overrides(kept),
-            )
         words = []
-        for key, value in changes.items():
-            if key in undone:
-                continue
+        for key, value in self._take_back(changes).items():
             code = self._deck.code
             if code != "native" and self._deck.takes_as_native(key):
                 key, code = f"native.{key}", "native"
@@ -127,7 +130,8 @@ class Setup:
 
         A key is one of the deck's own or, whatever the code, a name from the native file. Those act
         on the deck as it was resolved, in its units and with the drift's axis first. A string is
-        taken to be in the deck's syntax. None takes back an earlier change. `species` has the changes to each of the species there are.
+        taken to be in the deck's syntax. None takes back an earlier change. `species` has the
+        changes to each of the species there are.
 
         >>> Setup().replace(solver="custom", delta=[-0.1, 0]).replace({"filter.passes": [4, 1]})
         Setup('setup', 'solver=custom', 'delta=[-0.1, 0]', 'filter.passes=[4, 1]')
@@ -155,13 +159,14 @@ class Setup:
         return self._summary
 
     def __getattr__(self, name: str) -> Any:
-        if name.startswith("_") or name not in self._shown():
-            hint = (
-                ""
-                if name[0] == "_"
-                else f". It has {', '.join(self._shown())}, and to_toml() has the rest"
+        missing = f"a Setup has no attribute {name!r}"
+        if name.startswith("_"):
+            raise AttributeError(missing)
+        if name not in self._shown():
+            known = ", ".join(self._shown())
+            raise AttributeError(
+                f"{missing}. It has {known}, and to_toml() has the rest"
             )
-            raise AttributeError(f"a Setup has no attribute {name!r}{hint}")
         return self._shown()[name]
 
     def __dir__(self) -> list[str]:
