@@ -99,7 +99,7 @@ impl Record {
         Ok(Self {
             cells: grid.cells.clone(),
             per_cell: ncikit_pic::particle_count(setup) as usize / cells,
-            spread: setup.species[0].spread[1],
+            spread: setup.species[0].spread()[1],
             time,
             energy,
             early,

@@ -7,6 +7,7 @@ pub mod cured;
 mod eigenvalues;
 mod field_update;
 mod galilean;
+pub mod kinetic;
 mod leapfrog;
 mod one_step;
 pub mod random;

@@ -21,7 +21,7 @@ const FORCES: [(Field, usize, usize); 5] = [
 ];
 
 /// One weighting's factor for the alias ν of k.
-fn shape(weighting: Weighting, k: f64, nu: i64) -> f64 {
+pub(crate) fn shape(weighting: Weighting, k: f64, nu: i64) -> f64 {
     let sign = if weighting.staggered && nu % 2 != 0 {
         -1.0
     } else {
@@ -32,7 +32,7 @@ fn shape(weighting: Weighting, k: f64, nu: i64) -> f64 {
         * sinc(angle * weighting.smear.unwrap_or(0.0))
 }
 
-fn centering(weighting: Weighting, k: f64) -> f64 {
+pub(crate) fn centering(weighting: Weighting, k: f64) -> f64 {
     let terms = |order| centering_weights(order).into_iter().zip((1..).step_by(2));
     weighting.centering.map_or(1.0, |order| {
         terms(order)

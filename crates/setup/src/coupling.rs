@@ -1,4 +1,4 @@
-//! How particles and grid meet: the gather, the push, the deposit and the particle's shape.
+//! How particles and grid meet: the gather, the deposit and the particle's shape.
 
 use crate::{Derivative, Field, Setup};
 use std::f64::consts::PI;
@@ -35,14 +35,6 @@ pub enum Deposit {
     Vay,
 }
 
-/// The momentum update. They differ only at second order in the fields, so the theory needs none.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Pusher {
-    Boris,
-    Vay,
-    HigueraCary,
-}
-
 impl Gather {
     /// The plain average of the two neighbours.
     pub const CENTERED: Self = Self::Centered { order: [2; 3] };
@@ -72,17 +64,6 @@ impl Deposit {
 
     pub fn conserves_charge(self) -> bool {
         self != Self::Direct
-    }
-}
-
-impl Pusher {
-    /// The pusher's name in the native file.
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Boris => "boris",
-            Self::Vay => "vay",
-            Self::HigueraCary => "higuera-cary",
-        }
     }
 }
 

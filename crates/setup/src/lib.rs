@@ -6,8 +6,10 @@
 //! Each stencil, shape and filter is held here once, as data. The engine applies the
 //! coefficients and the theory takes their Fourier symbols.
 
+mod background;
 mod corrector;
 mod coupling;
+mod distribution;
 mod faraday;
 mod filter;
 mod fitted;
@@ -16,6 +18,7 @@ mod geometry;
 mod grid;
 mod least_squares;
 mod psatd;
+mod pusher;
 pub mod si;
 mod solver;
 mod species;
@@ -23,9 +26,12 @@ mod stencil;
 mod turn;
 mod vacuum;
 mod validate;
+pub mod vector;
 
+pub use background::Background;
 pub use corrector::Corrector;
-pub use coupling::{Deposit, Gather, Pusher, Weighting, smeared_spline, spline};
+pub use coupling::{Deposit, Gather, Weighting, smeared_spline, spline};
+pub use distribution::{Distribution, Law, Sample, Table};
 pub use faraday::{Extended, Stencil};
 pub use filter::{Compensator, Filter, Pass, Taper};
 pub use fitted::{Fitted, Target};
@@ -33,14 +39,14 @@ pub use friedman::Friedman;
 pub use geometry::{Cylinder, Geometry};
 pub use grid::{Field, Grid, Wavenumber};
 pub use psatd::{InTime, JRhom, Order, Psatd};
+pub use pusher::Pusher;
 pub use solver::{Curls, Solver};
-pub use species::{
-    Background, Drift, Species, lorentz_factor, main_species, momentum_at, velocity_of,
-};
+pub use species::{Drift, Species, main_species, momentum_at};
 pub use stencil::{Derivative, Tap, centering_weights};
 pub use turn::AxisOrder;
 pub use vacuum::Vacuum;
 pub use validate::Invalid;
+pub use vector::{lorentz_factor, velocity_of};
 
 /// One uniform plasma on one periodic grid. Call [`Setup::validate`] before using one.
 #[derive(Clone, Debug, PartialEq)]

@@ -1,12 +1,12 @@
 //! The plasma: its species, and the groups of them that drift together.
 
-use crate::Setup;
+use crate::{Distribution, Setup};
 
 /// One uniform species. A plasma that is not neutral has a rigid background drifting with it.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Species {
     pub name: String,
-    /// The mean γv, signed.
+    /// The drift's γv, signed.
     pub u: [f64; 3],
     /// As the simulation sees it, not the proper density.
     pub density: f64,
@@ -14,17 +14,9 @@ pub struct Species {
     pub mass: f64,
     /// Particles per cell along each axis; 1 on those that are not simulated.
     pub per_cell: [usize; 3],
-    /// The standard deviation of each component of γv.
-    pub spread: [f64; 3],
+    pub distribution: Distribution,
     /// A rigid species drifts, but does not respond to the fields.
     pub rigid: bool,
-}
-
-/// Uniform fields that the particles feel, in units of m·c·ωp/e with c = 1.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub struct Background {
-    pub e: [f64; 3],
-    pub b: [f64; 3],
 }
 
 /// The mobile species that share one momentum. To the linear theory they are one fluid.
@@ -39,16 +31,6 @@ pub struct Drift {
 /// |γv| at a Lorentz factor.
 pub fn momentum_at(gamma: f64) -> f64 {
     ((gamma - 1.0) * (gamma + 1.0)).sqrt()
-}
-
-/// γ, from γv.
-pub fn lorentz_factor(u: [f64; 3]) -> f64 {
-    (1.0 + u.iter().map(|u| u * u).sum::<f64>()).sqrt()
-}
-
-/// v, from γv.
-pub fn velocity_of(u: [f64; 3]) -> [f64; 3] {
-    u.map(|component| component / lorentz_factor(u))
 }
 
 /// The species that drives the instability most: the first with the greatest [`Species::drive`].
@@ -72,7 +54,7 @@ impl Species {
             charge: -1.0,
             mass: 1.0,
             per_cell: [2, 2, 1],
-            spread: [1e-6; 3],
+            distribution: Distribution::Gaussian { spread: [1e-6; 3] },
             rigid: false,
         }
     }
@@ -88,6 +70,11 @@ impl Species {
 
     pub fn velocity(&self) -> [f64; 3] {
         self.u.map(|u| u / self.gamma())
+    }
+
+    /// See [`Distribution::spread`].
+    pub fn spread(&self) -> [f64; 3] {
+        self.distribution.spread(self.u)
     }
 
     /// ωp²v²: how much it matters to the instability.

@@ -1,6 +1,10 @@
 //! A set-up on other axes.
 
-use crate::{Extended, Filter, Fitted, Gather, Geometry, Grid, Setup, Solver, Species};
+use std::sync::Arc;
+
+use crate::{
+    Distribution, Extended, Filter, Fitted, Gather, Geometry, Grid, Setup, Solver, Species,
+};
 
 /// For each new axis, the old one.
 pub type AxisOrder = [usize; 3];
@@ -75,13 +79,13 @@ impl Setup {
         for Species {
             u,
             per_cell,
-            spread,
+            distribution,
             ..
         } in species
         {
             pick(u, order);
             pick(per_cell, order);
-            pick(spread, order);
+            turn_distribution(distribution, order);
         }
         pick(&mut background.e, order);
         pick(&mut background.b, order);
@@ -111,5 +115,30 @@ fn turn_solver(solver: &mut Solver, order: AxisOrder) {
             stencil.beta.iter_mut().for_each(|row| pick(row, order));
         }
         _ => {}
+    }
+}
+
+fn turn_distribution(distribution: &mut Distribution, order: AxisOrder) {
+    match distribution {
+        Distribution::Gaussian { spread: widths }
+        | Distribution::RestGaussian { spread: widths }
+        | Distribution::Waterbag { half_width: widths } => pick(widths, order),
+        Distribution::Juttner { .. } => {}
+        Distribution::Table(table) => {
+            let table = Arc::make_mut(table);
+            let mut strides = [1, table.counts[0], table.counts[0] * table.counts[1]];
+            pick(&mut strides, order);
+            pick(&mut table.counts, order);
+            for along in [&mut table.low, &mut table.high, &mut table.spread] {
+                pick(along, order);
+            }
+            let [x, y, _] = table.counts;
+            let old = |new: usize| {
+                new % x * strides[0] + new / x % y * strides[1] + new / (x * y) * strides[2]
+            };
+            table.values = (0..table.values.len())
+                .map(|new| table.values[old(new)])
+                .collect();
+        }
     }
 }

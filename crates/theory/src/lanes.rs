@@ -32,6 +32,17 @@ pub trait Lanes:
     /// The vector whose lane `i` is `value(i)`.
     fn gather(self, value: impl FnMut(usize) -> f64) -> Self;
     fn lane(self, index: usize) -> f64;
+    /// From, and to, a slice of as many numbers as there are lanes.
+    #[inline(always)]
+    fn load(self, values: &[f64]) -> Self {
+        self.gather(|lane| values[lane])
+    }
+    #[inline(always)]
+    fn store(self, values: &mut [f64]) {
+        for (lane, value) in values.iter_mut().enumerate() {
+            *value = self.lane(lane);
+        }
+    }
     /// `self · factor + term`, fused where that is fast.
     fn mul_add(self, factor: Self, term: Self) -> Self;
     fn sqrt(self) -> Self;
@@ -182,6 +193,8 @@ impl<S: Simd> Lanes for Vector<S> {
     #[inline(always)] fn splat(self, value: f64) -> Self { Self(S::f64s::splat(self.0.token(), value)) }
     #[inline(always)] fn gather(self, value: impl FnMut(usize) -> f64) -> Self { Self(S::f64s::from_fn(self.0.token(), value)) }
     #[inline(always)] fn lane(self, index: usize) -> f64 { self.0[index] }
+    #[inline(always)] fn load(self, values: &[f64]) -> Self { Self(S::f64s::from_slice(self.0.token(), values)) }
+    #[inline(always)] fn store(self, values: &mut [f64]) { self.0.store_slice(values) }
     #[inline(always)] fn mul_add(self, factor: Self, term: Self) -> Self { Self(self.0.mul_add(factor.0, term.0)) }
     #[inline(always)] fn sqrt(self) -> Self { Self(self.0.sqrt()) }
     #[inline(always)] fn abs(self) -> Self { Self(self.0.abs()) }

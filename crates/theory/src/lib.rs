@@ -10,6 +10,7 @@ mod double;
 mod exact;
 mod filters;
 mod finder;
+pub mod kinetic;
 pub mod lanes;
 mod lattice;
 pub mod light;

@@ -2,7 +2,7 @@
 
 use ncikit_deck::survey::drift_first;
 use ncikit_deck::{Axis, Ledger, Options, Result, Span, even_factors, thermal_spread};
-use ncikit_setup::{Background, Species, main_species, momentum_at};
+use ncikit_setup::{Background, Distribution, Species, main_species, momentum_at};
 
 /// The flow's geometry, which decides for how long a piece of plasma is exposed.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -117,7 +117,9 @@ impl Stream {
             charge,
             mass,
             per_cell: std::array::from_fn(|axis| factors.get(axis).copied().unwrap_or(1)),
-            spread: self.u.map(|u| thermal_spread(theta, u)),
+            distribution: Distribution::Gaussian {
+                spread: self.u.map(|u| thermal_spread(theta, u)),
+            },
             rigid: false,
         }
     }

@@ -9,8 +9,8 @@ use ncikit_deck::Value::{self, Flag, Integer, Number};
 use ncikit_deck::survey::drift_first;
 use ncikit_deck::{Error, Result, Setting, steps_to_reach};
 use ncikit_setup::{
-    AxisOrder, Background, Compensator, Cylinder, Deposit, Filter, Geometry, Grid, Invalid, Pusher,
-    Setup, Species, Taper, momentum_at,
+    AxisOrder, Background, Compensator, Cylinder, Deposit, Distribution, Filter, Geometry, Grid,
+    Invalid, Pusher, Setup, Species, Taper, momentum_at,
 };
 
 const COMPENSATOR: Type<Compensator> = ("true, false or a weight", |value| match value.number() {
@@ -222,7 +222,9 @@ fn species(table: &SectionReader, dims: usize) -> Result<Species> {
         charge: table.one("charge", NUMBER, Some(Number(-1.0)))?,
         mass: table.one("mass", POSITIVE, Some(Number(1.0)))?,
         per_cell: table.per_axis("per_cell", SIZE, (dims, 1), Some(Integer(2)))?,
-        spread: table.per_axis("spread", NUMBER, (3, 0.0), Some(Number(1e-6)))?,
+        distribution: Distribution::Gaussian {
+            spread: table.per_axis("spread", NUMBER, (3, 0.0), Some(Number(1e-6)))?,
+        },
         rigid: table.optional("rigid", FLAG)?.unwrap_or(false),
     })
 }

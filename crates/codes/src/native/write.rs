@@ -245,7 +245,7 @@ fn put_species(put: Put, species: &Species, dims: usize) {
     put("charge", Number(species.charge));
     put("mass", Number(species.mass));
     put("per_cell", Value::sizes(&species.per_cell[..dims]));
-    match species.spread {
+    match species.spread() {
         [x, y, z] if x == y && y == z => put("spread", Number(x)),
         spread => put("spread", Value::numbers(&spread)),
     }

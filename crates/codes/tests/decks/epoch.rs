@@ -29,7 +29,7 @@ fn table1_is_read_in_si_with_the_shape_that_is_assumed() {
     assert_close(problem.gamma(), 50.0, 1e-12);
     assert_close(problem.setup().grid.cell[1], 0.1, 1e-12);
     assert_close(density(&problem, 1), 5e23, 1e-12);
-    assert_close(problem.setup().species[0].spread[2], 1e-6, 1e-12);
+    assert_close(problem.setup().species[0].spread()[2], 1e-6, 1e-12);
     assert!(has_note(&problem, "--shape 2"));
     assert_eq!(read("", &["--shape=4"]).setup().shape, 4);
     assert_refused(TABLE1, &["--shape=3"], &["--shape", "1, 2, 4"]);

@@ -1,8 +1,8 @@
 use ncikit_codes::{Deck, to_toml};
 use ncikit_deck::ErrorKind;
 use ncikit_setup::{
-    Background, Compensator, Deposit, Filter, Gather, Grid, Order, Psatd, Pusher, Setup, Solver,
-    Species,
+    Background, Compensator, Deposit, Distribution, Filter, Gather, Grid, Order, Psatd, Pusher,
+    Setup, Solver, Species,
 };
 
 use crate::{assert_close, assert_refused, resolve};
@@ -37,7 +37,9 @@ fn every_field_of_a_setup_survives_writing_and_reading() {
         charge: 2.0,
         mass: 7294.3,
         per_cell: [3, 1, 2],
-        spread: [0.0, 1e-4, 0.1],
+        distribution: Distribution::Gaussian {
+            spread: [0.0, 1e-4, 0.1],
+        },
         rigid: true,
     };
     let rich = Setup {

@@ -172,7 +172,7 @@ fn every_distribution_gives_its_mean_and_spread() {
     ] {
         let problem = warpx(&format!("e.momentum_distribution_type = {keys}"));
         assert_close(problem.setup().species[0].u[0], u, 1e-14);
-        assert_close(problem.setup().species[0].spread[0], spread, 1e-7);
+        assert_close(problem.setup().species[0].spread()[0], spread, 1e-7);
     }
     let function = |uz: &str| {
         warpx(&format!(

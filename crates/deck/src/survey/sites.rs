@@ -2,7 +2,7 @@
 
 use std::array::from_fn;
 
-use ncikit_setup::Species;
+use ncikit_setup::{Distribution, Species};
 
 use super::passage::{Met, density_at};
 use super::search::{Lattice, Peak, Region, Search, improve};
@@ -297,7 +297,7 @@ impl Sampler<'_> {
                 charge: population.charge,
                 mass: population.mass,
                 per_cell: population.per_cell,
-                spread,
+                distribution: Distribution::Gaussian { spread },
                 rigid: population.rigid,
             });
         }

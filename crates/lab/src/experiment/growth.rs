@@ -5,7 +5,7 @@
 
 use ncikit_pic::{Component, Error, Simulation};
 use ncikit_predict::Progress;
-use ncikit_setup::{Background, Setup, Species};
+use ncikit_setup::{Background, Distribution, Setup, Species};
 
 use super::Precision;
 use super::spectrum::{Analyser, BoxModes};
@@ -24,7 +24,7 @@ pub fn as_the_theory_sees_it(setup: &Setup) -> Setup {
     let setup = ncikit_predict::internal::in_grid(setup);
     let species = setup.drifts().into_iter().map(|drift| Species {
         u: [drift.u, 0.0, 0.0],
-        spread: [0.0; 3],
+        distribution: Distribution::COLD,
         ..Species::electrons(1.0, drift.plasma_frequency_squared)
     });
     Setup {
@@ -208,9 +208,10 @@ fn seeded(setup: &Setup, precision: Precision, free_flight: f64) -> Result<Simul
     let cell = [0, 1, 2].map(|axis| *setup.grid.cell.get(axis).unwrap_or(&setup.grid.cell[0]));
     for species in &mut setup.species {
         let gamma = species.gamma();
-        species.spread = cell.map(|cell| gamma * free_flight * cell / duration);
+        let mut spread = cell.map(|cell| gamma * free_flight * cell / duration);
         // Inertia along the drift is γ³, not γ; but the spread must stay far below γ itself.
-        species.spread[0] = (species.spread[0] * gamma * gamma).min(gamma * free_flight);
+        spread[0] = (spread[0] * gamma * gamma).min(gamma * free_flight);
+        species.distribution = Distribution::Gaussian { spread };
     }
     let mut simulation = Simulation::new(&setup, precision.engine_options())?;
     if setup.drifts().is_empty() {

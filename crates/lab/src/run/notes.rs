@@ -46,7 +46,7 @@ pub(super) fn before(problem: &Problem, setup: &Setup, options: &Options) -> Vec
             setup.steps
         ));
     }
-    if mobile(setup).next().is_some() && mobile(setup).all(|species| species.spread == [0.0; 3]) {
+    if mobile(setup).next().is_some() && mobile(setup).all(|species| species.spread() == [0.0; 3]) {
         notes.push("The plasma is perfectly cold, so only round-off can seed an instability, and it may never start. --noise 1e-6 gives it a seed.".into());
     }
     if options.precision == Precision::F32 {
@@ -72,7 +72,7 @@ fn seed_lost_in_f32(setup: &Setup) -> Option<String> {
         .copied()
         .fold(f64::INFINITY, f64::min);
     let thermal_move = |species: &Species| {
-        species.spread.into_iter().fold(0.0, f64::max) / species.gamma() * setup.dt / cell
+        species.spread().into_iter().fold(0.0, f64::max) / species.gamma() * setup.dt / cell
     };
     let largest = mobile(setup).map(thermal_move).fold(0.0, f64::max);
     let gamma = mobile(setup).map(Species::gamma).reduce(f64::min)?;

@@ -5,7 +5,7 @@ use std::num::NonZeroU64;
 use ncikit_pic::Simulation;
 use ncikit_predict::internal::{DeckMethods, ErrorMethods, memory};
 use ncikit_predict::{Deck, Error, Result};
-use ncikit_setup::Setup;
+use ncikit_setup::{Distribution, Setup};
 
 use super::{Options, Precision, Sample, SpeciesSample, SpectraRecorder, notes};
 use crate::experiment::{check_cells, engine_error, require_memory};
@@ -54,7 +54,10 @@ impl Plan {
             setup.grid.cells.clone_from(cells);
         }
         for species in &mut setup.species {
-            species.spread = species.spread.map(|spread| spread.max(options.noise));
+            let spread = species.spread().map(|spread| spread.max(options.noise));
+            if spread != species.spread() {
+                species.distribution = Distribution::Gaussian { spread };
+            }
         }
         // A sample takes a pass over the particles, so samples stay many steps apart.
         let apart = match options.folder {

@@ -203,7 +203,7 @@ pub(super) fn notes(
         || setup
             .species
             .iter()
-            .any(|species| species.spread.iter().any(|&spread| spread > 1e-5))
+            .any(|species| species.spread().iter().any(|&spread| spread > 1e-5))
     {
         notes.push("The run is cold and has no background field, as the theory assumes. `ncikit run` keeps the deck's.".into());
     }

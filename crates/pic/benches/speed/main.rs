@@ -9,7 +9,7 @@ mod warpx;
 
 use case::{Case, Runner, median, relative_rates};
 use ncikit_pic::{Options, Precision, SimdLevel, memory_needed, particle_count};
-use ncikit_setup::{Deposit, Gather, Psatd, Setup, Solver};
+use ncikit_setup::{Deposit, Distribution, Gather, Psatd, Setup, Solver};
 use std::num::NonZeroUsize;
 use std::process::{Command, ExitCode};
 
@@ -184,8 +184,8 @@ fn hot(case: Case) -> Outcome {
     let cold = case.small_setup();
     let (mut seeded, mut thermal) = (cold.clone(), cold.clone());
     for (seeded, thermal) in seeded.species.iter_mut().zip(&mut thermal.species) {
-        seeded.spread = [0.1; 3];
-        (thermal.u, thermal.spread) = ([0.0; 3], [1.0; 3]);
+        seeded.distribution = Distribution::isotropic(0.1);
+        (thermal.u, thermal.distribution) = ([0.0; 3], Distribution::isotropic(1.0));
     }
     for precision in PRECISIONS {
         let runner = |setup: &Setup| Runner::new(setup, with_precision(precision), 1);
@@ -266,7 +266,7 @@ fn memory(case: Case) -> Outcome {
 fn peak_memory(case: Case, precision: Precision) -> Outcome {
     let (mut setup, options) = (case.setup(), with_precision(precision));
     for species in &mut setup.species {
-        species.spread = [20.0; 3];
+        species.distribution = Distribution::isotropic(20.0);
     }
     Runner::new(&setup, options, 1)?.run_until(40.0 * setup.dt)?;
     let status = std::fs::read_to_string("/proc/self/status")?;

@@ -52,9 +52,9 @@ fn deck(setup: &Setup) -> String {
             ),
             "momentum_distribution_type = gaussian".into(),
             format!("uz_m = {}", species.u[0]),
-            format!("uz_th = {}", species.spread[0]),
-            format!("ux_th = {}", species.spread[1]),
-            format!("uy_th = {}", species.spread[2]),
+            format!("uz_th = {}", species.spread()[0]),
+            format!("ux_th = {}", species.spread()[1]),
+            format!("uy_th = {}", species.spread()[2]),
         ];
         lines.extend(keys.map(|key| format!("{}.{key}", species.name)));
     }

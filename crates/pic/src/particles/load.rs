@@ -29,6 +29,7 @@ pub fn lattice(
     if per_cell(species, mesh.dims) == 0.0 {
         sites = [0; 3];
     }
+    let spread = species.spread();
     let stream = mix(mix(setup.seed) ^ index as u64);
     let place = move |cell: [usize; 3], site: [usize; 3], number: usize| {
         let within = |a: usize| (site[a] as f64 + 0.5) / sites[a] as f64;
@@ -42,7 +43,7 @@ pub fn lattice(
         let x = |a: usize| cell[a] as f64 + within(a);
         Marker {
             x: from_fn(|a| if a < mesh.dims { x(a) } else { 0.0 }),
-            du: from_fn(|a| species.spread[a] * normal[a]),
+            du: from_fn(|a| spread[a] * normal[a]),
         }
     };
     points([1, size[1], size[2]]).flat_map(move |[_, j, k]| {

@@ -1,7 +1,7 @@
 //! Set-ups and measurements that the tests share.
 
 use ncikit_pic::{Component, Kernel, Options, Precision, Simulation};
-use ncikit_setup::{Deposit, Grid, Order, Psatd, Setup, Solver, Species};
+use ncikit_setup::{Deposit, Distribution, Grid, Order, Psatd, Setup, Solver, Species};
 use num_complex::Complex64;
 use std::f64::consts::TAU;
 
@@ -36,7 +36,7 @@ pub fn plasma(cell: &[f64], cells: &[usize]) -> Setup {
 pub fn electrons(dims: usize, gamma: f64, spread: f64) -> Species {
     Species {
         per_cell: std::array::from_fn(|axis| if axis < dims { 2 } else { 1 }),
-        spread: [spread; 3],
+        distribution: Distribution::isotropic(spread),
         ..Species::electrons(gamma, 1.0)
     }
 }

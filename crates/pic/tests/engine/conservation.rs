@@ -2,7 +2,7 @@
 
 use crate::common::*;
 use ncikit_pic::{Component, Options, Simulation};
-use ncikit_setup::{Compensator, Deposit, Filter, Gather, Order, Setup, Solver};
+use ncikit_setup::{Compensator, Deposit, Distribution, Filter, Gather, Order, Setup, Solver};
 use num_complex::Complex64;
 use std::f64::consts::PI;
 
@@ -104,7 +104,7 @@ fn current_correction_restores_gausss_law_on_fixed_and_galilean_grids() {
 fn a_resolved_thermal_plasma_keeps_its_energy_and_an_unresolved_one_heats() {
     let gain = |debye_lengths_per_cell: f64, shape, options| {
         let mut setup = plasma(&[0.1, 0.1], &[16, 16]);
-        setup.species[0].spread = [0.1 / debye_lengths_per_cell; 3];
+        setup.species[0].distribution = Distribution::isotropic(0.1 / debye_lengths_per_cell);
         setup.species[0].per_cell = [4, 4, 1];
         (setup.shape, setup.gather) = (shape, Gather::Uniform);
         let mut simulation = run(&setup, options, 0);

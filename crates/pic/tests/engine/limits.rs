@@ -2,7 +2,7 @@
 
 use crate::common::*;
 use ncikit_pic::{Component, Error, Kick, Options, Simulation, memory_needed, particle_count};
-use ncikit_setup::{Gather, Order, Setup, Species};
+use ncikit_setup::{Distribution, Gather, Order, Setup, Species};
 use std::alloc::{GlobalAlloc, Layout, System};
 use std::cell::Cell;
 
@@ -166,7 +166,9 @@ fn particles_that_round_to_the_speed_of_light_stay_on_the_grid_at_one_cell_a_ste
             u: [direction * 1e12, 0.0, 0.0],
             ..electrons(1, 1.0, 1e10)
         }];
-        (setup.species[0].spread[1..]).fill(0.0);
+        setup.species[0].distribution = Distribution::Gaussian {
+            spread: [setup.species[0].spread()[0], 0.0, 0.0],
+        };
         (setup.dt, setup.species[0].per_cell[0]) = (0.1, 1);
         for shape in [1, 2] {
             setup.shape = shape;

@@ -2,7 +2,7 @@
 
 use crate::common::*;
 use ncikit_pic::{Component, Options, Particle, Simulation};
-use ncikit_setup::{Pusher, Setup, Species};
+use ncikit_setup::{Distribution, Pusher, Setup, Species};
 
 fn particles(simulation: &Simulation, species: usize) -> Vec<Particle> {
     let mut all = Vec::new();
@@ -72,9 +72,14 @@ fn the_moments_are_those_of_the_particles() {
 #[test]
 fn a_loaded_plasma_has_its_spread_and_temperature() {
     let mut setup = plasma(&[0.1, 0.1], &[100, 100]);
-    (setup.species[0].spread, setup.species[0].mass) = ([0.01, 0.02, 0.02], 5.0);
+    (setup.species[0].distribution, setup.species[0].mass) = (
+        Distribution::Gaussian {
+            spread: [0.01, 0.02, 0.02],
+        },
+        5.0,
+    );
     let moments = run(&setup, SINGLE, 0).moments(0);
-    for (found, expected) in moments.spread.iter().zip(setup.species[0].spread) {
+    for (found, expected) in moments.spread.iter().zip(setup.species[0].spread()) {
         assert!((found / expected - 1.0).abs() < 0.015);
     }
     assert!((moments.temperature / (5.0 * 3e-4) - 1.0).abs() < 0.015);

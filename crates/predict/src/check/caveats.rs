@@ -110,7 +110,7 @@ fn thermal(check: &Check) -> Option<String> {
             .map_or(0.0, |k| TAU * (k + alias) / setup.grid.cell[axis])
     });
     let detuning = |species: &Species| {
-        let ([along, y, z], gamma) = (species.spread, species.gamma());
+        let ([along, y, z], gamma) = (species.spread(), species.gamma());
         // A spread across the drift also slows a particle along it, by v·δu⊥²/2γ².
         let slowing = species.velocity()[0] * (y * y + z * z) / (2.0 * gamma * gamma);
         let velocity_spread = [(along / gamma.powi(3)).hypot(slowing), y / gamma, z / gamma];

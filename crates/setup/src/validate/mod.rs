@@ -3,7 +3,7 @@
 mod scheme;
 mod solver;
 
-use crate::{Cylinder, Setup, Species};
+use crate::{Cylinder, Distribution, Setup, Species};
 
 const MAX_ORDER: usize = 1024;
 /// Lengths, times, densities and the like stay within this factor of 1, so that their squares and
@@ -157,15 +157,60 @@ fn validate_species(species: &Species, dims: usize) -> Result<(), Invalid> {
         "species.per_cell",
         "must be at least 1 on every axis",
     )?;
-    let holds = species
-        .spread
-        .iter()
-        .all(|spread| (0.0..=MAX_MOMENTUM).contains(spread));
-    require(
-        holds,
-        "species.spread",
-        format_args!("must be from 0 to {MAX_MOMENTUM:e}"),
-    )
+    validate_distribution(&species.distribution)
+}
+
+fn validate_distribution(distribution: &Distribution) -> Result<(), Invalid> {
+    let widths = |widths: &[f64], key: &str| {
+        let holds = widths
+            .iter()
+            .all(|width| (0.0..=MAX_MOMENTUM).contains(width));
+        require(
+            holds,
+            key,
+            format_args!("must be from 0 to {MAX_MOMENTUM:e}"),
+        )
+    };
+    match distribution {
+        Distribution::Gaussian { spread } | Distribution::RestGaussian { spread } => {
+            widths(spread, "species.spread")
+        }
+        Distribution::Juttner { theta } => widths(&[*theta], "species.temperature"),
+        Distribution::Waterbag { half_width } => widths(half_width, "species.half_width"),
+        Distribution::Table(table) => {
+            const KEY: &str = "species.table";
+            const MAX_NODES: usize = 1 << 16;
+            widths(&table.spread, "species.spread")?;
+            bounded(&[table.low, table.high].concat(), MAX_MOMENTUM, KEY)?;
+            let nodes = table
+                .counts
+                .iter()
+                .fold(1, |product: usize, &count| product.saturating_mul(count));
+            require(
+                (1..=MAX_NODES).contains(&nodes),
+                KEY,
+                format_args!("must have 1 to {MAX_NODES} nodes"),
+            )?;
+            require(
+                nodes == table.values.len(),
+                KEY,
+                format_args!("must have one value for each of its {nodes} nodes"),
+            )?;
+            let is_ordered =
+                (0..3).all(|axis| table.counts[axis] == 1 || table.low[axis] < table.high[axis]);
+            require(is_ordered, KEY, "must have its low end under its high one")?;
+            let is_density = table
+                .values
+                .iter()
+                .all(|value| (0.0..f64::INFINITY).contains(value));
+            let has_particles = table.values.iter().any(|&value| value > 0.0);
+            require(
+                is_density && has_particles,
+                KEY,
+                "must have no negative value, and one that is positive",
+            )
+        }
+    }
 }
 
 #[cfg(test)]

@@ -130,34 +130,7 @@ impl<'a, L: Lanes> Determinant<'a, L> {
         secant_squared: Complex<L>,
         unit: Response<L>,
     ) -> (Complex<L>, Response<L>) {
-        let Fields {
-            light,
-            electric,
-            magnetic,
-            ..
-        } = self.fields;
-        let mut vacuum = self.fields.vacuum(at);
-        let (mut on_e, mut on_b) = (secant_squared, secant_squared);
-        if let Some(friedman) = &self.fields.friedman {
-            let [memory, filtered] = friedman.at(at);
-            vacuum = filtered.scale_add(-light.1, at.sine * at.sine * memory);
-            (on_e, on_b) = (secant_squared * memory, filtered);
-        }
-        let mut e = at
-            .sine
-            .scale_add(electric.sine, at.cosine * electric.cosine)
-            * on_e;
-        let mut b = at
-            .sine
-            .scale_add(magnetic.sine, at.cosine * magnetic.cosine)
-            * on_b;
-        if let Some(lag) = &self.fields.lag {
-            let current = vacuum * lag.half_step(at);
-            (e, b) = (
-                current.scale_add(lag.electric, e),
-                current.scale_add(lag.magnetic, b),
-            );
-        }
+        let [vacuum, e, b] = self.fields.transverse_terms(at, secant_squared);
         (vacuum, unit.to_fields(e, b, self.sums.magnetic))
     }
 

@@ -76,6 +76,8 @@ pub struct Fields<L> {
     pub transverse: [Polarisation<L>; 2],
     /// The direction of the longitudinal E.
     pub along_k: [L; 3],
+    /// A transverse mode's B lies along this × its E.
+    pub curl: [L; 3],
     /// With time averaging.
     pub lag: Option<Lag<L>>,
     pub friedman: Option<Memory>,
@@ -90,6 +92,46 @@ impl<L: Lanes> Fields<L> {
     #[inline(always)]
     pub fn vacuum(&self, at: Form<Complex<L>>) -> Complex<L> {
         (at.sine * at.sine).scale_add(self.light.0, at.cosine * at.cosine * -self.light.1)
+    }
+
+    /// A transverse mode's vacuum term, and its E and B times 1 + t², given S and C over cos(ωh − φ₀).
+    #[inline(always)]
+    pub fn transverse_terms(
+        &self,
+        at: Form<Complex<L>>,
+        secant_squared: Complex<L>,
+    ) -> [Complex<L>; 3] {
+        let mut vacuum = self.vacuum(at);
+        let (mut on_e, mut on_b) = (secant_squared, secant_squared);
+        if let Some(friedman) = &self.friedman {
+            let [memory, filtered] = friedman.at(at);
+            vacuum = filtered.scale_add(-self.light.1, at.sine * at.sine * memory);
+            (on_e, on_b) = (secant_squared * memory, filtered);
+        }
+        let mut e = at
+            .sine
+            .scale_add(self.electric.sine, at.cosine * self.electric.cosine)
+            * on_e;
+        let mut b = at
+            .sine
+            .scale_add(self.magnetic.sine, at.cosine * self.magnetic.cosine)
+            * on_b;
+        if let Some(lag) = &self.lag {
+            let current = vacuum * lag.half_step(at);
+            (e, b) = (
+                current.scale_add(lag.electric, e),
+                current.scale_add(lag.magnetic, b),
+            );
+        }
+        [vacuum, e, b]
+    }
+
+    /// The degrees in S and C of the vacuum term and of P.
+    pub fn orders(&self) -> [i32; 2] {
+        [
+            2 + 2 * i32::from(self.friedman.is_some()),
+            1 + i32::from(self.cleaning.is_some()),
+        ]
     }
 
     /// P, and q and R times 1 + t², given S and C over cos(ωh − φ₀).
@@ -121,7 +163,7 @@ pub struct FieldSolver {
     curls: Curls,
     /// h/Δ per axis.
     scale: [f64; 3],
-    grid_velocity: f64,
+    grid_velocity: [f64; 3],
     psatd: Option<Psatd>,
     friedman: Option<Memory>,
     cleaning: bool,
@@ -129,7 +171,7 @@ pub struct FieldSolver {
 }
 
 impl FieldSolver {
-    pub fn new(setup: &Setup, grid_velocity: f64) -> Self {
+    pub fn new(setup: &Setup, grid_velocity: [f64; 3]) -> Self {
         let psatd = match &setup.solver {
             // JRhom has a mean of its own.
             Solver::Psatd(psatd) => Some(Psatd {
@@ -200,7 +242,7 @@ impl FieldSolver {
         let normal = unit(ampere, [zero + 1.0, zero, zero]);
         let along_k = unit(faraday, normal);
         let Some(psatd) = &self.psatd else {
-            let mut fields = leapfrog(square, polarisations(normal, faraday), along_k);
+            let mut fields = leapfrog(square, polarisations(normal, faraday), [along_k, faraday]);
             fields.friedman = self.friedman;
             if self.cleaning {
                 fields.cleaning = Some(dot(faraday, faraday).sqrt());
@@ -212,9 +254,15 @@ impl FieldSolver {
             }
             return fields;
         };
-        let alpha = harmonics.derivative(&self.curls.advection[0], 0)
-            * (self.scale[0] * self.grid_velocity);
-        let comoving = harmonics.k[0] * (TAU * self.scale[0] * psatd.comoving[0]);
+        let (mut alpha, mut comoving) = (zero, zero);
+        for axis in
+            (0..3).filter(|&axis| self.grid_velocity[axis] != 0.0 || psatd.comoving[axis] != 0.0)
+        {
+            let advection = harmonics.derivative(&self.curls.advection[axis], axis);
+            alpha = alpha + advection * (self.scale[axis] * self.grid_velocity[axis]);
+            comoving =
+                comoving + harmonics.k[axis] * (TAU * self.scale[axis] * psatd.comoving[axis]);
+        }
         analytic(
             psatd,
             square,
@@ -227,7 +275,11 @@ impl FieldSolver {
 
 /// Xu et al. 2013, eq. (10), with B averaged to whole steps. `square` is \[k\]_E·\[k\]_B·h².
 #[inline(always)]
-fn leapfrog<L: Lanes>(square: L, transverse: [Polarisation<L>; 2], along_k: [L; 3]) -> Fields<L> {
+fn leapfrog<L: Lanes>(
+    square: L,
+    transverse: [Polarisation<L>; 2],
+    [along_k, curl]: [[L; 3]; 2],
+) -> Fields<L> {
     let (zero, one) = (square.splat(0.0), square.splat(1.0));
     let at_limit = square.lt(one + 2.0 * Setup::AT_LIMIT);
     let square = L::select(at_limit, square.min(one), square);
@@ -254,6 +306,7 @@ fn leapfrog<L: Lanes>(square: L, transverse: [Polarisation<L>; 2], along_k: [L; 
         },
         transverse,
         along_k,
+        curl,
         lag: None,
         friedman: None,
         cleaning: None,
@@ -326,6 +379,7 @@ fn analytic<L: Lanes>(
         from_charge: r,
         transverse,
         along_k,
+        curl: along_k,
         lag: None,
         friedman: None,
         cleaning: None,

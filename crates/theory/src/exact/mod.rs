@@ -21,13 +21,13 @@ use crate::finder::{Effort, Found, tanh_growth};
 use crate::lanes::{InstructionSet, Kernel, Lanes};
 use crate::{Dispersion, Root};
 use determinant::{Block, Traits};
-use fields::FieldSolver;
+pub(crate) use fields::{FieldSolver, Fields, Form};
 use ncikit_setup::{Setup, Wavenumber};
 use origin::Origins;
 use plasma::Plasma;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
-use substeps::Substeps;
-pub(crate) use symbols::CosineSeries;
+pub(crate) use substeps::{Subinterval, Substeps};
+pub(crate) use symbols::{CosineSeries, Harmonics};
 use workspace::Workspace;
 
 /// The relation of one set-up, for |ν₁| up to a number of aliases.
@@ -50,7 +50,7 @@ impl Exact {
     }
 
     pub(crate) fn of_beams(setup: &Setup, beams: Beams, instruction_set: InstructionSet) -> Self {
-        let solver = FieldSolver::new(setup, beams.grid_velocity);
+        let solver = FieldSolver::new(setup, [beams.grid_velocity, 0.0, 0.0]);
         let substeps = Substeps::new(setup);
         let traits = Traits {
             uses_charge: solver.uses_charge(),

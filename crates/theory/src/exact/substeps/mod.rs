@@ -20,7 +20,8 @@ use super::alias::Coupling;
 use crate::complex::Complex;
 use crate::lanes::Lanes;
 use ncikit_setup::{JRhom, Setup, Solver};
-use subinterval::{Moments, Subinterval};
+use subinterval::Moments;
+pub use subinterval::Subinterval;
 
 /// The solver's constants.
 #[derive(Clone, Copy)]
@@ -72,6 +73,27 @@ impl Substeps {
         })
     }
 
+    pub fn subintervals(self) -> usize {
+        self.jrhom.subintervals
+    }
+
+    /// σ = 1, σ = −1 and the longitudinal E, given K/2.
+    #[inline(always)]
+    pub fn waves<L: Lanes>(self, kappa: L) -> [Subinterval<L>; 3] {
+        let forward = Subinterval::running(kappa * -2.0, self.subintervals());
+        let longitudinal = if self.with_rho {
+            forward.standing()
+        } else {
+            Subinterval::running(kappa.splat(0.0), self.subintervals())
+        };
+        [forward, forward.reversed(), longitudinal]
+    }
+
+    /// With cleaning, the longitudinal E is a part of the running waves.
+    pub fn wave_count(self) -> usize {
+        3 - usize::from(self.cleaning)
+    }
+
     pub fn is_reversible(self) -> bool {
         !self.averaging && (self.cleaning || !self.with_rho)
     }
@@ -91,15 +113,9 @@ impl<L: Lanes> Waves<L> {
     #[inline(always)]
     pub fn set(&mut self, kappa: L, origin: Complex<L>, aliases: &[Coupling<L>]) {
         let (scheme, count) = (self.scheme, self.scheme.jrhom.subintervals);
-        let forward = Subinterval::running(kappa * -2.0, count);
-        let longitudinal = if scheme.with_rho {
-            forward.standing()
-        } else {
-            Subinterval::running(kappa.splat(0.0), count)
-        };
-        let waves = [forward, forward.reversed(), longitudinal];
+        let waves = scheme.waves(kappa);
         let per_origin = origin * origin;
-        for (index, wave) in waves[..3 - usize::from(scheme.cleaning)].iter().enumerate() {
+        for (index, wave) in waves[..scheme.wave_count()].iter().enumerate() {
             let (turn, mean) = wave.free(count);
             self.turns[index] = turn * per_origin;
             self.drives[index].clear();

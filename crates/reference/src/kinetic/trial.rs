@@ -1,0 +1,147 @@
+//! The kinetic relation's roots against the slow reference's, on seeded random cases.
+
+use super::{Relation, Sampling, random};
+use crate::trials::generator;
+use ncikit_setup::{Background, Distribution, Setup, Wavenumber, vector};
+use ncikit_theory::Dispersion;
+use ncikit_theory::kinetic::Kinetic;
+use num_complex::Complex64;
+use std::array::from_fn;
+use std::f64::consts::TAU;
+
+const ALIASES: usize = 1;
+/// The share by which a root's growth may differ.
+const TOLERANCE: f64 = 0.02;
+/// The sum over time is cut where the slowest root that counts has gained so many e-foldings.
+const EFOLDS: f64 = 11.0;
+
+/// One set-up and wavenumber, solved both ways.
+#[derive(Debug)]
+pub struct KineticTrial {
+    pub setup: Setup,
+    pub k: Wavenumber,
+    /// The growth per step above which the reference holds.
+    pub floor: f64,
+    /// Each root of the fast relation above that, and the reference's beside it.
+    pub roots: Vec<[Complex64; 2]>,
+    /// How many the reference has.
+    pub count: i64,
+    pub unresolved: bool,
+}
+
+impl KineticTrial {
+    /// At the fastest of a few wavenumbers, most of which lie on a cold resonance.
+    pub fn run(seed: u64) -> Self {
+        let mut rng = generator(seed);
+        let setup = random::setup(&mut rng);
+        let fast = Kinetic::new(&setup, ALIASES, Default::default());
+        let mut candidate = |_| {
+            let k = crate::random::resonant_wavenumber(&mut rng, &setup);
+            let k = k.unwrap_or_else(|| crate::random::wavenumber(&mut rng, setup.dims()));
+            let k = k.map(|k| k.min(0.49));
+            let k = [k[0], k[1].copysign(rng.f64() - 0.5), k[2]];
+            (
+                k,
+                fast.growing(1e-3, &[k])[0]
+                    .first()
+                    .map_or(0.0, |root| root.growth_per_step),
+            )
+        };
+        let k = (0..6)
+            .map(&mut candidate)
+            .max_by(|a, b| a.1.total_cmp(&b.1))
+            .expect("there are six")
+            .0;
+        Self::at(setup, k)
+    }
+
+    pub fn at(setup: Setup, k: Wavenumber) -> Self {
+        let fast = Kinetic::new(&setup, ALIASES, Default::default());
+        let (mut floor, sampling) = sampling(&setup);
+        let found = fast.growing(floor / 2.0, &[k]).swap_remove(0);
+        // A root on the line itself could be counted either way.
+        while found
+            .iter()
+            .any(|root| (root.growth_per_step / floor - 1.0).abs() < 2.0 * TOLERANCE)
+        {
+            floor *= 1.1;
+        }
+        let reference = Relation::new(&setup, k, sampling);
+        let above = found.iter().filter(|root| root.growth_per_step > floor);
+        let above = above.map(|root| Complex64::new(root.frequency_per_step, root.growth_per_step));
+        Self {
+            roots: above
+                .map(|root| [root, reference.root_near(root)])
+                .collect(),
+            count: reference.count_above(floor),
+            unresolved: fast.failures() > 0,
+            setup,
+            k,
+            floor,
+        }
+    }
+
+    /// The largest distance between a root and the reference's, over its growth.
+    pub fn difference(&self) -> f64 {
+        let differences = self
+            .roots
+            .iter()
+            .map(|[fast, slow]| (fast - slow).norm() / slow.im.abs());
+        differences.max_by(f64::total_cmp).unwrap_or(0.0)
+    }
+
+    pub fn agrees(&self) -> bool {
+        self.count == self.roots.len() as i64 && self.difference() < TOLERANCE && !self.unresolved
+    }
+}
+
+/// The slowest growth that a few hundred million operations can resolve, and how.
+fn sampling(setup: &Setup) -> (f64, Sampling) {
+    let species = &setup.species[0];
+    let is_magnetised = setup.background != Background::default();
+    let aliases: [i64; 3] = from_fn(|axis| {
+        if species.u[axis] != 0.0 {
+            ALIASES as i64
+        } else {
+            1 + i64::from(setup.shape < 3)
+        }
+    });
+    let alias_count: f64 = aliases[..setup.dims()]
+        .iter()
+        .map(|&most| (2 * most + 1) as f64)
+        .product();
+    // How far θ moves per unit of each of the distribution's numbers, for the nearer aliases.
+    let velocity = |point| vector::velocity_of(species.distribution.sample(species.u, point).u);
+    let slopes: [f64; 3] = from_fn(|axis| {
+        let [low, high] =
+            [0.3, 1.0].map(|x| velocity(from_fn(|other| if other == axis { x } else { 0.7 })));
+        let change = vector::sub(high, low);
+        (0..3)
+            .map(|a| (change[a] * TAU * setup.dt * setup.grid.inverse_cell()[a]).abs())
+            .sum::<f64>()
+            / 0.7
+    });
+    let mut floor = 1e-3;
+    loop {
+        let particles = from_fn(|axis| match species.distribution.laws()[axis] {
+            _ if species.distribution == Distribution::COLD => 1,
+            ncikit_setup::Law::Normal => 5 + (10.0 * slopes[axis] / floor) as usize,
+            ncikit_setup::Law::Uniform { pieces } => {
+                pieces * (16 / pieces + (6.0 * slopes[axis] / floor) as usize)
+            }
+        });
+        let steps = (EFOLDS / floor) as usize;
+        let work = particles.iter().product::<usize>() as f64 * steps as f64 * alias_count;
+        if work * if is_magnetised { 20.0 } else { 1.0 } < 3e7 && floor > 2e-3 {
+            return (
+                floor,
+                Sampling {
+                    aliases,
+                    particles,
+                    steps,
+                },
+            );
+        }
+        floor *= 1.2;
+    }
+}

@@ -1,0 +1,263 @@
+//! The streams of a warm plasma in a background field: one band for each cyclotron harmonic.
+//!
+//! On a helix, the sources are Σ cₗ·exp(ilφ) times the guiding centre's phase, so harmonic l has the
+//! frequency θₗ = k′·v̄ − l·w. A kick at the phase φ changes a, b, φ and the guiding centre. Its effect
+//! on harmonic l, averaged over φ, is a Fourier coefficient too. Both sets are taken numerically, so
+//! every deposit and any angle of B are treated alike.
+
+use super::Accuracy;
+use super::band::Lines;
+use super::fields::{FIELDS, SOURCES};
+use super::helix::{Gyration, Helix, Phase};
+use super::matrices::{ROW_UNIT, combine};
+use super::rules::Rule;
+use super::straight::{REACH, fibre_nodes};
+use super::stream::Coupling;
+use crate::lanes::InstructionSet;
+use ncikit_setup::vector::{self, Vector};
+use num_complex::Complex64;
+use std::f64::consts::TAU;
+use std::sync::OnceLock;
+
+/// Ever finer quadratures: the helices across B, and the phases on each.
+const LADDER: [(usize, usize); 7] = [
+    (2, 8),
+    (4, 14),
+    (6, 22),
+    (9, 36),
+    (14, 60),
+    (24, 110),
+    (44, 200),
+];
+/// The rungs that a draft may use. Each step up in accuracy allows one or two more.
+const DRAFT_RUNGS: usize = 4;
+/// Of b's rms values: the helix whose harmonics must all be kept.
+const WIDEST: f64 = 2.6;
+
+/// The series that are taken of each helix: each source and its slopes in a and b, and for each field
+/// the kicks to a, b and φ and to the guiding centre's phase.
+const SOURCE_SERIES: usize = 3 * SOURCES;
+const SERIES: usize = SOURCE_SERIES + 4 * FIELDS;
+const _: () = assert!((2 * SERIES).is_multiple_of(ROW_UNIT));
+
+pub struct Harmonics {
+    pub gyration: Gyration,
+    /// The normal numbers for a at which the residues are taken.
+    coarse: &'static Rule,
+    rungs: [OnceLock<Rung>; LADDER.len()],
+}
+
+/// What does not depend on k.
+struct Rung {
+    /// For each b, and each coarse node.
+    helices: Vec<(Helix, Vec<Phase>)>,
+    /// For each b, and each fine node.
+    fine: Vec<Centre>,
+    interpolation: Vec<f64>,
+    /// cos lφ, and then sin lφ, for each l ≥ 0, over the number of phases.
+    transform: Vec<f64>,
+}
+
+/// A helix's guiding centre.
+struct Centre {
+    velocity: Vector,
+    angle: f64,
+    weight: f64,
+}
+
+impl Harmonics {
+    /// `heat` is the spread of γv in the plasma's frame.
+    pub fn new(gyration: Gyration, heat: f64) -> Self {
+        let varies = gyration.helix(1.0, 1.0).0.along != gyration.helix(-1.0, 1.0).0.along;
+        Self {
+            coarse: Rule::normal(if varies {
+                (3 + (10.0 * heat) as usize).min(8)
+            } else {
+                1
+            }),
+            gyration,
+            rungs: Default::default(),
+        }
+    }
+
+    /// The angle by which a typical particle turns in a step.
+    pub fn angle(&self) -> f64 {
+        self.gyration
+            .frame
+            .angle(self.gyration.helix(0.0, 1.0).0)
+            .abs()
+    }
+
+    /// The rung that has the harmonics of this k′Δt. `None` if they are too many for this `accuracy`.
+    /// They then overlap so much that the paths are nearly straight for as long as they keep in step.
+    pub fn rung(&self, wavenumber: Vector, accuracy: Accuracy) -> Option<usize> {
+        let (frame, (helix, _)) = (&self.gyration.frame, self.gyration.helix(0.0, WIDEST));
+        let [a, b] = [0.0, TAU / 4.0]
+            .map(|gyrophase| vector::dot(wavenumber, frame.offset(helix, gyrophase)));
+        let reach = a.hypot(b) * (1.0 + frame.eccentricity(helix))
+            + 12.0 * frame.eccentricity(helix).powi(2);
+        let harmonics = 2.0 + reach + 2.0 * reach.cbrt();
+        let most = DRAFT_RUNGS + [0, 2, 3][accuracy as usize];
+        let fewest = (accuracy as usize).max(usize::from(helix.across > 0.2));
+        (fewest..most).find(|&rung| (LADDER[rung].1 / 2 - 1) as f64 >= harmonics)
+    }
+
+    fn build(&self, rung: usize) -> Rung {
+        let ((radii, phases), frame) = (LADDER[rung], &self.gyration.frame);
+        let radii = Rule::exponential(radii);
+        let fine = match self.coarse.nodes.len() {
+            1 => self.coarse.clone(),
+            _ => Rule::normal_and_even(fibre_nodes(0.01, Accuracy::Draft), REACH),
+        };
+        let mut built = Rung {
+            helices: Vec::new(),
+            fine: Vec::new(),
+            interpolation: self.coarse.interpolation(&fine.nodes),
+            transform: Vec::new(),
+        };
+        for (half_square, radial_weight) in radii.points().filter(|point| point.1 > 1e-7) {
+            let helix = |along: f64| self.gyration.helix(along, (2.0 * half_square).sqrt());
+            let coarse = self.coarse.nodes.iter().map(|&along| helix(along).0);
+            built
+                .helices
+                .extend(coarse.map(|helix| (helix, frame.phases(helix, phases))));
+            built.fine.extend(fine.points().map(|(along, weight)| {
+                let (helix, own_weight) = helix(along);
+                Centre {
+                    velocity: frame.mean_velocity(helix),
+                    angle: frame.angle(helix),
+                    weight: radial_weight * weight * own_weight,
+                }
+            }));
+        }
+        let total: f64 = built.fine.iter().map(|centre| centre.weight).sum();
+        built
+            .fine
+            .iter_mut()
+            .for_each(|centre| centre.weight /= total);
+        for harmonic in 0..phases / 2 {
+            let angles = (0..phases).map(|phase| TAU * (harmonic * phase) as f64 / phases as f64);
+            built
+                .transform
+                .extend(angles.clone().map(|angle| angle.cos() / phases as f64));
+            built
+                .transform
+                .extend(angles.map(|angle| angle.sin() / phases as f64));
+        }
+        built
+    }
+
+    /// One set of lines for each harmonic.
+    pub fn lines(
+        &self,
+        rung: usize,
+        coupling: &Coupling,
+        instruction_set: InstructionSet,
+    ) -> Vec<Lines> {
+        let (count, rung) = (
+            LADDER[rung].1 as i32 / 2,
+            self.rungs[rung].get_or_init(|| self.build(rung)),
+        );
+        let (frame, fine) = (
+            &self.gyration.frame,
+            rung.interpolation.len() / self.coarse.nodes.len(),
+        );
+        let empty = |harmonic: i32| Lines {
+            fine,
+            frequencies: (rung.fine.iter())
+                .map(|centre| {
+                    coupling.frequency(centre.velocity) - f64::from(harmonic) * centre.angle
+                })
+                .collect(),
+            weights: rung.fine.iter().map(|centre| centre.weight).collect(),
+            interpolation: Some(rung.interpolation.clone()),
+            residues: Vec::new(),
+            neighbours: [(1, rung.fine.len() / fine), (1, 1)],
+            has_edges: false,
+        };
+        let mut all: Vec<Lines> = (1 - count..count).map(empty).collect();
+        let (mut samples, mut sums) = (Vec::new(), Vec::new());
+        for (helix, phases) in &rung.helices {
+            samples.clear();
+            phases
+                .iter()
+                .for_each(|phase| add_samples(phase, coupling, &mut samples));
+            sums.clear();
+            sums.resize(2 * count as usize * 2 * SERIES, 0.0);
+            combine(
+                instruction_set,
+                &rung.transform,
+                &samples,
+                2 * SERIES,
+                &mut sums,
+            );
+            let frequency = |helix: Helix, harmonic: f64| {
+                coupling.frequency(frame.mean_velocity(helix)) - harmonic * frame.angle(helix)
+            };
+            let slopes = |harmonic: f64| {
+                helix.neighbours().map(|(lower, upper, distance)| {
+                    (frequency(upper, harmonic) - frequency(lower, harmonic)) / distance
+                })
+            };
+            let (own, [steady, turning]) = (frequency(*helix, 0.0), [0.0, 1.0].map(slopes));
+            for (harmonic, lines) in (1 - count..count).zip(&mut all) {
+                let (cosine, sine) =
+                    sums[harmonic.unsigned_abs() as usize * 4 * SERIES..].split_at(2 * SERIES);
+                // The mean of a series times exp(i·`sense`·lφ).
+                let mean = |series: usize, sense: f64| {
+                    let [cosine, sine] = [cosine, sine]
+                        .map(|part| Complex64::new(part[2 * series], part[2 * series + 1]));
+                    cosine + Complex64::new(0.0, sense * f64::from(harmonic.signum())) * sine
+                };
+                let harmonic = f64::from(harmonic);
+                let detuning =
+                    [0, 1].map(|part| steady[part] + harmonic * (turning[part] - steady[part]));
+                let sources: [[Complex64; 3]; SOURCES] = std::array::from_fn(|source| {
+                    [0, 1, 2].map(|part| mean(3 * source + part, -1.0))
+                });
+                let kicks: [[Complex64; 4]; FIELDS] = std::array::from_fn(|field| {
+                    let [along, across, phase, centre] =
+                        [0, 1, 2, 3].map(|part| mean(SOURCE_SERIES + 4 * field + part, 1.0));
+                    [
+                        Complex64::I * (phase * harmonic + centre),
+                        along,
+                        across,
+                        along * detuning[0] + across * detuning[1],
+                    ]
+                });
+                coupling.add_line(
+                    own - harmonic * frame.angle(*helix),
+                    &mut lines.residues,
+                    |source, field| {
+                        let (source, kick) = (&sources[source], &kicks[field]);
+                        [
+                            source[0] * kick[0] + source[1] * kick[1] + source[2] * kick[2],
+                            source[0] * kick[3],
+                        ]
+                    },
+                );
+            }
+        }
+        all
+    }
+}
+
+/// Adds the real and imaginary part of each series at one phase.
+fn add_samples(phase: &Phase, coupling: &Coupling, samples: &mut Vec<f64>) {
+    let wavenumber = coupling.alias.wavenumber;
+    let [angle, slopes @ ..] = phase.offset.map(|offset| vector::dot(wavenumber, offset));
+    let (wave, deposited) = (Complex64::cis(angle), coupling.deposited(phase.velocity[0]));
+    let mut add = |value: Complex64| samples.extend([value.re, value.im]);
+    for (source, by_velocity) in deposited.sources.iter().zip(&deposited.slopes) {
+        add(source * wave.conj());
+        for (slope, velocity) in slopes.iter().zip(&phase.velocity[1..]) {
+            let own: Complex64 = (0..3).map(|axis| by_velocity[axis] * velocity[axis]).sum();
+            add((own - Complex64::new(0.0, *slope) * source) * wave.conj());
+        }
+    }
+    for ([along, across, turn], shift) in phase.kicks {
+        for kick in [along, across, turn, vector::dot(wavenumber, shift)] {
+            add(wave * kick);
+        }
+    }
+}

@@ -1,0 +1,201 @@
+//! One particle's current and charge in Fourier space, and how a kick changes them.
+//!
+//! Times are in units of Δt. A particle that starts a step at the origin, with the velocity v, has the
+//! charge 1 and the current A(v)·exp(−iθ/2) for the alias k′, apart from its shape. Here aⱼ = k′ⱼvⱼ/2,
+//! and θ = k′·(v − v_grid).
+//!
+//! | deposit | A₁, and likewise the others |
+//! |---|---|
+//! | direct | v₁ |
+//! | Esirkepov, Vay | v₁·sinc a₁·(cos a₂·cos a₃ − sin a₂·sin a₃/3) |
+//! | Villasenor | v₁·sinc(a₁ + a₂ + a₃) |
+
+use super::aliases::Alias;
+use super::fields::{FIELDS, FieldResponse, SOURCES};
+use super::matrices::ROW_UNIT;
+use ncikit_setup::Deposit;
+use ncikit_setup::vector::{self, Vector};
+use num_complex::Complex64;
+use std::array::from_fn;
+
+/// A particle's sources, and their slopes in its velocity.
+pub struct Deposited {
+    pub sources: [Complex64; SOURCES],
+    pub slopes: [[Complex64; 3]; SOURCES],
+}
+
+/// The entries of the plasma's response that matter, and where they lie in a row of real numbers:
+/// first all the real parts, and then the imaginary ones.
+pub struct Layout {
+    /// The source and the field of each entry of one channel.
+    pub entries: Vec<(usize, usize)>,
+    pub channels: usize,
+    pub width: usize,
+}
+
+/// One alias of one population, as the solver takes its sources.
+pub struct Coupling<'a> {
+    pub alias: &'a Alias,
+    /// ωp²Δt².
+    pub strength: f64,
+    pub deposit: Deposit,
+    pub grid_velocity: Vector,
+    pub layout: &'a Layout,
+    pub response: &'a FieldResponse,
+}
+
+impl Layout {
+    /// With `is_mirrored`, the plasma is its own image in the plane of axes 1 and 2, so that J₃ has
+    /// nothing to do with E₁, E₂ and B₃.
+    pub fn new(response: &FieldResponse, is_mirrored: bool) -> Self {
+        let sources = 0..SOURCES - usize::from(!response.uses_charge());
+        let all = sources.flat_map(|source| (0..FIELDS).map(move |field| (source, field)));
+        let couples = |&(source, field): &(usize, usize)| {
+            !is_mirrored || (source == 2) == (2..5).contains(&field)
+        };
+        let entries: Vec<_> = all.filter(couples).collect();
+        let channels = response.channel_count();
+        Self {
+            width: (2 * channels * entries.len()).next_multiple_of(ROW_UNIT),
+            entries,
+            channels,
+        }
+    }
+}
+
+/// sin x/x and its slope, given sin x and cos x.
+fn sinc_and_slope(x: f64, (sine, cosine): (f64, f64)) -> (f64, f64) {
+    if x.abs() < 1e-3 {
+        return (
+            1.0 - x * x / 6.0 * (1.0 - x * x / 20.0),
+            -x / 3.0 * (1.0 - x * x / 10.0),
+        );
+    }
+    (sine / x, (cosine - sine / x) / x)
+}
+
+/// The force E + v × B for a unit of one field.
+pub fn force(velocity: Vector, field: usize) -> Vector {
+    match field {
+        0..3 => vector::along(field),
+        _ => vector::cross(velocity, vector::along(field - 3)),
+    }
+}
+
+/// The change in the velocity when the momentum `u` changes a little.
+pub fn acceleration(u: Vector, change: Vector) -> Vector {
+    let (per_gamma, velocity) = (vector::lorentz_factor(u).recip(), vector::velocity_of(u));
+    vector::scale(
+        vector::sub(
+            change,
+            vector::scale(velocity, vector::dot(velocity, change)),
+        ),
+        per_gamma,
+    )
+}
+
+impl Coupling<'_> {
+    /// θ.
+    pub fn frequency(&self, velocity: Vector) -> f64 {
+        vector::dot(
+            self.alias.wavenumber,
+            vector::sub(velocity, self.grid_velocity),
+        )
+    }
+
+    pub fn deposited(&self, velocity: Vector) -> Deposited {
+        let half = vector::scale(self.alias.wavenumber, 0.5);
+        let angles: Vector = from_fn(|axis| half[axis] * velocity[axis]);
+        // For each component, A/v and its slopes in the angles.
+        let spread: [(f64, Vector); 3] = match self.deposit {
+            Deposit::Direct => [(1.0, [0.0; 3]); 3],
+            Deposit::Villasenor => {
+                let angle = angles[0] + angles[1] + angles[2];
+                let (value, slope) = sinc_and_slope(angle, angle.sin_cos());
+                [(value, [slope; 3]); 3]
+            }
+            Deposit::Esirkepov | Deposit::Vay => {
+                let turns = angles.map(|angle| {
+                    if angle == 0.0 {
+                        (0.0, 1.0)
+                    } else {
+                        angle.sin_cos()
+                    }
+                });
+                from_fn(|own| {
+                    let (next, last) = ((own + 1) % 3, (own + 2) % 3);
+                    let ((sine, cosine), (other_sine, other_cosine)) = (turns[next], turns[last]);
+                    let (along, along_slope) = sinc_and_slope(angles[own], turns[own]);
+                    let across = cosine * other_cosine - sine * other_sine / 3.0;
+                    let mut slopes = [along_slope * across; 3];
+                    slopes[next] = -along * (sine * other_cosine + cosine * other_sine / 3.0);
+                    slopes[last] = -along * (cosine * other_sine + sine * other_cosine / 3.0);
+                    (along * across, slopes)
+                })
+            }
+        };
+        let phase = Complex64::cis(-self.frequency(velocity) / 2.0);
+        let mut deposited = Deposited {
+            sources: [Complex64::ONE; SOURCES],
+            slopes: [[Complex64::ZERO; 3]; SOURCES],
+        };
+        for (own, (value, slopes)) in spread.into_iter().enumerate() {
+            deposited.sources[own] = phase * (velocity[own] * value);
+            deposited.slopes[own] = from_fn(|axis| {
+                let amplitude = velocity[own] * slopes[axis] * half[axis]
+                    + if axis == own { value } else { 0.0 };
+                phase * Complex64::new(amplitude, -half[axis] * velocity[own] * value)
+            });
+        }
+        deposited
+    }
+
+    /// Adds the rows of A and B (see `band`) for a stream of the momentum `u` in no background field.
+    pub fn add_straight(&self, u: Vector, rows: &mut Vec<f64>) {
+        let velocity = vector::velocity_of(u);
+        let deposited = self.deposited(velocity);
+        let kicks: [Vector; FIELDS] = from_fn(|field| acceleration(u, force(velocity, field)));
+        let detunings = kicks.map(|kick| vector::dot(self.alias.wavenumber, kick));
+        self.add_line(self.frequency(velocity), rows, |source, field| {
+            let change = (0..3)
+                .map(|axis| deposited.slopes[source][axis] * kicks[field][axis])
+                .sum();
+            [change, deposited.sources[source] * detunings[field]]
+        });
+    }
+
+    /// Adds the rows of a line at `frequency`, given its A and B for any source and field.
+    pub fn add_line(
+        &self,
+        frequency: f64,
+        rows: &mut Vec<f64>,
+        residues: impl Fn(usize, usize) -> [Complex64; 2],
+    ) {
+        let Layout {
+            entries,
+            channels,
+            width,
+        } = self.layout;
+        let (start, imaginary) = (rows.len(), channels * entries.len());
+        rows.resize(start + 2 * width, 0.0);
+        let rows = &mut rows[start..];
+        let weights = self.response.channels(frequency);
+        for (index, &(source, field)) in entries.iter().enumerate() {
+            let shape = self.strength * self.alias.sources[source] * self.alias.fields[field];
+            let [simple, double] = residues(source, field).map(|residue| residue * shape);
+            let mut put = |channel: usize, pair: [Complex64; 2]| {
+                for (row, residue) in rows.chunks_exact_mut(*width).zip(pair) {
+                    row[channel * entries.len() + index] = residue.re;
+                    row[channel * entries.len() + index + imaginary] = residue.im;
+                }
+            };
+            if weights.is_empty() {
+                put(0, [simple, double]);
+            }
+            for (channel, weights) in weights.iter().enumerate() {
+                let (weight, slope) = (weights.weights[source / 3], weights.slopes[source / 3]);
+                put(channel, [simple * weight + double * slope, double * weight]);
+            }
+        }
+    }
+}
