@@ -3,13 +3,12 @@
 use ncikit_deck::{Place, Problem};
 use ncikit_theory::MAX_DRIFTS;
 
-use crate::model::in_grid;
 use crate::{Error, Result};
 
 /// Refuses a place with too many drifts, at the first species past the limit. The engine has no
 /// such limit, so this is for the jobs that solve the dispersion relation.
 pub(crate) fn require_few_drifts(problem: &Problem, place: &Place) -> Result<()> {
-    let mut setup = in_grid(&place.setup);
+    let mut setup = place.setup.in_grid();
     let count = setup.drifts().len();
     if count <= MAX_DRIFTS {
         return Ok(());

@@ -13,7 +13,8 @@ use crate::error::{Error, ErrorKind, Result};
 #[serde(rename_all = "snake_case")]
 #[non_exhaustive]
 pub enum Model {
-    /// The linearised PIC step, as a code really takes it.
+    /// The linearised PIC step, as a code really takes it, with each species' distribution and the
+    /// background field.
     #[default]
     Exact,
     /// The tensor ε as printed in Xu et al. 2013, with the paper's cut sums.
@@ -22,6 +23,8 @@ pub enum Model {
     Cubic,
     /// The paper's closed form, which holds on a resonance.
     Closed,
+    /// As `Exact`, for the same plasma without its heat and its background field.
+    Cold,
 }
 
 /// The model and the length of its sums. Start from the default, and set what you need.
@@ -40,12 +43,19 @@ pub struct ModelOptions {
 }
 
 impl Model {
-    pub const ALL: &[Self] = &[Self::Exact, Self::Paper, Self::Cubic, Self::Closed];
+    pub const ALL: &[Self] = &[
+        Self::Exact,
+        Self::Cold,
+        Self::Paper,
+        Self::Cubic,
+        Self::Closed,
+    ];
 
     /// As `--model` takes it.
     pub fn name(self) -> &'static str {
         match self {
             Self::Exact => "exact",
+            Self::Cold => "cold",
             Self::Paper => "paper",
             Self::Cubic => "cubic",
             Self::Closed => "closed",
@@ -56,6 +66,9 @@ impl Model {
     pub(crate) fn caveat(self) -> Option<String> {
         let what = match self {
             Self::Exact => return None,
+            Self::Cold => {
+                "that of a cold plasma with no background field, and each drift turned onto the first axis"
+            }
             Self::Paper => {
                 "the paper's tensor, which approximates the deposit and cuts the alias sums"
             }
@@ -94,6 +107,7 @@ impl ModelOptions {
         let options = ncikit_theory::Options {
             model: match self.model {
                 Model::Exact => ncikit_theory::Model::Exact,
+                Model::Cold => ncikit_theory::Model::Cold,
                 Model::Paper => ncikit_theory::Model::Paper,
                 Model::Cubic => ncikit_theory::Model::Cubic,
                 Model::Closed => ncikit_theory::Model::Closed,
@@ -103,8 +117,7 @@ impl ModelOptions {
             transverse_aliases: self.transverse_aliases,
             ..Default::default()
         };
-        Relation::new(&in_grid(setup), options)
-            .map_err(|cause| Error::new(ErrorKind::Unsupported, cause))
+        Relation::new(setup, options).map_err(|cause| Error::new(ErrorKind::Unsupported, cause))
     }
 
     /// The approximations behind a result for the deck's first plasma alone.
@@ -121,22 +134,6 @@ impl ModelOptions {
             .chain(unresolved(relation.unresolved()))
             .collect()
     }
-}
-
-/// The set-up without its motion along the axes that are not simulated, which crosses no cell.
-///
-/// That momentum, u, only adds inertia. With the mass times √(1 + u²) and the other momenta over it,
-/// a particle keeps its γm and its velocity through the grid.
-pub fn in_grid(setup: &Setup) -> Setup {
-    let (dims, mut setup) = (setup.dims(), setup.clone());
-    for species in &mut setup.species {
-        let inertia = species.u[dims..].iter().fold(1.0, |sum, u| u.hypot(sum));
-        species.mass *= inertia;
-        species.u = species.u.map(|u| u / inertia);
-        species.u[dims..].fill(0.0);
-    }
-    setup.grid.velocity[dims..].fill(0.0);
-    setup
 }
 
 /// The warning that goes beside a result if the root finder could not account for every root.

@@ -118,6 +118,22 @@ impl Setup {
         self.species.iter().map(squared).sum::<f64>().sqrt()
     }
 
+    /// The set-up without its motion along the axes that are not simulated, which crosses no cell.
+    ///
+    /// That momentum, u, only adds inertia. With the mass times √(1 + u²) and the other momenta over it,
+    /// a particle keeps its γm and its velocity through the grid.
+    pub fn in_grid(&self) -> Self {
+        let (dims, mut setup) = (self.dims(), self.clone());
+        for species in &mut setup.species {
+            let inertia = species.u[dims..].iter().fold(1.0, |sum, u| u.hypot(sum));
+            species.mass *= inertia;
+            species.u = species.u.map(|u| u / inertia);
+            species.u[dims..].fill(0.0);
+        }
+        setup.grid.velocity[dims..].fill(0.0);
+        setup
+    }
+
     /// See [`main_species`].
     pub fn main_species(&self) -> Option<&Species> {
         main_species(&self.species)

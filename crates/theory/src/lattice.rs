@@ -50,6 +50,16 @@ impl Lattice {
         }))
     }
 
+    /// With the negatives of the values between 0 and ½ as well, on these axes.
+    pub fn with_negatives(mut self, axes: [bool; 3]) -> Self {
+        for (nodes, _) in self.0.iter_mut().zip(axes).filter(|axis| axis.1) {
+            let inner = nodes.iter().rev().filter(|&&k| 0.0 < k && k < 0.5);
+            let negatives: Vec<f64> = inner.map(|k| -k).collect();
+            nodes.splice(0..0, negatives);
+        }
+        self
+    }
+
     /// Every `stride`-th value of each axis, and the last.
     pub fn thinned(&self, stride: usize) -> Self {
         Self(self.0.each_ref().map(|nodes| {

@@ -1,4 +1,4 @@
-//! Dispersion relations of a cold drifting plasma on a grid, their roots and their peaks.
+//! Dispersion relations of a drifting plasma on a grid, their roots and their peaks.
 //!
 //! A [`Relation`] is one set-up in one model. It gives the fastest root at any wavenumber, and
 //! searches all wavenumbers for the peaks. Fields go as exp(i k·x − iωt).
@@ -21,10 +21,13 @@ mod relation;
 mod root;
 mod search;
 mod simplex;
+mod warm;
 
 pub use exact::Exact;
+pub use kinetic::Approximation;
 pub use lanes::InstructionSet;
 pub use peak::{Beam, Other, Peak, Peaks};
 pub use relation::{MAX_DRIFTS, Model, Options, Relation, Unsupported};
 pub use root::{Dispersion, Root};
 pub use search::{Glance, clear_of_nyquist};
+pub use warm::MAX_POPULATIONS;

@@ -41,6 +41,9 @@ pub struct Peaks {
     pub nci: Vec<Peak>,
     /// The strongest mode of each other kind.
     pub other: Vec<(Other, Peak)>,
+    /// Roughly the share by which the strongest NCI's growth may be wrong, where the relation could
+    /// not be refined far enough.
+    pub uncertainty: f64,
 }
 
 impl Peaks {

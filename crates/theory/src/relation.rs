@@ -2,17 +2,19 @@
 
 use crate::beams::Beams;
 use crate::exact::Exact;
+use crate::kinetic::Wanted;
 use crate::lanes::InstructionSet;
 use crate::models::{Asymptotic, Form, Paper};
 use crate::search::{Glance, Search};
-use crate::{Dispersion, Other, Peaks, Root};
+use crate::warm::Warm;
+use crate::{Approximation, Dispersion, Other, Peaks, Root};
 use ncikit_setup::{Setup, Wavenumber};
 use rayon::prelude::*;
 use std::sync::OnceLock;
 
 /// The cost of a wavenumber grows as the square of the number of beam modes.
 const MAX_ALIASES: usize = 64;
-/// The most different drifts in one plasma.
+/// The most different drifts in one plasma, in the cold models.
 pub const MAX_DRIFTS: usize = 8;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -20,6 +22,8 @@ pub enum Model {
     /// What a PIC code does, with no approximation but the cut in ν₁.
     #[default]
     Exact,
+    /// The same for a plasma without its heat and its background field, whose drifts lie along axis 0.
+    Cold,
     /// The tensor ε of Xu et al. 2013, by default with the paper's cut sums.
     Paper,
     /// The paper's cubic, which holds near a resonance.
@@ -69,6 +73,7 @@ enum Solver {
     Exact(Box<Exact>, Option<Box<Exact>>),
     Paper(Box<Paper>),
     Asymptotic(Box<Asymptotic>),
+    Warm(Box<Warm>),
 }
 
 /// The dispersion relation of a valid set-up.
@@ -81,55 +86,101 @@ pub struct Relation {
 
 impl Relation {
     pub fn new(setup: &Setup, options: Options) -> Result<Self, Unsupported> {
-        check_drifts(setup)?;
         if options.aliases.is_some_and(|aliases| aliases > MAX_ALIASES) {
             return Err(Unsupported::new(
                 "aliases",
                 format_args!("must be {MAX_ALIASES} at most"),
             ));
         }
+        let cuts = [
+            ("time_aliases", options.time_aliases),
+            ("transverse_aliases", options.transverse_aliases),
+        ];
+        let cut = cuts.iter().find(|cut| cut.1.is_some());
+        if let Some((key, _)) = cut.filter(|_| matches!(options.model, Model::Exact | Model::Cold))
+        {
+            return Err(Unsupported::new(
+                key,
+                "does not apply to the exact model, which sums them all",
+            ));
+        }
+        if options.model == Model::Exact
+            && let Some(warm) = Warm::new(setup, options)?
+        {
+            return Ok(Self::of(
+                setup.clone(),
+                warm.cold.aliases,
+                Solver::Warm(Box::new(warm)),
+            ));
+        }
+        let setup = setup.in_grid();
+        check_cold(&setup)?;
+        let asymptotic = |form| {
+            let asymptotic = Asymptotic::new(&setup, form, options)?;
+            Ok((asymptotic.aliases, Solver::Asymptotic(Box::new(asymptotic))))
+        };
         let (aliases, solver) = match options.model {
-            Model::Exact => {
-                for (key, cut) in [
-                    ("time_aliases", options.time_aliases),
-                    ("transverse_aliases", options.transverse_aliases),
-                ] {
-                    if cut.is_some() {
-                        return Err(Unsupported::new(
-                            key,
-                            "does not apply to the exact model, which sums them all",
-                        ));
-                    }
-                }
-                let aliases = options
-                    .aliases
-                    .unwrap_or_else(|| Beams::aliases_needed(setup));
-                let beams = Beams::new(setup, aliases);
-                let exact =
-                    |beams| Box::new(Exact::of_beams(setup, beams, options.instruction_set));
-                let scout = beams.for_scout().map(exact);
-                (aliases, Solver::Exact(exact(beams), scout))
-            }
+            Model::Exact | Model::Cold => return Ok(Self::of_cold(setup, options)),
             Model::Paper => {
-                let paper = Paper::new(setup, options)?;
+                let paper = Paper::new(&setup, options)?;
                 (paper.aliases, Solver::Paper(Box::new(paper)))
             }
-            Model::Cubic | Model::Closed => {
-                let form = if options.model == Model::Cubic {
-                    Form::Cubic
-                } else {
-                    Form::Closed
-                };
-                let asymptotic = Asymptotic::new(setup, form, options)?;
-                (asymptotic.aliases, Solver::Asymptotic(Box::new(asymptotic)))
-            }
+            Model::Cubic => asymptotic(Form::Cubic)?,
+            Model::Closed => asymptotic(Form::Closed)?,
         };
-        Ok(Self {
-            setup: setup.clone(),
+        Ok(Self::of(setup, aliases, solver))
+    }
+
+    /// The exact relation of a cold set-up that moves in its grid only.
+    pub(crate) fn of_cold(setup: Setup, options: Options) -> Self {
+        let aliases = options
+            .aliases
+            .unwrap_or_else(|| Beams::aliases_needed(&setup));
+        let beams = Beams::new(&setup, aliases);
+        let exact = |beams| Box::new(Exact::of_beams(&setup, beams, options.instruction_set));
+        let scout = beams.for_scout().map(exact);
+        let solver = Solver::Exact(exact(beams), scout);
+        Self::of(setup, aliases, solver)
+    }
+
+    fn of(setup: Setup, aliases: usize, solver: Solver) -> Self {
+        Self {
+            setup,
             aliases,
             solver,
             peaks: OnceLock::new(),
+        }
+    }
+
+    fn warm(&self) -> Option<&Warm> {
+        match &self.solver {
+            Solver::Warm(warm) => Some(warm),
+            _ => None,
+        }
+    }
+
+    /// The relation of the same plasma, cold and without its background field.
+    pub fn cold(&self) -> &Self {
+        self.warm().map_or(self, |warm| &warm.cold)
+    }
+
+    /// Whether heat, a background field or a drift off the axis changes the peaks.
+    pub fn is_kinetic(&self) -> bool {
+        self.warm()
+            .is_some_and(|warm| !warm.holds(&warm.cold.peaks()))
+    }
+
+    /// For each axis, whether the sign of that component of k makes no difference. Reversing them all
+    /// never does, so axis 0 counts as even if the others are.
+    pub fn is_even(&self) -> [bool; 3] {
+        self.warm().map_or([true; 3], |warm| {
+            warm.kinetic.symmetry.is_even(self.setup.dims())
         })
+    }
+
+    /// Each species, by its index, that has no steady state in the background field, and what stands in for it.
+    pub fn approximations(&self) -> Vec<(usize, Approximation)> {
+        self.warm().map_or(Vec::new(), Warm::approximations)
     }
 
     /// The largest |ν₁| that is kept.
@@ -144,34 +195,47 @@ impl Relation {
             Solver::Exact(exact, _) => exact.failures(),
             Solver::Paper(paper) => paper.failures(),
             Solver::Asymptotic(_) => 0,
+            Solver::Warm(warm) => warm.kinetic.failures() + warm.cold.unresolved(),
         }
     }
 
     /// The least growth per step that can be told from none.
     pub fn resolution(&self) -> f64 {
-        self.dispersion().resolution()
+        self.warm().map_or_else(
+            || self.dispersion().resolution(),
+            |warm| warm.kinetic.resolution,
+        )
     }
 
+    /// Of the cold plasma.
     fn dispersion(&self) -> &dyn Dispersion {
         match &self.solver {
             Solver::Exact(exact, _) => exact.as_ref(),
             Solver::Paper(paper) => paper.as_ref(),
             Solver::Asymptotic(asymptotic) => asymptotic.as_ref(),
+            Solver::Warm(warm) => warm.cold.dispersion(),
         }
     }
 
     /// The fastest-growing root of any kind, or [`Root::STABLE`].
     pub fn growth(&self, k: Wavenumber) -> Root {
+        if let Some(warm) = self.warm() {
+            return Root::fastest_above(0.0, warm.roots(k, Wanted::Fastest));
+        }
         let mut root = [Root::STABLE];
         self.growth_many(&[k], &mut root);
         root[0]
     }
 
     /// [`Relation::growth`] at each wavenumber, on every thread. Neighbours are solved together,
-    /// so it is fastest where they lie close.
+    /// so it is fastest where they lie close. In a warm or magnetised plasma, growth that is faint beside
+    /// the peak counts as none.
     pub fn growth_many(&self, k: &[Wavenumber], out: &mut [Root]) {
         const CHUNK: usize = 128;
         assert_eq!(k.len(), out.len(), "one root per wavenumber");
+        if let Some(warm) = self.warm() {
+            return warm.growth_many(&self.peaks(), k, out);
+        }
         k.par_chunks(CHUNK)
             .zip(out.par_chunks_mut(CHUNK))
             .for_each(|(k, out)| {
@@ -183,8 +247,11 @@ impl Relation {
             });
     }
 
-    /// Every root at one wavenumber, in no order.
+    /// Every root at one wavenumber, in no order. Of a warm or magnetised plasma, those that grow.
     pub fn roots(&self, k: Wavenumber) -> Vec<Root> {
+        if let Some(warm) = self.warm() {
+            return warm.roots(k, Wanted::All);
+        }
         self.dispersion()
             .roots(self.fold(k))
             .into_iter()
@@ -192,15 +259,19 @@ impl Relation {
             .collect()
     }
 
-    /// What drives a root at 0 ≤ k ≤ ½. `None` for the NCI, and for a root that does not grow.
+    /// What drives a root whose k₁ is from 0 to ½. `None` for the NCI, and for a root that does not grow.
     pub fn cause(&self, k: Wavenumber, root: Root) -> Option<Other> {
-        self.search().cause(k, root)
+        match self.warm() {
+            Some(warm) => warm.cause(k, root),
+            None => self.search().cause(k.map(f64::abs), root),
+        }
     }
 
     /// The strongest modes over continuous k.
     pub fn peaks(&self) -> Peaks {
         let search = || match &self.solver {
             Solver::Asymptotic(asymptotic) => asymptotic.peaks(),
+            Solver::Warm(warm) => warm.peaks(),
             Solver::Exact(..) | Solver::Paper(_) => self.search().peaks(),
         };
         // Not `get_or_init`: a thread that waits in the search may be handed this same call.
@@ -214,6 +285,7 @@ impl Relation {
     pub fn box_peaks(&self) -> Peaks {
         match &self.solver {
             Solver::Asymptotic(asymptotic) => asymptotic.box_peaks(),
+            Solver::Warm(warm) => warm.box_peaks(|| self.peaks()),
             Solver::Exact(..) | Solver::Paper(_) => self.search().box_peaks(|| self.peaks()),
         }
     }
@@ -224,18 +296,23 @@ impl Relation {
         let is_missed = modes
             .all()
             .any(|(cause, mode)| mode.root.growth_per_step > peaks.growth(cause));
-        if is_missed && !matches!(self.solver, Solver::Asymptotic(_)) {
-            return self.search().raised(&peaks, modes);
+        match &self.solver {
+            Solver::Warm(warm) if is_missed && self.is_kinetic() => warm.raised(&peaks, modes),
+            Solver::Asymptotic(_) => peaks,
+            _ if is_missed => self.cold().search().raised(&peaks, modes),
+            _ => peaks,
         }
-        peaks
     }
 
     /// A quick lower bound on [`Relation::peaks`] or [`Relation::box_peaks`].
     pub fn glance(&self, glance: Glance) -> Peaks {
-        self.search().glance(glance)
+        match self.warm() {
+            Some(warm) => warm.glance(glance),
+            None => self.search().glance(glance),
+        }
     }
 
-    fn search(&self) -> Search<'_> {
+    pub(crate) fn search(&self) -> Search<'_> {
         match &self.solver {
             Solver::Exact(exact, scout) => {
                 Search::exact(&self.setup, self.aliases, exact, scout.as_deref())
@@ -244,14 +321,14 @@ impl Relation {
         }
     }
 
-    /// The roots of E₃, which in 1D and 2D couples to nothing else. The cubic and the closed form
-    /// do not tell them apart, and give none.
+    /// The roots of E₃, which in 1D and 2D couples to nothing else. Only the cold exact relation and
+    /// the paper's tell them apart, and the others give none.
     pub fn out_of_plane_roots(&self, k: Wavenumber) -> Vec<Root> {
         let roots = match &self.solver {
             _ if self.setup.dims() == 3 => Vec::new(),
             Solver::Exact(exact, _) => exact.out_of_plane_roots(self.fold(k)),
             Solver::Paper(paper) => paper.out_of_plane_roots(self.fold(k)),
-            Solver::Asymptotic(_) => Vec::new(),
+            Solver::Asymptotic(_) | Solver::Warm(_) => Vec::new(),
         };
         roots.into_iter().map(|root| unfold(root, k)).collect()
     }
@@ -290,7 +367,8 @@ fn unfold(root: Root, k: Wavenumber) -> Root {
     }
 }
 
-fn check_drifts(setup: &Setup) -> Result<(), Unsupported> {
+/// Refuses what the cold models lack.
+pub(crate) fn check_cold(setup: &Setup) -> Result<(), Unsupported> {
     if setup.drifts().len() > MAX_DRIFTS {
         return Err(Unsupported::new(
             "species",
@@ -301,7 +379,7 @@ fn check_drifts(setup: &Setup) -> Result<(), Unsupported> {
     {
         return Err(Unsupported::new(
             "scheme.comoving",
-            "points across the drift, which is not modelled",
+            "points across the drift, which only the exact model has",
         ));
     }
     let grid = setup.grid.velocity;
@@ -319,7 +397,7 @@ fn check_drifts(setup: &Setup) -> Result<(), Unsupported> {
     {
         return Err(Unsupported::new(
             "scheme.galilean",
-            "moves the grid across the drift, which is not modelled",
+            "moves the grid across the drift, which only the exact model has",
         ));
     }
     Ok(())

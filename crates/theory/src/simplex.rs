@@ -18,12 +18,20 @@ fn toward<const N: usize>(from: [f64; N], to: [f64; N], share: f64) -> [f64; N] 
     std::array::from_fn(|axis| from[axis] + share * (to[axis] - from[axis]))
 }
 
+/// What several points cost together.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Cost {
+    /// Four share one vector, so each step tries all its moves at once.
+    AsOne,
+    Each,
+}
+
 /// Climbs from `start` for so many `steps` at most. The first simplex has this `size`, and a
 /// parameter whose size is zero stays as it is. `evaluate` gets up to four points at once.
 pub fn climb<const N: usize, T: Copy>(
     start: Vertex<N, T>,
     size: [f64; N],
-    steps: usize,
+    (steps, cost): (usize, Cost),
     evaluate: impl Fn(&[[f64; N]]) -> Vec<Vertex<N, T>>,
 ) -> Vertex<N, T> {
     let corner = |axis: usize| {
@@ -42,8 +50,12 @@ pub fn climb<const N: usize, T: Copy>(
     for step in 0..=steps {
         simplex.sort_by(|a, b| b.height.total_cmp(&a.height));
         let (best, second_worst, worst) = (simplex[0], simplex[free - 1], simplex[free]);
-        let is_level = best.height - worst.height < LEVEL * best.height.abs();
-        if step == steps || (is_level && step > FEWEST_STEPS) {
+        let (level, fewest) = match cost {
+            Cost::AsOne => (LEVEL, FEWEST_STEPS),
+            Cost::Each => (50.0 * LEVEL, FEWEST_STEPS / 2),
+        };
+        let is_level = best.height - worst.height < level * best.height.abs();
+        if step == steps || (is_level && step > fewest) {
             break;
         }
         let middle = std::array::from_fn(|axis| {
@@ -53,14 +65,23 @@ pub fn climb<const N: usize, T: Copy>(
                 .sum::<f64>()
                 / free as f64
         });
-        // All four moves at once: they share one vector.
-        let tried = evaluate(&[-2.0, -1.0, -0.5, 0.5].map(|share| toward(middle, worst.at, share)));
-        let [expanded, reflected, outside, inside] = [0, 1, 2, 3].map(|index| tried[index]);
+        let moves = [-2.0, -1.0, -0.5, 0.5].map(|share| toward(middle, worst.at, share));
+        let all = (cost == Cost::AsOne).then(|| evaluate(&moves));
+        let tried = |index: usize| {
+            all.as_ref()
+                .map_or_else(|| evaluate(&moves[index..=index])[0], |all| all[index])
+        };
         let higher = |a: Vertex<N, T>, b: Vertex<N, T>| if b.height > a.height { b } else { a };
-        let next = if reflected.height > second_worst.height {
-            higher(reflected, expanded)
-        } else {
-            higher(inside, outside)
+        let reflected = tried(1);
+        let next = match (reflected.height > second_worst.height, cost) {
+            (true, Cost::Each) if reflected.height < best.height => reflected,
+            (true, _) => higher(reflected, tried(0)),
+            (false, Cost::Each) => tried(if reflected.height > worst.height {
+                2
+            } else {
+                3
+            }),
+            (false, Cost::AsOne) => higher(tried(3), tried(2)),
         };
         if next.height > worst.height {
             simplex[free] = next;

@@ -5,8 +5,8 @@ use std::cell::OnceCell;
 use ncikit_deck::Problem;
 use ncikit_openpmd::read::StatedScheme;
 use ncikit_predict::ModelOptions;
+use ncikit_predict::internal::RelationMethods;
 use ncikit_predict::internal::text::joined;
-use ncikit_predict::internal::{RelationMethods, in_grid};
 use ncikit_setup::{Setup, Wavenumber};
 use ncikit_theory::{Other, Relation, Root};
 
@@ -76,7 +76,7 @@ impl Expectation {
                 .iter()
                 .filter(|place| place.level == layout.level)
         };
-        let mut setups: Vec<Setup> = places().map(|place| in_grid(&place.setup)).collect();
+        let mut setups: Vec<Setup> = places().map(|place| place.setup.in_grid()).collect();
         for setup in &mut setups {
             setup.grid.cells = layout.axes.iter().map(|axis| axis.cells).collect();
         }

@@ -21,7 +21,7 @@ const FASTEST_RATE: f64 = 32.0;
 /// The plasma that the linear theory describes: one cold species for each group that drifts
 /// together, along axis 0, with no background field.
 pub fn as_the_theory_sees_it(setup: &Setup) -> Setup {
-    let setup = ncikit_predict::internal::in_grid(setup);
+    let setup = setup.in_grid();
     let species = setup.drifts().into_iter().map(|drift| Species {
         u: [drift.u, 0.0, 0.0],
         distribution: Distribution::COLD,

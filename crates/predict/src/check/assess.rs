@@ -7,7 +7,7 @@ use ncikit_theory::{self as theory, Peaks};
 use super::{Basis, Beam, Cause, Crossing, Exposure, Options, Other, OtherKind, Peak, Verdict};
 use crate::Result;
 use crate::drift_limit::require_few_drifts;
-use crate::model::{growth_rate, in_grid};
+use crate::model::growth_rate;
 
 /// What some places add up to.
 #[derive(Clone, Copy)]
@@ -149,7 +149,7 @@ impl<'a> Assessment<'a> {
 
     /// The most that a drifting plasma could gain by growth under the resolution.
     fn unseen_efolds(&self) -> f64 {
-        let drifts = in_grid(&self.place.setup).drifts();
+        let drifts = self.place.setup.in_grid().drifts();
         let may_grow = drifts.iter().any(|drift| drift.u != 0.0);
         f64::from(may_grow) * self.resolution * self.place.substeps as f64 * self.exposure.steps
     }

@@ -5,7 +5,7 @@ use std::fmt;
 use ncikit_setup::Drift;
 
 use super::{Beam, Cause, Check, Other, OtherKind, Verdict, caveats, look_alikes};
-use crate::model::{describe_growth, in_grid};
+use crate::model::describe_growth;
 use crate::text::{command_row, joined, paragraph, row, rows, significant, vector};
 
 impl Check {
@@ -125,7 +125,7 @@ impl Check {
 
     fn reason(&self) -> String {
         let (Some(k), Some(beam), Some(safe_steps)) = (&self.k, self.beam, self.safe_steps) else {
-            let drifts = in_grid(&self.worst.setup).drifts();
+            let drifts = self.worst.setup.in_grid().drifts();
             let is_at_rest = |drifts: &[Drift]| drifts.iter().all(|drift| drift.u == 0.0);
             return match () {
                 () if drifts.is_empty() => "The run meets no plasma that responds to the fields.",

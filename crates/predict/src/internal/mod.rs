@@ -16,4 +16,4 @@ pub use methods::{
 pub use crate::check::assess::Assessment;
 pub use crate::check::limit::hidden_by_the_plane;
 pub use crate::error::Parts as ErrorParts;
-pub use crate::model::{describe_growth, growth_rate, in_grid, unresolved};
+pub use crate::model::{describe_growth, growth_rate, unresolved};

@@ -4,8 +4,6 @@ use std::f64::consts::TAU;
 
 use ncikit_setup::{Drift, Setup, Vacuum, Wavenumber};
 
-use crate::model::in_grid;
-
 /// The bands of higher aliases are too weak to show.
 const HIGHEST_ALIAS: usize = 4;
 /// The plasma raises ω² by up to ωp²/γ, less what the shapes and filters take away.
@@ -34,7 +32,7 @@ impl<'a> Ridges<'a> {
         Self {
             setup,
             vacuum: setup.vacuum(),
-            drifts: in_grid(setup).drifts(),
+            drifts: setup.in_grid().drifts(),
             aliases: aliases.min(HIGHEST_ALIAS) as i64,
         }
     }

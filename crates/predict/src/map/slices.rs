@@ -8,7 +8,6 @@ use ncikit_theory::modes::{Modes, Resonance};
 use super::ridges::{Node, Ridges};
 use super::sample;
 use crate::labels::{caption, growth_scale, k_label};
-use crate::model::in_grid;
 use crate::text::significant;
 use crate::{Error, ErrorKind, Model, Progress, Result, memory};
 
@@ -144,7 +143,7 @@ impl<'a> Slices<'a> {
             Colour::RED,
         ];
         let k3 = self.peak.map_or(0.0, |(k, _)| k[2]);
-        let setup = in_grid(self.setup);
+        let setup = self.setup.in_grid();
         let resonances = Modes::new(&setup, aliases.min(HIGHEST_ALIAS)).resonances(k3, 128);
         let resonances = resonances.map_err(|cause| Error::new(ErrorKind::Unsupported, cause))?;
         let mut beams = Vec::new();

@@ -14,7 +14,6 @@ use serde::Serialize;
 use crate::check::Beam;
 use crate::drift_limit::require_few_drifts;
 use crate::model::growth_rate;
-use crate::model::in_grid;
 use crate::text::significant;
 use crate::{Deck, Error, ErrorKind, Model, ModelOptions, Result};
 
@@ -125,7 +124,7 @@ pub fn modes(deck: &Deck, options: &Options) -> Result<Modes> {
     let (k3, points) = (options.k3(&problem)?, options.points()?);
     let relation = options.model.relation(setup)?;
     let aliases = options.model.aliases.unwrap_or(ALIASES);
-    let moving = in_grid(setup);
+    let moving = setup.in_grid();
     let modes = theory::Modes::new(&moving, aliases);
     let curves = modes
         .resonances(k3, points - 1)
@@ -241,7 +240,7 @@ impl Resonance {
                 mu: curve.beam.time_alias,
                 nu: curve.beam.alias,
             },
-            u: in_grid(setup).drifts()[curve.drift].u,
+            u: setup.in_grid().drifts()[curve.drift].u,
             fastest: fastest.expect("a curve has a point").clone(),
             points,
         }
@@ -314,7 +313,7 @@ fn beam_pieces(setup: &Setup, mode: &theory::BeamMode) -> Vec<BeamMode> {
         };
         BeamMode {
             beam: Beam { mu, nu: mode.alias },
-            u: in_grid(setup).drifts()[mode.drift].u,
+            u: setup.in_grid().drifts()[mode.drift].u,
             points: [0, 1].map(point),
         }
     };

@@ -9,7 +9,6 @@ use super::{ANGLES, Modes, Point};
 use crate::Figure;
 use crate::check::Beam;
 use crate::labels::{caption, growth_scale, k_label};
-use crate::model::in_grid;
 
 /// The signs of k₁ and k₂ in the four quadrants.
 const QUADRANTS: [(f64, f64); 4] = [(1.0, 1.0), (1.0, -1.0), (-1.0, 1.0), (-1.0, -1.0)];
@@ -114,7 +113,7 @@ impl Modes {
 
     /// The light's two surfaces and the beams' planes in (k₁, k₂, ω). Not for 1D.
     pub(crate) fn surface_scene(&self) -> Scene {
-        let setup = in_grid(&self.setup);
+        let setup = self.setup.in_grid();
         let modes = theory::Modes::new(&setup, self.aliases);
         let k = spaced(-0.5, 0.5, 33);
         let mut scene = Scene::new(self.k_axis(0), self.k_axis(1), Self::frequency_axis())

@@ -6,7 +6,6 @@ use std::io::{self, Write};
 use super::Modes;
 use crate::check::Beam;
 use crate::internal::csv;
-use crate::model::in_grid;
 use crate::text::{joined, paragraph, rows, significant, table, vector};
 
 impl Modes {
@@ -114,7 +113,7 @@ impl fmt::Display for Modes {
         )?;
         writeln!(f)?;
 
-        let several_drifts = in_grid(&self.setup).drifts().len() > 1;
+        let several_drifts = self.setup.in_grid().drifts().len() > 1;
         let cells = |[beam, u, from, to, rest @ ..]: [String; 7]| {
             let mut cells = vec![beam];
             cells.extend(several_drifts.then_some(u));

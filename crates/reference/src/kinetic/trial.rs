@@ -3,8 +3,8 @@
 use super::{Relation, Sampling, random};
 use crate::trials::generator;
 use ncikit_setup::{Background, Distribution, Setup, Wavenumber, vector};
-use ncikit_theory::Dispersion;
-use ncikit_theory::kinetic::Kinetic;
+
+use ncikit_theory::kinetic::{Effort, Kinetic, Wanted};
 use num_complex::Complex64;
 use std::array::from_fn;
 use std::f64::consts::TAU;
@@ -42,7 +42,8 @@ impl KineticTrial {
             let k = [k[0], k[1].copysign(rng.f64() - 0.5), k[2]];
             (
                 k,
-                fast.growing(1e-3, &[k])[0]
+                fast.solve(k, 1e-3, Wanted::Fastest, Effort::Survey)
+                    .roots
                     .first()
                     .map_or(0.0, |root| root.growth_per_step),
             )
@@ -58,7 +59,9 @@ impl KineticTrial {
     pub fn at(setup: Setup, k: Wavenumber) -> Self {
         let fast = Kinetic::new(&setup, ALIASES, Default::default());
         let (mut floor, sampling) = sampling(&setup);
-        let found = fast.growing(floor / 2.0, &[k]).swap_remove(0);
+        let found = fast
+            .solve(k, floor / 2.0, Wanted::All, Effort::Refined)
+            .roots;
         // A root on the line itself could be counted either way.
         while found
             .iter()

@@ -4,15 +4,16 @@
 //! have no closed form. The nearest aliases are kept, and a few stand in for all the rest.
 
 use super::fields::{FIELDS, SOURCES};
+use super::population::Population;
 use crate::exact::CosineSeries;
 use crate::filters::Filters;
-use ncikit_setup::vector::Vector;
+use ncikit_setup::vector::{self, Vector};
 use ncikit_setup::{Derivative, Field, Setup, Wavenumber, Weighting, sinc};
 use std::array::from_fn;
 use std::f64::consts::{PI, TAU};
 
-/// The true aliases on each side of k′ = 0, on an axis without a drift.
-const ACROSS: i64 = 2;
+/// The fewest and the most true aliases on each side of k′ = 0, on an axis without a drift.
+const ACROSS: [f64; 2] = [2.0, 12.0];
 
 /// The scheme's weightings.
 pub struct Shapes {
@@ -20,6 +21,8 @@ pub struct Shapes {
     fields: [[Weighting; 3]; FIELDS],
     /// The largest |ν| on each axis with a drift. `None` on the others.
     drifting: [Option<i64>; 3],
+    /// On those, the true aliases on each side.
+    across: [i64; 3],
     /// The divergence to which the current is matched, if it is.
     matched: Option<[Derivative; 3]>,
     corrector: [Option<[f64; 4]>; FIELDS],
@@ -34,14 +37,11 @@ pub struct Shapes {
 pub struct Alias {
     /// k′Δt.
     pub wavenumber: Vector,
-    /// ν along axis 0.
-    pub along: i64,
-    /// Whether ν = 0 on every axis.
-    pub is_main: bool,
+    pub nu: [i64; 3],
     pub sources: [f64; SOURCES],
     pub fields: [f64; FIELDS],
-    /// Roughly its share of the plasma's response, and the part of that which the axes across
-    /// axis 0 decide.
+    /// Roughly its share of the plasma's response, and the part of that which the axes without a
+    /// drift decide.
     pub weight: f64,
     pub weight_across: f64,
 }
@@ -56,9 +56,20 @@ struct OnAxis {
     count: f64,
 }
 
+impl OnAxis {
+    fn new(k: f64, nu: i64) -> Self {
+        Self {
+            wavenumber: k + nu as f64,
+            nu,
+            count: 1.0,
+        }
+    }
+}
+
 impl Shapes {
-    /// With |ν| ≤ `aliases` on axis 0 and on each other axis along which something drifts.
-    pub fn new(setup: &Setup, aliases: usize) -> Self {
+    /// With |ν| ≤ `aliases` on each axis along which something drifts. On the others, enough are kept
+    /// for thermal particles to meet a plasma wave, which is the finite-grid instability.
+    pub fn new(setup: &Setup, aliases: usize, populations: &[Population]) -> Self {
         let component = |field: usize| ([Field::Electric, Field::Magnetic][field / 3], field % 3);
         let at_nodes = Weighting {
             order: setup.shape,
@@ -66,8 +77,26 @@ impl Shapes {
             centering: None,
             smear: None,
         };
-        let drifts =
-            |axis: usize| axis == 0 || setup.species.iter().any(|species| species.u[axis] != 0.0);
+        let drifts = |axis: usize| {
+            populations.iter().any(|own| own.momenta.drift[axis] != 0.0)
+                || setup.grid.velocity[axis] != 0.0
+        };
+        let scale = setup
+            .grid
+            .inverse_cell()
+            .map(|inverse| TAU * setup.dt * inverse);
+        let resonant = |axis: usize| {
+            let wavenumber = vector::scale(vector::along(axis), scale[axis]);
+            let needed = populations
+                .iter()
+                .map(|own| 0.7 * own.oscillation() / own.momenta.doppler_width(wavenumber));
+            // Far beyond that, the shape leaves nothing of the aliases that resonate.
+            needed
+                .filter(|&needed| needed < 4.0 * ACROSS[1])
+                .fold(ACROSS[0], f64::max)
+                .min(ACROSS[1])
+                .ceil() as i64
+        };
         Self {
             sources: from_fn(|source| {
                 if source < 3 {
@@ -78,53 +107,80 @@ impl Shapes {
             }),
             fields: from_fn(|field| setup.gather_weighting(component(field).0, component(field).1)),
             drifting: from_fn(|axis| (drifts(axis) || aliases == 0).then_some(aliases as i64)),
+            across: from_fn(resonant),
             matched: setup.matches_current().then(|| setup.curls().ampere),
             corrector: from_fn(|field| {
                 setup.corrector_polynomial(component(field).0, component(field).1)
             }),
             filters: Filters::new(setup),
-            scale: setup
-                .grid
-                .inverse_cell()
-                .map(|inverse| TAU * setup.dt * inverse),
+            scale,
             dims: setup.dims(),
             conserves_charge: setup.deposit.conserves_charge(),
         }
     }
 
-    /// Every alias of k, whose components lie within ±½.
-    pub fn aliases(&self, k: Wavenumber) -> Vec<Alias> {
+    /// The aliases of k, whose components lie within ±½, that `matter`. None of an alias's products
+    /// with a further axis may matter if it does not itself.
+    pub fn aliases(&self, k: Wavenumber, matter: impl Fn(&Alias) -> bool) -> Vec<Alias> {
         let mut all = vec![self.common(k)];
         for axis in 0..self.dims {
-            let factors: Vec<Alias> = self
-                .on_axis(axis, k[axis])
-                .iter()
-                .map(|on| self.factor(axis, k[axis], on))
-                .collect();
+            let on_axis = self.on_axis(axis, k[axis]).into_iter();
+            let factors: Vec<Alias> = on_axis.map(|on| self.factor(axis, k[axis], &on)).collect();
             let heaviest = factors
                 .iter()
                 .map(|factor| factor.weight)
                 .fold(0.0, f64::max);
-            let product = |so_far: &Alias, factor: &Alias| Alias {
-                wavenumber: from_fn(|axis| so_far.wavenumber[axis] + factor.wavenumber[axis]),
-                along: so_far.along + factor.along,
-                is_main: so_far.is_main && factor.is_main,
-                sources: from_fn(|source| so_far.sources[source] * factor.sources[source]),
-                fields: from_fn(|field| so_far.fields[field] * factor.fields[field]),
-                weight: so_far.weight * factor.weight / heaviest,
-                weight_across: so_far.weight_across
-                    * if axis > 0 {
-                        factor.weight / heaviest
-                    } else {
-                        1.0
-                    },
-            };
-            all = all
+            let pairs = all
                 .iter()
-                .flat_map(|so_far| factors.iter().map(|factor| product(so_far, factor)))
-                .collect();
+                .flat_map(|so_far| factors.iter().map(move |factor| (so_far, factor)));
+            let products =
+                pairs.map(|(so_far, factor)| self.product(so_far, factor, axis, heaviest));
+            all = products.filter(&matter).collect();
         }
         all
+    }
+
+    /// The one alias `nu` of k. Its weight is against a point particle's.
+    pub fn alias(&self, k: Wavenumber, nu: [i64; 3]) -> Alias {
+        (0..self.dims).fold(self.common(k), |so_far, axis| {
+            let factor = self.factor(axis, k[axis], &OnAxis::new(k[axis], nu[axis]));
+            self.product(&so_far, &factor, axis, 1.0)
+        })
+    }
+
+    /// The aliases that have frequencies of their own: each ν on the axes with a drift.
+    pub fn along_drifts(&self) -> Vec<[i64; 3]> {
+        let [x, y, z] = from_fn(|axis| {
+            self.drifting[axis]
+                .filter(|_| axis < self.dims)
+                .map_or(0..=0, |most| -most..=most)
+        });
+        let planes = z.flat_map(|z| y.clone().map(move |y| (y, z)));
+        planes
+            .flat_map(|(y, z)| x.clone().map(move |x| [x, y, z]))
+            .collect()
+    }
+
+    /// k′Δt.
+    pub fn wavenumber(&self, k: Wavenumber, nu: [i64; 3]) -> Vector {
+        from_fn(|axis| (k[axis] + nu[axis] as f64) * self.scale[axis])
+    }
+
+    fn product(&self, so_far: &Alias, factor: &Alias, axis: usize, heaviest: f64) -> Alias {
+        let weight = factor.weight / heaviest;
+        Alias {
+            wavenumber: vector::add(so_far.wavenumber, factor.wavenumber),
+            nu: from_fn(|axis| so_far.nu[axis] + factor.nu[axis]),
+            sources: from_fn(|source| so_far.sources[source] * factor.sources[source]),
+            fields: from_fn(|field| so_far.fields[field] * factor.fields[field]),
+            weight: so_far.weight * weight,
+            weight_across: so_far.weight_across
+                * if self.drifting[axis].is_none() {
+                    weight
+                } else {
+                    1.0
+                },
+        }
     }
 
     /// What the two filters leave of ωp².
@@ -152,8 +208,7 @@ impl Shapes {
         let filtered = self.filtered(k);
         Alias {
             wavenumber: [0.0; 3],
-            along: 0,
-            is_main: true,
+            nu: [0; 3],
             sources: from_fn(|source| filtered * matched(source) * centred(&self.sources[source])),
             fields: from_fn(|field| {
                 self.corrector[field].map_or(1.0, corrected) * centred(&self.fields[field])
@@ -164,16 +219,12 @@ impl Shapes {
     }
 
     fn on_axis(&self, axis: usize, k: f64) -> Vec<OnAxis> {
-        let own = |nu: i64| OnAxis {
-            wavenumber: k + nu as f64,
-            nu,
-            count: 1.0,
-        };
+        let own = |nu: i64| OnAxis::new(k, nu);
         if let Some(most) = self.drifting[axis] {
             return (-most..=most).map(own).collect();
         }
-        let first = -ACROSS + i64::from(k < 0.0);
-        let kept = first..first + 2 * ACROSS;
+        let first = -self.across[axis] + i64::from(k < 0.0);
+        let kept = first..first + 2 * self.across[axis];
         // Each stands for every second alias from its own outwards, and has their Σ1/k′² and Σ1/k′³.
         let stand_in = |nu: i64| {
             let (side, x) = ((k + nu as f64).signum(), (k + nu as f64).abs());
@@ -219,8 +270,7 @@ impl Shapes {
                     0.0
                 }
             }),
-            along: if axis == 0 { on.nu } else { 0 },
-            is_main: on.nu == 0,
+            nu: from_fn(|other| if other == axis { on.nu } else { 0 }),
             weight: largest(&sources) * largest(&fields) * bunching,
             weight_across: 1.0,
             sources,

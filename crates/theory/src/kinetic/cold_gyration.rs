@@ -3,9 +3,9 @@
 //! The deck's own pusher is linearised about that path: δu′ = A·δu + G·f for the gathered fields f.
 //! A has the eigenvalue 1, along B, and exp(±iw), where w is the angle of gyration per step.
 
-use super::band::Lines;
 use super::fields::FIELDS;
-use super::stream::{Coupling, acceleration};
+use super::lines::Lines;
+use super::stream::{Coupling, Motion};
 use ncikit_setup::vector::{self, Vector};
 use ncikit_setup::{Background, Pusher};
 use num_complex::Complex64;
@@ -127,18 +127,17 @@ impl ColdGyration {
         let kicks: [Vector; FIELDS] = from_fn(kick);
         let turning = kicks.map(|kick| turning_part(&change, angle, kick));
         let accelerated = |turning: [Complex64; 3]| {
-            let [real, imaginary] =
-                [turning.map(|z| z.re), turning.map(|z| z.im)].map(|part| acceleration(u, part));
+            let [real, imaginary] = [turning.map(|z| z.re), turning.map(|z| z.im)]
+                .map(|part| Motion::new(u).acceleration(part));
             from_fn(|axis| Complex64::new(real[axis], imaginary[axis]))
         };
         Some(Self {
             u,
             angle,
             steady: from_fn(|field| {
-                acceleration(
-                    u,
-                    from_fn(|axis| kicks[field][axis] - 2.0 * turning[field][axis].re),
-                )
+                Motion::new(u).acceleration(from_fn(|axis| {
+                    kicks[field][axis] - 2.0 * turning[field][axis].re
+                }))
             }),
             turning: turning.map(accelerated),
         })

@@ -5,7 +5,7 @@
 //! function's logarithm changes little between neighbours, so that no turn is missed. Each zero is
 //! then found by Muller's method from where the phase turns fastest, and divided out.
 
-use super::band::{half_sine_and_cosine, wrapped};
+use super::frequency::{Frequency, wrapped};
 use num_complex::Complex64;
 use std::f64::consts::{PI, TAU};
 
@@ -65,7 +65,7 @@ impl<'a> Zeros<'a> {
                 .iter()
                 .find_map(|&start| self.muller(start, low.height).filter(is_new))
             {
-                self.found.push(wrapped(zero));
+                self.found.push(Complex64::new(wrapped(zero.re), zero.im));
                 if low.count == 1 && (!wants_all || low.height == floor) {
                     return;
                 }
@@ -92,7 +92,7 @@ impl<'a> Zeros<'a> {
     /// The function without the zeros that have been found.
     fn value(&mut self, omega: Complex64) -> Complex64 {
         let factor = |&zero: &Complex64| {
-            let (sine, cosine) = half_sine_and_cosine(omega - zero);
+            let Frequency { sine, cosine, .. } = Frequency::new(omega - zero);
             sine * (cosine + Complex64::I * sine)
         };
         let known: Complex64 = self.found.iter().map(factor).product();
@@ -112,15 +112,14 @@ impl<'a> Zeros<'a> {
             places.extend(
                 offsets
                     .iter()
-                    .map(|offset| wrapped((centre + offset * width + 0.1 * height).into()).re),
+                    .map(|offset| wrapped(centre + offset * width + 0.1 * height)),
             );
         }
         places.sort_by(f64::total_cmp);
         // A broad feature needs no sample where there is one already.
         let narrowest = |place: f64| {
-            let scale = |&(centre, width): &(f64, f64)| {
-                width.max(wrapped((place - centre).into()).re.abs() / 4.0)
-            };
+            let scale =
+                |&(centre, width): &(f64, f64)| width.max(wrapped(place - centre).abs() / 4.0);
             self.features
                 .iter()
                 .map(scale)
@@ -185,7 +184,7 @@ impl<'a> Zeros<'a> {
     }
 
     /// The zero that Muller's method reaches from `start`, unless it sinks well under `floor`.
-    fn muller(&mut self, start: Complex64, floor: f64) -> Option<Complex64> {
+    pub fn muller(&mut self, start: Complex64, floor: f64) -> Option<Complex64> {
         const MOST_STEPS: usize = 30;
         const ACCURACY: f64 = 1e-6;
         let offsets = [

@@ -5,7 +5,7 @@
 //! middle and ρ at its start drive all the fields. With JRhom, each wave weights the deposits within
 //! the step in its own way, so each has a *channel* of sources of its own.
 
-use super::band::half_sine_and_cosine;
+use super::frequency::Frequency;
 use crate::complex::Complex;
 use crate::exact::{FieldSolver, Fields, Form, Harmonics, Subinterval, Substeps};
 use ncikit_setup::vector::{self, Vector};
@@ -163,12 +163,12 @@ impl FieldResponse {
     }
 
     /// Fills `gathered`, for each source of each channel. Returns the determinant of the fields alone,
-    /// scaled so that it is periodic in `omega` and tends to a constant far above the real axis.
-    pub fn at(&self, omega: Complex64, gathered: &mut Vec<Gathered>) -> Complex64 {
+    /// scaled so that it is periodic in ω and tends to a constant far above the real axis.
+    pub fn at(&self, frequency: &Frequency, gathered: &mut Vec<Gathered>) -> Complex64 {
         gathered.clear();
         match &self.waves {
-            None => self.with_one_current(omega, gathered),
-            Some((scheme, waves)) => self.with_substeps(omega, *scheme, waves, gathered),
+            None => self.with_one_current(frequency, gathered),
+            Some((scheme, waves)) => self.with_substeps(frequency.omega, *scheme, waves, gathered),
         }
     }
 
@@ -196,8 +196,8 @@ impl FieldResponse {
         from_fn(|field| amplitude * self.directions[2].get(field).copied().unwrap_or(0.0))
     }
 
-    fn with_one_current(&self, omega: Complex64, gathered: &mut Vec<Gathered>) -> Complex64 {
-        let (sine, cosine) = half_sine_and_cosine(omega);
+    fn with_one_current(&self, frequency: &Frequency, gathered: &mut Vec<Gathered>) -> Complex64 {
+        let Frequency { sine, cosine, .. } = *frequency;
         let (advection, half_step) = (self.fields.advection, cosine + Complex64::I * sine);
         let at = Form {
             sine: in_lane(sine * advection.re + cosine * advection.im),

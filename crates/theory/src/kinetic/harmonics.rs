@@ -6,12 +6,12 @@
 //! every deposit and any angle of B are treated alike.
 
 use super::Accuracy;
-use super::band::Lines;
 use super::fields::{FIELDS, SOURCES};
 use super::helix::{Gyration, Helix, Phase};
+use super::lines::Lines;
 use super::matrices::{ROW_UNIT, combine};
 use super::rules::Rule;
-use super::straight::{REACH, fibre_nodes};
+use super::straight::{REACH, fibre_nodes, quadrature_error};
 use super::stream::Coupling;
 use crate::lanes::InstructionSet;
 use ncikit_setup::vector::{self, Vector};
@@ -29,10 +29,12 @@ const LADDER: [(usize, usize); 7] = [
     (24, 110),
     (44, 200),
 ];
-/// The rungs that a draft may use. Each step up in accuracy allows one or two more.
-const DRAFT_RUNGS: usize = 4;
-/// Of b's rms values: the helix whose harmonics must all be kept.
-const WIDEST: f64 = 2.6;
+/// The rungs that each accuracy may use.
+const RUNGS: [usize; 4] = [3, 4, 6, 7];
+/// Of b's rms values: the helix whose harmonics must all be kept, in a sketch and otherwise.
+const WIDEST: [f64; 2] = [1.6, 2.6];
+/// The normal numbers for a in a sketch, which then has one more moment than that.
+pub const SKETCHED: usize = 3;
 
 /// The series that are taken of each helix: each source and its slopes in a and b, and for each field
 /// the kicks to a, b and φ and to the guiding centre's phase.
@@ -42,9 +44,27 @@ const _: () = assert!((2 * SERIES).is_multiple_of(ROW_UNIT));
 
 pub struct Harmonics {
     pub gyration: Gyration,
-    /// The normal numbers for a at which the residues are taken.
-    coarse: &'static Rule,
-    rungs: [OnceLock<Rung>; LADDER.len()],
+    /// The spread of γv in the plasma's frame.
+    heat: f64,
+    /// Whether a has a spread.
+    varies: bool,
+    /// The largest offset from the guiding centre at two gyrophases, and e, of each of the widest helices.
+    widest: [([Vector; 2], f64); 2],
+    /// For sketches, and for the rest.
+    rungs: [[OnceLock<Rung>; LADDER.len()]; 2],
+    /// The angle by which a typical particle turns in a step.
+    pub angle: f64,
+    /// The change in the guiding centre's velocity for a standard deviation of a.
+    slope: Vector,
+}
+
+/// How finely the helices of one alias are taken.
+#[derive(Clone, Copy)]
+pub struct Plan {
+    rung: usize,
+    /// The largest |l|.
+    harmonics: i32,
+    accuracy: Accuracy,
 }
 
 /// What does not depend on k.
@@ -53,7 +73,9 @@ struct Rung {
     helices: Vec<(Helix, Vec<Phase>)>,
     /// For each b, and each fine node.
     fine: Vec<Centre>,
-    interpolation: Vec<f64>,
+    /// The fine nodes for each b.
+    fibre: usize,
+    interpolation: Option<Vec<f64>>,
     /// cos lφ, and then sin lφ, for each l ≥ 0, over the number of phases.
     transform: Vec<f64>,
 }
@@ -66,58 +88,79 @@ struct Centre {
 }
 
 impl Harmonics {
-    /// `heat` is the spread of γv in the plasma's frame.
     pub fn new(gyration: Gyration, heat: f64) -> Self {
-        let varies = gyration.helix(1.0, 1.0).0.along != gyration.helix(-1.0, 1.0).0.along;
+        let (frame, helix) = (&gyration.frame, |along, radius| {
+            gyration.helix(along, radius).0
+        });
+        let [behind, ahead] = [-1.0, 1.0].map(|along| frame.mean_velocity(helix(along, 1.0)));
+        let widest = WIDEST.map(|radius| helix(0.0, radius));
         Self {
-            coarse: Rule::normal(if varies {
-                (3 + (10.0 * heat) as usize).min(8)
-            } else {
-                1
+            heat,
+            varies: behind != ahead,
+            widest: widest.map(|helix| {
+                (
+                    [0.0, TAU / 4.0].map(|gyrophase| frame.offset(helix, gyrophase)),
+                    frame.eccentricity(helix),
+                )
             }),
-            gyration,
             rungs: Default::default(),
+            angle: frame.angle(helix(0.0, 1.0)).abs(),
+            slope: vector::scale(vector::sub(ahead, behind), 0.5),
+            gyration,
         }
     }
 
-    /// The angle by which a typical particle turns in a step.
-    pub fn angle(&self) -> f64 {
-        self.gyration
-            .frame
-            .angle(self.gyration.helix(0.0, 1.0).0)
-            .abs()
+    /// The rms spread of k′·v among the guiding centres.
+    pub fn parallel_width(&self, wavenumber: Vector) -> f64 {
+        vector::dot(wavenumber, self.slope).abs()
     }
 
-    /// The rung that has the harmonics of this k′Δt. `None` if they are too many for this `accuracy`.
+    /// What the harmonics of this k′Δt need. `None` if they are too many for this `accuracy`.
     /// They then overlap so much that the paths are nearly straight for as long as they keep in step.
-    pub fn rung(&self, wavenumber: Vector, accuracy: Accuracy) -> Option<usize> {
-        let (frame, (helix, _)) = (&self.gyration.frame, self.gyration.helix(0.0, WIDEST));
-        let [a, b] = [0.0, TAU / 4.0]
-            .map(|gyrophase| vector::dot(wavenumber, frame.offset(helix, gyrophase)));
-        let reach = a.hypot(b) * (1.0 + frame.eccentricity(helix))
-            + 12.0 * frame.eccentricity(helix).powi(2);
-        let harmonics = 2.0 + reach + 2.0 * reach.cbrt();
-        let most = DRAFT_RUNGS + [0, 2, 3][accuracy as usize];
-        let fewest = (accuracy as usize).max(usize::from(helix.across > 0.2));
-        (fewest..most).find(|&rung| (LADDER[rung].1 / 2 - 1) as f64 >= harmonics)
+    pub fn plan(&self, wavenumber: Vector, accuracy: Accuracy) -> Option<Plan> {
+        let is_sketch = accuracy == Accuracy::Sketch;
+        let (offsets, eccentricity) = self.widest[usize::from(!is_sketch)];
+        let [a, b] = offsets.map(|offset| vector::dot(wavenumber, offset));
+        let reach = a.hypot(b) * (1.0 + eccentricity) + 12.0 * eccentricity.powi(2);
+        let harmonics = (reach + 2.0 * reach.cbrt() + if is_sketch { 1.0 } else { 2.0 }) as i32;
+        let fewest = (accuracy as usize)
+            .saturating_sub(1)
+            .max(usize::from(self.heat > 0.08 && !is_sketch));
+        let most = |rung: usize| LADDER[rung].1 as i32 / 2 - 1;
+        let rung = (fewest..RUNGS[accuracy as usize]).find(|&rung| most(rung) >= harmonics)?;
+        Some(Plan {
+            rung,
+            harmonics: if accuracy < Accuracy::Fine {
+                harmonics
+            } else {
+                most(rung)
+            },
+            accuracy,
+        })
     }
 
-    fn build(&self, rung: usize) -> Rung {
+    fn build(&self, rung: usize, is_sketch: bool) -> Rung {
         let ((radii, phases), frame) = (LADDER[rung], &self.gyration.frame);
         let radii = Rule::exponential(radii);
-        let fine = match self.coarse.nodes.len() {
-            1 => self.coarse.clone(),
-            _ => Rule::normal_and_even(fibre_nodes(0.01, Accuracy::Draft), REACH),
+        let coarse = Rule::normal(match is_sketch {
+            _ if !self.varies => 1,
+            true => SKETCHED,
+            false => (3 + (10.0 * self.heat) as usize).min(8),
+        });
+        let fine = match is_sketch || !self.varies {
+            true => coarse.clone(),
+            false => Rule::normal_and_even(fibre_nodes(0.01, Accuracy::Draft), REACH),
         };
         let mut built = Rung {
             helices: Vec::new(),
             fine: Vec::new(),
-            interpolation: self.coarse.interpolation(&fine.nodes),
+            fibre: fine.nodes.len(),
+            interpolation: (!is_sketch).then(|| coarse.interpolation(&fine.nodes)),
             transform: Vec::new(),
         };
         for (half_square, radial_weight) in radii.points().filter(|point| point.1 > 1e-7) {
             let helix = |along: f64| self.gyration.helix(along, (2.0 * half_square).sqrt());
-            let coarse = self.coarse.nodes.iter().map(|&along| helix(along).0);
+            let coarse = coarse.nodes.iter().map(|&along| helix(along).0);
             built
                 .helices
                 .extend(coarse.map(|helix| (helix, frame.phases(helix, phases))));
@@ -150,30 +193,46 @@ impl Harmonics {
     /// One set of lines for each harmonic.
     pub fn lines(
         &self,
-        rung: usize,
+        plan: Plan,
         coupling: &Coupling,
         instruction_set: InstructionSet,
     ) -> Vec<Lines> {
-        let (count, rung) = (
-            LADDER[rung].1 as i32 / 2,
-            self.rungs[rung].get_or_init(|| self.build(rung)),
-        );
-        let (frame, fine) = (
+        let (count, is_sketch) = (plan.harmonics + 1, plan.accuracy == Accuracy::Sketch);
+        let rung = self.rungs[usize::from(!is_sketch)][plan.rung]
+            .get_or_init(|| self.build(plan.rung, is_sketch));
+        let (frame, parallel) = (
             &self.gyration.frame,
-            rung.interpolation.len() / self.coarse.nodes.len(),
+            self.parallel_width(coupling.alias.wavenumber),
         );
-        let empty = |harmonic: i32| Lines {
-            fine,
-            frequencies: (rung.fine.iter())
-                .map(|centre| {
-                    coupling.frequency(centre.velocity) - f64::from(harmonic) * centre.angle
-                })
-                .collect(),
-            weights: rung.fine.iter().map(|centre| centre.weight).collect(),
-            interpolation: Some(rung.interpolation.clone()),
-            residues: Vec::new(),
-            neighbours: [(1, rung.fine.len() / fine), (1, 1)],
-            has_edges: false,
+        let transform = &rung.transform[..2 * count as usize * LADDER[plan.rung].1];
+        let empty = |harmonic: i32| {
+            // The heavier particles turn more slowly, and lag along B.
+            let bent = self.heat * parallel.hypot(f64::from(harmonic) * self.angle * self.heat);
+            Lines {
+                // Without interpolation, all the fibres can be taken as one.
+                fine: if is_sketch {
+                    rung.fine.len()
+                } else {
+                    rung.fibre
+                },
+                frequencies: (rung.fine.iter())
+                    .map(|centre| {
+                        coupling.frequency(centre.velocity) - f64::from(harmonic) * centre.angle
+                    })
+                    .collect(),
+                weights: rung.fine.iter().map(|centre| centre.weight).collect(),
+                interpolation: rung.interpolation.clone(),
+                residues: Vec::with_capacity(2 * rung.helices.len() * coupling.layout.width),
+                neighbours: [(1, rung.fine.len() / rung.fibre), (1, 1)],
+                has_edges: false,
+                curvature: bent / bent.hypot(parallel).max(f64::MIN_POSITIVE),
+                error: quadrature_error(self.heat, plan.accuracy)
+                    + if is_sketch {
+                        0.003 * f64::from(plan.harmonics - 1)
+                    } else {
+                        0.0
+                    },
+            }
         };
         let mut all: Vec<Lines> = (1 - count..count).map(empty).collect();
         let (mut samples, mut sums) = (Vec::new(), Vec::new());
@@ -184,13 +243,7 @@ impl Harmonics {
                 .for_each(|phase| add_samples(phase, coupling, &mut samples));
             sums.clear();
             sums.resize(2 * count as usize * 2 * SERIES, 0.0);
-            combine(
-                instruction_set,
-                &rung.transform,
-                &samples,
-                2 * SERIES,
-                &mut sums,
-            );
+            combine(instruction_set, transform, &samples, 2 * SERIES, &mut sums);
             let frequency = |helix: Helix, harmonic: f64| {
                 coupling.frequency(frame.mean_velocity(helix)) - harmonic * frame.angle(helix)
             };

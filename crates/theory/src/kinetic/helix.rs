@@ -8,7 +8,7 @@ use super::fields::FIELDS;
 use super::momenta::{Momenta, Node};
 use super::stream::force;
 use ncikit_setup::vector::{self, Vector};
-use ncikit_setup::{Distribution, Law, Sample};
+use ncikit_setup::{Distribution, Sample};
 use std::array::from_fn;
 use std::f64::consts::TAU;
 
@@ -231,26 +231,11 @@ impl Helix {
 }
 
 impl Gyration {
-    pub fn new(frame: DriftFrame, drift: Vector, distribution: &Distribution) -> Self {
-        let nodes = Momenta::new(drift, distribution).nodes();
+    /// The laws of `momenta` are normal.
+    pub fn new(frame: DriftFrame, momenta: &Momenta) -> Self {
+        let nodes = momenta.nodes();
         let along = |node: &Node| frame.seen(node.u)[2];
         let mean: f64 = nodes.iter().map(|node| node.weight * along(node)).sum();
-        let mut distribution = distribution.clone();
-        let mut drift = drift;
-        if distribution.laws() != [Law::Normal; 3] {
-            // A box or a table does not keep its shape as it turns. Its Gaussian twin stands in.
-            drift = from_fn(|axis| nodes.iter().map(|node| node.weight * node.u[axis]).sum());
-            let variance = |axis: usize| {
-                nodes
-                    .iter()
-                    .map(|node| node.weight * (node.u[axis] - drift[axis]).powi(2))
-                    .sum::<f64>()
-            };
-            distribution = Distribution::Gaussian {
-                spread: from_fn(|axis| variance(axis).sqrt()),
-            };
-            return Self::new(frame, drift, &distribution);
-        }
         let slope: Vector = from_fn(|law| {
             nodes
                 .iter()
@@ -264,8 +249,8 @@ impl Gyration {
                 frame.axes[2]
             }),
             frame,
-            drift,
-            distribution,
+            drift: momenta.drift,
+            distribution: momenta.distribution.clone(),
         }
     }
 

@@ -66,6 +66,10 @@ impl Kernel for Combine<'_> {
     }
 }
 
+pub fn identity<const N: usize>() -> [[Complex64; N]; N] {
+    std::array::from_fn(|row| std::array::from_fn(|column| f64::from(row == column).into()))
+}
+
 /// By Gaussian elimination with row exchanges. Near a beam mode the entries are large and nearly of
 /// rank one, and an expansion in minors would lose them all.
 pub fn determinant<const N: usize>(mut matrix: [[Complex64; N]; N]) -> Complex64 {

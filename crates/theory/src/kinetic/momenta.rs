@@ -6,9 +6,10 @@ use ncikit_setup::vector::{self, Vector};
 use ncikit_setup::{Distribution, Law, Sample};
 use std::array::from_fn;
 
+#[derive(Clone)]
 pub struct Momenta {
-    drift: Vector,
-    distribution: Distribution,
+    pub drift: Vector,
+    pub distribution: Distribution,
     /// Where the distribution turns in a magnetic field: it is then taken as its mean over a turn.
     averaged: Option<Gyration>,
     pub laws: [Law; 3],
@@ -141,6 +142,32 @@ impl Momenta {
     pub fn doppler_width(&self, wavenumber: Vector) -> f64 {
         let image = self.covariance.map(|row| vector::dot(row, wavenumber));
         vector::dot(image, wavenumber).max(0.0).sqrt()
+    }
+
+    /// The share of that spread which is not linear in the laws.
+    pub fn curvature(&self, wavenumber: Vector) -> f64 {
+        let (width, linear) = (
+            self.doppler_width(wavenumber),
+            vector::norm(self.slopes(wavenumber)),
+        );
+        (width * width - linear * linear).max(0.0).sqrt() / width.max(f64::MIN_POSITIVE)
+    }
+
+    /// The Gaussian with the same mean and spread on each axis. `None` if its laws are normal already.
+    pub fn normal_twin(&self) -> Option<Self> {
+        if self.laws == [Law::Normal; 3] {
+            return None;
+        }
+        let nodes = self.nodes();
+        let mean = |of: &dyn Fn(&Node) -> f64| {
+            nodes.iter().map(|node| node.weight * of(node)).sum::<f64>()
+        };
+        let drift: Vector = from_fn(|axis| match self.distribution.is_even(axis) {
+            true => self.drift[axis],
+            false => mean(&|node| node.u[axis]),
+        });
+        let spread = from_fn(|axis| mean(&|node| (node.u[axis] - drift[axis]).powi(2)).sqrt());
+        Some(Self::new(drift, &Distribution::Gaussian { spread }))
     }
 
     /// Whether the momentum changes along this direction of the laws' space.

@@ -1,29 +1,41 @@
 //! The species that answer a wave alike, and the paths on which their particles move.
 
-use super::band::Lines;
+use super::band::{Band, Shape};
 use super::cold_gyration::{ColdGyration, Push};
-use super::harmonics::Harmonics;
+use super::frequency::wrapped;
+use super::harmonics::{Harmonics, SKETCHED};
 use super::helix::{DriftFrame, Gyration, Helix};
 use super::momenta::Momenta;
-use super::straight;
-use super::stream::Coupling;
-use super::{Accuracy, Precision};
+use super::stream::{Coupling, Motion};
+use super::{Accuracy, Approximation, Precision, straight};
 use ncikit_setup::vector::{self, Vector};
-use ncikit_setup::{Setup, Species};
+use ncikit_setup::{Distribution, Setup, Species};
+use num_complex::Complex64;
+use std::f64::consts::{PI, TAU};
 
 /// A spread or an offset of γv under this, in the frame without E, leaves a stream cold in a field.
 const COLD: f64 = 1e-5;
 /// A distribution that a turn changes by more than this share is replaced by its mean over a turn.
 const UNEVEN: f64 = 0.1;
+/// A species whose γv across B, in the frame without E, is above this and above its spread swings
+/// round as a whole.
+const SWINGING: f64 = 0.05;
+/// A background that changes a drift's γv by this share of γ within the run leaves no steady plasma.
+const UNSTEADY: f64 = 0.01;
 
 pub struct Population {
+    /// Of the first of its species.
+    pub index: usize,
     /// ωp²Δt².
     pub strength: f64,
     pub gamma: f64,
+    /// q/m if the field turns it, and else zero.
+    pub charge_to_mass: f64,
     pub momenta: Momenta,
+    /// Stands in for a box or a table in a sketch.
+    twin: Option<Momenta>,
     paths: Paths,
-    /// The distribution is not steady in the field, and its mean over a turn stands in for it.
-    pub is_averaged: bool,
+    pub approximation: Option<Approximation>,
 }
 
 enum Paths {
@@ -32,11 +44,59 @@ enum Paths {
     Helical(Box<Harmonics>),
 }
 
-/// The lines of one alias.
+/// The bands of one alias.
 pub struct Spectrum {
-    pub lines: Vec<Lines>,
-    /// The angle of gyration per step, if straight paths stand in for helices with too many harmonics.
-    pub straightened: Option<f64>,
+    pub bands: Vec<Band>,
+    /// If straight paths stand in for helices.
+    pub bending: Option<Bending>,
+    /// The error of a stand-in for the distribution, inside its band.
+    stand_in: f64,
+}
+
+/// What straight paths leave out.
+#[derive(Clone, Copy)]
+pub struct Bending {
+    /// The angle of gyration per step.
+    angle: f64,
+    /// The rms spread of θ among the guiding centres.
+    parallel_width: f64,
+    /// Whether a higher accuracy would follow the helices.
+    pub can_be_followed: bool,
+}
+
+impl Spectrum {
+    /// Roughly the share by which the response at `omega` may be wrong: from the quadrature, and from
+    /// the straight paths.
+    pub fn errors(&self, omega: Complex64) -> [f64; 2] {
+        let quadrature = self
+            .bands
+            .iter()
+            .map(|band| band.error(omega))
+            .fold(0.0, f64::max);
+        let band = &self.bands[0];
+        let distance = wrapped(omega.re - band.centre).hypot(omega.im);
+        let inside = 1.0 / (1.0 + (distance / (3.0 * band.width).max(f64::MIN_POSITIVE)).powi(4));
+        // A path bends by w·t before its phase is lost, and comes round again after 2π/w.
+        let bent = self.bending.map_or(
+            0.0,
+            |Bending {
+                 angle,
+                 parallel_width,
+                 ..
+             }| {
+                let (turn, period) = (angle / distance.max(band.width), TAU / angle);
+                let returning =
+                    (-omega.im * period - (parallel_width * period).powi(2) / 2.0).exp();
+                turn * (0.1 + turn / 4.0) + inside * returning
+            },
+        );
+        [
+            quadrature
+                + self.stand_in * inside
+                    / (1.0 + omega.im / band.width.max(f64::MIN_POSITIVE)).powi(3),
+            bent,
+        ]
+    }
 }
 
 impl Population {
@@ -50,55 +110,86 @@ impl Population {
                 b,
             );
             let [x, y, along] = frame.seen(species.u);
-            (frame
-                .angle(Helix {
-                    along,
-                    across: x.hypot(y),
-                })
-                .abs()
-                > least_angle)
-                .then_some(frame)
+            let across = x.hypot(y);
+            (frame.angle(Helix { along, across }).abs() > least_angle).then_some(frame)
         };
         let turning = |species: &Species| frame(species).map(|_| species.charge / species.mass);
-        let mut groups: Vec<(&Species, f64)> = Vec::new();
-        for species in setup
-            .species
-            .iter()
-            .filter(|species| species.plasma_frequency_squared() > 0.0)
-        {
+        let mut groups: Vec<(usize, f64)> = Vec::new();
+        for (index, species) in setup.species.iter().enumerate() {
             let is_alike = |other: &Species| {
                 other.u == species.u
                     && other.distribution == species.distribution
                     && turning(other) == turning(species)
             };
-            match groups.iter_mut().find(|group| is_alike(group.0)) {
-                Some(group) => group.1 += species.plasma_frequency_squared(),
-                None => groups.push((species, species.plasma_frequency_squared())),
+            let frequency_squared = species.plasma_frequency_squared();
+            match groups
+                .iter_mut()
+                .find(|group| is_alike(&setup.species[group.0]))
+            {
+                Some(group) => group.1 += frequency_squared,
+                None if frequency_squared > 0.0 => groups.push((index, frequency_squared)),
+                None => {}
             }
         }
-        let population = |(species, frequency_squared): (&Species, f64)| {
+        let population = |(index, frequency_squared): (usize, f64)| {
+            let species = &setup.species[index];
+            let momenta = Momenta::new(species.u, &species.distribution);
             let mut population = Self {
+                index,
                 strength: frequency_squared * setup.dt * setup.dt,
                 gamma: species.gamma(),
-                momenta: Momenta::new(species.u, &species.distribution),
+                charge_to_mass: 0.0,
+                twin: momenta.normal_twin(),
+                momenta,
                 paths: Paths::Straight,
-                is_averaged: false,
+                approximation: None,
             };
-            if let Some(frame) = frame(species) {
-                population.magnetise(setup, species, frame);
+            let is_steady = |frame: &DriftFrame| {
+                let [x, y, _] = frame.seen(species.u);
+                x.hypot(y) < SWINGING.max(population.momenta.heat)
+            };
+            match frame(species).filter(is_steady) {
+                Some(frame) => population.magnetise(setup, species, frame),
+                None if is_deflected(setup, species) => {
+                    population.approximation = Some(Approximation::Unsteady)
+                }
+                None => {}
             }
             population
         };
         groups.into_iter().map(population).collect()
     }
 
+    /// Whether every beam mode of the first zone lies within `limit` per step of a cold, unmagnetised
+    /// stream's along axis 0. It costs next to nothing.
+    pub fn surely_within(setup: &Setup, limit: f64) -> bool {
+        let nyquist = setup
+            .grid
+            .inverse_cell()
+            .map(|inverse| PI * setup.dt * inverse);
+        let field = vector::norm(setup.background.b).max(vector::norm(setup.background.e));
+        let is_within = |species: &Species| {
+            let (gamma, [along, y, z]) = (species.gamma(), species.spread());
+            let across = y.hypot(z).hypot(species.u[1]).hypot(species.u[2]);
+            let doppler = vector::norm(nyquist) * across.hypot(along / (gamma * gamma)) / gamma;
+            let turn = (species.charge / species.mass).abs() * field * setup.dt / gamma;
+            doppler.max(turn) < limit && across.max(along / gamma) < 1e-3
+        };
+        setup
+            .species
+            .iter()
+            .filter(|species| species.plasma_frequency_squared() > 0.0)
+            .all(is_within)
+    }
+
     fn magnetise(&mut self, setup: &Setup, species: &Species, mut frame: DriftFrame) {
+        self.charge_to_mass = species.charge / species.mass;
         let [x, y, along] = frame.seen(species.u);
         let centre = Helix { along, across: 0.0 };
         let push = Push::new(
             setup.pusher,
             &setup.background,
-            species.charge / species.mass,
+            self.charge_to_mass,
             setup.dt,
         );
         if let Some(cold) = ColdGyration::new(push, frame.momentum(centre, 0.0)) {
@@ -109,10 +200,14 @@ impl Population {
             }
             frame = frame.tuned(centre, cold.angle);
         }
-        let gyration = Gyration::new(frame, species.u, &species.distribution);
-        self.is_averaged = Gyration::unevenness(&frame, &self.momenta) > UNEVEN;
-        if self.is_averaged {
+        // A box or a table does not keep its shape as it turns.
+        if let Some(twin) = self.twin.take() {
+            (self.momenta, self.approximation) = (twin, Some(Approximation::Gaussian));
+        }
+        let gyration = Gyration::new(frame, &self.momenta);
+        if Gyration::unevenness(&frame, &self.momenta) > UNEVEN {
             self.momenta = self.momenta.averaged(gyration.clone());
+            self.approximation.get_or_insert(Approximation::Averaged);
         }
         self.paths = Paths::Helical(Box::new(Harmonics::new(gyration, self.momenta.heat)));
     }
@@ -122,59 +217,139 @@ impl Population {
         match &self.paths {
             Paths::Straight => 0.0,
             Paths::Cold(cold) => cold.angle,
-            Paths::Helical(harmonics) => harmonics.angle(),
+            Paths::Helical(harmonics) => harmonics.angle,
         }
     }
 
-    /// The rms by which heat and field together move the frequency of a beam mode of this k′Δt.
-    pub fn detuning(&self, wavenumber: Vector) -> f64 {
-        self.momenta.doppler_width(wavenumber).hypot(self.angle())
+    pub fn is_helical(&self) -> bool {
+        matches!(self.paths, Paths::Helical(_))
     }
 
-    pub fn spectrum(
+    /// ωpΔt/√γ.
+    pub fn oscillation(&self) -> f64 {
+        (self.strength / self.gamma).sqrt()
+    }
+
+    /// Roughly the most growth per step where light meets an alias of this k′Δt, which has this
+    /// `strength` of ωp²Δt²/γ. Cold, it is the cube root of the drive (Xu et al. 2013, section 3).
+    pub fn resonant_growth(&self, strength: f64, wavenumber: Vector) -> f64 {
+        let (drive, width) = (
+            strength * vector::norm(wavenumber),
+            self.momenta.doppler_width(wavenumber),
+        );
+        drive.cbrt().min(drive / (width * width))
+    }
+
+    /// Whether its distribution is the same in every direction of its own frame, and falls outwards.
+    /// Such a plasma has no energy to feed a physical instability.
+    pub fn is_thermal(&self) -> bool {
+        let is_round = |[x, y, z]: Vector| x == y && y == z;
+        let is_round = match self.momenta.distribution {
+            Distribution::Juttner { .. } => true,
+            Distribution::RestGaussian { spread } => is_round(spread),
+            Distribution::Gaussian { spread } => is_round(spread) && self.momenta.drift == [0.0; 3],
+            Distribution::Waterbag { .. } | Distribution::Table(_) => false,
+        };
+        is_round && self.approximation != Some(Approximation::Averaged)
+            || self.momenta.heat < COLD && !self.is_helical()
+    }
+
+    /// How far, per step, the beam modes of this k′Δt lie from that of a cold stream along axis 0.
+    pub fn detuning(&self, wavenumber: Vector) -> f64 {
+        let (drift, mean) = (self.momenta.drift, self.momenta.mean_velocity);
+        let cold = Motion::new([vector::norm(drift).copysign(drift[0]), 0.0, 0.0]).velocity;
+        let shift = vector::norm(vector::sub(mean, cold)) * vector::norm(wavenumber);
+        self.momenta
+            .doppler_width(wavenumber)
+            .hypot(self.angle())
+            .hypot(shift)
+    }
+
+    pub(super) fn spectrum(
         &self,
         coupling: &Coupling,
-        is_mirrored: bool,
+        accuracy: Accuracy,
         precision: Precision,
     ) -> Spectrum {
         let Precision {
             floor,
-            accuracy,
             instruction_set,
+            ..
         } = precision;
-        let (lines, straightened) = match &self.paths {
-            Paths::Cold(cold) => (cold.lines(coupling).into(), None),
-            Paths::Helical(harmonics) => {
-                // A weak alias does not repay many harmonics.
-                let own = if coupling.alias.weight < 0.02 {
-                    Accuracy::Draft
-                } else {
-                    accuracy
-                };
-                match harmonics.rung(coupling.alias.wavenumber, own) {
-                    Some(rung) => (harmonics.lines(rung, coupling, instruction_set), None),
-                    None => (Vec::new(), Some(harmonics.angle())),
-                }
-            }
-            Paths::Straight => (Vec::new(), None),
+        let (is_sketch, wavenumber) = (accuracy == Accuracy::Sketch, coupling.alias.wavenumber);
+        let of_lines = |all: Vec<_>, shape| Spectrum {
+            bands: all
+                .into_iter()
+                .map(|lines| Band::new(lines, shape, floor, instruction_set))
+                .collect(),
+            bending: None,
+            stand_in: 0.0,
         };
-        if lines.is_empty() {
-            let is_mirrored = is_mirrored && !self.is_averaged;
-            let lines = vec![straight::lines(
-                &self.momenta,
+        let bending = match &self.paths {
+            Paths::Straight => None,
+            Paths::Cold(cold) => return of_lines(cold.lines(coupling).into(), Shape::Bins),
+            Paths::Helical(harmonics) => {
+                let parallel_width = harmonics.parallel_width(wavenumber);
+                let bends = harmonics.angle > 0.2 * floor.max(parallel_width);
+                let is_worth_it = !is_sketch || bends && coupling.alias.weight_across > 0.05;
+                if let Some(plan) = harmonics.plan(wavenumber, accuracy).filter(|_| is_worth_it) {
+                    let shape = if is_sketch {
+                        Shape::Bell(SKETCHED + 1)
+                    } else {
+                        Shape::Bins
+                    };
+                    return of_lines(harmonics.lines(plan, coupling, instruction_set), shape);
+                }
+                Some(Bending {
+                    angle: harmonics.angle,
+                    parallel_width,
+                    can_be_followed: harmonics.plan(wavenumber, Accuracy::Finest).is_some(),
+                })
+            }
+        };
+        let is_mirrored = precision.is_mirrored && self.approximation.is_none();
+        if is_sketch && self.has_sketch(coupling, floor) {
+            let (lines, terms) = straight::sketch(
+                self.twin.as_ref().unwrap_or(&self.momenta),
                 coupling,
                 is_mirrored,
-                floor,
-                accuracy,
-            )];
+            );
+            let stand_in = if self.twin.is_some() { 0.5 } else { 0.0 };
             return Spectrum {
-                lines,
-                straightened,
+                bending,
+                stand_in,
+                ..of_lines(vec![lines], Shape::Bell(terms))
             };
         }
+        let lines = straight::lines(&self.momenta, coupling, is_mirrored, floor, accuracy);
         Spectrum {
-            lines,
-            straightened,
+            bending,
+            ..of_lines(vec![lines], Shape::Bins)
         }
     }
+
+    /// Whether a normal band can stand in for an alias without making false roots above `floor`.
+    fn has_sketch(&self, coupling: &Coupling, floor: f64) -> bool {
+        let alias = coupling.alias;
+        let width = self.momenta.doppler_width(alias.wavenumber);
+        if self.twin.is_some() {
+            return width < floor || alias.weight_across < 0.5;
+        }
+        let curvature = self.momenta.curvature(alias.wavenumber);
+        let oscillation = self.oscillation() * alias.sources[0].abs().min(1.0).sqrt();
+        let shift = oscillation
+            .min(oscillation * oscillation / width)
+            .min(width);
+        alias.nu != [0; 3] || curvature < 0.03 || curvature * curvature * shift < floor
+    }
+}
+
+/// Whether the background's force on the drift changes it much within the run.
+fn is_deflected(setup: &Setup, species: &Species) -> bool {
+    let force = vector::add(
+        setup.background.e,
+        vector::cross(species.velocity(), setup.background.b),
+    );
+    let kick = vector::norm(force) * (species.charge / species.mass).abs() * setup.dt;
+    kick * setup.steps as f64 > UNSTEADY * species.gamma()
 }

@@ -1,7 +1,8 @@
 //! The streams of a distribution whose particles move in straight lines.
 
 use super::Accuracy;
-use super::band::Lines;
+use super::bell::MOST_TERMS;
+use super::lines::Lines;
 use super::momenta::Momenta;
 use super::rules::{MOST_NODES, Rule};
 use super::stream::Coupling;
@@ -41,6 +42,61 @@ pub fn residue_nodes(heat: f64, width: f64) -> Option<&'static Rule> {
     (count <= FEW).then(|| Rule::normal(count))
 }
 
+/// Roughly the relative error of the few nodes across the fibres, at this spread of γv.
+pub fn quadrature_error(heat: f64, accuracy: Accuracy) -> f64 {
+    (0.3 * heat.powi(4)).min(0.02) * 0.1_f64.powi(accuracy as i32)
+}
+
+/// The fewest streams that give a normal distribution's first moments, as one fibre; and how many
+/// moments that is.
+pub fn sketch(momenta: &Momenta, coupling: &Coupling, is_mirrored: bool) -> (Lines, usize) {
+    let wavenumber = coupling.alias.wavenumber;
+    let (slopes, curvature) = (momenta.slopes(wavenumber), momenta.curvature(wavenumber));
+    let axes = vector::frame(if slopes == [0.0; 3] {
+        vector::along(0)
+    } else {
+        slopes
+    });
+    let is_weak = coupling.alias.weight_across < 0.05 || momenta.heat < 0.003 && curvature < 0.003;
+    let terms = if is_weak { 4 } else { MOST_TERMS };
+    let across =
+        2 + usize::from(!is_weak && curvature > 0.15) + usize::from(!is_weak && momenta.heat > 0.5);
+    let counts = [terms - 1, across, across];
+    let rules: [&Rule; 3] = from_fn(|axis| {
+        Rule::normal(if momenta.varies_along(axes[axis]) {
+            counts[axis]
+        } else {
+            1
+        })
+    });
+    let halved = (is_mirrored && axes[2] == vector::along(2)).then(|| rules[2].halved());
+    let mut lines = Lines {
+        fine: 0,
+        frequencies: Vec::new(),
+        weights: Vec::new(),
+        curvature,
+        error: quadrature_error(momenta.heat, Accuracy::Sketch),
+        ..Lines::single(0.0, Vec::new())
+    };
+    for (z, z_weight) in halved.as_ref().unwrap_or(rules[2]).points() {
+        for (y, y_weight) in rules[1].points() {
+            let across = vector::add(vector::scale(axes[1], y), vector::scale(axes[2], z));
+            for (x, x_weight) in rules[0].points() {
+                let sample = momenta.sample(vector::add(across, vector::scale(axes[0], x)));
+                lines
+                    .frequencies
+                    .push(coupling.add_straight(sample.u, &mut lines.residues));
+                lines
+                    .weights
+                    .push(x_weight * y_weight * z_weight * sample.weight);
+            }
+        }
+    }
+    lines.fine = lines.weights.len();
+    lines.normalise();
+    (lines, terms)
+}
+
 /// `is_mirrored` says that the integrand is even in the third component of the momentum. Growth under
 /// `floor` per step need not be resolved.
 pub fn lines(
@@ -69,6 +125,8 @@ pub fn lines(
             (rules[1].nodes.len(), rules[2].nodes.len()),
         ],
         has_edges: momenta.laws != [Law::Normal; 3],
+        curvature: momenta.curvature(coupling.alias.wavenumber),
+        error: quadrature_error(momenta.heat, accuracy),
     };
     let heaviest: f64 = rules
         .iter()
@@ -89,7 +147,7 @@ pub fn lines(
                     .push(if is_kept { weight * sample.weight } else { 0.0 });
                 match coarse {
                     Some(_) => {}
-                    None if is_kept => coupling.add_straight(sample.u, &mut lines.residues),
+                    None if is_kept => _ = coupling.add_straight(sample.u, &mut lines.residues),
                     None => lines
                         .residues
                         .resize(lines.residues.len() + 2 * coupling.layout.width, 0.0),
@@ -100,8 +158,7 @@ pub fn lines(
             }
         }
     }
-    let total: f64 = lines.weights.iter().sum();
-    lines.weights.iter_mut().for_each(|weight| *weight /= total);
+    lines.normalise();
     lines
 }
 
@@ -111,19 +168,16 @@ fn plan(momenta: &Momenta, coupling: &Coupling, floor: f64, accuracy: Accuracy) 
         momenta.slopes(wavenumber),
         momenta.doppler_width(wavenumber),
     );
-    let linear = vector::norm(slopes);
-    let curvature =
-        (width * width - linear * linear).max(0.0).sqrt() / width.max(f64::MIN_POSITIVE);
+    let (linear, curvature) = (vector::norm(slopes), momenta.curvature(wavenumber));
     // All that counts of a band this narrow is its first few moments.
     let is_narrow = 40.0 * width < floor;
     // The main alias decides whether a plasma is isotropic, and so needs its higher moments.
-    let fewest = match (momenta.heat, coupling.alias.weight) {
-        (..0.003, _) | (_, ..0.02) => 2,
-        _ if coupling.alias.is_main => 3 + (20.0 * momenta.heat).min(3.0) as usize,
+    let fewest = match momenta.heat {
+        ..0.003 => 2,
+        heat if coupling.alias.nu == [0; 3] => 3 + (20.0 * heat).min(3.0) as usize,
         _ => 3,
-    };
-    let is_weak = coupling.alias.weight < 0.02;
-    let most = if is_weak { 5 } else { 9 } * accuracy.refinement();
+    } + accuracy.refinement() / 2;
+    let most = 9 * accuracy.refinement();
     if momenta.laws == [Law::Normal; 3] {
         let axes = vector::frame(if linear > 0.0 {
             slopes
@@ -171,6 +225,10 @@ fn plan(momenta: &Momenta, coupling: &Coupling, floor: f64, accuracy: Accuracy) 
         };
         match momenta.laws[axis] {
             _ if !momenta.varies_along(vector::along(axis)) => Rule::normal(1).clone(),
+            // A fine table is taken for smooth.
+            Law::Uniform { pieces } if pieces > most => {
+                Rule::uniform(count.max(2 * most).min(MOST_NODES), 1)
+            }
             Law::Uniform { pieces } => {
                 Rule::uniform(count.div_ceil(pieces).clamp(2, MOST_NODES), pieces)
             }

@@ -82,16 +82,27 @@ pub fn force(velocity: Vector, field: usize) -> Vector {
     }
 }
 
-/// The change in the velocity when the momentum `u` changes a little.
-pub fn acceleration(u: Vector, change: Vector) -> Vector {
-    let (per_gamma, velocity) = (vector::lorentz_factor(u).recip(), vector::velocity_of(u));
-    vector::scale(
-        vector::sub(
-            change,
-            vector::scale(velocity, vector::dot(velocity, change)),
-        ),
-        per_gamma,
-    )
+/// A particle's velocity, and 1/γ.
+#[derive(Clone, Copy)]
+pub struct Motion {
+    pub velocity: Vector,
+    per_gamma: f64,
+}
+
+impl Motion {
+    pub fn new(u: Vector) -> Self {
+        let per_gamma = vector::lorentz_factor(u).recip();
+        Self {
+            velocity: vector::scale(u, per_gamma),
+            per_gamma,
+        }
+    }
+
+    /// The change in the velocity when the momentum changes a little.
+    pub fn acceleration(self, change: Vector) -> Vector {
+        let along = vector::scale(self.velocity, vector::dot(self.velocity, change));
+        vector::scale(vector::sub(change, along), self.per_gamma)
+    }
 }
 
 impl Coupling<'_> {
@@ -151,17 +162,23 @@ impl Coupling<'_> {
     }
 
     /// Adds the rows of A and B (see `band`) for a stream of the momentum `u` in no background field.
-    pub fn add_straight(&self, u: Vector, rows: &mut Vec<f64>) {
-        let velocity = vector::velocity_of(u);
-        let deposited = self.deposited(velocity);
-        let kicks: [Vector; FIELDS] = from_fn(|field| acceleration(u, force(velocity, field)));
+    /// Returns its θ.
+    pub fn add_straight(&self, u: Vector, rows: &mut Vec<f64>) -> f64 {
+        let motion = Motion::new(u);
+        let (deposited, frequency) = (
+            self.deposited(motion.velocity),
+            self.frequency(motion.velocity),
+        );
+        let kicks: [Vector; FIELDS] =
+            from_fn(|field| motion.acceleration(force(motion.velocity, field)));
         let detunings = kicks.map(|kick| vector::dot(self.alias.wavenumber, kick));
-        self.add_line(self.frequency(velocity), rows, |source, field| {
+        self.add_line(frequency, rows, |source, field| {
             let change = (0..3)
                 .map(|axis| deposited.slopes[source][axis] * kicks[field][axis])
                 .sum();
             [change, deposited.sources[source] * detunings[field]]
         });
+        frequency
     }
 
     /// Adds the rows of a line at `frequency`, given its A and B for any source and field.

@@ -98,6 +98,7 @@ impl Asymptotic {
         });
         let grows = |peak: &Peak| peak.root.growth_per_step >= Root::RESOLUTION;
         Peaks {
+            uncertainty: 0.0,
             nci: summits.into_iter().map(peak).filter(grows).collect(),
             other: light
                 .into_iter()

@@ -154,7 +154,7 @@ impl Search<'_> {
     }
 
     /// At most `budget` of the box's modes, evenly spread. The axes with few modes keep them all.
-    fn box_lattice(&self, mut budget: f64) -> Lattice {
+    pub(super) fn box_lattice(&self, mut budget: f64) -> Lattice {
         let highest = self.highest_modes();
         let mut axes = [0, 1, 2];
         axes.sort_by(|&a, &b| highest[a].total_cmp(&highest[b]));

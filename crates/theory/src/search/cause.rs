@@ -10,7 +10,13 @@ use std::f64::consts::TAU;
 
 /// A grid's ordinary errors shift a physical mode's rate, and the density that it feels, by up to
 /// this factor. That is no instability of its own.
-const DISCRETISATION: f64 = 1.1;
+pub(super) const DISCRETISATION: f64 = 1.1;
+
+/// All of a root's `growth` where the `continuum` is as fast, none where it has half the rate or less,
+/// and a straight line between.
+pub(super) fn physical_part(growth: f64, continuum: f64) -> f64 {
+    (2.0 * continuum - growth).clamp(0.0, growth)
+}
 
 /// How far apart two frequencies are, given in turns per step; in radians.
 fn apart(a: f64, b: f64) -> f64 {
@@ -33,7 +39,8 @@ impl Search<'_> {
                 };
                 samples.extend((growth_per_step > 0.0).then_some(Sample { k, root, cause }));
             };
-            if let Some(limit) = self.step_limit(k, root) {
+            let at_rest = self.is_at_rest().then_some(Other::PlasmaLimit);
+            if let Some(limit) = self.step_limit(k, root).or(at_rest) {
                 add(Some(limit), root.growth_per_step);
                 continue;
             }
@@ -53,8 +60,14 @@ impl Search<'_> {
             .cause
     }
 
+    /// A cold plasma at rest can only grow from a step that is too long.
+    pub(super) fn is_at_rest(&self) -> bool {
+        self.beams.iter().all(|beam| beam.courant == 0.0)
+            && self.drifts.iter().all(|drift| drift.u == 0.0)
+    }
+
     /// Past a step limit a wave meets its own mirror image, half a turn per step away from rest.
-    fn step_limit(&self, k: Wavenumber, root: Root) -> Option<Other> {
+    pub(super) fn step_limit(&self, k: Wavenumber, root: Root) -> Option<Other> {
         let (turns, growth) = (root.frequency_per_step / TAU, root.growth_per_step);
         let stiffness = self.light.stiffness;
         let is_flipping = |rest: f64| apart(turns, rest + 0.5) < growth + 2.0 * stiffness.min(0.1);
@@ -72,10 +85,6 @@ impl Search<'_> {
             }
         }
         let (beams, drifts) = (&self.beams, &self.drifts);
-        if beams.iter().all(|beam| beam.courant == 0.0) && drifts.iter().all(|drift| drift.u == 0.0)
-        {
-            return Some(Other::PlasmaLimit);
-        }
         let oscillation: f64 = drifts
             .iter()
             .map(|drift| drift.plasma_frequency_squared / drift.gamma().powi(3))
@@ -87,8 +96,7 @@ impl Search<'_> {
         is_too_fast.then_some(Other::PlasmaLimit)
     }
 
-    /// The part of a root's growth that the continuum's mode of this `rank` accounts for: all of it
-    /// where that is as fast, none where it has half the rate or less, and a straight line between.
+    /// The part of a root's growth that the continuum's mode of this `rank` accounts for.
     fn physical_growth(&self, k: Wavenumber, root: Root, rank: usize) -> f64 {
         let Some(continuum) = &self.continuum else {
             return 0.0;
@@ -112,7 +120,7 @@ impl Search<'_> {
                 break;
             }
         }
-        (2.0 * fastest - growth).clamp(0.0, growth)
+        physical_part(growth, fastest)
     }
 
     /// The root's ωΔt as a fixed observer sees it, if it lies where a physical one can.

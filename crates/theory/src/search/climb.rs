@@ -3,7 +3,7 @@
 use super::{FINALISTS, STARTS, Sample, Search, best_of_each_cause};
 use crate::Dispersion;
 use crate::relation::fold;
-use crate::simplex::{Vertex, climb};
+use crate::simplex::{Cost, Vertex, climb};
 use ncikit_setup::Wavenumber;
 use rayon::prelude::*;
 use std::f64::consts::FRAC_PI_2;
@@ -161,6 +161,6 @@ impl Search<'_> {
                 .map(|(&at, sample)| vertex(at, sample))
                 .collect()
         };
-        climb(vertex(start.k, start), size, steps, evaluate).found
+        climb(vertex(start.k, start), size, (steps, Cost::AsOne), evaluate).found
     }
 }

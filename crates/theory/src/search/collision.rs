@@ -8,7 +8,7 @@ use super::zeros::dips;
 use crate::complex::Complex;
 use crate::lattice::Lattice;
 use crate::relation::fold;
-use crate::simplex::{Vertex, climb};
+use crate::simplex::{Cost, Vertex, climb};
 use crate::{Exact, Root};
 use ncikit_setup::Wavenumber;
 use rayon::prelude::*;
@@ -91,7 +91,9 @@ impl MainModes {
         let starts = starts.filter(|point| !has_met(&point) && plane.cell(point.at)[1] > 1);
         let descend = |start: Vertex<3, ()>| {
             let size = plane.spacing(start.at).map(|cell| cell / 4.0);
-            climb(start, size, STEPS, |k| self.nearness(pair, k))
+            climb(start, size, (STEPS, Cost::AsOne), |k| {
+                self.nearness(pair, k)
+            })
         };
         let islands: Vec<_> = starts.take(STARTS).map(descend).collect();
         curve

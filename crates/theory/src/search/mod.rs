@@ -10,6 +10,7 @@ mod climb;
 mod collision;
 mod glance;
 mod grading;
+mod kinetic;
 mod light;
 mod resonance;
 mod zeros;
@@ -17,9 +18,10 @@ mod zeros;
 use crate::continuum::Continuum;
 use crate::lattice::Lattice;
 use crate::modes::BeamMode;
-use crate::{Dispersion, Exact, Other, Peaks, Root};
+use crate::{Dispersion, Exact, Other, Peak, Peaks, Root};
 pub use glance::Glance;
 use grading::Grading;
+pub use kinetic::KineticSearch;
 use light::Light;
 use ncikit_setup::{Drift, Order, Setup, Solver, Wavenumber};
 use rayon::prelude::*;
@@ -54,6 +56,11 @@ struct Sample {
 impl Sample {
     fn growth(&self) -> f64 {
         self.root.growth_per_step
+    }
+
+    /// A number from 0 to 3 for each cause.
+    fn kind(&self) -> u8 {
+        self.cause.map_or(0, |other| other as u8 + 1)
     }
 }
 
@@ -253,37 +260,39 @@ impl<'a> Search<'a> {
     /// Of each cause, the fastest `most` samples that have no faster one in the next lattice cells.
     fn distinct(&self, mut samples: Vec<Sample>, most: usize) -> Vec<Sample> {
         sort_fastest_first(&mut samples);
-        let kind = |sample: &Sample| sample.cause.map_or(0, |other| other as u8 + 1);
         best_of_each_cause(
-            self.lattice.summits(&samples, |sample| sample.k, kind),
+            self.lattice
+                .summits(&samples, |sample| sample.k, Sample::kind),
             most,
         )
     }
 
     fn report(&self, samples: Vec<Sample>) -> Peaks {
-        let mut peaks = Peaks::default();
-        for sample in self.distinct(samples, 2 * FINALISTS) {
-            let peak = self.describe(sample.k, sample.root);
-            match sample.cause {
-                None => peaks.nci.push(peak),
-                Some(other) if peaks.other.iter().all(|(listed, _)| *listed != other) => {
-                    peaks.other.push((other, peak))
-                }
-                Some(_) => {}
-            }
-        }
-        // Above the vacuum limit, the plasma only widens the same region.
-        if peaks
-            .other
-            .iter()
-            .any(|(other, _)| *other == Other::VacuumLimit)
-        {
-            peaks
-                .other
-                .retain(|(other, _)| *other != Other::PlasmaLimit);
-        }
-        peaks
+        listed(self.distinct(samples, 2 * FINALISTS), |sample| {
+            self.describe(sample.k, sample.root)
+        })
     }
+}
+
+/// The `samples`, which are distinct and fastest first, as peaks.
+fn listed(samples: Vec<Sample>, describe: impl Fn(&Sample) -> Peak) -> Peaks {
+    let mut peaks = Peaks::default();
+    for sample in samples {
+        match sample.cause {
+            None => peaks.nci.push(describe(&sample)),
+            Some(other) if peaks.other.iter().all(|(listed, _)| *listed != other) => {
+                peaks.other.push((other, describe(&sample)))
+            }
+            Some(_) => {}
+        }
+    }
+    // Above the vacuum limit, the plasma only widens the same region.
+    if peaks.growth(Some(Other::VacuumLimit)) > 0.0 {
+        peaks
+            .other
+            .retain(|(other, _)| *other != Other::PlasmaLimit);
+    }
+    peaks
 }
 
 /// Collocated PSATD of finite order has \[k\] = 0 at Nyquist. Where it takes E from ρ/\[k\], or divides J so, the growth
