@@ -27,7 +27,7 @@ pub struct Warm {
     /// Of the same plasma, or of its strongest drifts if they are too many.
     pub cold: Relation,
     has_every_drift: bool,
-    continuum: OnceLock<Option<Continuum>>,
+    continuum: OnceLock<Continuum>,
 }
 
 impl Warm {
@@ -117,18 +117,13 @@ impl Warm {
         let continuum = self
             .continuum
             .get_or_init(|| Continuum::new(&self.setup, &self.kinetic));
-        KineticSearch::new(
-            &self.setup,
-            &self.kinetic,
-            self.cold.search(),
-            continuum.as_ref(),
-        )
+        KineticSearch::new(&self.setup, &self.kinetic, self.cold.search(), continuum)
     }
 
     /// The roots that grow, fastest first.
     pub fn roots(&self, k: Wavenumber, wanted: Wanted) -> Vec<Root> {
         self.at(k, |k| {
-            self.kinetic.solve(k, 0.0, wanted, Effort::Sure).roots
+            self.search().true_roots(k, 0.0, wanted, Effort::Sure)
         })
     }
 
@@ -158,6 +153,7 @@ impl Warm {
         if detuning.is_finite() {
             self.cold.growth_many(k, out);
         }
+        let search = self.search();
         k.par_iter().zip(out).for_each(|(&k, out)| {
             let is_cold = detuning.is_finite()
                 && if *out == Root::STABLE {
@@ -166,7 +162,7 @@ impl Warm {
                     detuning < SLIGHT * out.growth_per_step
                 };
             if !is_cold {
-                let solve = |k, effort| self.kinetic.solve(k, floor, Wanted::Fastest, effort).roots;
+                let solve = |k, effort| search.true_roots(k, floor, Wanted::Fastest, effort);
                 let roots = self.at(k, |k| match solve(k, Effort::Survey).is_empty() {
                     true => Vec::new(),
                     false => solve(k, Effort::Refined),
@@ -186,7 +182,21 @@ impl Warm {
             return cold;
         }
         let hints: Vec<_> = cold.all().map(|(_, peak)| peak.k).collect();
-        self.search().peaks(&hints, cold.growth(None))
+        // Past its own growth, a spread in frequency lowers a resonance's as its square.
+        let expected = cold.nci.first().map_or(0.0, |peak| {
+            let wavenumber = self
+                .kinetic
+                .shapes
+                .wavenumber(peak.k, [peak.beam.alias, 0, 0]);
+            let widths = self
+                .kinetic
+                .populations
+                .iter()
+                .map(|own| own.momenta.doppler_width(wavenumber));
+            let growth = peak.root.growth_per_step;
+            growth / (1.0 + (widths.fold(0.0, f64::max) / growth).powi(2))
+        });
+        self.search().peaks(&hints, expected)
     }
 
     /// `continuous` gives the peaks over all k.

@@ -13,6 +13,7 @@ use crate::wide::wide;
 use ncikit_setup::{Setup, Wavenumber};
 use num_complex::Complex64;
 pub use response::Sampling;
+use rustfft::FftPlanner;
 use std::f64::consts::TAU;
 
 /// The relation at one wavenumber.
@@ -103,36 +104,45 @@ impl Relation {
                 *entry = (*entry - own) * delay;
             }
         }
-        (0..size).for_each(|index| matrix[index][index] += 1.0);
-        let mut value = Complex64::ONE;
-        for step in 0..size {
-            let best = (step..size)
-                .max_by(|&a, &b| matrix[a][step].norm().total_cmp(&matrix[b][step].norm()))
-                .unwrap_or(step);
-            matrix.swap(step, best);
-            let pivot = matrix[step].clone();
-            value *= if best == step {
-                pivot[step]
-            } else {
-                -pivot[step]
-            };
-            for row in &mut matrix[step + 1..] {
-                let share = row[step] / pivot[step];
-                row.iter_mut()
-                    .zip(&pivot)
-                    .for_each(|(entry, pivot)| *entry -= share * pivot);
+        determinant_plus_one(matrix)
+    }
+
+    /// The same at so many even frequencies round the zone, which have this `growth`.
+    fn along_line(&self, growth: f64, count: usize) -> Vec<Complex64> {
+        let (size, transform) = (
+            self.memory[0].len(),
+            FftPlanner::new().plan_fft_inverse(count),
+        );
+        let entry = |column: usize, row: usize| {
+            let mut series = vec![Complex64::ZERO; count];
+            for (step, delay) in self.memory.iter().zip(1..) {
+                series[delay % count] -= step[column][row] * (-growth * delay as f64).exp();
             }
-        }
-        value
+            transform.process(&mut series);
+            series
+        };
+        let entries: Vec<Vec<_>> = (0..size)
+            .map(|column| (0..size).map(|row| entry(column, row)).collect())
+            .collect();
+        let matrix = |index: usize| {
+            entries
+                .iter()
+                .map(|column| column.iter().map(|series| series[index]).collect())
+                .collect()
+        };
+        (0..count)
+            .map(|index| determinant_plus_one(matrix(index)))
+            .collect()
     }
 
     /// The roots that grow by more than `growth` per step, by the winding along an evenly sampled line.
     /// An interval over which the phase turns far is halved.
     pub fn count_above(&self, growth: f64) -> i64 {
-        let count = (2.0 * TAU / growth) as usize;
+        let count = ((3.0 * TAU / growth) as usize).next_power_of_two();
         let at = |place: f64| (place, self.determinant(Complex64::new(place, growth)));
+        let line = self.along_line(growth, count);
         let samples: Vec<_> = (0..=count)
-            .map(|index| at(TAU * index as f64 / count as f64))
+            .map(|index| (TAU * index as f64 / count as f64, line[index % count]))
             .collect();
         let mut intervals: Vec<_> = samples.windows(2).map(|pair| [pair[0], pair[1]]).collect();
         let mut winding = 0.0;
@@ -161,4 +171,31 @@ impl Relation {
         }
         newer.0
     }
+}
+
+/// det(1 + `matrix`), by Gaussian elimination.
+fn determinant_plus_one(mut matrix: Vec<Vec<Complex64>>) -> Complex64 {
+    let (size, mut value) = (matrix.len(), Complex64::ONE);
+    (0..size).for_each(|index| matrix[index][index] += 1.0);
+    for step in 0..size {
+        let magnitude = |row: &usize| matrix[*row][step].norm_sqr();
+        let best = (step..size)
+            .max_by(|a, b| magnitude(a).total_cmp(&magnitude(b)))
+            .unwrap_or(step);
+        matrix.swap(step, best);
+        let (done, rest) = matrix.split_at_mut(step + 1);
+        let pivot = &done[step];
+        value *= if best == step {
+            pivot[step]
+        } else {
+            -pivot[step]
+        };
+        for row in rest {
+            let share = row[step] / pivot[step];
+            row.iter_mut()
+                .zip(pivot)
+                .for_each(|(entry, pivot)| *entry -= share * pivot);
+        }
+    }
+    value
 }

@@ -135,7 +135,7 @@ fn sampling(setup: &Setup) -> (f64, Sampling) {
         });
         let steps = (EFOLDS / floor) as usize;
         let work = particles.iter().product::<usize>() as f64 * steps as f64 * alias_count;
-        if work * if is_magnetised { 20.0 } else { 1.0 } < 3e7 && floor > 2e-3 {
+        if work * if is_magnetised { 20.0 } else { 1.0 } < 1.2e7 && floor > 2e-3 {
             return (
                 floor,
                 Sampling {

@@ -31,6 +31,8 @@ pub struct Shapes {
     scale: Vector,
     dims: usize,
     conserves_charge: bool,
+    /// It does so from one whole step to the next, on the grid of the fields.
+    has_continuity: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -116,6 +118,14 @@ impl Shapes {
             scale,
             dims: setup.dims(),
             conserves_charge: setup.deposit.conserves_charge(),
+            has_continuity: setup.deposit.conserves_charge()
+                && !setup.grid.is_galilean()
+                && setup.current_centering.is_none()
+                && setup
+                    .solver
+                    .psatd()
+                    .is_none_or(|psatd| psatd.jrhom.is_none())
+                && (0..setup.dims()).all(|axis| setup.current_weighting(axis)[axis].staggered),
         }
     }
 
@@ -159,6 +169,15 @@ impl Shapes {
         planes
             .flat_map(|(y, z)| x.clone().map(move |x| [x, y, z]))
             .collect()
+    }
+
+    /// The d with which d·J = 2·sin(ω/2)·exp(−iω/2)·ρ, if the deposit conserves charge.
+    pub fn divergence(&self, k: Wavenumber) -> Option<Vector> {
+        let main = self.has_continuity.then(|| self.alias(k, [0; 3]))?;
+        let own: Vector =
+            from_fn(|axis| main.wavenumber[axis] * main.sources[3] / main.sources[axis]);
+        let size = vector::norm(own);
+        (size > 0.0 && size < 1e3 * vector::norm(main.wavenumber)).then_some(own)
     }
 
     /// k′Δt.

@@ -2,13 +2,14 @@
 //!
 //! A stream whose phase turns by θ per step answers a wave with A·S + B·∂S/∂θ, where
 //! S = Σₙ exp(in(ω − θ)) over the steps since the kick. Far from the band, a few moments of θ give
-//! the sum over the streams. Near it, a [`Bell`] or [`Bins`] do.
+//! the sum over the streams. Near it, a [`Bell`], [`Slices`] or [`Bins`] do.
 
 use super::bell::{self, Bell};
 use super::bins::Bins;
 use super::frequency::{Frequency, geometric, wrapped};
 use super::lines::Lines;
 use super::matrices::combine;
+use super::slices::{Slices, Slicing};
 use crate::lanes::InstructionSet;
 use num_complex::Complex64;
 use std::f64::consts::PI;
@@ -25,6 +26,7 @@ pub enum Shape {
     /// With so many moments.
     Bell(usize),
     Bins,
+    Slices(Slicing),
 }
 
 pub struct Band {
@@ -45,11 +47,12 @@ pub struct Band {
 enum Near {
     Bell(Bell),
     Bins(Box<Bins>),
+    Slices(Slices),
 }
 
 /// Buffers for [`Band::add_response`].
 #[derive(Default)]
-pub struct Coefficients([Vec<f64>; 2]);
+pub struct Coefficients(pub [Vec<f64>; 2]);
 
 impl Band {
     /// For growth of `floor` per step or more.
@@ -68,10 +71,10 @@ impl Band {
         let range = [offsets().fold(0.0, f64::min), offsets().fold(0.0, f64::max)];
         let mut reach = match shape {
             Shape::Bell(_) => bell::REACH * width,
-            Shape::Bins => (FAR * width).max(2.0 * range[1].max(-range[0])),
+            Shape::Bins | Shape::Slices(_) => (FAR * width).max(2.0 * range[1].max(-range[0])),
         };
         let count = match shape {
-            Shape::Bins if reach > PI => 0,
+            Shape::Bins | Shape::Slices(_) if reach > PI => 0,
             _ if reach < 1e-3 * floor => 2,
             _ if reach < 0.1 * floor => 4,
             _ => MOMENTS,
@@ -94,6 +97,7 @@ impl Band {
                 terms,
                 error: (10.0 * lines.curvature.powi(2) + 0.1_f64.powi(terms as i32 / 2)).min(0.5),
             }),
+            Shape::Slices(slicing) => Near::Slices(Slices::new(lines, slicing)),
             Shape::Bins => {
                 let bins = Bins::new(lines, centre, width, range);
                 reach = reach.max(bins.reach());
@@ -151,6 +155,39 @@ impl Band {
         })
     }
 
+    /// Its bell and its moments, if it is taken as one.
+    pub fn bell(&self) -> Option<(Bell, &[f64])> {
+        match self.near {
+            Some(Near::Bell(bell)) => Some((bell, &self.moments)),
+            _ => None,
+        }
+    }
+
+    /// Whether both are the same bell, as those of opposite charges are.
+    pub fn is_twin_of(&self, other: &Self) -> bool {
+        let is_same = |(own, others): ((Bell, &[f64]), (Bell, &[f64]))| {
+            own.0.terms == others.0.terms && own.1.len() == others.1.len()
+        };
+        let apart = (self.centre - other.centre).abs() + (self.width - other.width).abs();
+        apart < 1e-7 * self.width && self.bell().zip(other.bell()).is_some_and(is_same)
+    }
+
+    /// The sum of some `twins`.
+    pub fn of_twins(twins: &[&Self]) -> Self {
+        let mut moments = twins[0].moments.clone();
+        for twin in &twins[1..] {
+            moments
+                .iter_mut()
+                .zip(&twin.moments)
+                .for_each(|(sum, own)| *sum += own);
+        }
+        Self {
+            moments,
+            near: twins[0].bell().map(|(bell, _)| Near::Bell(bell)),
+            ..*twins[0]
+        }
+    }
+
     /// Whether the moments serve at every frequency that counts.
     pub fn is_narrow(&self) -> bool {
         self.near.is_none()
@@ -172,7 +209,7 @@ impl Band {
             + match near {
                 Some(Near::Bell(bell)) => bell.error(self.doppler(omega)),
                 Some(Near::Bins(bins)) => bins.error(omega.im),
-                None => 0.0,
+                Some(Near::Slices(_)) | None => 0.0,
             }
     }
 
@@ -199,6 +236,7 @@ impl Band {
         };
         let residues = match self.near.as_ref().filter(|_| self.is_near(frequency.omega)) {
             Some(Near::Bins(bins)) => bins.factors(&doppler, instruction_set, add),
+            Some(Near::Slices(slices)) => slices.factors(frequency, add),
             Some(Near::Bell(bell)) => {
                 bell.factors(doppler.omega, add);
                 &self.moments[..bell.terms * width]

@@ -11,9 +11,10 @@ use std::f64::consts::{FRAC_1_SQRT_2, FRAC_PI_2};
 pub const MOST_TERMS: usize = 6;
 /// The rms widths from the centre beyond which the moments' own series does as well.
 pub const REACH: f64 = 9.0;
-/// A wider band dies away within a few dozen steps, and is summed over those.
-const WIDE: f64 = 0.2;
+/// A wider band dies away within a hundred steps, and is summed over those.
+const WIDE: f64 = 0.07;
 
+#[derive(Clone, Copy)]
 pub struct Bell {
     /// σ.
     pub width: f64,
@@ -29,15 +30,42 @@ impl Bell {
         self.error / (1.0 + (scaled.norm() / 2.5).powi(5)) / (1.0 + scaled.im).powi(3)
     }
 
+    /// The steps after a kick within which the response has died away, if they are few.
+    pub fn memory(&self) -> Option<usize> {
+        (self.width > WIDE).then(|| (6.8 / self.width) as usize + 2)
+    }
+
+    /// Each moment's factor so many `steps` after a kick, without the centre's phase. That of xʲ is
+    /// (−in)ʲ/j! times the normal law's decay, and as much of the inverse of that as the terms allow.
+    pub fn after(&self, steps: usize) -> [Complex64; MOST_TERMS] {
+        let (time, mut factors) = (steps as f64, [Complex64::ZERO; MOST_TERMS]);
+        let decay = (self.width * time).powi(2) / 2.0;
+        let mut own = Complex64::from((-decay).exp());
+        for (power, factor) in factors.iter_mut().enumerate().take(self.terms) {
+            *factor = own
+                * [1.0, 1.0 + decay, 1.0 + decay * (1.0 + decay / 2.0)]
+                    [(self.terms - 1 - power) / 2];
+            own = Complex64::new(own.im, -own.re) * (time / (power + 1) as f64);
+        }
+        factors
+    }
+
     /// Gives each moment's factor at the `doppler` frequency Ω to `add`.
     pub fn factors(&self, doppler: Complex64, mut add: impl FnMut(Complex64)) {
-        let means = if self.width > WIDE {
-            self.summed(doppler)
-        } else {
-            self.integrated(doppler)
-        };
+        if let Some(memory) = self.memory() {
+            let (delay, mut sums) = (
+                (Complex64::I * doppler).exp(),
+                [Complex64::ZERO; MOST_TERMS],
+            );
+            for factors in (0..memory).rev().map(|steps| self.after(steps)) {
+                sums.iter_mut()
+                    .zip(factors)
+                    .for_each(|(sum, own)| *sum = *sum * delay + own);
+            }
+            return sums.into_iter().take(self.terms).for_each(add);
+        }
+        let (means, mut scale) = (self.integrated(doppler), 1.0);
         // Heⱼ/j! = Σₘ (−½)ᵐ·xʲ⁻²ᵐ/m!(j − 2m)!.
-        let mut scale = 1.0;
         for power in 0..self.terms {
             let higher = means[power..self.terms].iter().step_by(2);
             add(higher
@@ -49,26 +77,8 @@ impl Bell {
         }
     }
 
-    /// The mean of Heⱼ(x)/(1 − exp(i(Ω − σx))), as Σₙ (−iσn)ʲ·exp(iΩn − σ²n²/2).
-    fn summed(&self, doppler: Complex64) -> [Complex64; MOST_TERMS] {
-        let mut means = [Complex64::ZERO; MOST_TERMS];
-        let narrowing = (-self.width * self.width).exp();
-        let (mut term, mut ratio) = (
-            Complex64::ONE,
-            (Complex64::I * doppler).exp() * narrowing.sqrt(),
-        );
-        for step in 0..(8.0 / self.width) as usize + 2 {
-            let (mut own, slope) = (term, self.width * step as f64);
-            for mean in &mut means {
-                *mean += own;
-                own = Complex64::new(own.im * slope, -own.re * slope);
-            }
-            (term, ratio) = (term * ratio, ratio * narrowing);
-        }
-        means
-    }
-
-    /// The same, from 1/(1 − exp(iΩ)) = i/Ω + ½ − iΩ/12 − iΩ³/720 − iΩ⁵/30240 − …
+    /// The mean of Heⱼ(x)/(1 − exp(i(Ω − σx))), from
+    /// 1/(1 − exp(iΩ)) = i/Ω + ½ − iΩ/12 − iΩ³/720 − iΩ⁵/30240 − …
     fn integrated(&self, doppler: Complex64) -> [Complex64; MOST_TERMS] {
         let (scaled, width) = (doppler / self.width, self.width);
         let mut means = [Complex64::ZERO; MOST_TERMS];

@@ -17,9 +17,9 @@ use std::f64::consts::PI;
 const SHARP_CUT: f64 = 2e-3;
 /// The taper is an error function round this share of T. In frequency it is a Gaussian of this width,
 /// and reaches this far, in bins.
-const TAPER_MIDDLE: f64 = 0.7;
-const TAPER_WIDTH: f64 = 3.2;
-const TAPER_REACH: f64 = 13.0;
+const TAPER_MIDDLE: f64 = 0.66;
+const TAPER_WIDTH: f64 = 4.0;
+const TAPER_REACH: f64 = 18.0;
 /// No band has more bins than about this.
 const MOST_BINS: f64 = 400.0;
 

@@ -12,22 +12,20 @@ use std::f64::consts::TAU;
 const FINER: f64 = 256.0;
 
 pub struct Continuum {
+    /// The plasma has no energy to feed a physical instability. A root that grows here is then a
+    /// quadrature's error, and so is its like on the grid.
+    pub is_in_equilibrium: bool,
     relation: Kinetic,
     /// k_g·v_grid·Δt on each axis.
     advection: Vector,
 }
 
 impl Continuum {
-    /// `None` for a plasma in equilibrium.
-    pub fn new(setup: &Setup, kinetic: &Kinetic) -> Option<Self> {
-        let first = kinetic.populations.first()?;
-        if kinetic
-            .populations
+    pub fn new(setup: &Setup, kinetic: &Kinetic) -> Self {
+        let populations = &kinetic.populations;
+        let is_in_equilibrium = populations
             .iter()
-            .all(|own| own.is_thermal() && own.momenta.drift == first.momenta.drift)
-        {
-            return None;
-        }
+            .all(|own| own.is_thermal() && own.momenta.drift == populations[0].momenta.drift);
         let cell: Vec<f64> = setup.grid.cell.iter().map(|cell| cell / FINER).collect();
         let fine = Setup {
             grid: Grid {
@@ -48,7 +46,8 @@ impl Continuum {
         let resolution = kinetic.resolution / FINER;
         let populations = Population::all(&fine, resolution);
         let inverse_cell = setup.grid.inverse_cell();
-        Some(Self {
+        Self {
+            is_in_equilibrium,
             relation: Kinetic::resolved_to(
                 resolution / 2.0,
                 &fine,
@@ -59,7 +58,7 @@ impl Continuum {
             advection: std::array::from_fn(|axis| {
                 TAU * setup.dt * inverse_cell[axis] * setup.grid.velocity[axis]
             }),
-        })
+        }
     }
 
     /// The roots that grow by more than `floor` per step, fastest first, as the set-up's grid sees them.

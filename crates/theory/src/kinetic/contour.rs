@@ -13,6 +13,8 @@ use std::f64::consts::{PI, TAU};
 /// the intervals to either side. The second catches two zeros that lie midway between samples.
 const SMOOTH: f64 = 1.3;
 const SMOOTH_BESIDE: f64 = 2.6;
+/// A zero must be higher by this factor to beat one that has been found. Symmetry makes twins.
+const RIVAL: f64 = 1.0005;
 const EVEN_SAMPLES: usize = 12;
 const MOST_SAMPLES: usize = 20_000;
 /// No root grows by more than this per step.
@@ -70,7 +72,10 @@ impl<'a> Zeros<'a> {
                     return;
                 }
                 let highest = self.found.iter().map(|zero| zero.im).fold(floor, f64::max);
-                (low, ceiling) = (self.line(if wants_all { floor } else { highest }), HIGHEST);
+                (low, ceiling) = (
+                    self.line(if wants_all { floor } else { RIVAL * highest }),
+                    HIGHEST,
+                );
                 starts = low.starts();
                 continue;
             }

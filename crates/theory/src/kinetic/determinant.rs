@@ -3,11 +3,13 @@
 use super::aliases::Alias;
 use super::band::{Band, Coefficients};
 use super::fields::{FIELDS, FieldResponse, Gathered, SOURCES};
-use super::frequency::Frequency;
+use super::frequency::{Frequency, wrapped};
+use super::memory::Memory;
 use super::population::{Population, Spectrum};
 use super::stream::{Coupling, Layout};
 use super::{Accuracy, Effort, Kinetic, Precision, matrices};
-use ncikit_setup::{Wavenumber, vector};
+use ncikit_setup::Wavenumber;
+use ncikit_setup::vector::{self, Vector};
 use num_complex::Complex64;
 
 /// An alias with less than this share of the strongest one's response counts only where it can
@@ -15,16 +17,24 @@ use num_complex::Complex64;
 const WEAK_ALIAS: [f64; 2] = [8e-3, 2e-4];
 /// The same of the share that the axes without a drift leave, for one that can meet light.
 const WEAK_ACROSS: [f64; 2] = [0.05, 0.005];
+/// One that a plasma wave meets counts if it could add this share of the floor to the wave's growth.
+/// The aliases on its two sides nearly cancel.
+const WEAK_RESONANCE: [f64; 2] = [0.1, 0.02];
 
 pub struct Determinant<'a> {
     kinetic: &'a Kinetic,
     response: FieldResponse,
     layout: Layout,
+    /// As [`Shapes::divergence`](super::aliases::Shapes::divergence).
+    divergence: Option<Vector>,
     precision: Precision,
     /// Multiplies every density.
     density: f64,
     parts: Vec<Part<'a>>,
+    memory: Memory,
     clusters: Vec<Cluster>,
+    /// The centre and width of each band in the memory.
+    remembered: Vec<(f64, f64)>,
 }
 
 /// One alias of one population.
@@ -41,9 +51,9 @@ struct Part<'a> {
 struct Cluster {
     /// All of them together, where ω is far from them.
     afar: Option<Band>,
-    /// Otherwise: the narrow bands, added up where they coincide; and the rest, by part and place in it.
-    narrow: Vec<Band>,
-    wide: Vec<(usize, usize)>,
+    /// Otherwise: the sums of the bands that coincide; and the rest, by part and place in it.
+    merged: Vec<Band>,
+    single: Vec<(usize, usize)>,
 }
 
 #[derive(Default)]
@@ -57,7 +67,7 @@ pub struct Buffers {
 pub struct Doubt {
     pub part: usize,
     pub share: f64,
-    /// How much of that a higher accuracy would remove.
+    /// How much of that is worth a higher accuracy.
     pub curable: f64,
     pub accuracy: Accuracy,
 }
@@ -72,9 +82,15 @@ impl<'a> Determinant<'a> {
         effort: Effort,
     ) -> Self {
         let (response, is_mirrored) = (kinetic.solver.at(k), kinetic.symmetry.is_mirrored);
+        let divergence = kinetic.shapes.divergence(k);
         let mut determinant = Self {
+            divergence,
             kinetic,
-            layout: Layout::new(&response, is_mirrored),
+            layout: Layout::new(
+                &response,
+                is_mirrored,
+                response.uses_charge() || divergence.is_some(),
+            ),
             response,
             precision: Precision {
                 floor,
@@ -83,7 +99,9 @@ impl<'a> Determinant<'a> {
             },
             density,
             parts: Vec::new(),
+            memory: Memory::default(),
             clusters: Vec::new(),
+            remembered: Vec::new(),
         };
         let filtered = kinetic.shapes.filtered(k).abs() * density;
         let depth = usize::from(effort != Effort::Survey);
@@ -97,41 +115,87 @@ impl<'a> Determinant<'a> {
             alias.weight > WEAK_ALIAS[depth]
                 || 1e3 * total * filtered * alias.weight > floor.powi(3)
         });
+        let modes = determinant.strong_modes(&aliases, total * filtered);
         for population in &kinetic.populations {
             let strength = population.strength / population.gamma * filtered;
             // Whatever else there is, a tenuous or filtered plasma changes no root by much more than this.
             let share = (population.strength / population.gamma / total)
                 .min(1e3 * strength / (floor * floor));
-            let matters = |alias: &&Alias| {
-                let own = strength * alias.weight;
-                let width = population.momenta.doppler_width(alias.wavenumber);
-                let meets_light = alias.weight_across > WEAK_ACROSS[depth]
-                    && population.resonant_growth(own, alias.wavenumber) > floor / 2.0;
+            for &alias in aliases.iter().filter(|alias| strength * alias.weight > 0.0) {
+                let (own, width) = (
+                    strength * alias.weight,
+                    population.momenta.doppler_width(alias.wavenumber),
+                );
+                let is_felt = alias.weight * share > WEAK_ALIAS[depth];
                 let meets_plasma_wave =
-                    strength < 16.0 * width * width && own > 0.5 * floor * width;
-                own > 0.0
-                    && (alias.weight * share > WEAK_ALIAS[depth]
-                        || meets_light
-                        || meets_plasma_wave)
-            };
-            for &alias in aliases.iter().filter(matters) {
-                let is_strong = alias.weight * share > 0.02;
-                let accuracy = if effort == Effort::Sure && is_strong {
-                    Accuracy::Draft
-                } else {
-                    Accuracy::Sketch
-                };
-                let part = determinant.part(population, alias, accuracy);
-                determinant.parts.push(part);
+                    strength < 16.0 * width * width && own > WEAK_RESONANCE[depth] * floor * width;
+                if !is_felt && !meets_plasma_wave && alias.weight_across < WEAK_ACROSS[depth] {
+                    continue;
+                }
+                let growth = population.resonant_growth(own, alias.wavenumber);
+                // A weak root off resonance is as far from it as its growth is below the resonance's, squared.
+                let reach = 3.0 * growth * (growth / floor).clamp(1.0, 3.0)
+                    + 4.0 * width
+                    + 1.5 * population.angle();
+                let centre = kinetic.beam_frequency(population, alias.wavenumber);
+                let is_met = modes
+                    .iter()
+                    .any(|&(mode, margin)| wrapped(mode - centre).abs() < reach + margin);
+                if is_felt || meets_plasma_wave || is_met && growth > floor / 2.0 {
+                    let is_strong = alias.weight * share > 0.02;
+                    let accuracy = if effort == Effort::Sure && is_strong {
+                        Accuracy::Draft
+                    } else {
+                        Accuracy::Sketch
+                    };
+                    let part = determinant.part(population, (alias, is_met), accuracy);
+                    determinant.parts.push(part);
+                }
             }
         }
         determinant.cluster();
         determinant
     }
 
-    fn part(&self, population: &'a Population, alias: Alias, accuracy: Accuracy) -> Part<'a> {
+    /// The frequencies of the fields' own modes and of the main beam modes, each with how far a plasma of
+    /// this ωp²Δt²/γ may move it. An alias drives nothing unless it meets one of them.
+    fn strong_modes(&self, aliases: &[Alias], strength: f64) -> Vec<(f64, f64)> {
+        let (populations, [rest, upper, lower]) =
+            (&self.kinetic.populations, self.response.free_modes());
+        let (oscillation, angle) = (
+            strength.sqrt(),
+            populations
+                .iter()
+                .map(Population::angle)
+                .fold(0.0, f64::max),
+        );
+        let shift = oscillation.min(strength / (upper - rest).sin().abs());
+        let mut modes = vec![
+            (rest, shift),
+            (upper, shift + angle.min(oscillation)),
+            (lower, shift + angle.min(oscillation)),
+        ];
+        for alias in aliases.iter().filter(|alias| alias.weight > 0.2) {
+            let own = |own: &Population| {
+                let margin = oscillation
+                    + own.angle()
+                    + 2.0 * own.momenta.doppler_width(alias.wavenumber).min(oscillation);
+                (self.kinetic.beam_frequency(own, alias.wavenumber), margin)
+            };
+            modes.extend(populations.iter().map(own));
+        }
+        modes
+    }
+
+    fn part(
+        &self,
+        population: &'a Population,
+        (alias, is_met): (Alias, bool),
+        accuracy: Accuracy,
+    ) -> Part<'a> {
         let coupling = Coupling {
             alias: &alias,
+            is_met,
             strength: population.strength * self.density,
             deposit: self.kinetic.deposit,
             grid_velocity: self.kinetic.grid_velocity,
@@ -156,17 +220,26 @@ impl<'a> Determinant<'a> {
                 accuracy,
                 ..
             } = self.parts[index];
-            self.parts[index] = self.part(population, alias, accuracy.next());
+            self.parts[index] = self.part(population, (alias, true), accuracy.next());
         }
         self.cluster();
     }
 
     fn cluster(&mut self) {
-        let width = self.layout.width;
+        let (width, floor) = (self.layout.width, self.precision.floor);
         let band = |(part, place): (usize, usize)| &self.parts[part].spectrum.bands[place];
+        let (mut memory, mut remembered) = (Memory::default(), Vec::new());
         let mut groups: Vec<(f64, Vec<(usize, usize)>)> = Vec::new();
         for (index, part) in self.parts.iter().enumerate() {
-            let members = (0..part.spectrum.bands.len()).map(|place| (index, place));
+            let all = (0..part.spectrum.bands.len()).map(|place| (index, place));
+            let (absorbed, members): (Vec<_>, Vec<_>) = all.partition(|&member| {
+                memory.absorb(band(member), &self.layout, self.precision.instruction_set)
+            });
+            remembered.extend(
+                absorbed
+                    .into_iter()
+                    .map(|member| (band(member).centre, band(member).width)),
+            );
             let close =
                 0.2 * part.spectrum.bands[0].reach + 1e-13 * vector::norm(part.alias.wavenumber);
             match groups
@@ -174,40 +247,45 @@ impl<'a> Determinant<'a> {
                 .find(|group| (group.0 - part.centre).abs() <= close)
             {
                 Some(group) => group.1.extend(members),
-                None => groups.push((part.centre, members.collect())),
+                None if members.is_empty() => {}
+                None => groups.push((part.centre, members)),
             }
         }
-        let cluster = |(centre, members): (f64, Vec<(usize, usize)>)| {
-            let all: Vec<&Band> = members.iter().copied().map(band).collect();
-            let mut lines: Vec<&Band> = all
-                .iter()
-                .copied()
-                .filter(|band| band.is_narrow())
-                .collect();
-            lines.sort_by(|a, b| a.centre.total_cmp(&b.centre));
-            let mut narrow = Vec::new();
-            let mut rest = &lines[..];
-            while let Some(first) = rest.first() {
-                let (close, later) = rest.split_at(rest.partition_point(|band| {
-                    band.centre - first.centre <= 0.02 * self.precision.floor
-                }));
-                narrow.extend(Band::of_several(close, first.centre, width));
-                rest = later;
+        let cluster = |(centre, mut members): (f64, Vec<(usize, usize)>)| {
+            members.sort_by(|&a, &b| band(a).centre.total_cmp(&band(b).centre));
+            let (mut merged, mut single) = (Vec::new(), Vec::new());
+            while let Some(&member) = members.first() {
+                let first = band(member);
+                let coincides = |other: &mut (usize, usize)| match band(*other) {
+                    own if first.is_narrow() => {
+                        own.is_narrow() && own.centre - first.centre <= 0.02 * floor
+                    }
+                    own => *other == member || own.is_twin_of(first),
+                };
+                let same: Vec<&Band> = members.extract_if(.., coincides).map(band).collect();
+                match same.len() {
+                    1 => single.push(member),
+                    _ if first.is_narrow() => {
+                        merged.extend(Band::of_several(&same, first.centre, width))
+                    }
+                    _ => merged.push(Band::of_twins(&same)),
+                }
             }
-            let wide: Vec<_> = members
-                .into_iter()
-                .filter(|&member| !band(member).is_narrow())
-                .collect();
-            let all: Vec<&Band> = narrow
+            let all: Vec<&Band> = merged
                 .iter()
-                .chain(wide.iter().map(|&member| band(member)))
+                .chain(single.iter().map(|&member| band(member)))
                 .collect();
             let afar = (all.len() > 1)
                 .then(|| Band::of_several(&all, centre, width))
                 .flatten();
-            Cluster { afar, narrow, wide }
+            Cluster {
+                afar,
+                merged,
+                single,
+            }
         };
         self.clusters = groups.into_iter().map(cluster).collect();
+        (self.memory, self.remembered) = (memory, remembered);
     }
 
     /// The real frequencies near which the value may change quickly, each with its width.
@@ -216,26 +294,58 @@ impl<'a> Determinant<'a> {
             .clusters
             .iter()
             .flat_map(|cluster| self.members(cluster));
-        let modes = self.response.free_modes().map(|mode| (mode, 0.0));
-        bands
+        let bands = bands
             .map(|band| (band.centre, band.width))
-            .chain(modes)
-            .collect()
+            .chain(self.remembered.iter().copied());
+        let mut all: Vec<_> = bands
+            .chain(self.response.free_modes().map(|mode| (mode, 0.0)))
+            .filter(|feature| feature.1 < 0.4)
+            .collect();
+        all.sort_by(|a, b| a.1.total_cmp(&b.1));
+        let mut kept: Vec<(f64, f64)> = Vec::new();
+        for (centre, width) in all {
+            let scale = width.max(self.precision.floor);
+            if !kept.iter().any(|other| {
+                wrapped(other.0 - centre).abs() < 0.7 * scale
+                    && 2.0 * other.1.max(self.precision.floor) > scale
+            }) {
+                kept.push((centre, width));
+            }
+        }
+        kept
     }
 
     fn members<'b>(&'b self, cluster: &'b Cluster) -> impl Iterator<Item = &'b Band> {
-        let wide = cluster
-            .wide
+        let single = cluster
+            .single
             .iter()
             .map(|&(part, place)| &self.parts[part].spectrum.bands[place]);
-        cluster.narrow.iter().chain(wide)
+        cluster.merged.iter().chain(single)
     }
 
     pub fn value(&self, omega: Complex64, buffers: &mut Buffers) -> Complex64 {
         let frequency = Frequency::new(omega);
         self.sum(&frequency, buffers);
-        let vacuum = self.response.at(&frequency, &mut buffers.gathered);
+        let vacuum = self.fields(&frequency, &mut buffers.gathered);
         vacuum * self.with_plasma(&buffers.sums, &buffers.gathered)
+    }
+
+    /// As [`FieldResponse::at`]. Where charge is conserved, ρ stands in for the divergence of J. That is
+    /// the same, but keeps a quadrature's error from moving the static root of Gauss's law off the axis.
+    fn fields(&self, frequency: &Frequency, gathered: &mut Vec<Gathered>) -> Complex64 {
+        let vacuum = self.response.at(frequency, gathered);
+        if let Some(divergence) = self.divergence {
+            let change = 2.0 * frequency.sine * (frequency.cosine - Complex64::I * frequency.sine);
+            let per_square = vector::dot(divergence, divergence).recip();
+            for field in 0..FIELDS {
+                let driven: Complex64 = (0..3)
+                    .map(|axis| gathered[axis][field] * (divergence[axis] * per_square))
+                    .sum();
+                (0..3).for_each(|axis| gathered[axis][field] -= driven * divergence[axis]);
+                gathered[3][field] += driven * change;
+            }
+        }
+        vacuum
     }
 
     /// Leaves the plasma's response in the buffers' sums.
@@ -248,6 +358,12 @@ impl<'a> Determinant<'a> {
     ) {
         sums.clear();
         sums.resize(2 * self.layout.width, 0.0);
+        self.memory.add_response(
+            frequency.omega,
+            self.precision.instruction_set,
+            coefficients,
+            sums,
+        );
         let mut add = |band: &Band| {
             band.add_response(
                 frequency,
@@ -267,18 +383,9 @@ impl<'a> Determinant<'a> {
     /// det(1 − R·χ).
     fn with_plasma(&self, sums: &[f64], gathered: &[Gathered]) -> Complex64 {
         let Layout {
-            entries,
-            channels,
-            width,
+            entries, channels, ..
         } = &self.layout;
-        let (imaginary, (by_real, by_imaginary)) =
-            (channels * entries.len(), sums.split_at(*width));
-        let response = |index: usize| {
-            Complex64::new(
-                by_real[index] - by_imaginary[index + imaginary],
-                by_real[index + imaginary] + by_imaginary[index],
-            )
-        };
+        let response = |index: usize| self.layout.entry(sums, index);
         if *channels == 1 {
             // The sources are fewer than the fields, and det(1 − χ·R) is the same.
             let mut matrix = matrices::identity::<SOURCES>();
@@ -307,8 +414,7 @@ impl<'a> Determinant<'a> {
         let step = Complex64::new(0.0, 0.01 * root.im);
         let (beside, here) = (self.value(root + step, buffers), self.value(root, buffers));
         let frequency = Frequency::new(root);
-        let per_change =
-            self.response.at(&frequency, &mut buffers.gathered) * step / (beside - here);
+        let per_change = self.fields(&frequency, &mut buffers.gathered) * step / (beside - here);
         let plain = self.with_plasma(&buffers.sums, &buffers.gathered);
         let mut changed = Vec::new();
         let mut doubt = |(index, part): (usize, &Part)| {
@@ -330,16 +436,10 @@ impl<'a> Determinant<'a> {
                 .for_each(|(own, all)| *own = all + STRONGER * *own);
             let shift =
                 (self.with_plasma(&changed, &buffers.gathered) - plain) * per_change / STRONGER;
-            let sensitivity = shift.norm() / root.im;
-            let can_be_followed = part
-                .spectrum
-                .bending
-                .is_some_and(|bending| bending.can_be_followed);
-            let curable = if can_be_followed {
-                quadrature + bent
-            } else {
-                quadrature
-            };
+            // A shift along the real axis changes the growth only as far as it detunes a resonance.
+            let sensitivity = shift.im.abs() / root.im + 0.3 * (shift.re.abs() / root.im).min(1.0);
+            let curable =
+                quadrature + bent * part.spectrum.bending.map_or(0.0, |bending| bending.worth);
             Some(Doubt {
                 part: index,
                 share: sensitivity * (quadrature + bent).min(1.0),
@@ -352,6 +452,10 @@ impl<'a> Determinant<'a> {
             .enumerate()
             .filter_map(&mut doubt)
             .collect()
+    }
+
+    pub fn resolution(&self) -> f64 {
+        self.kinetic.resolution
     }
 
     /// Whether straight paths stand in for the helices of this part.

@@ -50,8 +50,8 @@ pub struct Harmonics {
     varies: bool,
     /// The largest offset from the guiding centre at two gyrophases, and e, of each of the widest helices.
     widest: [([Vector; 2], f64); 2],
-    /// For sketches, and for the rest.
-    rungs: [[OnceLock<Rung>; LADDER.len()]; 2],
+    /// For each accuracy.
+    rungs: [[OnceLock<Rung>; LADDER.len()]; RUNGS.len()],
     /// The angle by which a typical particle turns in a step.
     pub angle: f64,
     /// The change in the guiding centre's velocity for a standard deviation of a.
@@ -139,7 +139,8 @@ impl Harmonics {
         })
     }
 
-    fn build(&self, rung: usize, is_sketch: bool) -> Rung {
+    fn build(&self, rung: usize, accuracy: Accuracy) -> Rung {
+        let is_sketch = accuracy == Accuracy::Sketch;
         let ((radii, phases), frame) = (LADDER[rung], &self.gyration.frame);
         let radii = Rule::exponential(radii);
         let coarse = Rule::normal(match is_sketch {
@@ -149,7 +150,7 @@ impl Harmonics {
         });
         let fine = match is_sketch || !self.varies {
             true => coarse.clone(),
-            false => Rule::normal_and_even(fibre_nodes(0.01, Accuracy::Draft), REACH),
+            false => Rule::normal_and_even(fibre_nodes(self.heat / 3.0, accuracy), REACH),
         };
         let mut built = Rung {
             helices: Vec::new(),
@@ -198,8 +199,8 @@ impl Harmonics {
         instruction_set: InstructionSet,
     ) -> Vec<Lines> {
         let (count, is_sketch) = (plan.harmonics + 1, plan.accuracy == Accuracy::Sketch);
-        let rung = self.rungs[usize::from(!is_sketch)][plan.rung]
-            .get_or_init(|| self.build(plan.rung, is_sketch));
+        let rung = self.rungs[plan.accuracy as usize][plan.rung]
+            .get_or_init(|| self.build(plan.rung, plan.accuracy));
         let (frame, parallel) = (
             &self.gyration.frame,
             self.parallel_width(coupling.alias.wavenumber),

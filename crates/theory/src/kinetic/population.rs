@@ -6,10 +6,11 @@ use super::frequency::wrapped;
 use super::harmonics::{Harmonics, SKETCHED};
 use super::helix::{DriftFrame, Gyration, Helix};
 use super::momenta::Momenta;
+use super::slices::Round;
 use super::stream::{Coupling, Motion};
 use super::{Accuracy, Approximation, Precision, straight};
 use ncikit_setup::vector::{self, Vector};
-use ncikit_setup::{Distribution, Setup, Species};
+use ncikit_setup::{Setup, Species};
 use num_complex::Complex64;
 use std::f64::consts::{PI, TAU};
 
@@ -60,8 +61,10 @@ pub struct Bending {
     angle: f64,
     /// The rms spread of θ among the guiding centres.
     parallel_width: f64,
-    /// Whether a higher accuracy would follow the helices.
-    pub can_be_followed: bool,
+    /// The rms share by which the particles differ in their angle.
+    scatter: f64,
+    /// What following the helices is worth: 1, less if they have many harmonics, and 0 if too many.
+    pub worth: f64,
 }
 
 impl Spectrum {
@@ -82,11 +85,13 @@ impl Spectrum {
             |Bending {
                  angle,
                  parallel_width,
+                 scatter,
                  ..
              }| {
                 let (turn, period) = (angle / distance.max(band.width), TAU / angle);
-                let returning =
-                    (-omega.im * period - (parallel_width * period).powi(2) / 2.0).exp();
+                let returning = (-omega.im * period
+                    - (parallel_width.hypot(scatter * distance) * period).powi(2) / 2.0)
+                    .exp();
                 turn * (0.1 + turn / 4.0) + inside * returning
             },
         );
@@ -243,15 +248,12 @@ impl Population {
     /// Whether its distribution is the same in every direction of its own frame, and falls outwards.
     /// Such a plasma has no energy to feed a physical instability.
     pub fn is_thermal(&self) -> bool {
-        let is_round = |[x, y, z]: Vector| x == y && y == z;
-        let is_round = match self.momenta.distribution {
-            Distribution::Juttner { .. } => true,
-            Distribution::RestGaussian { spread } => is_round(spread),
-            Distribution::Gaussian { spread } => is_round(spread) && self.momenta.drift == [0.0; 3],
-            Distribution::Waterbag { .. } | Distribution::Table(_) => false,
-        };
-        is_round && self.approximation != Some(Approximation::Averaged)
-            || self.momenta.heat < COLD && !self.is_helical()
+        self.round().is_some() || self.momenta.heat < COLD && !self.is_helical()
+    }
+
+    fn round(&self) -> Option<Round> {
+        Round::of(&self.momenta.distribution, self.momenta.drift)
+            .filter(|_| self.approximation != Some(Approximation::Averaged))
     }
 
     /// How far, per step, the beam modes of this k′Δt lie from that of a cold stream along axis 0.
@@ -291,7 +293,8 @@ impl Population {
             Paths::Helical(harmonics) => {
                 let parallel_width = harmonics.parallel_width(wavenumber);
                 let bends = harmonics.angle > 0.2 * floor.max(parallel_width);
-                let is_worth_it = !is_sketch || bends && coupling.alias.weight_across > 0.05;
+                let is_worth_it =
+                    !is_sketch || bends && coupling.is_met && coupling.alias.weight_across > 0.1;
                 if let Some(plan) = harmonics.plan(wavenumber, accuracy).filter(|_| is_worth_it) {
                     let shape = if is_sketch {
                         Shape::Bell(SKETCHED + 1)
@@ -303,7 +306,11 @@ impl Population {
                 Some(Bending {
                     angle: harmonics.angle,
                     parallel_width,
-                    can_be_followed: harmonics.plan(wavenumber, Accuracy::Finest).is_some(),
+                    scatter: self.momenta.heat.powi(2).min(0.4),
+                    worth: [(Accuracy::Draft, 1.0), (Accuracy::Finest, 0.2)]
+                        .into_iter()
+                        .find(|own| harmonics.plan(wavenumber, own.0).is_some())
+                        .map_or(0.0, |own| own.1),
                 })
             }
         };
@@ -321,6 +328,19 @@ impl Population {
                 ..of_lines(vec![lines], Shape::Bell(terms))
             };
         }
+        let is_wide = 40.0 * self.momenta.doppler_width(wavenumber) > floor;
+        if let Some(round) = self.round().filter(|_| is_wide) {
+            let (lines, slicing) = round.lines(
+                (self.momenta.drift, self.momenta.heat),
+                coupling,
+                is_mirrored,
+                accuracy,
+            );
+            return Spectrum {
+                bending,
+                ..of_lines(vec![lines], Shape::Slices(slicing))
+            };
+        }
         let lines = straight::lines(&self.momenta, coupling, is_mirrored, floor, accuracy);
         Spectrum {
             bending,
@@ -333,14 +353,16 @@ impl Population {
         let alias = coupling.alias;
         let width = self.momenta.doppler_width(alias.wavenumber);
         if self.twin.is_some() {
-            return width < floor || alias.weight_across < 0.5;
+            return width < floor || alias.weight_across < 0.5 || !coupling.is_met;
         }
         let curvature = self.momenta.curvature(alias.wavenumber);
         let oscillation = self.oscillation() * alias.sources[0].abs().min(1.0).sqrt();
         let shift = oscillation
             .min(oscillation * oscillation / width)
             .min(width);
-        alias.nu != [0; 3] || curvature < 0.03 || curvature * curvature * shift < floor
+        // A bell's tails pass the speed of light.
+        let is_rough = curvature > 0.03 && curvature * curvature * shift > floor;
+        !is_rough || alias.weight < 0.1
     }
 }
 

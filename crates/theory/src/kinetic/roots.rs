@@ -7,7 +7,7 @@ use super::{Accuracy, Effort};
 use crate::Root;
 use num_complex::Complex64;
 
-/// A part is refined if that could change a root's growth by this share.
+/// A part is refined if that could change a root's growth by this share, and by half of what can be resolved.
 const DOUBT: f64 = 0.002;
 /// A root that a refinement moves by less than this share of its growth has settled.
 const SETTLED: f64 = 0.01;
@@ -104,6 +104,7 @@ impl Finder<'_> {
     fn settle(&mut self, roots: &mut Vec<Complex64>) -> f64 {
         // Each root's change in the last refinement, if that was of a quadrature that already had its shape.
         let mut changes: Option<Vec<f64>> = None;
+        let mut old: Vec<Complex64> = Vec::new();
         loop {
             let doubts: Vec<Vec<Doubt>> = roots
                 .iter()
@@ -119,7 +120,7 @@ impl Finder<'_> {
                 let is_open = |doubt: &&Doubt| {
                     let is_rough = doubt.accuracy == Accuracy::Sketch
                         || self.determinant.is_straightened(doubt.part);
-                    doubt.curable > DOUBT
+                    doubt.curable > DOUBT.max(0.5 * self.determinant.resolution() / roots[index].im)
                         && doubt.accuracy < Accuracy::Finest
                         && (is_rough || !has_settled(index))
                 };
@@ -141,7 +142,16 @@ impl Finder<'_> {
                 let kept: Vec<usize> = (0..roots.len())
                     .filter(|&index| change(index) > -FADING)
                     .collect();
-                *roots = kept.iter().map(|&index| roots[index]).collect();
+                // Growth that came with the last refinement, and is all within its error, is not believed.
+                let believed = |&index: &usize| {
+                    let is_doubtful =
+                        changes.is_none() && doubts[index].iter().any(|doubt| doubt.curable > 1.0);
+                    old.get(index)
+                        .copied()
+                        .filter(|old| is_doubtful && old.im < roots[index].im)
+                        .unwrap_or(roots[index])
+                };
+                *roots = kept.iter().map(believed).collect();
                 return kept
                     .first()
                     .map_or(0.0, |&index| change(index).abs() + incurable(index));
@@ -160,7 +170,7 @@ impl Finder<'_> {
                     .iter()
                     .any(|&part| self.determinant.is_straightened(part));
             self.determinant.refine(&parts);
-            let old = std::mem::take(roots);
+            old = std::mem::take(roots);
             *roots = self.follow(&old).unwrap_or_else(|| self.search());
             let change = |(rank, root): (usize, &Complex64)| {
                 old.get(rank).map_or(-1.0, |old| root.im / old.im - 1.0)

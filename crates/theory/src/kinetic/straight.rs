@@ -177,7 +177,11 @@ fn plan(momenta: &Momenta, coupling: &Coupling, floor: f64, accuracy: Accuracy) 
         heat if coupling.alias.nu == [0; 3] => 3 + (20.0 * heat).min(3.0) as usize,
         _ => 3,
     } + accuracy.refinement() / 2;
-    let most = 9 * accuracy.refinement();
+    let most = if accuracy == Accuracy::Sketch {
+        6
+    } else {
+        9 * accuracy.refinement()
+    };
     if momenta.laws == [Law::Normal; 3] {
         let axes = vector::frame(if linear > 0.0 {
             slopes

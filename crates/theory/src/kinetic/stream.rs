@@ -36,6 +36,8 @@ pub struct Layout {
 /// One alias of one population, as the solver takes its sources.
 pub struct Coupling<'a> {
     pub alias: &'a Alias,
+    /// Whether light, or a strong beam mode, has a frequency near its own.
+    pub is_met: bool,
     /// ωp²Δt².
     pub strength: f64,
     pub deposit: Deposit,
@@ -47,8 +49,8 @@ pub struct Coupling<'a> {
 impl Layout {
     /// With `is_mirrored`, the plasma is its own image in the plane of axes 1 and 2, so that J₃ has
     /// nothing to do with E₁, E₂ and B₃.
-    pub fn new(response: &FieldResponse, is_mirrored: bool) -> Self {
-        let sources = 0..SOURCES - usize::from(!response.uses_charge());
+    pub fn new(response: &FieldResponse, is_mirrored: bool, needs_charge: bool) -> Self {
+        let sources = 0..SOURCES - usize::from(!needs_charge);
         let all = sources.flat_map(|source| (0..FIELDS).map(move |field| (source, field)));
         let couples = |&(source, field): &(usize, usize)| {
             !is_mirrored || (source == 2) == (2..5).contains(&field)
@@ -60,6 +62,22 @@ impl Layout {
             entries,
             channels,
         }
+    }
+
+    /// The entries of all the channels.
+    pub fn len(&self) -> usize {
+        self.channels * self.entries.len()
+    }
+
+    /// One entry of a complex multiple of rows, given the `sums` of the rows times its real part and then
+    /// times its imaginary one.
+    #[inline]
+    pub fn entry(&self, sums: &[f64], index: usize) -> Complex64 {
+        let (imaginary, (by_real, by_imaginary)) = (self.len(), sums.split_at(self.width));
+        Complex64::new(
+            by_real[index] - by_imaginary[index + imaginary],
+            by_real[index + imaginary] + by_imaginary[index],
+        )
     }
 }
 
@@ -196,22 +214,30 @@ impl Coupling<'_> {
         let (start, imaginary) = (rows.len(), channels * entries.len());
         rows.resize(start + 2 * width, 0.0);
         let rows = &mut rows[start..];
+        let shaped = |source: usize, field: usize| {
+            let shape = self.strength * self.alias.sources[source] * self.alias.fields[field];
+            residues(source, field).map(|residue| residue * shape)
+        };
+        let (simple_row, double_row) = rows.split_at_mut(*width);
+        let mut put = |index: usize, [simple, double]: [Complex64; 2]| {
+            (simple_row[index], simple_row[index + imaginary]) = (simple.re, simple.im);
+            (double_row[index], double_row[index + imaginary]) = (double.re, double.im);
+        };
+        if *channels == 1 {
+            return entries
+                .iter()
+                .enumerate()
+                .for_each(|(index, &(source, field))| put(index, shaped(source, field)));
+        }
         let weights = self.response.channels(frequency);
         for (index, &(source, field)) in entries.iter().enumerate() {
-            let shape = self.strength * self.alias.sources[source] * self.alias.fields[field];
-            let [simple, double] = residues(source, field).map(|residue| residue * shape);
-            let mut put = |channel: usize, pair: [Complex64; 2]| {
-                for (row, residue) in rows.chunks_exact_mut(*width).zip(pair) {
-                    row[channel * entries.len() + index] = residue.re;
-                    row[channel * entries.len() + index + imaginary] = residue.im;
-                }
-            };
-            if weights.is_empty() {
-                put(0, [simple, double]);
-            }
+            let [simple, double] = shaped(source, field);
             for (channel, weights) in weights.iter().enumerate() {
                 let (weight, slope) = (weights.weights[source / 3], weights.slopes[source / 3]);
-                put(channel, [simple * weight + double * slope, double * weight]);
+                put(
+                    channel * entries.len() + index,
+                    [simple * weight + double * slope, double * weight],
+                );
             }
         }
     }

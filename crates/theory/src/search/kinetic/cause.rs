@@ -1,7 +1,7 @@
 //! Says what drives a root of the kinetic relation.
 
 use super::{KineticSearch, Sample};
-use crate::kinetic::{Effort, wrapped};
+use crate::kinetic::{Effort, Population, wrapped};
 use crate::search::cause::{DISCRETISATION, physical_part};
 use crate::{Beam, Other, Peak, Root};
 use ncikit_setup::{Wavenumber, sinc};
@@ -45,9 +45,10 @@ impl KineticSearch<'_> {
             }
             let mut fastest = 0.0_f64;
             for (density, modes) in &mut modes {
-                let Some(continuum) = self.continuum.filter(|_| fastest < growth) else {
+                if fastest >= growth || !self.needs_continuum(effort) {
                     break;
-                };
+                }
+                let continuum = self.continuum;
                 let modes = modes
                     .get_or_insert_with(|| continuum.roots(k, *density, 0.4 * slowest, effort));
                 if let Some(rank) = modes
@@ -59,9 +60,20 @@ impl KineticSearch<'_> {
             }
             let physical = physical_part(growth, fastest);
             add(None, growth - physical);
-            add(Some(Other::Physical), physical);
+            if !self.continuum.is_in_equilibrium {
+                add(Some(Other::Physical), physical);
+            }
         }
         samples
+    }
+
+    /// In equilibrium the continuum only shows up false roots. Those come from the tails of a hot plasma's
+    /// cyclotron harmonics, and from what is left of its currents in a static field.
+    fn needs_continuum(&self, effort: Effort) -> bool {
+        let is_rough = |own: &Population| {
+            own.momenta.heat > if effort == Effort::Survey { 0.15 } else { 0.05 }
+        };
+        !self.continuum.is_in_equilibrium || self.kinetic.populations.iter().any(is_rough)
     }
 
     /// What most of a root's growth is, if not the NCI.

@@ -39,8 +39,8 @@ pub struct KineticSearch<'a> {
     kinetic: &'a Kinetic,
     /// Of the same plasma, cold and unmagnetised.
     cold: Search<'a>,
-    /// `None` if the plasma has no energy to feed a physical instability.
-    continuum: Option<&'a Continuum>,
+
+    continuum: &'a Continuum,
     /// With both signs on the axes that need them.
     lattice: Lattice,
     /// Slower growth than this, per step, is not looked for.
@@ -57,7 +57,7 @@ impl<'a> KineticSearch<'a> {
         setup: &'a Setup,
         kinetic: &'a Kinetic,
         cold: Search<'a>,
-        continuum: Option<&'a Continuum>,
+        continuum: &'a Continuum,
     ) -> Self {
         Self {
             setup,
@@ -98,7 +98,7 @@ impl<'a> KineticSearch<'a> {
             search.look_at(search.lattice.nodes());
         });
         // The growth that is not NCI may be far slower.
-        for &k in hints.iter().filter(|_| self.continuum.is_some()) {
+        for &k in hints.iter().filter(|_| !self.continuum.is_in_equilibrium) {
             let samples = self.solve(k, self.floor / 30.0, Effort::Survey);
             self.seen
                 .extend(samples.into_iter().filter(|sample| sample.cause.is_some()));
@@ -111,7 +111,7 @@ impl<'a> KineticSearch<'a> {
     /// growth per step, and again for all the rest if there is none.
     fn survey_from(&mut self, expected: f64, survey: impl Fn(&mut Self)) {
         let least = self.floor;
-        self.floor = least.max(0.03 * expected);
+        self.floor = least.max(0.05 * expected);
         let is_high = self.floor > 3.0 * least;
         let first = self.floor;
         survey(self);
@@ -195,13 +195,43 @@ impl<'a> KineticSearch<'a> {
         let k = self.proper(k);
         let sorted = |wanted| {
             let solution = self.kinetic.solve(k, floor, wanted, effort);
-            best_of_each_cause(self.sorted_by_cause(k, &solution.roots, effort), 1)
+            let samples = best_of_each_cause(self.sorted_by_cause(k, &solution.roots, effort), 1);
+            let is_whole = |root: &Root| samples.iter().any(|sample| sample.root == *root);
+            (solution.roots.iter().all(is_whole), samples)
         };
-        // The NCI may lie under physical growth.
-        if self.continuum.is_some() {
-            return sorted(Wanted::All);
+        // The NCI may lie under physical growth, or under a false root.
+        let fastest = self
+            .continuum
+            .is_in_equilibrium
+            .then(|| sorted(Wanted::Fastest));
+        fastest
+            .filter(|found| found.0)
+            .unwrap_or_else(|| sorted(Wanted::All))
+            .1
+    }
+
+    /// The roots at k that are no quadrature's error, fastest first.
+    pub fn true_roots(
+        &self,
+        k: Wavenumber,
+        floor: f64,
+        wanted: Wanted,
+        effort: Effort,
+    ) -> Vec<Root> {
+        let solve = |wanted| self.kinetic.solve(k, floor, wanted, effort).roots;
+        let kept = |roots: &[Root]| -> Vec<Root> {
+            self.sorted_by_cause(k, roots, effort)
+                .iter()
+                .map(|sample| sample.root)
+                .collect()
+        };
+        let roots = solve(wanted);
+        if !self.continuum.is_in_equilibrium || kept(&roots) == roots {
+            return roots;
         }
-        sorted(Wanted::Fastest)
+        let mut roots = kept(&solve(Wanted::All));
+        roots.sort_by(|a, b| b.growth_per_step.total_cmp(&a.growth_per_step));
+        roots
     }
 
     /// Surveys these wavenumbers, and raises the floor if the refined relation confirms a new leader.
