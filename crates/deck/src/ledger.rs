@@ -3,6 +3,8 @@
 use std::collections::{BTreeSet, HashSet};
 use std::fmt::Display;
 
+use ncikit_setup::{Pusher, Setup};
+
 use crate::{Arrival, Code, Error, Problem, Setting, Span, Unmodelled};
 
 /// One of a deck's keys, and the text of its value if the deck gives it.
@@ -65,7 +67,24 @@ impl Ledger {
     pub fn doubt(&mut self, note: impl Into<String>) {
         let note = note.into();
         self.note(&*note);
-        self.doubts.push(note);
+        if !self.doubts.contains(&note) {
+            self.doubts.push(note);
+        }
+    }
+
+    /// A set-up has one pusher. Warns if a species has another, where the field tells them apart.
+    pub fn doubt_pushers(&mut self, setup: &Setup, used: &[Pusher]) {
+        if setup.background.b != [0.0; 3] && used.iter().any(|&pusher| pusher != setup.pusher) {
+            self.doubt(format!(
+                "The species have different pushers, which matters in a background field. All are taken to have {}.",
+                setup.pusher.name()
+            ));
+        }
+    }
+
+    /// Warns of an applied or initial field, named by its key, that is not known to be uniform.
+    pub fn doubt_field(&mut self, key: &str) {
+        self.doubt(format!("The field of {key} is not known to be uniform and steady, and is taken as none. --sigma and --field-angle give a uniform one."));
     }
 
     pub fn unmodelled(&mut self, key: &str, scheme: impl Into<String>, span: Option<Span>) {

@@ -11,6 +11,7 @@ pub mod advice;
 pub mod formula;
 pub mod keyed;
 pub mod survey;
+pub mod thermal;
 
 mod arrival;
 mod change;
@@ -28,6 +29,7 @@ mod scene;
 mod source;
 mod splice;
 mod value;
+mod what_if;
 mod writer;
 
 pub use arrival::{Arrival, Supply};
@@ -44,9 +46,7 @@ pub use options::{OPTIONS, Options};
 pub use overrides::Override;
 pub use problem::{Axis, Bunch, Crossing, Place, Problem, Setting, Units, Unmodelled, Window};
 pub use reader::{Description, Reader};
-pub use scene::{
-    Anchor, Boost, Filling, Level, MAX_SPECIES, Measure, Motion, Population, Scene, thermal_spread,
-};
+pub use scene::{Anchor, Boost, Filling, Level, MAX_SPECIES, Measure, Motion, Population, Scene};
 pub use source::{MAX_DECK_BYTES, Source, Span, too_large};
 pub use splice::{Splice, insertion, line_start};
 pub use value::Value;

@@ -17,6 +17,9 @@ pub const OPTIONS: &[[&str; 3]] = &[
     ["shape", "ORDER", "The order of the particles' shape, from 1 (linear) to 4"],
     ["gamma", "GAMMA", "The Lorentz factor of the drift"],
     ["density", "N", "The density of the drifting plasma, in the deck's units"],
+    ["temperature", "THETA", "Each species' kT over its own mc², in the frame of its drift. It replaces the deck's"],
+    ["sigma", "SIGMA", "A uniform field, with its motional E, by B²/Σγnm in the simulation's frame. It replaces the deck's"],
+    ["field-angle", "DEGREES", "The angle between that field and the drift [default: the deck's, or 90]"],
     ["flow", "KIND", "How the plasma flows: periodic, counter (two opposed streams), wall or through"],
     ["generator", "NAME", "The stock problem generator or user file that the code was built with"],
     ["dims", "N", "The number of dimensions that the code was built for"],
@@ -93,13 +96,37 @@ impl Options {
     }
 
     pub fn gamma(&self) -> Result<Option<f64>> {
-        let parse = |text: &str| text.parse().ok().filter(|g| (1.0..=1e12).contains(g));
-        self.parsed("gamma", parse, "a number from 1 to 1e12")
+        self.within("gamma", 1.0..=1e12, "a number from 1 to 1e12")
     }
 
     pub fn density(&self) -> Result<Option<f64>> {
         let parse = |text: &str| text.parse().ok().filter(|n| *n > 0.0 && f64::is_finite(*n));
         self.parsed("density", parse, "a positive number")
+    }
+
+    pub fn temperature(&self) -> Result<Option<f64>> {
+        self.within("temperature", 0.0..=1e12, "a number from 0 to 1e12")
+    }
+
+    pub fn sigma(&self) -> Result<Option<f64>> {
+        self.within("sigma", 0.0..=1e12, "a number from 0 to 1e12")
+    }
+
+    pub fn field_angle(&self) -> Result<Option<f64>> {
+        self.within("field-angle", 0.0..=180.0, "from 0 to 180 degrees")
+    }
+
+    fn within(
+        &self,
+        name: &str,
+        range: RangeInclusive<f64>,
+        expected: &str,
+    ) -> Result<Option<f64>> {
+        self.parsed(
+            name,
+            |text| text.parse().ok().filter(|x| range.contains(x)),
+            expected,
+        )
     }
 
     /// One of the named choices, in any case.
@@ -131,8 +158,10 @@ impl Options {
             .at(self.find(name).map(Override::value_span))
     }
 
-    /// Adds what was read and assumed to the problem, and refuses an option that nothing read.
+    /// Applies the options that any deck takes, adds what was read and assumed to the problem, and
+    /// refuses an option that nothing read.
     pub fn settle(self, code: &'static Code, mut problem: Problem) -> Result<Problem> {
+        crate::what_if::apply(&self, &mut problem)?;
         let settings = self.settings.take();
         let is_read = |given: &&Override| {
             let mut listed = settings.iter();

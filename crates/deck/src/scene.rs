@@ -5,6 +5,7 @@ use std::array::from_fn;
 use ncikit_setup::{Setup, Species, lorentz_factor, si};
 
 use crate::formula::Profile;
+use crate::thermal::Thermal;
 use crate::{Arrival, Axis, Bunch, Key, Supply};
 
 /// Every population is evaluated wherever any is sampled, so the readers refuse more than this.
@@ -106,8 +107,9 @@ pub struct Population {
     pub density: Profile,
     /// The mean γv.
     pub u: [Profile; 3],
-    /// The standard deviation of γv.
-    pub spread: [Profile; 3],
+    pub thermal: Thermal,
+    /// In the sense that `thermal` gives them.
+    pub widths: [Profile; 3],
     /// There is none of it outside these, which may be infinite.
     pub bounds: [[f64; 2]; 3],
     /// As in [`Arrival`].
@@ -115,7 +117,7 @@ pub struct Population {
     pub supply: Supply,
     pub density_key: Key,
     pub drift_keys: [Key; 3],
-    pub spread_keys: [Key; 3],
+    pub width_keys: [Key; 3],
 }
 
 impl Scene {
@@ -233,13 +235,14 @@ impl Default for Population {
             is_beam: false,
             density: zero(),
             u: from_fn(|_| zero()),
-            spread: from_fn(|_| zero()),
+            thermal: Thermal::default(),
+            widths: from_fn(|_| zero()),
             bounds: [[f64::NEG_INFINITY, f64::INFINITY]; 3],
             start: 0.0,
             supply: Supply::default(),
             density_key: Key::default(),
             drift_keys: Default::default(),
-            spread_keys: Default::default(),
+            width_keys: Default::default(),
         }
     }
 }
@@ -279,12 +282,4 @@ impl Population {
             drift_span: span,
         }
     }
-}
-
-/// The standard deviation of a component of γv whose mean is `u`, at θ = kT/mc² in the drifting frame.
-///
-/// At rest ⟨u²⟩ = θ·K₃/K₂ at 1/θ, which this form of the enthalpy gives within 2% (Mathews,
-/// Astrophys. J. 165, 147). The drift widens each component by √(1 + u²).
-pub fn thermal_spread(theta: f64, u: f64) -> f64 {
-    (theta * (2.5 * theta + (1.5 * theta).hypot(1.0))).sqrt() * u.hypot(1.0)
 }

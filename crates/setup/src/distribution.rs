@@ -71,6 +71,17 @@ impl Distribution {
         }
     }
 
+    /// Its name in the native file.
+    pub fn name(&self) -> &'static str {
+        match self {
+            Self::Gaussian { .. } => "gaussian",
+            Self::RestGaussian { .. } => "rest-gaussian",
+            Self::Juttner { .. } => "juttner",
+            Self::Waterbag { .. } => "waterbag",
+            Self::Table(_) => "table",
+        }
+    }
+
     /// The standard deviation of each component of γv, as the simulation sees it. It is exact for a
     /// Gaussian and a waterbag, and else from a coarse quadrature.
     pub fn spread(&self, drift: Vector) -> Vector {

@@ -28,7 +28,7 @@ mod vacuum;
 mod validate;
 pub mod vector;
 
-pub use background::Background;
+pub use background::{Background, Magnetisation};
 pub use corrector::Corrector;
 pub use coupling::{Deposit, Gather, Weighting, smeared_spline, spline};
 pub use distribution::{Distribution, Law, Sample, Table};

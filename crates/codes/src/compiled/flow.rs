@@ -1,8 +1,10 @@
 //! The plasma of a code that sets it up in compiled code, as far as the deck and the options tell.
 
+use ncikit_deck::keyed::Keys;
 use ncikit_deck::survey::drift_first;
-use ncikit_deck::{Axis, Ledger, Options, Result, Span, even_factors, thermal_spread};
-use ncikit_setup::{Background, Distribution, Species, main_species, momentum_at};
+use ncikit_deck::thermal::Thermal;
+use ncikit_deck::{Axis, Ledger, Options, Result, Span, even_factors, joined};
+use ncikit_setup::{Background, Species, main_species, momentum_at};
 
 /// The flow's geometry, which decides for how long a piece of plasma is exposed.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -46,14 +48,15 @@ pub(crate) struct Stream {
     pub density: f64,
     /// The mean γv.
     pub u: [f64; 3],
-    /// kT/m₀c², in the stream's frame.
-    pub temperature: f64,
+    /// kT along each axis, over the particle's own mc² and in the stream's frame.
+    pub theta: [f64; 3],
 }
 
 /// What a problem generator or user file loads.
 #[derive(Default)]
 pub(crate) struct Loading {
     pub streams: Vec<Stream>,
+    /// In the units of the set-up.
     pub background: Background,
     /// Where the compiled code has another geometry than the deck's boundaries imply.
     pub flow: Option<Flow>,
@@ -69,9 +72,12 @@ pub(crate) struct Reference {
     pub density: f64,
     /// Its particles per cell.
     pub per_cell: f64,
+    /// How the code draws a Maxwellian.
+    pub thermal: Thermal,
 }
 
-/// Equal shares of `density` for each of `particles`, all drifting along x at γv = `u`.
+/// Equal shares of `density` for each of `particles`, all drifting along x at γv = `u`. The
+/// `temperature` is kT/m₀c².
 pub(crate) fn neutral(
     particles: &[Particle],
     density: f64,
@@ -82,9 +88,20 @@ pub(crate) fn neutral(
         particle: particle.clone(),
         density: density / particles.len() as f64,
         u: [u, 0.0, 0.0],
-        temperature,
+        theta: particle.theta(temperature),
     };
     particles.iter().map(stream).collect()
+}
+
+impl Particle {
+    /// Both codes give kT/m₀c², and divide it by the mass.
+    pub fn theta(&self, temperature: f64) -> [f64; 3] {
+        [if self.mass > 0.0 {
+            temperature / self.mass
+        } else {
+            0.0
+        }; 3]
+    }
 }
 
 impl Stream {
@@ -105,11 +122,14 @@ impl Stream {
         self.particle.responds && self.particle.charge != 0.0 && self.density > 0.0
     }
 
-    fn to_species(&self, reference: &Reference, dims: usize) -> Species {
+    fn to_species(&self, reference: &Reference, dims: usize, ledger: &mut Ledger) -> Species {
         let Particle { charge, mass, .. } = self.particle;
         let count = (self.density * reference.per_cell).round().clamp(1.0, 1e6);
         let factors = even_factors(count as usize, dims);
-        let theta = self.temperature / mass;
+        let drawn = reference.thermal.drawn(self.theta, self.u);
+        if let Some(doubt) = drawn.doubt(&self.particle.name) {
+            ledger.doubt(doubt);
+        }
         Species {
             name: self.particle.name.clone(),
             u: self.u,
@@ -117,9 +137,7 @@ impl Stream {
             charge,
             mass,
             per_cell: std::array::from_fn(|axis| factors.get(axis).copied().unwrap_or(1)),
-            distribution: Distribution::Gaussian {
-                spread: self.u.map(|u| thermal_spread(theta, u)),
-            },
+            distribution: drawn.distribution,
             rigid: false,
         }
     }
@@ -144,22 +162,25 @@ impl Loading {
     }
 
     /// Applies `--gamma`, `--density` and `--flow`, the last to `axes` too, and gives the species
-    /// that respond to the fields.
+    /// that respond to the fields, and the background.
     pub fn settle(
         mut self,
         reference: &Reference,
         axes: &mut [Axis],
         options: &Options,
         ledger: &mut Ledger,
-    ) -> Result<Vec<Species>> {
+    ) -> Result<(Vec<Species>, Background)> {
         if !self.is_active() {
             ledger.note("The box holds no plasma that responds to the fields.");
             let (gamma, density) = (options.gamma()?, options.density()?);
             if options.choice("flow", FLOWS)?.is_some() || gamma.or(density).is_some() {
                 ledger.note("So --gamma, --density and --flow have nothing to act on.");
             }
-            return Ok(Vec::new());
+            return Ok((Vec::new(), self.background));
         }
+        // A field that the plasma carries keeps up with a drift that `--gamma` gives.
+        let is_carried = self.background.e != [0.0; 3]
+            || self.streams.iter().all(|stream| stream.momentum() == 0.0);
         match (options.gamma()?, self.unknown_drift.take()) {
             (Some(gamma), _) => self.set_gamma(gamma, ledger),
             (None, Some((needed, span))) => {
@@ -184,7 +205,7 @@ impl Loading {
         }
         let active = self.streams.iter().filter(|stream| stream.is_active());
         let mut species: Vec<_> = active
-            .map(|stream| stream.to_species(reference, axes.len()))
+            .map(|stream| stream.to_species(reference, axes.len(), ledger))
             .collect();
         for index in (1..species.len()).rev() {
             let name = &species[index].name;
@@ -201,7 +222,10 @@ impl Loading {
             Some(Flow::Through) => (along.periodic, along.reflecting) = (false, false),
             Some(Flow::Counter) | None => {}
         }
-        Ok(species)
+        if is_carried && options.gamma()?.is_some() {
+            self.background = Background::motional(self.background.b, &species);
+        }
+        Ok((species, self.background))
     }
 
     /// Scales all momenta alike, so that the fastest stream has this γ. At rest, they go along +x.
@@ -237,6 +261,53 @@ pub(crate) fn doubt_geometry(
         let taken = taken.unwrap_or("one uniform stream between the deck's boundaries");
         ledger.doubt(format!(
             "The flow's geometry is set in the {file}, not in the deck, and it decides the exposure. It is taken as {taken}. Say otherwise with --flow periodic, counter, wall or through, or give --exposure STEPS."
+        ));
+    }
+}
+
+/// The doubt that stands where the compiled `file` is not known, until `--temperature` and `--sigma`
+/// are given. `usual` are keys that look as if they set these.
+pub(crate) fn doubt_heat_and_field(
+    species: &[Species],
+    file: &str,
+    usual: &[&str],
+    keys: &Keys,
+    options: &Options,
+) {
+    if species.is_empty() {
+        return;
+    }
+    let mut ledger = keys.ledger();
+    let unknown = [
+        (
+            "temperature",
+            "cold",
+            "--temperature (kT over a species' own mc²)",
+        ),
+        (
+            "sigma",
+            "unmagnetised",
+            "--sigma (B²/Σγnm) with --field-angle",
+        ),
+    ];
+    let unknown = Vec::from_iter(
+        unknown
+            .iter()
+            .filter(|(option, ..)| options.text(option).is_none()),
+    );
+    let unused = match joined(usual.iter().filter(|key| keys.has(key)), ", ") {
+        none if none.is_empty() => none,
+        given => format!(", so it does not use {given}"),
+    };
+    let hidden =
+        format!("ncikit does not know how the {file} sets the temperature and the field{unused}.");
+    if unknown.is_empty() {
+        ledger.note(hidden);
+    } else {
+        ledger.doubt(format!(
+            "{hidden} The plasma is taken as {}. Give {}; 0 confirms that there is none.",
+            joined(unknown.iter().map(|(_, taken, _)| taken), " and "),
+            joined(unknown.iter().map(|(.., how)| how), " and "),
         ));
     }
 }

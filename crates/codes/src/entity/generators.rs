@@ -2,12 +2,23 @@
 //! name its generator, so that is told from the keys under `[setup]`.
 
 use ncikit_deck::keyed::{Keys, NOT_NEGATIVE, NUMBER, NUMBERS, POSITIVE};
-use ncikit_deck::{Options, Result};
-use ncikit_setup::Background;
+use ncikit_deck::{Options, Result, significant};
+use ncikit_setup::{Background, Magnetisation};
 
 use crate::compiled::flow::{Loading, Particle, Stream, neutral};
 
 pub(super) const FILE: &str = "problem generator";
+
+/// Under this θ, Entity draws a Gaussian in the frame of the drift (`energy_dist.h`).
+pub(super) const JUTTNER_FROM: f64 = 0.5;
+
+/// What generators tend to call the temperature and the field.
+#[rustfmt::skip]
+pub(super) const USUAL_KEYS: &[&str] = &[
+    "setup.temperature", "setup.sigma", "setup.Bmag", "setup.Btheta", "setup.Bphi",
+];
+
+const AMBIENT: &str = "The answer is for the ambient plasma, at rest and at n0. Any denser layer, and the fields and flows that develop, are left out: judge a flow with --gamma and --density.";
 
 type Load = fn(&Keys, &[Particle]) -> Result<Loading>;
 
@@ -17,11 +28,11 @@ const STOCK: &[(&str, &[&str], Load)] = &[
     ("streaming", &["drifts_in_x", "drifts_in_y", "drifts_in_z", "densities", "temperatures"], streaming),
     ("shock", &["drift_ux"], shock),
     ("cartesian_sr", &["drift_vel"], wind),
-    ("reconnection", &["cs_overdensity"], |keys, all| at_rest(keys, all, "setup.bg_temperature")),
-    ("turbulence", &["omega_0"], |keys, all| at_rest(keys, all, "setup.temperature")),
-    ("piston", &["piston_velocity"], cold_at_rest),
-    ("moving_window", &["window_velocity"], cold_at_rest),
-    ("replenish_injector", &["target_density"], cold_at_rest),
+    ("reconnection", &["cs_overdensity"], reconnection),
+    ("turbulence", &["omega_0"], turbulence),
+    ("piston", &["piston_velocity"], piston),
+    ("moving_window", &["window_velocity"], moving_window),
+    ("replenish_injector", &["target_density"], replenished),
     ("custom_particle_update", &["ux1_e"], |_, _| Ok(Loading::default())),
 ];
 
@@ -96,7 +107,7 @@ fn streaming(keys: &Keys, particles: &[Particle]) -> Result<Loading> {
         particle: particle.clone(),
         density: densities[index / 2] / 2.0,
         u: std::array::from_fn(|axis| drifts[axis][index]),
-        temperature: temperatures[index],
+        theta: particle.theta(temperatures[index]),
     };
     let streams: Vec<Stream> = particles.iter().enumerate().map(stream).collect();
     check_room(keys, &streams)?;
@@ -136,7 +147,8 @@ fn shock(keys: &Keys, particles: &[Particle]) -> Result<Loading> {
     let u = keys.require("setup.drift_ux", NUMBER)?;
     let temperature = keys.or("setup.temperature", NOT_NEGATIVE, 0.0)?;
     let mut streams = neutral(first_pair(keys, particles)?, 1.0, 0.0 - u, temperature);
-    streams[1].temperature *= keys.or("setup.temperature_ratio", NOT_NEGATIVE, 1.0)?;
+    let ratio = keys.or("setup.temperature_ratio", NOT_NEGATIVE, 1.0)?;
+    streams[1].theta = streams[1].particle.theta(ratio * temperature);
     keys.ledger()
         .note("The answer is for the shock's upstream, which the problem generator injects.");
     Ok(Loading {
@@ -148,28 +160,64 @@ fn shock(keys: &Keys, particles: &[Particle]) -> Result<Loading> {
 
 fn wind(keys: &Keys, particles: &[Particle]) -> Result<Loading> {
     let u = keys.require("setup.drift_vel", NUMBER)?;
-    let temperature = keys.or("setup.temperature", NOT_NEGATIVE, 0.0)?;
+    let theta = keys.or("setup.temperature", NOT_NEGATIVE, 0.0)?;
     keys.ledger()
-        .note("The answer is for the wind, away from the dipole.");
+        .note("The answer is for the wind, away from the dipole and without its field.");
+    Ok(equally_fast(first_pair(keys, particles)?, u, theta))
+}
+
+/// Away from the sheet.
+fn reconnection(keys: &Keys, particles: &[Particle]) -> Result<Loading> {
+    let temperature = keys.or("setup.bg_temperature", NOT_NEGATIVE, 0.001)?;
+    let b = [
+        keys.or("setup.bg_B", NUMBER, 1.0)?,
+        0.0,
+        keys.or("setup.bg_Bguide", NUMBER, 0.0)?,
+    ];
+    ambient(keys, particles, temperature, b)
+}
+
+fn turbulence(keys: &Keys, particles: &[Particle]) -> Result<Loading> {
+    let temperature = keys.or("setup.temperature", NOT_NEGATIVE, 0.0)?;
+    ambient(keys, particles, temperature, [0.0, 0.0, 1.0])
+}
+
+/// `b` is in units of B0.
+fn ambient(keys: &Keys, particles: &[Particle], temperature: f64, b: [f64; 3]) -> Result<Loading> {
+    keys.ledger().note(AMBIENT);
     Ok(Loading {
-        streams: neutral(first_pair(keys, particles)?, 1.0, u, temperature),
+        streams: neutral(first_pair(keys, particles)?, 1.0, 0.0, temperature),
+        background: Background {
+            e: [0.0; 3],
+            b: in_our_units(keys, b)?,
+        },
         ..Loading::default()
     })
 }
 
-fn at_rest(keys: &Keys, particles: &[Particle], temperature: &str) -> Result<Loading> {
-    let temperature = keys.get(temperature, NOT_NEGATIVE)?.unwrap_or(0.0);
-    let mut plasma = cold_at_rest(keys, particles)?;
-    (plasma.streams.iter_mut()).for_each(|stream| stream.temperature = temperature);
-    Ok(plasma)
+fn piston(keys: &Keys, particles: &[Particle]) -> Result<Loading> {
+    keys.ledger().note(AMBIENT);
+    Ok(equally_fast(first_pair(keys, particles)?, 0.0, 0.2))
 }
 
-fn cold_at_rest(keys: &Keys, particles: &[Particle]) -> Result<Loading> {
-    keys.ledger().note("The answer is for the ambient plasma, at rest and at n0. The generator's fields, any denser layer and the flows that develop are left out: judge a flow with --gamma and --density.");
-    Ok(Loading {
-        streams: neutral(first_pair(keys, particles)?, 1.0, 0.0, 0.0),
+fn moving_window(keys: &Keys, particles: &[Particle]) -> Result<Loading> {
+    let u = keys.or("setup.window_velocity", NUMBER, 0.0)?;
+    Ok(equally_fast(first_pair(keys, particles)?, u, 0.001))
+}
+
+fn replenished(keys: &Keys, particles: &[Particle]) -> Result<Loading> {
+    keys.ledger().doubt("The generator's crossed E and B, which pick the plasma up, are taken as none. --gamma and --sigma give the flow that results.");
+    piston(keys, particles)
+}
+
+/// For the generators that draw one Maxwellian for both species, whatever their masses.
+fn equally_fast(pair: &[Particle], u: f64, theta: f64) -> Loading {
+    let mut streams = neutral(pair, 1.0, u, 0.0);
+    (streams.iter_mut()).for_each(|stream| stream.theta = [theta; 3]);
+    Loading {
+        streams,
         ..Loading::default()
-    })
+    }
 }
 
 fn first_pair<'a>(keys: &Keys, particles: &'a [Particle]) -> Result<&'a [Particle]> {
@@ -185,12 +233,24 @@ fn background(keys: &Keys, u: f64) -> Result<Background> {
     if size == 0.0 {
         return Ok(Background::default());
     }
-    let size = size / keys.require("scales.larmor0", POSITIVE)?;
-    let (across, along) = keys.or("setup.Btheta", NUMBER, 0.0)?.to_radians().sin_cos();
-    let (y, z) = keys.or("setup.Bphi", NUMBER, 0.0)?.to_radians().sin_cos();
-    let b = [along, across * y, across * z].map(|part| size * part);
-    Ok(Background {
-        e: [0.0, 0.0 - u * b[2], u * b[1]],
-        b,
-    })
+    let angles = [
+        keys.or("setup.Btheta", NUMBER, 0.0)?,
+        keys.or("setup.Bphi", NUMBER, 0.0)?,
+    ];
+    let direction = Magnetisation::direction(angles[0], angles[1]);
+    let b = in_our_units(keys, direction.map(|part| size * part))?;
+    let background = Background::carried(b, [0.0 - u, 0.0, 0.0]);
+    if background.e != [0.0; 3] && u.hypot(1.0) > 1.05 {
+        keys.ledger().doubt(format!(
+            "The shock generator takes setup.drift_ux as γv for the particles and as v for E, so E is {} times the motional field and the upstream is not steady. --field-angle gives it the motional one.",
+            significant(u.hypot(1.0), 3)
+        ));
+    }
+    Ok(background)
+}
+
+/// From multiples of B0, in which a particle of unit charge and mass turns at 1/`larmor0`.
+fn in_our_units(keys: &Keys, b: [f64; 3]) -> Result<[f64; 3]> {
+    let radius = keys.require("scales.larmor0", POSITIVE)?;
+    Ok(b.map(|b| b / radius))
 }

@@ -14,13 +14,14 @@ use std::sync::Arc;
 
 use ncikit_deck::advice::lines_with_origins;
 use ncikit_deck::keyed::{Keys, NOT_NEGATIVE, POSITIVE, Table, full_name, table_of};
+use ncikit_deck::thermal::Thermal;
 use ncikit_deck::{
     Arrival, Code, Description, Filling, Ledger, Options, Override, Problem, Reader, Result, Scene,
     Source, Span, Splice, Syntax, Value, Writer, lines_that_start_with,
 };
-use ncikit_setup::{Invalid, Setup, Species};
+use ncikit_setup::{Invalid, Species};
 
-use crate::compiled::flow::Reference;
+use crate::compiled::flow::{Reference, doubt_geometry, doubt_heat_and_field};
 use table::Input;
 
 pub static CODE: Code = Code {
@@ -134,22 +135,20 @@ fn describe(keys: &Keys, options: &Options) -> Result<Description> {
         name: "n0",
         density: skin_depth.powi(-2),
         per_cell: keys.require("particles.ppc0", POSITIVE)?,
+        thermal: Thermal::juttner(generators::JUTTNER_FROM),
     };
-    let (particles, pusher) = scheme::particles(keys)?;
+    let (particles, pushers) = scheme::particles(keys)?;
     let mut setup = scheme::read(keys, options, dims)?;
     let (plasma, is_stock) = generators::load(keys, options, &particles)?;
 
-    setup.background = plasma.background;
-    setup.species = plasma.settle(&reference, &mut axes, options, &mut keys.ledger())?;
+    (setup.species, setup.background) =
+        plasma.settle(&reference, &mut axes, options, &mut keys.ledger())?;
+    setup.pusher = pushers.first().copied().unwrap_or(setup.pusher);
+    keys.ledger().doubt_pushers(&setup, &pushers);
     if !is_stock {
         let file = generators::FILE;
-        crate::compiled::flow::doubt_geometry(
-            &setup.species,
-            file,
-            None,
-            options,
-            &mut keys.ledger(),
-        );
+        doubt_geometry(&setup.species, file, None, options, &mut keys.ledger());
+        doubt_heat_and_field(&setup.species, file, generators::USUAL_KEYS, keys, options);
     }
     if skin_depth != 1.0 && !setup.species.is_empty() {
         keys.ledger().note(format!(
@@ -165,7 +164,7 @@ fn describe(keys: &Keys, options: &Options) -> Result<Description> {
         step_follows_limit: true,
         steps: Some(steps as u64),
         filling: Filling::Uniform(species),
-        ..Scene::new(axes, dt, Setup { pusher, ..setup })
+        ..Scene::new(axes, dt, setup)
     };
     Ok(Description {
         code: &CODE,

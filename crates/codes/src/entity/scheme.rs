@@ -92,8 +92,8 @@ fn solver(keys: &Keys, dims: usize) -> Result<Solver> {
     })
 }
 
-/// The species, and the pusher of the first that is pushed.
-pub(super) fn particles(keys: &Keys) -> Result<(Vec<Particle>, Pusher)> {
+/// The species, and the pushers of those that are pushed.
+pub(super) fn particles(keys: &Keys) -> Result<(Vec<Particle>, Vec<Pusher>)> {
     let mut is_coupled = true;
     for key in ["algorithms.deposit.enable", "algorithms.fieldsolver.enable"] {
         if !keys.or(key, FLAG, true)? {
@@ -103,7 +103,7 @@ pub(super) fn particles(keys: &Keys) -> Result<(Vec<Particle>, Pusher)> {
             is_coupled = false;
         }
     }
-    let (mut particles, mut first_pusher) = (Vec::new(), None);
+    let (mut particles, mut pushers) = (Vec::new(), Vec::new());
     for index in 0.. {
         let key = |name: &str| format!("particles.species.{index}.{name}");
         if !["mass", "charge", "label", "maxnpart"]
@@ -123,7 +123,7 @@ pub(super) fn particles(keys: &Keys) -> Result<(Vec<Particle>, Pusher)> {
             return Err(keys.fault(&key("mass"), "must be positive for a charged species"));
         }
         let pusher = pusher(keys, &key("pusher"))?.filter(|_| charge != 0.0);
-        first_pusher = first_pusher.or(pusher);
+        pushers.extend(pusher);
         for key in ["radiative_drag", "emission"].map(key) {
             if keys
                 .get(&key, WORD)?
@@ -140,7 +140,7 @@ pub(super) fn particles(keys: &Keys) -> Result<(Vec<Particle>, Pusher)> {
             responds: is_coupled && pusher.is_some(),
         });
     }
-    Ok((particles, first_pusher.unwrap_or(Pusher::Boris)))
+    Ok((particles, pushers))
 }
 
 /// `None` for a species that is neither pushed nor deposited.

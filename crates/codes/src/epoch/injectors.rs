@@ -90,7 +90,7 @@ pub(super) fn injected(
         "An injector is taken to have filled the box, at the highest density that it injects.",
     );
     let at_peak = |inputs: &Inputs, root| bind(inputs, root, &time);
-    let mut population = kind.population(inputs, section, density, [0.0; 3], count, at_peak)?;
+    let mut population = kind.population(inputs, section, density, count, at_peak)?;
     // The injectors run only once the particles are pushed (`epoch2d.F90`).
     let from = population.start.max(start);
     (population.start, population.supply) = (from, Supply::Through { from, until });

@@ -87,7 +87,7 @@ pub(super) fn background(inputs: &mut Inputs) -> Result<Background> {
                     inputs.show(&section, &given.key, shown(value));
                     *component = value / unit;
                 }
-                None => inputs.note("Initial fields that are not uniform are left out."),
+                None => inputs.ledger.doubt_field(&section.key(&given.key)),
             }
         }
     }

@@ -4,6 +4,7 @@ use std::array::from_fn;
 
 use ncikit_deck::formula::{Id, Node, Profile};
 use ncikit_deck::survey::centre;
+use ncikit_deck::thermal::{Addition, Tabulated, Thermal};
 use ncikit_deck::{Key, Population, Result, even_factors, shown};
 
 use super::constants::variable::{CELLS, MOMENTUM};
@@ -99,7 +100,10 @@ impl SpeciesBlock {
                 inputs.unmodelled(section, &given.key, "a profile that is read from a file");
                 has_file = true;
             } else if given.key.starts_with("temperature") {
-                inputs.note("A temperature that is read from a file is left out.");
+                inputs.ledger.doubt(format!(
+                    "{} is read from a file, which ncikit does not open. The species is taken as cold: --temperature says otherwise.",
+                    section.key(&given.key)
+                ));
             }
         }
         let Some(density) = section.loading.density.filter(|_| !has_file) else {
@@ -113,9 +117,12 @@ impl SpeciesBlock {
             ));
             return Ok(None);
         }
-        let offset = self.mean_of_distribution(inputs, geometry)?;
-        self.population(inputs, section, density, offset, count, Inputs::profile)
-            .map(Some)
+        let formula = self.distribution(inputs, geometry)?;
+        let mut population = self.population(inputs, section, density, count, Inputs::profile)?;
+        if let Some(formula) = formula {
+            formula.give_to(&mut population, Addition::Boost);
+        }
+        Ok(Some(population))
     }
 
     fn per_cell(&self, inputs: &mut Inputs, geometry: &Domain) -> Result<f64> {
@@ -142,15 +149,16 @@ impl SpeciesBlock {
         Ok(total.floor() / cells)
     }
 
-    /// The mean momentum of `dist_fn` in the middle of the box, to which EPOCH adds the drift.
-    fn mean_of_distribution(&self, inputs: &mut Inputs, geometry: &Domain) -> Result<[f64; 3]> {
+    /// The formula `dist_fn` in the middle of the box, if that is what EPOCH loads.
+    fn distribution(&self, inputs: &mut Inputs, geometry: &Domain) -> Result<Option<Tabulated>> {
         let section = &self.section;
-        let Some(given) = section.last("dist_fn") else {
-            return Ok([0.0; 3]);
+        let chosen = section.last_of(&["dist_fn", "use_maxwell_juttner"]);
+        let Some(given) = chosen.filter(|given| given.key == "dist_fn") else {
+            return Ok(None);
         };
         inputs.show(section, "dist_fn", &given.entry.text);
         inputs.note(format!(
-            "{} is taken as a cold plasma at its mean momentum.",
+            "{} is taken everywhere as it is in the middle of the box.",
             section.key("dist_fn")
         ));
         let mut ranges = [[0.0; 2]; 3];
@@ -170,51 +178,29 @@ impl SpeciesBlock {
             3..6 => Node::Variable(index - MOMENTUM),
             _ => Node::Number(inputs.variables[index]),
         })?;
-        let varying = (0..3)
-            .filter(|&axis| weight.depends_on(axis))
-            .count()
-            .max(1);
-        let each = (1e6 / weight.cost() as f64)
-            .powf(1.0 / varying as f64)
-            .min(1024.0) as usize;
-        let counts: [usize; 3] = from_fn(|axis| {
-            if weight.depends_on(axis) {
-                each.max(2)
-            } else {
-                1
-            }
-        });
-        let (mut sum, mut total, mut scratch) = ([0.0; 3], 0.0, Vec::new());
-        for index in 0..counts.iter().product() {
-            let momentum: [f64; 3] = from_fn(|axis| {
-                let at = index / counts[..axis].iter().product::<usize>() % counts[axis];
-                let [lo, hi] = ranges[axis];
-                lo + (hi - lo) * (at as f64 + 0.5) / counts[axis] as f64
-            });
-            // It is a probability of acceptance.
-            let chance = weight.at(momentum, &mut scratch).clamp(0.0, 1.0);
-            (0..3).for_each(|axis| sum[axis] += chance * momentum[axis]);
-            total += chance;
-        }
-        if total.is_nan() || total == 0.0 {
-            inputs.unmodelled(
+        let found = Tabulated::new(&weight, ranges, self.mass * MASS * CLIGHT, [0.0; 3]);
+        match found
+            .as_ref()
+            .map(|found| found.doubt(&section.key("dist_fn")))
+        {
+            None => inputs.unmodelled(
                 section,
                 "dist_fn",
                 "a distribution whose mean was not found",
-            );
-            return Ok([0.0; 3]);
+            ),
+            Some(Some(doubt)) => inputs.ledger.doubt(doubt),
+            Some(None) => {}
         }
-        Ok(sum.map(|sum| sum / total))
+        Ok(found)
     }
 
-    /// The profiles of `source`, which is the species' own block or an injector. `offset` is added
-    /// to its drift, and `bind` makes a profile of a formula.
+    /// The profiles of `source`, which is the species' own block or an injector. `bind` makes a
+    /// profile of a formula.
     pub fn population(
         &self,
         inputs: &mut Inputs,
         source: &Section,
         mut density: Id,
-        offset: [f64; 3],
         per_cell: f64,
         bind: impl Fn(&Inputs, Id) -> Result<Profile>,
     ) -> Result<Population> {
@@ -246,29 +232,24 @@ impl SpeciesBlock {
             .graph
             .with(|n, least| if n < least { 0.0 } else { n }, density, least);
         let start = inputs.number(&inputs.single("control"), "particle_tstart")?;
-        let is_boosted = inputs.is_on(source, "use_maxwell_juttner")?;
+        let is_juttner = inputs.is_on(source, "use_maxwell_juttner")?;
 
         let (graph, momentum) = (&mut inputs.graph, self.mass * MASS * CLIGHT);
         let zero = graph.number(0.0);
         let u: [Id; 3] = from_fn(|axis| {
-            let drift = graph.with(
-                |a, b| a + b,
-                source.loading.drift[axis].unwrap_or(zero),
-                offset[axis],
-            );
+            let drift = source.loading.drift[axis].unwrap_or(zero);
             graph.with(|p, unit| p / unit, drift, momentum)
         });
-        let spread: [Id; 3] = from_fn(|axis| {
+        // `particle_temperature.F90`.
+        let (thermal, width): (_, fn(f64) -> f64) = if is_juttner {
+            (Thermal::juttner(0.0), |theta| theta.max(0.0))
+        } else {
+            (Thermal::default(), |theta| theta.max(0.0).sqrt())
+        };
+        let widths: [Id; 3] = from_fn(|axis| {
             let kelvin = source.loading.temperature[axis].unwrap_or(zero);
             let theta = graph.scaled(kelvin, BOLTZMANN / (momentum * CLIGHT));
-            // As for OSIRIS's `relmax`: the limits of ⟨u²⟩ for a cold and for a hot plasma.
-            let relativistic =
-                |theta: f64, u: f64| (theta * (1.0 + 4.0 * theta)).max(0.0).sqrt() * u.hypot(1.0);
-            if is_boosted {
-                graph.binary(relativistic, theta, u[axis])
-            } else {
-                graph.unary(|theta| theta.max(0.0).sqrt(), theta)
-            }
+            graph.unary(width, theta)
         });
         let three = |[x, y, z]: [Id; 3]| -> Result<_> {
             Ok([bind(inputs, x)?, bind(inputs, y)?, bind(inputs, z)?])
@@ -287,10 +268,11 @@ impl SpeciesBlock {
             name: self.section.label.clone(),
             density_key: last_of(&["number_density", "mass_density"]),
             drift_keys: AXES.map(drift_key),
-            spread_keys: AXES.map(spread_key),
+            width_keys: AXES.map(spread_key),
             density: bind(inputs, density)?,
             u: three(u)?,
-            spread: three(spread)?,
+            thermal,
+            widths: three(widths)?,
             charge: self.charge,
             mass: self.mass,
             per_cell: from_fn(|axis| factors.get(axis).copied().unwrap_or(1)),

@@ -75,6 +75,7 @@ impl Reader for Fbpic {
         }
         let mut scheme = scheme(&mut keys)?;
         scheme.grid.geometry = Geometry::cylindrical(keys.one("Nm", CELLS, Some("1"))?);
+        scheme.background = populations::background(&self.0, &mut keys.ledger);
         let mut scene = Scene {
             measure: Measure::SI,
             steps,

@@ -6,7 +6,7 @@ import inspect
 import math
 from typing import Any, Mapping, Sequence
 
-from ncikit_particles import binned, moments
+from ncikit_particles import binned, doubt_shape, moments
 from ncikit_population import IONISED, Arrival, Box, Local, Population, stripped
 from ncikit_sampling import sample
 from ncikit_snapshot import Snapshot
@@ -59,7 +59,6 @@ def snapshot(
         min([*lasers, *(w for found in antennas for w in found)], default=None),
     )
     for what, present in [
-        ("External fields", sim.external_fields),
         ("Mirrors", sim.mirrors),
         ("Photons from Compton scattering", any(s.compton_scatterer for s in sim.ptcl)),
     ]:
@@ -70,6 +69,8 @@ def snapshot(
             "In the other ranks' parts of the box, each species is taken from its n and dens_func, "
             "without p_zmin and p_zmax."
         )
+
+    background(out, sim, box, step.get("N", 1000) * sim.dt)
 
     reach = None
     if comm.moving_win is not None:
@@ -82,6 +83,33 @@ def snapshot(
     ]
     sample(out, box, populations, reach)
     return out
+
+
+def background(out: Snapshot, sim: Any, box: Box, duration: float) -> None:
+    """The external fields that are uniform and steady, and a uniform Bz on the grid."""
+    import numpy
+
+    names = ["Ez", "Ex", "Ey", "Bz", "Bx", "By"]
+    sums = dict.fromkeys(names, 0.0)
+    z, r = numpy.array(box.lattice([33, 9])).T
+    turns = numpy.arange(len(r))
+    x, y = r * numpy.cos(turns), r * numpy.sin(turns)
+    for index, field in enumerate(sim.external_fields):
+        # These are in the simulation's frame, whatever the field's `gamma_boost`.
+        for name, amplitude in field.fieldtypes_and_amplitudes:
+            values = [
+                field.cpu_func(0 * z, x, y, z + C * t, t, amplitude, field.length_scale)
+                for t in duration * numpy.array([0, 0.1, 0.5**0.5, 1])
+            ]
+            if field.species is None and numpy.ptp(values) == 0:
+                sums[name] += float(values[0][0])
+            else:
+                out.add("@unknown_field", f"external_fields[{index}]")
+    on_grid = sim.fld.interp[0].Bz.real
+    if on_grid.min() == on_grid.max():
+        sums["Bz"] += float(on_grid.max())
+    units = {"E": M_E * C * C / E, "B": M_E * C / E}
+    out.add("@background", [sums[name] / units[name[0]] for name in names])
 
 
 def wavelengths(profile: Any, boost: Any) -> list[float]:
@@ -131,13 +159,17 @@ def read_species(out: Snapshot, sim: Any, index: int, box: Box) -> list[Populati
     in_box, hints = binned(box, [species.z, radii], species.w)
     motion = loaded
     if species.w.any():
-        motion = moments([species.uz, species.ux, species.uy], species.w)
-        # A thermal sample's mean is a little off the one that was asked for.
+        momenta = [species.uz, species.ux, species.uy]
+        motion = moments(momenta, species.w)
+        doubt_shape(out, name, momenta, species.w)
+        # A thermal sample's mean and spread are a little off those that were asked for.
         if all(
             abs(m - asked) <= 0.1 * spread
             for m, spread, asked in zip(*motion, loaded[0])
         ):
             motion = loaded[0], motion[1]
+        if all(abs(s - asked) <= 0.1 * asked for s, asked in zip(motion[1], loaded[1])):
+            motion = motion[0], loaded[1]
     is_cartesian = False
     if injector is not None and injector.dens_func is not None:
         is_cartesian = "x" in inspect.getfullargspec(injector.dens_func).args

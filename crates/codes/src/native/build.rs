@@ -3,14 +3,15 @@
 use std::cell::RefCell;
 
 use super::entries::{Entries, Section};
-use super::reader::{COUNT, FLAG, NUMBER, POSITIVE, SIZE, SectionReader, TEXT, Type};
+use super::reader::{COUNT, FLAG, NOT_NEGATIVE, NUMBER, POSITIVE, SIZE, SectionReader, TEXT, Type};
 use super::scheme::{corrector, friedman, gather, solver};
+use super::{background, distribution};
 use ncikit_deck::Value::{self, Flag, Integer, Number};
 use ncikit_deck::survey::drift_first;
 use ncikit_deck::{Error, Result, Setting, steps_to_reach};
 use ncikit_setup::{
-    AxisOrder, Background, Compensator, Cylinder, Deposit, Distribution, Filter, Geometry, Grid,
-    Invalid, Pusher, Setup, Species, Taper, momentum_at,
+    AxisOrder, Compensator, Cylinder, Deposit, Filter, Geometry, Grid, Invalid, Pusher, Setup,
+    Species, Taper, momentum_at,
 };
 
 const COMPENSATOR: Type<Compensator> = ("true, false or a weight", |value| match value.number() {
@@ -28,10 +29,6 @@ const GAMMA: Type<f64> = ("a number from 1 to 1e12", |value| {
     value.number().filter(|g| (1.0..=1e12).contains(g))
 });
 
-const DURATION: Type<f64> = ("a number, 0 or more", |value| {
-    value.number().filter(|&time| time >= 0.0)
-});
-
 pub(crate) struct Built {
     /// Valid, with the drift first.
     pub setup: Setup,
@@ -45,23 +42,10 @@ pub(crate) fn build(entries: &Entries) -> Result<Built> {
         section,
         settings: &settings,
     };
-    let [grid, time, scheme, background, random] =
-        ["grid", "time", "scheme", "background", "random"]
-            .map(|name| reader(entries.section(name)));
+    let [grid, time, scheme, fields, random] = ["grid", "time", "scheme", "background", "random"]
+        .map(|name| reader(entries.section(name)));
 
-    let listed = |key| match &grid.section.get(key)?.value {
-        Value::List(items) => Some(items.len()),
-        _ => None,
-    };
-    let dims = listed("cell").or(listed("cells")).unwrap_or(1);
-    if !(1..=3).contains(&dims) {
-        let key = if listed("cell").is_some() {
-            "cell"
-        } else {
-            "cells"
-        };
-        return Err(grid.fault(key, format!("must have one to three axes, not {dims}")));
-    }
+    let dims = dims(&grid)?;
     let cell = grid.list("cell", POSITIVE, dims, None)?;
     let mut mesh = Grid::new(&cell, &grid.list("cells", SIZE, dims, None)?);
     mesh.geometry = geometry(&grid)?;
@@ -71,10 +55,7 @@ pub(crate) fn build(entries: &Entries) -> Result<Built> {
             .for_key("species")
             .with_help("add a [[species]] table; `species = []`, on top, is a vacuum"));
     }
-    let species = entries
-        .species()
-        .map(|section| species(&reader(section), dims));
-    let species = species.collect::<Result<Vec<_>>>()?;
+    let species = all_species(entries, &settings)?;
     let order = drift_first(&species, &[0, 1, 2][..dims], 0);
     let solver = solver(&scheme, dims, order[0])?;
     mesh.staggered = grid.one("staggered", FLAG, Some(Flag(!solver.is_spectral())))?;
@@ -115,11 +96,8 @@ pub(crate) fn build(entries: &Entries) -> Result<Built> {
         pusher: scheme.choice("pusher", &pushers, |p| p.name(), &Pusher::Boris)?,
         filter: filter(&reader(entries.section("filter")), dims, order[0])?,
         field_filter: filter(&reader(entries.section("field_filter")), dims, order[0])?,
+        background: background::read(&fields, &species)?,
         species,
-        background: Background {
-            e: background.vector("e")?,
-            b: background.vector("b")?,
-        },
         seed: random.optional("seed", COUNT)?.unwrap_or(0),
     };
     setup.turn(order);
@@ -144,6 +122,31 @@ pub(crate) fn build(entries: &Entries) -> Result<Built> {
         order,
         settings,
     })
+}
+
+fn dims(grid: &SectionReader) -> Result<usize> {
+    let listed = |key| match &grid.section.get(key)?.value {
+        Value::List(items) => Some((key, items.len())),
+        _ => None,
+    };
+    match listed("cell").or(listed("cells")) {
+        None => Ok(1),
+        Some((_, dims @ 1..=3)) => Ok(dims),
+        Some((key, dims)) => {
+            Err(grid.fault(key, format!("must have one to three axes, not {dims}")))
+        }
+    }
+}
+
+/// On the file's own axes.
+pub(super) fn all_species(
+    entries: &Entries,
+    settings: &RefCell<Vec<Setting>>,
+) -> Result<Vec<Species>> {
+    let reader = |section| SectionReader { section, settings };
+    let dims = dims(&reader(entries.section("grid")))?;
+    let read = |section| species(&reader(section), dims);
+    entries.species().map(read).collect()
 }
 
 fn geometry(grid: &SectionReader) -> Result<Geometry> {
@@ -222,9 +225,7 @@ fn species(table: &SectionReader, dims: usize) -> Result<Species> {
         charge: table.one("charge", NUMBER, Some(Number(-1.0)))?,
         mass: table.one("mass", POSITIVE, Some(Number(1.0)))?,
         per_cell: table.per_axis("per_cell", SIZE, (dims, 1), Some(Integer(2)))?,
-        distribution: Distribution::Gaussian {
-            spread: table.per_axis("spread", NUMBER, (3, 0.0), Some(Number(1e-6)))?,
-        },
+        distribution: distribution::read(table)?,
         rigid: table.optional("rigid", FLAG)?.unwrap_or(false),
     })
 }
@@ -238,7 +239,7 @@ fn set_time(setup: &mut Setup, time: &SectionReader) -> Result<()> {
         let missing = || time.fault("courant", "is missing: give courant, dt or dt_over_dx");
         time.optional("dt", POSITIVE)?.ok_or_else(missing)?
     };
-    setup.steps = match time.optional("duration", DURATION)? {
+    setup.steps = match time.optional("duration", NOT_NEGATIVE)? {
         Some(duration) => steps_to_reach(duration, setup.dt),
         None => {
             let missing = || time.fault("duration", "is missing: give duration or steps");

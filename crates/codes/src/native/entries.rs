@@ -7,6 +7,8 @@ use ncikit_setup::momentum_at;
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
+use super::{background, distribution};
+
 #[rustfmt::skip]
 const FILTER_KEYS: &[&str] = &[
     "passes", "compensate", "gaussian", "cutoff", "cross", "strides", "kernel", "taper", "taper_axis",
@@ -26,20 +28,24 @@ const SECTIONS: [(&str, &[&str]); 8] = [
     ]),
     ("filter", FILTER_KEYS),
     ("field_filter", FILTER_KEYS),
-    ("background", &["e", "b"]),
+    ("background", &["e", "b", "motional", "sigma", "angle", "azimuth"]),
     ("random", &["seed"]),
     ("species", &[
-        "name", "gamma", "u", "density", "charge", "mass", "per_cell", "spread", "rigid",
+        "name", "gamma", "u", "density", "charge", "mass", "per_cell", "rigid",
+        "distribution", "spread", "temperature", "half_width", "table", "table_low", "table_high",
     ]),
 ];
 
 /// Ways to say one thing. A file gives one of them, and an override of one replaces the others.
-const ALTERNATIVES: [&[&str]; 5] = [
+const ALTERNATIVES: [&[&str]; 8] = [
     &["courant", "dt", "dt_over_dx"],
     &["duration", "steps"],
     &["galilean", "grid_velocity"],
     &["gamma", "u"],
     &["faraday", "delta"],
+    &["spread", "temperature", "half_width"],
+    &["b", "sigma"],
+    &["e", "motional"],
 ];
 
 #[derive(Clone, Debug)]
@@ -100,6 +106,15 @@ impl Section {
     pub fn set(&mut self, key: &'static str, value: Value, span: Option<Span>) {
         self.entries.retain(|entry| !same_thing(entry.key, key));
         self.entries.push(Entry { key, value, span });
+    }
+
+    pub fn remove(&mut self, keys: &[&str]) {
+        self.entries.retain(|entry| !keys.contains(&entry.key));
+    }
+
+    pub fn is_overridden(&self, key: &str) -> bool {
+        let span = self.get(key).and_then(|entry| entry.span.as_ref());
+        span.is_some_and(Span::is_override)
     }
 
     fn fill(&mut self, table: &Spanned<DeValue>, source: &Arc<Source>) -> Result<()> {
@@ -216,6 +231,13 @@ impl Entries {
             .expect("each section is always there")
     }
 
+    pub(super) fn section_mut(&mut self, name: &str) -> &mut Section {
+        self.sections
+            .iter_mut()
+            .find(|s| s.name == name)
+            .expect("each section is always there")
+    }
+
     pub(super) fn species(&self) -> impl Iterator<Item = &Section> {
         self.sections
             .iter()
@@ -235,6 +257,7 @@ impl Entries {
                 error.suggesting(given.key(), bare_names())
             });
         };
+        background::make_way(self, key, &given.value_span())?;
         // A new drift for all species leaves one at rest as it is, unless all are at rest.
         let drifting_only = same_thing(key, "gamma") && self.species().any(Section::drifts);
         let chosen = |section: &&mut Section| match &which {
@@ -250,6 +273,7 @@ impl Entries {
         let mut found = false;
         for section in self.sections.iter_mut().filter(chosen) {
             found = true;
+            distribution::make_way(section, key, &value);
             match key {
                 "gamma" => section.set_gamma(value.clone(), given.value_span()),
                 _ => section.set(key, value.clone(), Some(given.value_span())),

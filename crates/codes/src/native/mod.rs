@@ -1,7 +1,9 @@
 //! ncikit's own TOML file: one [`Setup`](ncikit_setup::Setup), in normalised units.
 
 mod advice;
+mod background;
 mod build;
+mod distribution;
 mod edit;
 mod entries;
 mod format;

@@ -11,6 +11,9 @@ pub(super) type Type<T> = (&'static str, fn(&Value) -> Option<T>);
 
 pub(super) const NUMBER: Type<f64> = ("a finite number", Value::number);
 pub(super) const POSITIVE: Type<f64> = ("a positive number", Value::positive);
+pub(super) const NOT_NEGATIVE: Type<f64> = ("a number, 0 or more", |value| {
+    value.number().filter(|&x| x >= 0.0)
+});
 pub(super) const COUNT: Type<u64> = ("a whole number, 0 or more", Value::count);
 pub(super) const SIZE: Type<usize> = (COUNT.0, Value::size);
 pub(super) const FLAG: Type<bool> = ("true or false", Value::flag);
@@ -145,6 +148,32 @@ impl SectionReader<'_> {
         rows.into_iter().map(numbers).collect()
     }
 
+    /// Lists within lists, up to three deep. Gives their lengths, the outermost first, and the numbers
+    /// with that index running fastest. The setting shows the lengths alone.
+    pub fn array(&self, key: &str) -> Result<([usize; 3], Vec<f64>)> {
+        let entry = self.section.get(key);
+        let whole = &entry.ok_or_else(|| self.fault(key, "is missing"))?.value;
+        let (mut counts, mut level) = ([1; 3], vec![whole]);
+        for count in &mut counts {
+            let lists: Vec<_> = level.iter().map(|value| value.items(1)).collect();
+            *count = lists[0].len();
+            if *count == 0 || lists.iter().any(|list| list.len() != *count) {
+                return Err(self.fault(key, "must have rows of one length, and none that is empty"));
+            }
+            let column = |index| lists.iter().map(move |list: &Vec<_>| list[index]);
+            level = (0..*count).flat_map(column).collect();
+        }
+        self.settings.borrow_mut().push(Setting {
+            key: self.section.path(key),
+            value: format!("{} values", ncikit_deck::joined(counts, " × ")),
+            given: self.span(key),
+        });
+        let numbers = level
+            .into_iter()
+            .map(|item| self.convert(key, item, NUMBER));
+        Ok((counts, numbers.collect::<Result<_>>()?))
+    }
+
     /// One of the `dims` simulated axes, by its name.
     pub fn axis(&self, key: &str, dims: usize, default: usize) -> Result<usize> {
         self.choice(key, &[0, 1, 2][..dims], |&axis| AXES[axis], &default)
@@ -175,7 +204,7 @@ impl SectionReader<'_> {
     /// Refuses `keys` that mean nothing unless `owner` is `needed`, which it is not. They may stay
     /// at their defaults, and an override of the owner drops those of the file.
     pub fn refuse_unused(&self, keys: &[&str], owner: &str, needed: &str) -> Result<()> {
-        let overridden = |key| self.span(key).is_some_and(|span| span.is_override());
+        let overridden = |key| self.section.is_overridden(key);
         for entry in keys.iter().filter_map(|key| self.section.get(key)) {
             let switches = [
                 "galilean",

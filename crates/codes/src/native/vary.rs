@@ -29,12 +29,14 @@ pub(crate) fn apply(mut problem: Problem, overrides: &[Override]) -> Result<Prob
         let mut entries = Entries::from_setup(&place.setup, 1e-12);
         unitless.iter().try_for_each(|given| entries.apply(given))?;
         place.setup = build(&entries)?.setup;
+        unitless.retain(|given| !matches!(split(given.key()), Some(("background", ..))));
     }
-    // `galilean` goes by the first species, which differs from place to place. The grid is one.
-    let velocity = problem.setup().grid.velocity;
-    problem
-        .all_places_mut()
-        .for_each(|place| place.setup.grid.velocity = velocity);
+    // `galilean` and `sigma` go by the plasma, which differs from place to place. The grid and the
+    // field are one, and follow the first.
+    let (velocity, background) = (problem.setup().grid.velocity, problem.setup().background);
+    for place in problem.all_places_mut() {
+        (place.setup.grid.velocity, place.setup.background) = (velocity, background);
+    }
 
     let time = problem.units.time();
     let dt = match step {

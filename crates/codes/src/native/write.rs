@@ -2,6 +2,7 @@
 
 use super::entries::{Entries, Section};
 use super::reader::AXES;
+use super::{background, distribution};
 use ncikit_deck::Value::{self, Flag, Integer, Number};
 use ncikit_setup::{
     Compensator, Cylinder, Extended, Filter, Gather, Order, Setup, Solver, Species, Target,
@@ -36,7 +37,7 @@ pub fn to_toml(setup: &Setup) -> String {
 }
 
 impl Entries {
-    /// The grid's velocity is tied to the first species' where that is true within `tolerance`.
+    /// The grid's velocity and the background's E are tied to the plasma's drift where that is true within `tolerance`.
     pub(crate) fn from_setup(setup: &Setup, tolerance: f64) -> Self {
         let dims = setup.dims();
         let mut entries = Self::empty();
@@ -66,13 +67,7 @@ impl Entries {
                 ("scheme", _) => put_scheme(put, setup, tolerance),
                 ("filter", _) => put_filter(put, &setup.filter, dims),
                 ("field_filter", _) => put_filter(put, &setup.field_filter, dims),
-                ("background", _) => {
-                    for (key, field) in [("e", setup.background.e), ("b", setup.background.b)] {
-                        if field != [0.0; 3] {
-                            put(key, Value::numbers(&field));
-                        }
-                    }
-                }
+                ("background", _) => background::write(put, setup, tolerance),
                 ("random", _) if setup.seed != 0 => put("seed", Integer(setup.seed.into())),
                 _ => {}
             }
@@ -81,7 +76,7 @@ impl Entries {
     }
 }
 
-type Put<'a> = &'a mut dyn FnMut(&'static str, Value);
+pub(super) type Put<'a> = &'a mut dyn FnMut(&'static str, Value);
 
 fn rows<'a>(rows: impl IntoIterator<Item = &'a Vec<f64>>) -> Value {
     Value::List(rows.into_iter().map(|row| Value::numbers(row)).collect())
@@ -245,10 +240,7 @@ fn put_species(put: Put, species: &Species, dims: usize) {
     put("charge", Number(species.charge));
     put("mass", Number(species.mass));
     put("per_cell", Value::sizes(&species.per_cell[..dims]));
-    match species.spread() {
-        [x, y, z] if x == y && y == z => put("spread", Number(x)),
-        spread => put("spread", Value::numbers(&spread)),
-    }
+    distribution::write(put, &species.distribution);
     if species.rigid {
         put("rigid", Flag(true));
     }

@@ -51,7 +51,13 @@ impl Shapes<'_> {
             "sphere" => self.sphere()?,
             "math func" => {
                 let text: Value = group.require("math_func_expr")?;
-                formula::read(group, "math_func_expr", &text, dims, self.graph)?
+                formula::read(
+                    group,
+                    "math_func_expr",
+                    &text,
+                    &formula::COORDINATES[..dims],
+                    self.graph,
+                )?
             }
             _ => self.graph.number(1.0),
         };

@@ -26,22 +26,22 @@ const BINARY: &[(&str, Binary)] = &[
     ("modulo", |a, b| a - (a / b).floor() * b),
 ];
 
-const COORDINATES: [&str; 3] = ["x1", "x2", "x3"];
+pub(super) const COORDINATES: [&str; 3] = ["x1", "x2", "x3"];
 
 struct Functions {
-    dims: usize,
+    variables: &'static [&'static str],
 }
 
-/// The formula in `value`, of the first `dims` coordinates.
+/// The formula in `value`, of these `variables`.
 pub(super) fn read(
     group: &Group,
     key: &str,
     value: &Value,
-    dims: usize,
+    variables: &'static [&'static str],
     graph: &mut Graph,
 ) -> Result<Id> {
     let text: String = value.text.split_whitespace().collect();
-    let root = Parser::formula(&Functions { dims }, graph, &text);
+    let root = Parser::formula(&Functions { variables }, graph, &text);
     let root = root.map_err(|error| error.for_key(&group.key(key)).at(value.span.clone()))?;
     let is_doubled = |pair: &[u8]| b"|&=<>+-*/^".contains(&pair[0]) && b"+-".contains(&pair[1]);
     if text.as_bytes().windows(2).any(is_doubled) {
@@ -87,7 +87,7 @@ impl Language for Functions {
     }
 
     fn operand(&self, token: &str, parser: &mut Parser<Self>) -> Result<Id> {
-        let coordinates = &COORDINATES[..self.dims];
+        let coordinates = self.variables;
         let node = if let Some(x) = number(token) {
             Node::Number(x)
         } else if let Some(axis) = coordinates.iter().position(|name| *name == token) {

@@ -10,6 +10,7 @@ mod formula;
 mod geometry;
 mod group;
 mod keys;
+mod momentum;
 mod namelist;
 mod outline;
 mod overrides;
@@ -185,10 +186,9 @@ fn scene(outline: &Outline) -> Result<Scene> {
     }
     let geometry = Domain::read(outline)?;
     let mut scheme = scheme::read(outline, &geometry, gamma)?;
-    let (populations, pusher) = species::read(outline, &geometry)?;
-    scheme.pusher = pusher;
     scheme.grid.geometry = geometry.shape;
     scheme.background = surroundings::background(outline.get("el_mag_fld"))?;
+    let populations = species::read(outline, &geometry, &mut scheme)?;
     Ok(Scene {
         steps: Some(geometry.steps),
         window: geometry.window,

@@ -1,13 +1,13 @@
 //! The species: loaded from a profile, from a cathode, or by ionising a gas.
 
 use ncikit_deck::formula::{Graph, Id, Node, Profile};
-use ncikit_deck::{Key, Population, Result, Supply, shown};
-use ncikit_setup::Pusher;
+use ncikit_deck::{Key, Population, Result, Supply};
+use ncikit_setup::{Pusher, Setup};
 
 use super::density::Shapes;
-use super::formula;
 use super::geometry::Domain;
 use super::group::Group;
+use super::momentum::Momentum;
 use super::namelist::Value;
 use super::outline::{Emitter, Origin, Outline};
 
@@ -26,21 +26,31 @@ const PUSHERS: &[&str] = &[
     "exact-rr", "analytic-rr", "radcool",
 ];
 
-/// The populations, and the pusher of the first species.
-pub(super) fn read(outline: &Outline, geometry: &Domain) -> Result<(Vec<Population>, Pusher)> {
-    let (mut populations, mut first) = (Vec::new(), None);
+/// The populations. The `scheme`, which has its background, gets the pusher of the first species.
+pub(super) fn read(
+    outline: &Outline,
+    geometry: &Domain,
+    scheme: &mut Setup,
+) -> Result<Vec<Population>> {
+    let (mut populations, mut pushers) = (Vec::new(), Vec::new());
     let mut graph = Graph::default();
     for source in &outline.sources {
         if let Some(mut population) = population(source, geometry, &mut graph)? {
             schedule(&mut population, source, outline, geometry.dt)?;
             populations.push(population);
         }
-        first = first.or(Some(pusher(source)?));
+        pushers.push(pusher(source, scheme.background.b != [0.0; 3])?);
+        scheme.pusher = pushers[0];
+        source
+            .species
+            .ledger
+            .borrow_mut()
+            .doubt_pushers(scheme, &pushers);
     }
-    Ok((populations, first.unwrap_or(Pusher::Boris)))
+    Ok(populations)
 }
 
-fn pusher(Emitter { species, name, .. }: &Emitter) -> Result<Pusher> {
+fn pusher(Emitter { species, name, .. }: &Emitter, is_magnetised: bool) -> Result<Pusher> {
     let kind = species.word("push_type", PUSHERS)?;
     if species.span("push_type").is_some() {
         species.show_words("push_type", &[kind]);
@@ -59,7 +69,16 @@ fn pusher(Emitter { species, name, .. }: &Emitter) -> Result<Pusher> {
     Ok(match kind {
         "vay" | "cond_vay" => Pusher::Vay,
         "cary" => Pusher::HigueraCary,
-        _ => Pusher::Boris,
+        "standard" | "simd" | "radcool" => Pusher::Boris,
+        _ => {
+            if is_magnetised {
+                let note = format!(
+                    "The {kind} pusher of {name} is taken as Boris's, which turns the particles a little less in the background field."
+                );
+                species.ledger.borrow_mut().doubt(note);
+            }
+            Pusher::Boris
+        }
     })
 }
 
@@ -74,7 +93,7 @@ fn population(
         return Err(species.fault("rqm", "must not be zero"));
     }
     let per_cell = per_cell(species, geometry)?;
-    let (mut u, mut spread) = momentum(&source.udist, dims, graph)?;
+    let mut momentum = Momentum::read(&source.udist, dims, graph)?;
     let (group, density) = match &source.origin {
         Origin::Profile(group) => {
             let mut shapes = Shapes { group, dims, graph };
@@ -91,8 +110,11 @@ fn population(
                 }
                 "beamfocus" => {
                     let (density, along) = shapes.focused_beam()?;
-                    u = [along, 0.0, 0.0].map(|u| graph.number(u));
-                    spread = group.triple("uth", 0.0, 3)?.map(|u| graph.number(u));
+                    momentum = Momentum {
+                        u: [along, 0.0, 0.0].map(|u| graph.number(u)),
+                        widths: group.triple("uth", 0.0, 3)?.map(|u| graph.number(u)),
+                        ..Momentum::default()
+                    };
                     (group, density)
                 }
                 _ => (group, shapes.density()?),
@@ -131,21 +153,27 @@ fn population(
         let place = places.next().unwrap_or((source.udist.key(keys[0]), None));
         [(); 3].map(|()| Key::new(&place.0, place.1.clone()))
     };
-    Ok(Some(Population {
+    let mut population = Population {
         name: name.clone(),
         density_key: Key::new(group.key(key), group.span(key)),
         drift_keys: momentum_key(&["spatial_ufl", "ufl", "gamma"]),
-        spread_keys: momentum_key(&["relmax_t", "spatial_uth", "uth"]),
+        width_keys: momentum_key(&["relmax_t", "spatial_uth", "uth"]),
         density: bind(density)?,
-        u: three(u)?,
-        spread: three(spread)?,
+        u: three(momentum.u)?,
+        thermal: momentum.thermal,
+        widths: three(momentum.widths)?,
         // The density is that of charge, so ωp² is density/|rqm|.
         charge: ratio.signum(),
         mass: ratio.abs(),
         per_cell,
         rigid: species.rare("free_stream", false)?,
         ..Population::default()
-    }))
+    };
+    if let Some(formula) = momentum.formula {
+        let addition = population.thermal.addition;
+        formula.give_to(&mut population, addition);
+    }
+    Ok(Some(population))
 }
 
 /// Says when the species is pushed by the fields (`push_species`, `os-species.f03`), and when its
@@ -208,69 +236,4 @@ fn levels(gas: &Group) -> Result<usize> {
     };
     let most = MAX_LEVELS as i32;
     Ok(gas.count("multi_max", most, [1, i32::MAX])?.min(*electrons))
-}
-
-/// The mean γv and its standard deviation (`os-spec-udist.f03`).
-fn momentum(udist: &Group, dims: usize, graph: &mut Graph) -> Result<([Id; 3], [Id; 3])> {
-    let mut vector = |key: &str| -> Result<[Id; 3]> {
-        if !udist.rare(&format!("use_spatial_{key}"), false)? {
-            let values = udist.triple(key, 0.0, 3)?;
-            udist.show_all(key, values.map(shown));
-            return Ok(values.map(|value| graph.number(value)));
-        }
-        let key = format!("spatial_{key}");
-        let texts = udist.array::<Value>(&key, &[3])?;
-        udist.show_all(
-            &key,
-            texts
-                .iter()
-                .map(|text| text.as_ref().map_or("\"0\"".into(), Value::to_string)),
-        );
-        let mut roots = [graph.number(0.0); 3];
-        for (root, text) in roots.iter_mut().zip(&texts) {
-            if let Some(text) = text {
-                *root = formula::read(udist, &key, text, dims, graph)?;
-            }
-        }
-        Ok(roots)
-    };
-    let (u, width) = (vector("ufl")?, vector("uth")?);
-    #[rustfmt::skip]
-    let kinds = &[
-        "thermal", "none", "waterbag", "waterbag rel", "random dir", "relmax", "relmax boosted", "uth expr",
-    ];
-    let kind = udist.word("uth_type", kinds)?;
-    if kind != "thermal" {
-        udist.show_words("uth_type", &[kind]);
-    }
-    let mut spread = match kind {
-        "none" => [graph.number(0.0); 3],
-        "waterbag" => width.map(|width| graph.scaled(width, 12f64.sqrt().recip())),
-        "waterbag rel" => width.map(|width| graph.scaled(width, 5f64.sqrt().recip())),
-        "random dir" => {
-            let size = graph.binary(f64::hypot, width[0], width[1]);
-            let size = graph.binary(f64::hypot, size, width[2]);
-            [graph.scaled(size, 3f64.sqrt().recip()); 3]
-        }
-        "relmax" | "relmax boosted" => {
-            // ⟨u²⟩ = T·K₃/K₂ per component. This has its limits for a cold and for a hot plasma.
-            let temperature: f64 = udist.require("relmax_t")?;
-            [graph.number((temperature * (1.0 + 4.0 * temperature)).sqrt()); 3]
-        }
-        "uth expr" => {
-            let note = format!(
-                "{} is left out: the species is taken to have `ufl` and `uth`.",
-                udist.key("math_func_uth")
-            );
-            udist.ledger.borrow_mut().doubt(note);
-            width
-        }
-        _ => width,
-    };
-    if !udist.rare("use_classical_uadd", false)? || kind == "relmax boosted" {
-        // The spread is given in the species' own frame.
-        let boosted = |spread: f64, u: f64| spread * u.hypot(1.0);
-        (0..3).for_each(|axis| spread[axis] = graph.binary(boosted, spread[axis], u[axis]));
-    }
-    Ok((u, spread))
 }

@@ -3,9 +3,12 @@
 use std::f64::consts::TAU;
 
 use ncikit_deck::Result;
+use ncikit_deck::formula::{Graph, Node};
 use ncikit_setup::Background;
 
+use super::formula;
 use super::group::Group;
+use super::namelist::Value;
 use super::outline::Outline;
 
 /// The shortest wavelength in the simulation's frame. Only `zpulse` follows the boost `gamma`.
@@ -50,13 +53,32 @@ pub(super) fn background(fields: &Group) -> Result<Background> {
             let kinds = fields.words(&format!("type_{source}_{letter}"), &[3], kinds)?;
             let values = fields.triple(&format!("{source}_{letter}0"), 0.0, 3)?;
             for axis in 0..3 {
-                match kinds[axis] {
-                    "uniform" => field[axis] += values[axis],
-                    "none" => {}
-                    _ => fields.note("Applied fields that are not uniform are left out."),
+                let value = match kinds[axis] {
+                    "uniform" => Some(values[axis]),
+                    "none" => Some(0.0),
+                    "math func" => constant(fields, &format!("{source}_{letter}_mfunc"), axis)?,
+                    _ => None,
+                };
+                match value {
+                    Some(value) => field[axis] += value,
+                    None => {
+                        let key = fields.key(&format!("type_{source}_{letter}"));
+                        fields.ledger.borrow_mut().doubt_field(&key);
+                    }
                 }
             }
         }
     }
     Ok(background)
+}
+
+/// The value of one component's formula, if it can be worked out without a place or a time.
+fn constant(fields: &Group, key: &str, axis: usize) -> Result<Option<f64>> {
+    let Some(text) = &fields.array::<Value>(key, &[3])?[axis] else {
+        return Ok(None);
+    };
+    let mut graph = Graph::default();
+    let root = formula::read(fields, key, text, &[], &mut graph);
+    let profile = root.and_then(|root| graph.bind(root, Node::Variable));
+    Ok(profile.ok().and_then(|profile| profile.constant()))
 }

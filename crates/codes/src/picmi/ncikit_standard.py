@@ -12,6 +12,7 @@ from ncikit_snapshot import Snapshot, Unreadable
 
 C = 299792458.0
 SHAPES = {"NGP": 0, "linear": 1, "quadratic": 2, "cubic": 3}
+PUSHERS = {"Vay": "vay", "Higuera-Cary": "higuera"}
 BOUNDARIES = {"open": "pml", "dirichlet": "pec", None: "none"}
 #: The elements that WarpX knows by name.
 ELEMENTS = {
@@ -30,6 +31,17 @@ def each_species(sim: Any) -> Iterator[tuple[Any, int]]:
     for index, added in enumerate(sim.species):
         for species in getattr(added, "species_instances_list", [added]):
             yield species, index
+
+
+def formula(owner: Any, text: Any) -> str:
+    """With the constants of its `owner` filled in."""
+    constants = getattr(owner, "user_defined_kw", {})
+    filled = re.sub(
+        r"(?<![\w.])[A-Za-z_]\w*",
+        lambda word: f"({constants[word[0]]})" if word[0] in constants else word[0],
+        str(text),
+    )
+    return " ".join(filled.split())
 
 
 class Translation:
@@ -157,6 +169,13 @@ class Translation:
             self.out.unmodelled("particle_shape", "species of different shapes")
         shape = shapes.pop() if shapes else sim.particle_shape
         self.put("algo.particle_shape", SHAPES.get(shape, shape))
+        pushers = {PUSHERS.get(species.method, "boris") for species, _ in listed}
+        if len(pushers) > 1 and sim.applied_fields:
+            self.out.doubt(
+                "The species have different pushers. All are taken as boris."
+            )
+        elif len(pushers) == 1 and pushers != {"boris"}:
+            self.put("algo.particle_pusher", pushers.pop())
         rigid = []
         for name, (species, index) in zip(names, listed):
             self.species(name, species, sim.layouts[index])
@@ -228,18 +247,9 @@ class Translation:
             self.put(f"{name}.{axis}min", low)
             self.put(f"{name}.{axis}max", high)
 
-        def formula(text: Any) -> str:
-            constants = getattr(source, "user_defined_kw", {})
-            filled = re.sub(
-                r"(?<![\w.])[A-Za-z_]\w*",
-                lambda word: (
-                    f"({constants[word[0]]})" if word[0] in constants else word[0]
-                ),
-                str(text),
-            )
-            return " ".join(filled.split())
-
-        density = formula(source.density_expression) if is_formula else source.density
+        density = (
+            formula(source, source.density_expression) if is_formula else source.density
+        )
         self.put(f"{name}.profile", "parse_density_function")
         self.put(
             f"{name}.density_function(x,y,z)",
@@ -253,15 +263,27 @@ class Translation:
             self.put(f"{name}.maxwellian_u_{what}_distribution_type", "parser")
             texts = getattr(source, expressions, None) or [None] * 3
             for axis, text, number in zip("xyz", texts, numbers):
-                value = formula(number if text is None else text)
+                value = formula(source, number if text is None else text)
                 self.put(f"{name}.u{axis}_{what}_function(x,y,z)", f'"({value})/{C}"')
 
     def applied_field(self, field: Any) -> None:
-        if not is_a(field, "ConstantAppliedField"):
-            self.out.note(f"The applied field {type(field).__name__} is left out.")
-            return
-        for name in "EB":
-            values = [getattr(field, name + axis) or 0.0 for axis in "xyz"]
-            if any(values):
-                self.put(f"particles.{name}_ext_particle_init_style", "constant")
-                self.put(f"particles.{name}_external_particle", values)
+        if is_a(field, "ConstantAppliedField"):
+            for name in "EB":
+                values = [getattr(field, name + axis) or 0.0 for axis in "xyz"]
+                if any(values):
+                    self.put(f"particles.{name}_ext_particle_init_style", "constant")
+                    self.put(f"particles.{name}_external_particle", values)
+        elif is_a(field, "AnalyticAppliedField"):
+            for name in "EB":
+                texts = [getattr(field, f"{name}{axis}_expression") for axis in "xyz"]
+                if any(texts):
+                    style = f"parse_{name}_ext_particle_function"
+                    self.put(f"particles.{name}_ext_particle_init_style", style)
+                    for axis, text in zip("xyz", texts):
+                        self.put(
+                            f"particles.{name}{axis}_external_particle_function(x,y,z,t)",
+                            f'"{formula(field, text or 0)}"',
+                        )
+        else:
+            kind = type(field).__name__
+            self.out.doubt(f"The applied field {kind} is taken as none.")

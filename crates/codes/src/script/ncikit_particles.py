@@ -6,6 +6,7 @@ import math
 from typing import Any, Callable, Sequence
 
 from ncikit_population import Box
+from ncikit_snapshot import Snapshot
 
 
 def binned(
@@ -67,3 +68,19 @@ def moments(momenta: Sequence[Any], weights: Any) -> tuple[list[float], list[flo
         means.append(mean if abs(mean) > min(4 * noise, 0.5) * spread else 0.0)
         spreads.append(spread)
     return means, spreads
+
+
+def doubt_shape(out: Snapshot, name: str, momenta: Sequence[Any], weights: Any) -> None:
+    """Warns if the particles' kurtosis shows that the Gaussian of `moments` is not their own."""
+    total = weights.sum()
+    noise = math.sqrt(24 * (weights**2).sum()) / total
+    for u in momenta:
+        offsets = u - u[0]
+        squares = (offsets - (weights * offsets).sum() / total) ** 2
+        second, fourth = (weights * squares).sum(), (weights * squares**2).sum()
+        if abs(fourth * total - 3 * second**2) > (0.2 + 5 * noise) * second**2:
+            out.doubt(
+                f"The momenta of {name} are not Gaussian. "
+                "They are taken as a Gaussian of the same mean and spread."
+            )
+            return

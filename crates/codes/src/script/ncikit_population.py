@@ -8,12 +8,13 @@ from typing import Callable, NamedTuple, Sequence
 
 
 class Local(NamedTuple):
-    """A population at one point. Charge is in e, and `u` and `spread` are of γv/c."""
+    """A population at one point. Charge is in e, and `u` is γv/c."""
 
     density: float
     charge: float
     u: Sequence[float]
-    spread: Sequence[float]
+    #: In the sense of the population's `form`.
+    widths: Sequence[float]
     per_cell: Sequence[int]
 
     def velocity(self) -> list[float]:
@@ -43,6 +44,9 @@ class Population(NamedTuple):
     arrival: Arrival
     #: Points at which it is known to be.
     hints: Sequence[Sequence[float]] = ()
+    #: What the widths are: the standard deviations of a "gaussian" round the drift's γv/c, or in
+    #: the drift's frame kT/mc² of a "juttner" or the half-widths of a "boosted waterbag".
+    form: str = "gaussian"
 
 
 class Box(NamedTuple):
@@ -98,7 +102,7 @@ def stripped(
     arrival = ions.arrival._replace(start=start)
     return [
         ions._replace(at=bare),
-        Population(name, 1.0, freed, arrival, hints=ions.hints),
+        ions._replace(name=name, mass=1.0, at=freed, arrival=arrival),
     ]
 
 

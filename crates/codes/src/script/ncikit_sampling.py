@@ -170,10 +170,9 @@ class Sampler:
             )
 
         constants = [population.name, population.mass, densest.charge, densest.per_cell]
-        vectors = [[component(name, a) for a in range(3)] for name in ("u", "spread")]
-        out.add(
-            "@population", [*constants, self.profile(lines, index, density), *vectors]
-        )
+        vectors = [[component(name, a) for a in range(3)] for name in ("u", "widths")]
+        profiles = [self.profile(lines, index, density), *vectors]
+        out.add("@population", [*constants, *profiles, population.form])
 
 
 def without_flats(knots: Sequence[tuple[float, float]]) -> list[tuple[float, float]]:

@@ -3,10 +3,11 @@
 use std::array::from_fn;
 
 use ncikit_deck::formula::{Profile, SampledLine, Samples};
+use ncikit_deck::thermal::{Addition, Form, Thermal};
 use ncikit_deck::{
     Anchor, Error, Filling, Key, Ledger, MAX_SPECIES, Motion, Population, Result, Scene, Value,
 };
-use ncikit_setup::lorentz_factor;
+use ncikit_setup::{Background, lorentz_factor};
 
 use super::snapshot::{Snapshot, list, numbers};
 
@@ -40,8 +41,7 @@ pub(crate) fn add_to(
             let key = Key::new(arrival.drift_key.unwrap_or_default(), arrival.drift_span);
             (own.start, own.supply) = (arrival.start, arrival.supply);
             own.density_key = Key::new(format!("The density of {}", own.name), key.span.clone());
-            (own.drift_keys, own.spread_keys) =
-                (from_fn(|_| key.clone()), from_fn(|_| key.clone()));
+            (own.drift_keys, own.width_keys) = (from_fn(|_| key.clone()), from_fn(|_| key.clone()));
         }
     }
     for pair in snapshot.all("@feeds") {
@@ -59,6 +59,16 @@ pub(crate) fn add_to(
     }
     scene.filling = Filling::Populations(all);
     Ok(())
+}
+
+/// The uniform fields, in the units of a scene. Warns of the others.
+pub(crate) fn background(snapshot: &Snapshot, ledger: &mut Ledger) -> Background {
+    (snapshot.texts("@unknown_field")).for_each(|name| ledger.doubt_field(name));
+    let [ex, ey, ez, bx, by, bz] = snapshot.numbers("@background").unwrap_or_default();
+    Background {
+        e: [ex, ey, ez],
+        b: [bx, by, bz],
+    }
 }
 
 /// Each population's name, and its γv where that is greatest.
@@ -88,8 +98,18 @@ fn population(value: &Value) -> Option<Population> {
             .try_into()
             .ok()
     };
-    let [name, mass, charge, per_cell, density, u, spread] = list(value) else {
+    let [name, mass, charge, per_cell, density, u, widths, form @ ..] = list(value) else {
         return None;
+    };
+    // A set-up that an earlier release pickled has no form.
+    let thermal = match form.first().and_then(Value::text) {
+        None | Some("gaussian") => Thermal::default(),
+        Some("juttner") => Thermal::juttner(0.0),
+        Some("boosted waterbag") => Thermal {
+            form: Form::Waterbag,
+            addition: Addition::Boost,
+        },
+        Some(_) => return None,
     };
     Some(Population {
         name: name.text()?.into(),
@@ -98,7 +118,8 @@ fn population(value: &Value) -> Option<Population> {
         per_cell: numbers(per_cell)?.map(|count| count as usize),
         density: profile(density)?,
         u: three(u)?,
-        spread: three(spread)?,
+        thermal,
+        widths: three(widths)?,
         ..Population::default()
     })
 }

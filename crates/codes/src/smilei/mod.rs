@@ -13,7 +13,7 @@ use ncikit_deck::{
     Anchor, Axis, Code, Description, Options, Override, Reader, Result, Scene, Source, Span,
     Syntax, Value, Writer,
 };
-use ncikit_setup::{Background, Geometry, Grid, Invalid, Setup};
+use ncikit_setup::{Geometry, Grid, Invalid, Setup};
 
 use crate::script::keys::{Keys, TEXT};
 use crate::script::populations;
@@ -74,12 +74,9 @@ impl Reader for Smilei {
         if is_round {
             scheme.grid.geometry = Geometry::cylindrical(keys.one(MODES, COUNT, Some("2"))?);
         }
+        scheme.background = populations::background(&self.0, &mut keys.ledger);
         scheme::read(&mut keys, &mut scheme, is_round)?;
         parallel::check(&mut keys, &axes, &scheme)?;
-        if let Some([ex, ey, ez, bx, by, bz]) = self.0.numbers("@background") {
-            let (e, b) = ([ex, ey, ez], [bx, by, bz]);
-            scheme.background = Background { e, b };
-        }
         let mut scene = Scene {
             steps: Some(steps),
             ..Scene::new(axes, dt, scheme)

@@ -5,9 +5,10 @@ from __future__ import annotations
 import contextlib
 import itertools
 import math
+import re
 from typing import Any, Callable, Mapping, Sequence
 
-from ncikit_particles import binned, moments
+from ncikit_particles import binned, doubt_shape, moments
 from ncikit_population import IONISED, Arrival, Box, Local, Population, stripped
 from ncikit_sampling import sample
 from ncikit_snapshot import Snapshot, Unreadable
@@ -26,9 +27,18 @@ PASSED_ON = {
 MOST_TIMES = 20_000
 #: Under this share of its peak, an injector is off.
 OFF = 1e-4
+#: The form of each `momentum_initialization`.
+FORMS = {
+    "cold": "gaussian",
+    "rectangular": "boosted waterbag",
+    **dict.fromkeys(["maxwell-juettner", "mj", "maxj"], "juttner"),
+}
+#: The place of each field among Ex, Ey, Ez, Bx, By and Bz. In AM, only these can be uniform.
+FIELDS = {
+    "Ex": 0, "Ey": 1, "Ez": 2, "Bx": 3, "By": 4, "Bz": 5, "El_mode_0": 0, "Bl_mode_0": 3,
+}  # fmt: skip
 LEFT_OUT = {
     "Collisions": "Collisions are",
-    "PrescribedField": "Prescribed fields are",
     "Antenna": "Antennas are",
     "LaserEnvelope": "The laser's envelope is",
     "MultiphotonBreitWheeler": "Pair creation is",
@@ -108,6 +118,29 @@ def per_side(conditions: Sequence[Sequence[str]], dims: int) -> list[list[str]]:
     return [[sides[0], sides[-1]] for sides in axes[:dims]]
 
 
+def background(out: Snapshot, blocks: Mapping[str, Any], reader: Reader) -> None:
+    """The pusher takes the centred B, `B_m`. An initial one lasts for less than a step, and a
+    prescribed one adds to the solver's."""
+    sums = [0.0] * 6
+    for kind in ("ExternalField", "PrescribedField"):
+        for block in blocks[kind]:
+            name, profile = getattr(block, "field", ""), getattr(block, "profile", None)
+            plain = re.sub("_m(?!ode)", "", name)
+            if kind == "ExternalField" and plain != name:
+                continue
+            if plain not in FIELDS:
+                value = None
+            elif kind == "ExternalField":
+                value = reader.uniform(profile)
+            else:
+                value = reader.steady(profile)
+            if value is None:
+                out.add("@unknown_field", f"{kind} {name}")
+            else:
+                sums[FIELDS[plain]] += value
+    out.add("@background", sums)
+
+
 def surroundings(out: Snapshot, blocks: Mapping[str, Any], reader: Reader) -> None:
     dims = len(reader.box.cells)
     for name, kind in blocks.items():
@@ -120,15 +153,7 @@ def surroundings(out: Snapshot, blocks: Mapping[str, Any], reader: Reader) -> No
     frequencies = [getattr(laser, "omega", 1.0) for laser in blocks["Laser"]]
     if frequencies and max(frequencies) > 0:
         out.add("@laser", 2 * math.pi / max(frequencies))
-    background = dict.fromkeys(["Ex", "Ey", "Ez", "Bx", "By", "Bz"], 0.0)
-    for block in blocks["ExternalField"]:
-        name = getattr(block, "field", "")
-        value = reader.uniform(block.profile) if name in background else None
-        if value is None:
-            out.note(f"The external field {name}, which is not uniform, is left out.")
-        else:
-            background[name] += value
-    out.add("@background", list(background.values()))
+    background(out, blocks, reader)
     # The plasma stays in the box along an axis on which a wall sends it back.
     returns = ("reflective", "thermalize")
     sides = [per_side(s.boundary_conditions, dims) for s in blocks["Species"]]
@@ -185,11 +210,22 @@ class Reader:
         values = map(
             self.profile("", value), self.box.lattice([33, 9, 9][: len(self.box.cells)])
         )
-        # A field only adds a caveat, so one that cannot be worked out here is no reason to stop.
+        # A field that cannot be worked out here gets a warning, and is no reason to stop.
         with contextlib.suppress(Exception):
             first = next(values)
             return first if all(other == first for other in values) else None
         return None
+
+    def steady(self, value: Any) -> float | None:
+        """As `uniform`, for a profile whose last argument is the time."""
+        if not callable(value):
+            return self.uniform(value)
+
+        def at(time: float) -> float | None:
+            return self.uniform(lambda *point: value(*point, time))
+
+        found = {at(self.duration * share) for share in (0, 0.1, 0.5**0.5, 1)}
+        return found.pop() if len(found) == 1 else None
 
     def species(self, index: int) -> list[Population]:
         block = self.all[index]
@@ -281,17 +317,18 @@ class Reader:
         def profile(key: str, value: Any) -> Callable[[Sequence[float]], float]:
             return self.profile(f"Species.{name}.{key}", value)
 
-        def three(key: str) -> list[Callable[[Sequence[float]], float]]:
-            values = list(own(key)) or [0.0]
+        def three(
+            key: str, default: float = 0.0
+        ) -> list[Callable[[Sequence[float]], float]]:
+            values = list(own(key)) or [default]
             return [profile(key, value) for value in (values * 3)[:3]]
 
         drift = "mean_velocity_AM" if len(species.mean_velocity_AM) else "mean_velocity"
         velocity = three(drift)
-        is_cold = (
-            isinstance(species.momentum_initialization, str)
-            and species.momentum_initialization == "cold"
-        )
-        temperature = [] if is_cold else three("temperature")
+        kinds = [getattr(b, "momentum_initialization", "") for b in (block, species)]
+        kind = next((k for k in kinds if isinstance(k, str) and k in FORMS), "mj")
+        # `ParticleCreator.cpp`, which has a default temperature.
+        temperature = three("temperature", 1e-10)
         charge, motion = profile("charge", species.charge), None
         hints: Sequence[Sequence[float]] = ()
         particles, count = species.position_initialization, own("particles_per_cell")
@@ -307,6 +344,7 @@ class Reader:
             if hasattr(species.momentum_initialization, "shape"):
                 drift = "momentum_initialization"
                 motion = moments(species.momentum_initialization, weights)
+                doubt_shape(self.out, name, species.momentum_initialization, weights)
             count = 1
         else:
             source = (
@@ -337,16 +375,18 @@ class Reader:
                     f"Species.{name}.mean_velocity is v/c, and must be less than 1"
                 )
             u = [x / math.sqrt(left) for x in v]
-            spread = [math.sqrt(abs(t(point)) / species.mass) for t in temperature] or [
-                0.0
-            ] * 3
+            widths = [0.0] * 3
+            if kind != "cold":
+                thetas = [abs(t(point)) / species.mass for t in temperature]
+                widths = [math.sqrt(t) if kind == "rectangular" else t for t in thetas]
             side = max(1, round(per_cell(point) ** (1 / dims)))
             counts = [side] * dims + [1] * (3 - dims)
             return Local(
-                abs(n / q if is_charge else n), q, *(motion or (u, spread)), counts
+                abs(n / q if is_charge else n), q, *(motion or (u, widths)), counts
             )
 
-        return Population(name, species.mass, at, arrival, hints)
+        form = "gaussian" if motion else FORMS[kind]
+        return Population(name, species.mass, at, arrival, hints, form)
 
 
 def on_arrays(function: Callable[..., Any], point: Sequence[float]) -> float:

@@ -151,7 +151,7 @@ fn coupling(keys: &mut Keys, setup: &mut Setup, is_round: bool) -> Result<()> {
     };
     let names: Vec<&str> = keys.snapshot.texts("@pushed").collect();
     let any_drifts = names.iter().any(|name| drifts(name));
-    let mut uses_btis3 = Vec::new();
+    let (mut uses_btis3, mut pushers) = (Vec::new(), Vec::new());
     for name in names {
         let key = format!("Species.{name}.pusher");
         let pusher = keys.one(&key, TEXT, None)?;
@@ -162,18 +162,26 @@ fn coupling(keys: &mut Keys, setup: &mut Setup, is_round: bool) -> Result<()> {
             &key,
             &format!("must be a B-TIS3 pusher with {BTIS3}"),
         );
-        match pusher.trim_start_matches("ponderomotive_") {
-            "boris" | "borisBTIS3" => {}
-            "vay" => setup.pusher = Pusher::Vay,
-            "higueracary" => setup.pusher = Pusher::HigueraCary,
-            "borisnr" if drifts(name) => keys.unmodelled(&key, "a drift without relativity"),
-            "borisnr" => {}
+        pushers.push(match pusher.trim_start_matches("ponderomotive_") {
+            "boris" | "borisBTIS3" => Pusher::Boris,
+            "vay" => Pusher::Vay,
+            "higueracary" => Pusher::HigueraCary,
+            "borisnr" => {
+                if drifts(name) {
+                    keys.unmodelled(&key, "a drift without relativity");
+                }
+                Pusher::Boris
+            }
             _ => return Err(keys.fault(&key, format!("Smilei has no pusher `{pusher}`"))),
-        }
+        });
+        setup.pusher = (pushers.iter().copied())
+            .find(|&pusher| pusher != Pusher::Boris)
+            .unwrap_or(Pusher::Boris);
         if drifts(name) || !any_drifts {
             uses_btis3.push(is_btis3);
         }
     }
+    keys.ledger.doubt_pushers(setup, &pushers);
     let is_across = drifting.iter().any(|(name, u)| {
         drifts(name)
             && u[1..setup.dims()]

@@ -14,13 +14,14 @@ use std::sync::Arc;
 
 use ncikit_deck::advice::lines_with_origins;
 use ncikit_deck::keyed::{Keys, POSITIVE, Table, full_name, table_of};
+use ncikit_deck::thermal::Thermal;
 use ncikit_deck::{
     Code, Description, Filling, Options, Override, Problem, Reader, Result, Scene, Source, Span,
     Splice, Syntax, Value, Writer, has_word, lines,
 };
 use ncikit_setup::Invalid;
 
-use crate::compiled::flow::{Reference, doubt_geometry};
+use crate::compiled::flow::{Reference, doubt_geometry, doubt_heat_and_field};
 use parse::Input;
 
 pub static CODE: Code = Code {
@@ -143,10 +144,14 @@ fn describe(keys: &Keys, options: &Options) -> Result<Description> {
         name: "ppc0",
         density: 1.0,
         per_cell: keys.require("plasma.ppc0", POSITIVE)?,
+        // `t_crit` in `thermal_plasma.F90`, which is itself still Gaussian.
+        thermal: Thermal::juttner(0.1_f64.next_up()),
     };
-    let setup = scheme::read(keys, options, dims)?;
+    let mut setup = scheme::read(keys, options, dims)?;
     let (plasma, geometry) = user_files::load(keys, options, &scheme::particles(keys)?)?;
-    let species = plasma.settle(&reference, &mut axes, options, &mut keys.ledger())?;
+    let (species, background) =
+        plasma.settle(&reference, &mut axes, options, &mut keys.ledger())?;
+    setup.background = background;
     doubt_geometry(
         &species,
         user_files::FILE,
@@ -154,6 +159,15 @@ fn describe(keys: &Keys, options: &Options) -> Result<Description> {
         options,
         &mut keys.ledger(),
     );
+    if geometry.is_none() {
+        doubt_heat_and_field(
+            &species,
+            user_files::FILE,
+            user_files::USUAL_KEYS,
+            keys,
+            options,
+        );
+    }
     keys.ledger().note("Lengths are in skin depths, of c_omp cells each, and times in 1/ωp, both at the density ppc0.");
     let scene = Scene {
         step_follows_limit: true,

@@ -5,6 +5,7 @@
 //! `scene` puts them together, and `advice` has the cures.
 
 mod advice;
+mod background;
 mod beams;
 mod boundaries;
 mod boxes;

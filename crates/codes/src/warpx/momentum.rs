@@ -1,30 +1,26 @@
-//! The mean and the spread of a source's γv/c, in the lab (`SpeciesUtils.cpp`,
-//! `VelocityProperties.cpp`, `TemperatureProperties.cpp`).
+//! The mean and the distribution of a source's γv/c, in the lab (`SpeciesUtils.cpp`,
+//! `VelocityProperties.cpp`, `TemperatureProperties.cpp`, `InjectorMomentum.H`).
 
 use std::array::from_fn;
 
+use ncikit_deck::Result;
 use ncikit_deck::formula::Profile;
-use ncikit_deck::{Result, thermal_spread};
+use ncikit_deck::thermal::{Form, Thermal};
 
 use super::geometry::Domain;
 use super::species::Injector;
 
 /// A component of γv/c that changes sign across the box, and stays under this, is a wave.
 const WAVE_MOMENTUM: f64 = 0.3;
+/// Under this θ, `maxwell_juttner` draws a Gaussian in the frame of the drift.
+const JUTTNER_FROM: f64 = 0.1;
 
 pub(super) struct Momentum {
     pub mean: [Profile; 3],
-    /// The standard deviation of each component.
-    pub spread: [Profile; 3],
+    pub thermal: Thermal,
+    pub widths: [Profile; 3],
     /// The key that chose the distribution.
     pub key: String,
-}
-
-enum Spread {
-    /// The standard deviation of each component.
-    Deviation([Profile; 3]),
-    /// kT/mc², in the drifting frame.
-    Temperature(Profile),
 }
 
 fn zero() -> [Profile; 3] {
@@ -53,17 +49,17 @@ impl Momentum {
                 constants("u?_mean")
             }
         };
-        let cold = Spread::Deviation(zero());
-        let (mut mean, spread) = match keys.require(&key, |key| keys.choice(key, KINDS))? {
-            "at_rest" => (zero(), cold),
-            "constant" => (constants("u?")?, cold),
-            "gaussian" => (constants("u?_m")?, Spread::Deviation(constants("u?_th")?)),
+        let mut thermal = Thermal::default();
+        let (mut mean, widths) = match keys.require(&key, |key| keys.choice(key, KINDS))? {
+            "at_rest" => (zero(), zero()),
+            "constant" => (constants("u?")?, zero()),
+            "gaussian" => (constants("u?_m")?, constants("u?_th")?),
             "uniform" => {
                 let (lo, hi) = (numbers("u?_min")?, numbers("u?_max")?);
-                let deviation = from_fn(|d| Profile::uniform((hi[d] - lo[d]) / 12f64.sqrt()));
+                thermal.form = Form::Waterbag;
                 (
                     from_fn(|d| Profile::uniform((lo[d] + hi[d]) / 2.0)),
-                    Spread::Deviation(deviation),
+                    from_fn(|d| Profile::uniform((hi[d] - lo[d]) / 2.0)),
                 )
             }
             "maxwellian" => {
@@ -72,19 +68,18 @@ impl Momentum {
                 } else {
                     constants("u?_std")?
                 };
-                (mean_of("maxwellian")?, Spread::Deviation(deviation))
+                (mean_of("maxwellian")?, deviation)
             }
-            "parse_momentum_function" => (functions("momentum_function_u?(x,y,z)")?, cold),
+            "parse_momentum_function" => (functions("momentum_function_u?(x,y,z)")?, zero()),
             "gaussian_parse_momentum_function" => {
                 keys.refused_by_warpx(&key, "this distribution has been replaced by maxwellian");
                 let deviation = functions("momentum_function_u?_th(x,y,z)")?;
-                (
-                    functions("momentum_function_u?_m(x,y,z)")?,
-                    Spread::Deviation(deviation),
-                )
+                (functions("momentum_function_u?_m(x,y,z)")?, deviation)
             }
             kind => {
+                thermal = Thermal::juttner(JUTTNER_FROM);
                 if kind == "maxwell_boltzmann" {
+                    thermal = Thermal::juttner(f64::INFINITY);
                     keys.refused_by_warpx(
                         &key,
                         "this distribution has been replaced by maxwellian",
@@ -99,7 +94,7 @@ impl Momentum {
                     Some(mean) => mean,
                     None => mean_of("maxwell_juttner")?,
                 };
-                (mean, Spread::Temperature(theta))
+                (mean, from_fn(|_| theta.clone()))
             }
         };
         for component in mean
@@ -109,11 +104,12 @@ impl Momentum {
             *component = Profile::uniform(0.0);
             keys.note("A slow momentum that changes sign across the box is a wave, not a drift, and is left out.");
         }
-        let spread = match spread {
-            Spread::Deviation(deviation) => deviation,
-            Spread::Temperature(theta) => from_fn(|d| theta.combined(thermal_spread, &mean[d])),
-        };
-        Ok(Self { mean, spread, key })
+        Ok(Self {
+            mean,
+            thermal,
+            widths,
+            key,
+        })
     }
 }
 

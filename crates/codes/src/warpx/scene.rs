@@ -4,12 +4,11 @@ use ncikit_deck::survey::{GRID_ACROSS, grid_moves_across};
 use ncikit_deck::{Anchor, Axis, Filling, Level, Measure, Motion, Problem, Result, Scene};
 use ncikit_setup::{Background, Grid, Setup};
 
-use super::functions::{CLIGHT, M_E, Q_E};
 use super::geometry::{Domain, Extent, Z};
 use super::keys::Keys;
 use super::scheme::Algorithms;
 use super::timing::Timing;
-use super::{boxes, refusals, species, spectral, surroundings, unread};
+use super::{background, boxes, refusals, species, spectral, surroundings, unread};
 
 pub(super) fn read<'a>(keys: &'a Keys<'a>) -> Result<Scene> {
     let geometry = Domain::read(keys)?;
@@ -17,7 +16,7 @@ pub(super) fn read<'a>(keys: &'a Keys<'a>) -> Result<Scene> {
     refusals::check(keys, &geometry, &scheme)?;
     let timing = Timing::read(keys, &geometry, &scheme)?;
     let (populations, bunches) = species::read(keys, &geometry)?;
-    let background = surroundings::background(keys)?;
+    let background = background::read(keys, &geometry)?;
     let laser_wavelength = surroundings::laser_wavelength(keys, &geometry)?;
     surroundings::note_omissions(keys)?;
     unread::check(
@@ -66,13 +65,11 @@ pub(super) fn read<'a>(keys: &'a Keys<'a>) -> Result<Scene> {
     })
 }
 
-/// `background` is in V/m and T.
 fn setup(geometry: &Domain, scheme: &Algorithms, background: Background) -> Setup {
     let galilean = scheme
         .spectral
         .as_ref()
         .map_or([0.0; 3], |spectral| spectral.galilean);
-    let per_tesla = Q_E / (M_E * CLIGHT);
     Setup {
         grid: Grid {
             staggered: scheme.is_staggered(),
@@ -89,10 +86,7 @@ fn setup(geometry: &Domain, scheme: &Algorithms, background: Background) -> Setu
         shape: scheme.shape,
         pusher: scheme.pusher,
         filter: scheme.filter.clone(),
-        background: Background {
-            e: background.e.map(|e| e * per_tesla / CLIGHT),
-            b: background.b.map(|b| b * per_tesla),
-        },
+        background,
         ..Setup::default()
     }
 }

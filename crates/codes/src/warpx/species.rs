@@ -141,7 +141,12 @@ fn population(source: &Injector, geometry: &Domain, style: &str) -> Result<Vec<P
     };
     let per_cell = per_cell(source, geometry, style)?;
     let density = limited(source, &density)?;
-    let Momentum { mean, spread, key } = Momentum::read(source, geometry)?;
+    let Momentum {
+        mean,
+        thermal,
+        widths,
+        key,
+    } = Momentum::read(source, geometry)?;
     // Under a boost WarpX takes the momentum at z = 0 (`AddParticles.cpp`).
     let as_loaded = |profile: Profile| {
         if geometry.boost.gamma > 1.0 {
@@ -159,11 +164,12 @@ fn population(source: &Injector, geometry: &Domain, style: &str) -> Result<Vec<P
         rigid,
         density,
         u: mean.map(as_loaded),
-        spread: spread.map(as_loaded),
+        thermal,
+        widths: widths.map(as_loaded),
         bounds,
         supply,
         density_key: Key::new(&density_key, keys.span(&density_key)),
-        spread_keys: Clone::clone(&momentum_keys),
+        width_keys: Clone::clone(&momentum_keys),
         drift_keys: momentum_keys,
         ..Population::default()
     };

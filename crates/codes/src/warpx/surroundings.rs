@@ -1,7 +1,6 @@
-//! What else is in the box: lasers, applied fields, and physics that the theory leaves out.
+//! What else is in the box: lasers, and physics that the theory leaves out.
 
 use ncikit_deck::Result;
-use ncikit_setup::Background;
 
 use super::geometry::Domain;
 use super::keys::Keys;
@@ -16,37 +15,6 @@ pub(super) fn laser_wavelength(keys: &Keys, geometry: &Domain) -> Result<Option<
         }
     }
     Ok(shortest.map(|lab| lab * geometry.boost.gamma * (1.0 + geometry.boost.beta)))
-}
-
-/// The uniform fields, in V/m and T. WarpX applies them as they are, without a boost.
-pub(super) fn background(keys: &Keys) -> Result<Background> {
-    let field = |name: &str| -> Result<[f64; 3]> {
-        let mut sum = keys.vector(&format!("particles.{name}_external_particle"))?;
-        let on_grid = format!("warpx.{name}_ext_grid_init_style");
-        for key in [
-            &on_grid,
-            &format!("particles.{name}_ext_particle_init_style"),
-        ] {
-            match keys.word(key).map(str::to_lowercase).as_deref() {
-                Some("constant") if *key == on_grid => {
-                    let key = format!("warpx.{name}_external_grid");
-                    let values = keys.require(&key, |key| keys.numbers(key, 3))?;
-                    sum.iter_mut()
-                        .zip(values)
-                        .for_each(|(sum, value)| *sum += value);
-                }
-                None | Some("constant" | "default" | "none") => {}
-                Some(_) => keys.note(format!(
-                    "An applied field that is not uniform is left out ({key})."
-                )),
-            }
-        }
-        Ok(sum)
-    };
-    Ok(Background {
-        e: field("E")?,
-        b: field("B")?,
-    })
 }
 
 /// Names each process that the deck has and the theory has not.

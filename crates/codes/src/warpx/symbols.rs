@@ -54,6 +54,19 @@ impl Keys<'_> {
         text.map(|text| self.profile_of(key, &text)).transpose()
     }
 
+    /// The value of a function of x, y, z and t, if it can be worked out without them.
+    pub fn constant_function(&self, key: &str) -> Option<f64> {
+        let text = self.get(key)?.values.concat();
+        let bound = self.bind(key, &text, &["x", "y", "z", "t"]).ok()?;
+        let value = self
+            .compiled(&bound)
+            .ok()?
+            .constant()
+            .filter(|value| value.is_finite())?;
+        self.show(key, ncikit_deck::shown(value));
+        Some(value)
+    }
+
     /// The function of x, y and z that `text` is, on behalf of `key`.
     pub fn profile_of(&self, key: &str, text: &str) -> Result<Profile> {
         let profile = self.compiled(&self.bind(key, text, &["x", "y", "z"])?)?;

@@ -1,12 +1,12 @@
 //! Entity's decks. The expected values are worked out from its source.
 
 use ncikit_codes::{Deck, Disk};
-use ncikit_deck::{Override, Problem};
+use ncikit_deck::Override;
 use ncikit_setup::{Deposit, Gather, Solver, Stencil};
 
 use crate::code;
 
-use crate::{assert_close, assert_refused, has_note, resolve};
+use crate::{assert_close, assert_refused, has_note, read};
 
 /// Cells of 0.25, a skin depth of 2, and a pair plasma with γv = 20 along y.
 pub const DECK: &str = r#"[simulation]
@@ -38,12 +38,7 @@ pub const DECK: &str = r#"[simulation]
   drifts_in_y = [20.0, 20.0]
 "#;
 
-#[track_caller]
-fn read(text: &str, overrides: &[&str]) -> Problem {
-    resolve(text, overrides).unwrap_or_else(|error| panic!("{error}"))
-}
-
-fn with_setup(lines: &str) -> String {
+pub fn with_setup(lines: &str) -> String {
     DECK.replace("drifts_in_y = [20.0, 20.0]", lines)
 }
 
@@ -118,7 +113,8 @@ fn a_generator_of_ones_own_needs_gamma_and_puts_the_geometry_in_doubt() {
     assert_close(problem.gamma(), 7.0, 1e-15);
     assert_close(problem.setup().species[0].density, 1.5 / 4.0, 1e-15);
     assert!(problem.doubts[0].contains("decides the exposure"));
-    assert!(read(&deck, &["--gamma=7", "--flow=wall"]).doubts.is_empty());
+    let told = ["--gamma=7", "--flow=wall", "--temperature=0", "--sigma=0"];
+    assert!(read(&deck, &told).doubts.is_empty());
 }
 
 #[test]

@@ -3,9 +3,12 @@
 mod changes;
 mod damage;
 mod detection;
+mod distributions;
 mod entity;
 mod epoch;
+mod fields;
 mod native;
+mod native_plasma;
 mod osiris;
 mod slips;
 mod stored;
@@ -18,6 +21,15 @@ mod warpx_scheme;
 
 use ncikit_codes::{Deck, Disk};
 use ncikit_deck::{Override, Problem, Result};
+
+const EPOCH: &str = include_str!("../samples/table1.epoch");
+const OSIRIS: &str = include_str!("../samples/table1.osiris");
+const WALL_SHOCK: &str = include_str!("../../../../tests/faults/wall-shock.cfg");
+
+#[track_caller]
+fn read(text: &str, overrides: &[&str]) -> Problem {
+    resolve(text, overrides).unwrap_or_else(|error| panic!("{error}"))
+}
 
 fn resolve(text: &str, overrides: &[&str]) -> Result<Problem> {
     Deck::parse(Disk, "deck", text, None)?.resolve(&Override::parse_all(overrides)?)
@@ -66,6 +78,10 @@ fn assert_warpx_refused(more: &str, parts: &[&str]) {
 
 fn has_note(problem: &Problem, part: &str) -> bool {
     problem.notes.iter().any(|note| note.contains(part))
+}
+
+fn has_doubt(problem: &Problem, part: &str) -> bool {
+    problem.doubts.iter().any(|doubt| doubt.contains(part))
 }
 
 #[track_caller]

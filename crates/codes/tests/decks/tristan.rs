@@ -1,12 +1,12 @@
 //! Tristan's decks. The expected values are worked out from its source.
 
 use ncikit_codes::{Deck, Disk};
-use ncikit_deck::{Override, Problem};
+use ncikit_deck::Override;
 use ncikit_setup::Gather;
 
 use crate::code;
 
-use crate::{assert_close, assert_refused, has_note, resolve};
+use crate::{assert_close, assert_refused, has_note, read};
 
 pub const DECK: &str = "\
 <grid>
@@ -26,11 +26,6 @@ pub const DECK: &str = "\
 <problem>
   gamma = 10
 ";
-
-#[track_caller]
-fn read(text: &str, overrides: &[&str]) -> Problem {
-    resolve(text, overrides).unwrap_or_else(|error| panic!("{error}"))
-}
 
 #[test]
 fn the_step_the_plasma_and_the_defaults_are_tristans() {

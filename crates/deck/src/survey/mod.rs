@@ -55,8 +55,8 @@ pub fn survey(description: Description, blame: Blame) -> Result<Problem> {
     let met = match std::mem::replace(&mut scene.filling, Filling::Uniform(Vec::new())) {
         Filling::Uniform(species) => Encounter {
             in_run: vec![Site {
-                label: String::new(),
                 species,
+                ..Site::default()
             }],
             ..Encounter::default()
         },

@@ -2,7 +2,7 @@
 
 use std::array::from_fn;
 
-use ncikit_setup::{Distribution, Species};
+use ncikit_setup::Species;
 
 use super::passage::{Met, density_at};
 use super::search::{Lattice, Peak, Region, Search, improve};
@@ -25,6 +25,8 @@ const AT_ZERO: f64 = 1e-3;
 pub(super) struct Site {
     pub label: String,
     pub species: Vec<Species>,
+    /// For each distribution that only stands in for the code's.
+    pub doubts: Vec<String>,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -141,6 +143,9 @@ pub(super) fn sites(
             .all(|(one, _)| one.density.constant().is_some())
     {
         only.label.clear();
+    }
+    for doubt in sites.iter().flat_map(|site| &site.doubts) {
+        ledger.doubt(doubt);
     }
     Ok(sites)
 }
@@ -273,23 +278,24 @@ impl Sampler<'_> {
 
     fn site(&mut self, search: &Search, point: [f64; 3], name: &str) -> Result<Site> {
         let (boost, along, mut species) = (self.scene.boost, self.scene.longitudinal, Vec::new());
+        let mut doubts = Vec::new();
         for index in 0..self.met.len() {
             let Some(density) = self.density(index, point).filter(|&n| n > 0.0) else {
                 continue;
             };
             let population = self.met[index].0;
             let lab = population.momentum_at(point, &mut self.scratch);
-            let mut spread: [f64; 3] =
-                from_fn(|d| population.spread[d].at(point, &mut self.scratch).abs());
-            let keys = population.drift_keys.iter().chain(&population.spread_keys);
-            if let Some((value, key)) = (lab.iter().chain(&spread).zip(keys))
+            let widths: [f64; 3] =
+                from_fn(|d| population.widths[d].at(point, &mut self.scratch).abs());
+            let keys = population.drift_keys.iter().chain(&population.width_keys);
+            if let Some((value, key)) = (lab.iter().chain(&widths).zip(keys))
                 .find(|(value, _)| value.is_nan() || value.abs() > MAX_MOMENTUM)
             {
                 return Err(key.fault(format!("gives a γv/c or a spread of it of {value:.3e}, and the limit is {MAX_MOMENTUM:e}; check its units")));
             }
             let compression = boost.compression(lab, along);
-            // ∂u′/∂u along the boost.
-            spread[along] *= compression;
+            let drawn = population.thermal.seen(widths, lab, boost, along);
+            doubts.extend(drawn.doubt(&population.name).filter(|_| !population.rigid));
             species.push(Species {
                 name: population.name.clone(),
                 u: boost.momentum(lab, along),
@@ -297,13 +303,14 @@ impl Sampler<'_> {
                 charge: population.charge,
                 mass: population.mass,
                 per_cell: population.per_cell,
-                distribution: Distribution::Gaussian { spread },
+                distribution: drawn.distribution,
                 rigid: population.rigid,
             });
         }
         Ok(Site {
             label: label(self.scene, search, point, name),
             species,
+            doubts,
         })
     }
 }

@@ -80,9 +80,11 @@ impl Deck {
     }
 
     /// Says what the deck cannot, as `--shape 2` or `--gamma 15` do on the command line:
-    /// `with_option("shape", "2")`. A job refuses an option that the deck has no use for.
+    /// `with_option("shape", "2")`. A job refuses an option that the deck has no use for. Any deck
+    /// takes `temperature`, `sigma` and `field-angle`, in place of its own.
     pub fn with_option(self, name: &str, value: &str) -> Self {
-        self.with(&format!("--{}", name.trim_start_matches('-')), value)
+        let name = name.trim_start_matches('-').replace('_', "-");
+        self.with(&format!("--{name}"), value)
     }
 
     /// Adds a command line's `key=value` words. A word without `=` continues the value before it.

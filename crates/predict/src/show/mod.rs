@@ -1,5 +1,6 @@
 //! What a deck asks for, as ncikit reads it.
 
+mod plasma;
 mod scheme;
 
 use std::fmt;
@@ -7,6 +8,7 @@ use std::fmt;
 use ncikit_deck::{Problem, Units};
 use serde::Serialize;
 
+pub use plasma::{Background, Species};
 pub(crate) use scheme::{describe_scheme, proper};
 
 use crate::text::{joined, paragraph, printable, row, rows, significant, table};
@@ -53,7 +55,10 @@ pub struct Summary {
     pub plasma_frequency: f64,
     /// The solver, gather, deposit, shape and filters, in words.
     pub scheme: String,
+    /// `boris`, `vay` or `higuera-cary`.
+    pub pusher: String,
     pub species: Vec<Species>,
+    pub background: Background,
     /// The plasmas and levels that a verdict is the worst of. Empty if there is only one.
     pub places: Vec<String>,
     /// Every setting that bears on the answer.
@@ -62,21 +67,6 @@ pub struct Summary {
     pub unmodelled: Vec<String>,
     /// A sentence for each approximation.
     pub notes: Vec<String>,
-}
-
-/// One species of the densest plasma.
-#[derive(Clone, Debug, Serialize)]
-#[non_exhaustive]
-pub struct Species {
-    pub name: String,
-    /// As the simulation sees it.
-    pub density: f64,
-    /// The mean γv/c.
-    pub u: [f64; 3],
-    /// In elementary charges.
-    pub charge: f64,
-    /// In electron masses.
-    pub mass: f64,
 }
 
 #[derive(Clone, Debug, Serialize)]
@@ -159,13 +149,10 @@ impl Summary {
         let limiting = axes
             .iter()
             .filter(|axis| axis.cell <= smallest * (1.0 + 1e-9));
-        let species = setup.species.iter().map(|species| Species {
-            name: species.name.clone(),
-            density: species.density * units.density(),
-            u: species.u,
-            charge: species.charge,
-            mass: species.mass,
-        });
+        let species = setup
+            .species
+            .iter()
+            .map(|species| Species::new(species, units));
         let settings = problem.settings.iter().map(|setting| Setting {
             key: setting.key.clone(),
             value: setting.value.clone(),
@@ -206,7 +193,9 @@ impl Summary {
             gamma: problem.gamma(),
             plasma_frequency: setup.plasma_frequency() / units.time(),
             scheme: describe_scheme(setup),
+            pusher: setup.pusher.name().into(),
             species: species.collect(),
+            background: Background::new(setup, units),
             places: places.filter(|label| !label.is_empty()).collect(),
             settings: settings.collect(),
             unmodelled: unmodelled(problem),
@@ -316,15 +305,23 @@ impl fmt::Display for Summary {
         }
         let species = self.species.iter().map(|species| {
             format!(
-                "{}: density {}, γv/c = {}, charge {}, mass {}",
+                "{}: density {}, γv/c = {}, charge {}, mass {}; {}",
                 species.name,
                 self.quantity(species.density, 4, "m⁻³"),
                 crate::text::vector(&species.u),
                 significant(species.charge, 4),
                 significant(species.mass, 4),
+                species.momenta,
             )
         });
         rows(f, "Species", &species.collect::<Vec<_>>())?;
+        if let Some(field) = self.background.words(self.is_si) {
+            row(
+                f,
+                "Field",
+                &format!("{field}; the pusher is {}", self.pusher),
+            )?;
+        }
         let run = self.steps.map_or("no end is set".into(), |steps| {
             format!(
                 "{steps} steps, to t = {}",

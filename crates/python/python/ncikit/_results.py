@@ -40,7 +40,9 @@ class Summary(Result):
     dt_over_dx: float
     steps: int | None
     gamma: float
+    pusher: Literal["boris", "vay", "higuera-cary"]
     species: list[Record]
+    background: Record
     notes: list[str]
 
 

@@ -21,7 +21,14 @@ if TYPE_CHECKING:
 Change = Union[str, Mapping[str, Any]]
 
 #: Native keys of which each replaces the others.
-ALTERNATIVES = [{"dt", "dt_over_dx", "courant"}, {"steps", "duration"}, {"gamma", "u"}]
+ALTERNATIVES = [
+    {"dt", "dt_over_dx", "courant"},
+    {"steps", "duration"},
+    {"gamma", "u"},
+    {"spread", "temperature", "half_width"},
+    {"b", "sigma"},
+    {"e", "motional"},
+]
 
 
 class Setup:
@@ -34,6 +41,9 @@ class Setup:
     >>> Setup(cell=[0.1, 0.2], cells=[64, 32], dt_over_dx=0.5, steps=1000, gamma=10).dt
     0.05
     >>> pairs = Setup(species=[{"gamma": 15}, {"gamma": 15, "charge": 1}], filter={"passes": 4})
+    >>> shock = Setup(gamma=15, temperature=1e-4, sigma=0.1, angle=60)
+    >>> shock.species[0].distribution, round(shock.background.angle)
+    ('juttner', 60)
 
     The keys of `ncikit show`, such as `dt`, `cell` and `gamma`, are attributes.
     """
@@ -45,6 +55,9 @@ class Setup:
     dt_over_dx: float
     steps: int | None
     gamma: float
+    pusher: str
+    species: list[Record]
+    background: Record
 
     def __init__(self, *changes: Change, **keys: Any) -> None:
         count = _species_count([*changes, keys], 1)
@@ -107,7 +120,12 @@ class Setup:
 
     def _add(self, changes: Mapping[str, Any]) -> None:
         for keys in ALTERNATIVES:
-            given = [key for key in changes if key.removeprefix("time.") in keys]
+            given = [
+                key
+                for key, value in changes.items()
+                if key.removeprefix("time.").removeprefix("background.") in keys
+                and value is not None
+            ]
             if len(given) > 1:
                 raise InvalidInput(f"give only one of {' and '.join(given)}")
         words = []
@@ -254,7 +272,8 @@ def load(
 
     `code` names the format. `run_python` allows a deck that is Python to be executed, in a child
     process that is stopped before its first step. `options` say what a deck cannot, as `--shape`,
-    `--gamma` and `--density` do on the command line.
+    `--gamma` and `--density` do on the command line. Any deck takes `temperature`, `sigma` and
+    `field_angle`, in place of its own.
     """
     if isinstance(source, Setup):
         setup = source
@@ -274,7 +293,7 @@ def load(
         setup = Setup._of("run_python", path, code, how)
     else:
         setup = Setup._of("read", path, code)
-    flags = {f"--{name}": value for name, value in options.items()}
+    flags = {f"--{name.replace('_', '-')}": value for name, value in options.items()}
     return setup.replace(flags, *changes) if changes or flags else setup
 
 
