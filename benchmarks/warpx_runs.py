@@ -21,6 +21,15 @@ from numpy.typing import NDArray
 REPOSITORY = Path(__file__).absolute().parent.parent
 NCIKIT = Path(os.environ.get("NCIKIT", REPOSITORY / "target/release/ncikit")).absolute()
 LIGHT = 299792458.0
+# Makes the diagnostic `probe` write what `read_dumps` reads.
+DUMP_FIELDS = [
+    "probe.diag_type=Full",
+    "probe.format=openpmd",
+    "probe.openpmd_backend=h5",
+    "probe.openpmd_encoding=g",
+    "probe.write_species=0",
+    "probe.dump_last_timestep=0",
+]
 
 Floats = NDArray[np.float64]
 
@@ -118,12 +127,7 @@ def warpx(deck: Path, overrides: list[str], dumps: int = 32) -> Run:
     names = "Er Ez Bt" if kind == "rz" else "Ex Ey Ez Bx By Bz"
     probe = [
         f"diagnostics.diags_names=probe {''.join(own)}".strip(),
-        "probe.diag_type=Full",
-        "probe.format=openpmd",
-        "probe.openpmd_backend=h5",
-        "probe.openpmd_encoding=g",
-        "probe.write_species=0",
-        "probe.dump_last_timestep=0",
+        *DUMP_FIELDS,
         f"probe.fields_to_plot={names}",
         f"probe.intervals={max(shown['steps'] // dumps, 1)}",
         "warpx.verbose=1",

@@ -39,7 +39,7 @@ pub use error::Error;
 pub use fields::{Component, carries};
 pub use memory::{memory_needed, memory_per_rank, particle_count};
 pub use ncikit_ranks::{Ranks, Team};
-pub use options::{Kernel, Options, Precision, SimdLevel};
+pub use options::{Kernel, Options, Precision, SimdLevel, Start};
 pub use particles::{Kick, Particle, Stored};
 pub use simulation::Simulation;
 pub use state::{Extent, Piece};

@@ -8,6 +8,19 @@ pub struct Options {
     pub kernel: Kernel,
     /// The tuned kernel's instructions. Without it, the widest that the processor has.
     pub simd: Option<SimdLevel>,
+    pub start: Start,
+}
+
+/// How the particles of a warm species are placed.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Start {
+    /// On a regular lattice, with random momenta.
+    #[default]
+    Random,
+    /// Alike in every cell. They stay so in any uniform field, so no wave has any thermal noise.
+    /// The plasma is then as many beams as a cell has particles, and these are unstable against
+    /// each other at a rate that falls as the cube root of their number: it takes hundreds.
+    Quiet,
 }
 
 /// The precision in which the tuned kernel stores, gathers, pushes and deposits particles. The

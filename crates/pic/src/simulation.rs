@@ -12,7 +12,7 @@ use std::array::from_fn;
 use std::cell::Cell;
 use std::sync::Arc;
 
-/// A periodic box of plasma, from zero fields and a regular lattice of particles.
+/// A periodic box of plasma, from zero fields and evenly placed particles.
 ///
 /// A uniform, rigid background cancels the plasma's initial mean charge and mean current, so the
 /// box starts in the equilibrium that the linear theory assumes. Across a background B it only

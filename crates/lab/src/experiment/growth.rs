@@ -1,13 +1,14 @@
 //! Measures the growth of every mode of a small box, in the engine.
 //!
-//! Nothing here knows the theory: a run starts from noise, and ends after the steps that it was
+//! Nothing here knows the theory: a run starts from a faint seed, and ends after the steps that it was
 //! given or when the plasma stops being linear.
 
 use ncikit_pic::{Component, Error, Simulation};
 use ncikit_predict::Progress;
-use ncikit_setup::{Background, Distribution, Setup, Species};
+use ncikit_setup::{Setup, Species};
 
 use super::Precision;
+use super::seed::seeded;
 use super::spectrum::{Analyser, BoxModes};
 
 /// The part of the linear phase, at its end, over which growth is fitted.
@@ -17,22 +18,6 @@ const EARLY_SAMPLES: f64 = 150.0;
 const LATE_SAMPLES: f64 = 2500.0;
 /// No fit gives more growth per step than this.
 const FASTEST_RATE: f64 = 32.0;
-
-/// The plasma that the linear theory describes: one cold species for each group that drifts
-/// together, along axis 0, with no background field.
-pub fn as_the_theory_sees_it(setup: &Setup) -> Setup {
-    let setup = setup.in_grid();
-    let species = setup.drifts().into_iter().map(|drift| Species {
-        u: [drift.u, 0.0, 0.0],
-        distribution: Distribution::COLD,
-        ..Species::electrons(1.0, drift.plasma_frequency_squared)
-    });
-    Setup {
-        species: species.collect(),
-        background: Background::default(),
-        ..setup
-    }
-}
 
 /// The amplitude of each mode of a box over the linear phase of a run.
 pub struct Growth {
@@ -45,27 +30,26 @@ pub struct Growth {
 
 impl Growth {
     /// The bytes that [`Growth::measure`] needs beside the engine's own.
-    pub fn bytes(setup: &Setup) -> f64 {
-        let modes: f64 = setup
-            .grid
-            .cells
-            .iter()
-            .map(|&n| (n / 2 + 1) as f64)
-            .product();
+    pub fn bytes(setup: &Setup, modes: BoxModes) -> f64 {
+        let modes: f64 = modes.shape().iter().map(|&n| n as f64).product();
         let cells: f64 = setup.grid.cells.iter().map(|&n| n as f64).product();
         4.0 * modes * (2.0 * LATE_SAMPLES).min(setup.steps as f64)
             + (Analyser::BYTES_PER_CELL + 24.0) * cells
     }
 
-    /// Seeds `setup` with noise, in place of its temperature, and runs it for `setup.steps` at most.
-    pub fn measure(setup: &Setup, precision: Precision, progress: Progress) -> Result<Self, Error> {
+    /// Seeds `setup`, whose box has these `modes`, and runs it for `setup.steps` at most.
+    pub fn measure(
+        setup: &Setup,
+        modes: BoxModes,
+        precision: Precision,
+        progress: Progress,
+    ) -> Result<Self, Error> {
         // The noise must stand above the rounding of a position, and leave room to grow.
         let (free_flight, linear_limit) = match precision {
             Precision::F64 => (1e-9, 1e-3),
             Precision::F32 => (3e-5, 3e-2),
         };
         let mut simulation = seeded(setup, precision, free_flight)?;
-        let modes = BoxModes::new(&setup.grid.cells);
         let mut analyser = Analyser::new(modes);
         let mut growth = Self {
             modes,
@@ -79,7 +63,8 @@ impl Growth {
             }
             let power =
                 analyser.power(&Component::ALL.map(|component| simulation.field(component)));
-            let total: f64 = power.iter().sum();
+            // A quiet start leaves its noise in the uniform mode.
+            let total: f64 = power[1..].iter().sum();
             if first_power == 0.0 {
                 first_power = total;
             }
@@ -199,29 +184,6 @@ fn stride(step: u64, last_step: u64) -> u64 {
     ((mean * jitter).round() as u64)
         .min(last_step.saturating_sub(step))
         .max(1)
-}
-
-/// A run whose particles would stray by `free_flight` cells in all its steps, if nothing grew.
-fn seeded(setup: &Setup, precision: Precision, free_flight: f64) -> Result<Simulation, Error> {
-    let mut setup = setup.clone();
-    let duration = setup.steps.max(1) as f64 * setup.dt;
-    let cell = [0, 1, 2].map(|axis| *setup.grid.cell.get(axis).unwrap_or(&setup.grid.cell[0]));
-    for species in &mut setup.species {
-        let gamma = species.gamma();
-        let mut spread = cell.map(|cell| gamma * free_flight * cell / duration);
-        // Inertia along the drift is γ³, not γ; but the spread must stay far below γ itself.
-        spread[0] = (spread[0] * gamma * gamma).min(gamma * free_flight);
-        species.distribution = Distribution::Gaussian { spread };
-    }
-    let mut simulation = Simulation::new(&setup, precision.engine_options())?;
-    if setup.drifts().is_empty() {
-        // A vacuum has no particles to make noise. One point has the same power in every mode.
-        let is_first = |position: [f64; 3]| (0..3).all(|axis| position[axis] < 0.75 * cell[axis]);
-        simulation.perturb_field(Component::Ez, |position| {
-            if is_first(position) { free_flight } else { 0.0 }
-        })?;
-    }
-    Ok(simulation)
 }
 
 /// The greatest root-mean-square δn/n of any species.

@@ -1,9 +1,11 @@
-//! How many particles a measurement needs, and what it costs.
+//! How many particles a cold plasma needs, and what a measurement costs.
 //!
 //! The theory is for a continuous plasma. A lattice of n particles per cell cannot tell alias ν from
 //! ν ± n, which moves a growth rate by about 1/n² with linear shapes and by less with smoother ones.
 
 use ncikit_setup::{Deposit, Filter, Gather, Pass, Setup, Solver};
+
+use super::beams::is_warm;
 
 /// From the most particles to the fewest.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -79,21 +81,17 @@ fn smoothness(setup: &Setup) -> usize {
     (setup.shape - usize::from(setup.gather == Gather::Wt)).max(1)
 }
 
-/// `setup` with its particles along the drift tripled for as long as the run takes less than `work`.
+/// `setup` with its cold particles along the drift tripled for as long as the run takes less than `work`.
 /// Fast growth has broad resonances, which a lattice disturbs most, but it also makes runs cheap.
 pub fn topped_up(mut setup: Setup, work: f64) -> Setup {
     const PLENTY: usize = 50;
     let is_sparse = |setup: &Setup| {
-        setup
-            .species
-            .iter()
-            .any(|species| species.per_cell[0] < PLENTY)
+        let mut cold = setup.species.iter().filter(|species| !is_warm(species));
+        cold.any(|species| species.per_cell[0] < PLENTY)
     };
     while is_sparse(&setup) && 3.0 * work_per_step(&setup) * (setup.steps as f64) < work {
-        setup
-            .species
-            .iter_mut()
-            .for_each(|species| species.per_cell[0] *= 3);
+        let cold = setup.species.iter_mut().filter(|species| !is_warm(species));
+        cold.for_each(|species| species.per_cell[0] *= 3);
     }
     setup
 }

@@ -1,7 +1,10 @@
 //! What runs of the engine have in common: spectra, growth rates, and the boxes to measure them in.
 
+pub mod beams;
 pub mod growth;
 pub mod lattice;
+pub mod plasma;
+mod seed;
 pub mod small_box;
 pub mod spectrum;
 

@@ -3,7 +3,6 @@
 //! A box of N cells has the modes k = m/N only, and a band may be far thinner than 1/N. So the
 //! search goes through the fractions near the band's peak, smallest boxes first.
 
-use std::array::from_fn;
 use std::ops::RangeInclusive;
 
 use ncikit_setup::Wavenumber;
@@ -43,8 +42,13 @@ fn new_waves(cells: usize, k: f64) -> Vec<usize> {
 }
 
 /// The modes near `peak` whose smallest box has more than half of `most` cells, and no more than that.
-fn candidates(dims: usize, peak: Wavenumber, most: usize) -> Vec<(BoxModes, Wavenumber)> {
-    let mut boxes = vec![(BoxModes::new(&[]), [0.0; 3])];
+fn candidates(
+    dims: usize,
+    is_even: [bool; 3],
+    peak: Wavenumber,
+    most: usize,
+) -> Vec<(BoxModes, Wavenumber)> {
+    let mut boxes = vec![(BoxModes::new(&[]).even_on(is_even), [0.0; 3])];
     for axis in 0..dims {
         let room = most / NARROWEST.pow((dims - 1 - axis) as u32);
         let mut longer = Vec::new();
@@ -56,8 +60,9 @@ fn candidates(dims: usize, peak: Wavenumber, most: usize) -> Vec<(BoxModes, Wave
                 0
             };
             for cells in fewest.max(NARROWEST)..=room / so_far {
-                for waves in new_waves(cells, peak[axis]) {
-                    (modes.cells[axis], k[axis]) = (cells, waves as f64 / cells as f64);
+                for waves in new_waves(cells, peak[axis].abs()) {
+                    let own = (waves as f64 / cells as f64).copysign(peak[axis]);
+                    (modes.cells[axis], k[axis]) = (cells, own);
                     longer.push((modes, k));
                 }
             }
@@ -77,14 +82,13 @@ fn candidates(dims: usize, peak: Wavenumber, most: usize) -> Vec<(BoxModes, Wave
 /// saturate first.
 pub fn on_band(
     dims: usize,
+    is_even: [bool; 3],
     peak: Wavenumber,
     growth: f64,
     predict: &Prediction,
     affordable: &dyn Fn(BoxModes) -> bool,
 ) -> Found {
-    let fallback = BoxModes {
-        cells: from_fn(|axis| if axis < dims { NARROWEST } else { 1 }),
-    };
+    let fallback = BoxModes::new(&[NARROWEST; 3][..dims]).even_on(is_even);
     let k = fallback.wavenumber(fallback.nearest(peak));
     let mut best = (
         0.0,
@@ -96,7 +100,7 @@ pub fn on_band(
     );
     let (mut most, mut tried) = (NARROWEST.pow(dims as u32), 0);
     while best.0 < GOOD_ENOUGH * growth && most <= MOST_CELLS && tried < MOST_CANDIDATES {
-        let mut candidates = candidates(dims, peak, most);
+        let mut candidates = candidates(dims, is_even, peak, most);
         candidates.retain(|&(modes, _)| modes == fallback || affordable(modes));
         let rates = predict(
             &candidates
@@ -149,7 +153,14 @@ mod tests {
     fn a_band_far_thinner_than_the_spacing_of_the_modes_is_hit() {
         for (dims, most_cells) in [(2, 1024), (3, 4096)] {
             let predict = |k: &[Wavenumber]| k.iter().map(|k| band(k, 1e-4)).collect();
-            let found = on_band(dims, [0.3713, 0.2291, 0.0], 1.0, &predict, &|_| true);
+            let found = on_band(
+                dims,
+                [true; 3],
+                [0.3713, 0.2291, 0.0],
+                1.0,
+                &predict,
+                &|_| true,
+            );
             assert!(
                 found.growth > 0.9 && found.modes.cells.iter().product::<usize>() <= most_cells,
                 "{found:?}"
@@ -165,7 +176,9 @@ mod tests {
     fn a_box_in_which_something_else_saturates_first_is_avoided() {
         let corner = |k: &Wavenumber| if k[1] == 0.5 { 50.0 } else { 0.0 };
         let predict = |k: &[Wavenumber]| k.iter().map(|k| band(k, 0.05) + corner(k)).collect();
-        let found = on_band(2, [0.3713, 0.2291, 0.0], 1.0, &predict, &|_| true);
+        let found = on_band(2, [true; 3], [0.3713, 0.2291, 0.0], 1.0, &predict, &|_| {
+            true
+        });
         assert!(
             found.growth > 0.9 && found.modes.cells[1] % 2 == 1,
             "{found:?}"

@@ -11,24 +11,41 @@ use ncikit_setup::Wavenumber;
 use rustfft::num_complex::Complex64;
 use rustfft::{Fft, FftPlannerScalar};
 
-/// The modes of a periodic box with 0 ≤ k ≤ ½ on each axis, numbered with axis 0 fastest. The
-/// others are their mirror images, and grow at the same rates.
+/// The modes of a periodic box with 0 ≤ k ≤ ½ on each axis that is not signed, numbered with axis 0
+/// fastest. The others are their mirror images or their opposites, and grow at the same rates.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct BoxModes {
     /// 1 on an axis that is not simulated.
     pub cells: [usize; 3],
+    /// The axes on which −½ < k ≤ ½. Never the first.
+    signed: [bool; 3],
 }
 
 impl BoxModes {
     pub fn new(cells: &[usize]) -> Self {
         Self {
             cells: from_fn(|axis| cells.get(axis).copied().unwrap_or(1)),
+            signed: [false; 3],
+        }
+    }
+
+    /// The same box, for growth that is even in k on these axes only.
+    pub fn even_on(self, is_even: [bool; 3]) -> Self {
+        Self {
+            signed: from_fn(|axis| axis > 0 && !is_even[axis]),
+            ..self
         }
     }
 
     /// The number of modes along each axis.
     pub fn shape(&self) -> [usize; 3] {
-        self.cells.map(|cells| cells / 2 + 1)
+        from_fn(|axis| {
+            if self.signed[axis] {
+                self.cells[axis]
+            } else {
+                self.cells[axis] / 2 + 1
+            }
+        })
     }
 
     pub fn count(&self) -> usize {
@@ -37,9 +54,35 @@ impl BoxModes {
 
     /// The mode that has so many waves in the box along each axis, or its mirror image.
     pub fn index(&self, waves: [usize; 3]) -> usize {
-        let [i, j, l] = from_fn(|axis| waves[axis].min(self.cells[axis] - waves[axis]));
+        let opposite = self.opposite(waves);
+        let signed = if opposite[0] < waves[0] {
+            opposite
+        } else {
+            waves
+        };
+        let [i, j, l] = from_fn(|axis| {
+            if self.signed[axis] {
+                signed[axis]
+            } else {
+                waves[axis].min(opposite[axis])
+            }
+        });
         let [width, height, _] = self.shape();
         i + width * (j + height * l)
+    }
+
+    fn opposite(&self, waves: [usize; 3]) -> [usize; 3] {
+        from_fn(|axis| (self.cells[axis] - waves[axis]) % self.cells[axis])
+    }
+
+    /// Where k₁ is 0 or ½, two numbers may stand for one wave, as k and −k. This is the first.
+    fn first_of(&self, index: usize) -> usize {
+        index.min(self.index(self.opposite(self.waves(index))))
+    }
+
+    /// Each mode but the uniform one, once.
+    pub fn distinct_waves(&self) -> impl Iterator<Item = usize> {
+        (1..self.count()).filter(|&index| self.first_of(index) == index)
     }
 
     pub fn waves(&self, index: usize) -> [usize; 3] {
@@ -53,7 +96,14 @@ impl BoxModes {
 
     pub fn wavenumber(&self, index: usize) -> Wavenumber {
         let waves = self.waves(index);
-        from_fn(|axis| waves[axis] as f64 / self.cells[axis] as f64)
+        from_fn(|axis| {
+            let (waves, cells) = (waves[axis] as f64, self.cells[axis] as f64);
+            (if 2.0 * waves > cells {
+                waves - cells
+            } else {
+                waves
+            }) / cells
+        })
     }
 
     pub fn wavenumbers(&self) -> Vec<Wavenumber> {
@@ -64,9 +114,10 @@ impl BoxModes {
 
     /// The mode nearest to `k`, whose entries lie between −1 and 1.
     pub fn nearest(&self, k: Wavenumber) -> usize {
-        self.index(from_fn(|axis| {
-            (k[axis].abs() * self.cells[axis] as f64).round() as usize
-        }))
+        self.first_of(self.index(from_fn(|axis| {
+            let cells = self.cells[axis] as f64;
+            (k[axis] * cells).round().rem_euclid(cells) as usize
+        })))
     }
 }
 
@@ -98,9 +149,16 @@ impl Analyser {
             self.transform(array);
             let scale = (array.len() as f64).powi(-2);
             for (row, amplitudes) in self.buffer.chunks(width).enumerate() {
-                let folded = &mut power[self.modes.index([0, row % height, row / height])..];
+                let start = [0, row % height, row / height];
+                let [own, opposite] =
+                    [start, self.modes.opposite(start)].map(|start| self.modes.index(start));
                 for (i, amplitude) in amplitudes.iter().enumerate() {
-                    folded[i.min(width - i)] += scale * amplitude.norm_sqr();
+                    let mode = if 2 * i <= width {
+                        own + i
+                    } else {
+                        opposite + width - i
+                    };
+                    power[mode] += scale * amplitude.norm_sqr();
                 }
             }
         }
@@ -243,6 +301,20 @@ mod tests {
         assert!(
             (power[mode] - 2.0).abs() < 1e-12 && (power.iter().sum::<f64>() - 2.0).abs() < 1e-12
         );
+    }
+
+    #[test]
+    fn a_signed_axis_tells_a_wave_from_its_mirror_image() {
+        let modes = BoxModes::new(&[8, 5]).even_on([false; 3]);
+        let phase = |n: usize| 3.0 * (n % 8) as f64 / 8.0 - (n / 8) as f64 / 5.0;
+        let wave: Vec<f64> = (0..40).map(|n| 2.0 * (2.0 * PI * phase(n)).cos()).collect();
+        let power = Analyser::new(modes).power(&[&wave]);
+        let [own, opposite, mirrored] =
+            [[0.375, -0.2, 0.0], [-0.375, 0.2, 0.0], [0.375, 0.2, 0.0]].map(|k| modes.nearest(k));
+        assert_eq!((own, modes.wavenumber(own)), (opposite, [0.375, -0.2, 0.0]));
+        assert!((power[own] - 2.0).abs() < 1e-12 && power[mirrored] < 1e-12);
+        // Of the 39 waves, one is its own opposite.
+        assert_eq!(modes.distinct_waves().count(), 20);
     }
 
     #[test]

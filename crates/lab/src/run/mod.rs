@@ -5,6 +5,7 @@ mod dump;
 pub(crate) mod figures;
 mod folder;
 mod history;
+mod noise;
 mod notes;
 mod plan;
 mod report;
@@ -41,7 +42,7 @@ pub struct Options {
     /// In place of the deck's own box: cells per axis, the drift first. The cell's size stays.
     pub cells: Option<Vec<usize>>,
     pub precision: Precision,
-    /// Raises each species' spread of γv to at least this.
+    /// Raises each species' spread of γv to at least this. Its distribution keeps its kind.
     pub noise: f64,
     /// The steps between samples of the energies. By default there are up to 200 samples in a run
     /// with a `folder`, and up to 10 in one without.

@@ -5,9 +5,9 @@ use std::num::NonZeroU64;
 use ncikit_pic::Simulation;
 use ncikit_predict::internal::{DeckMethods, ErrorMethods, memory};
 use ncikit_predict::{Deck, Error, Result};
-use ncikit_setup::{Distribution, Setup};
+use ncikit_setup::Setup;
 
-use super::{Options, Precision, Sample, SpeciesSample, SpectraRecorder, notes};
+use super::{Options, Precision, Sample, SpeciesSample, SpectraRecorder, noise, notes};
 use crate::experiment::{check_cells, engine_error, require_memory};
 
 #[derive(Clone, Debug)]
@@ -54,10 +54,7 @@ impl Plan {
             setup.grid.cells.clone_from(cells);
         }
         for species in &mut setup.species {
-            let spread = species.spread().map(|spread| spread.max(options.noise));
-            if spread != species.spread() {
-                species.distribution = Distribution::Gaussian { spread };
-            }
+            noise::raise(species, options.noise);
         }
         // A sample takes a pass over the particles, so samples stay many steps apart.
         let apart = match options.folder {

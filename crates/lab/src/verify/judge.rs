@@ -40,12 +40,17 @@ pub(super) fn resolution(growth: &Growth) -> f64 {
 }
 
 /// Judges the plan's targets, the modes that should grow fastest, and any mode that grew more than it
-/// should have, or more than the check's peak.
-pub(super) fn judge(growth: &Growth, plan: &Plan, only_targets: bool) -> Vec<Judged> {
+/// should have, or more than the check's peak. The particles alone may grow by `beam_growth` per step.
+pub(super) fn judge(
+    growth: &Growth,
+    plan: &Plan,
+    beam_growth: f64,
+    only_targets: bool,
+) -> Vec<Judged> {
     let (predicted, targets) = (&plan.predicted, &plan.targets);
     let window = (growth.last_step() - growth.fit_start()) as f64;
     // The uniform mode is no wave: it holds the round-off of the background's current.
-    let waves = 1..predicted.len();
+    let waves: Vec<usize> = plan.modes.distinct_waves().collect();
     let levels: Vec<f64> = (0..predicted.len())
         .map(|mode| growth.late_level(mode))
         .collect();
@@ -53,9 +58,14 @@ pub(super) fn judge(growth: &Growth, plan: &Plan, only_targets: bool) -> Vec<Jud
         .iter()
         .copied()
         .fold(f64::NEG_INFINITY, f64::max);
+    let is_resolved = |predicted: f64| {
+        predicted * growth.last_step() as f64 >= RESOLVED_EFOLDS && predicted > beam_growth
+    };
+    let outgrew = |mode: usize, rate: f64| grew_too_fast(growth, mode, rate * window, loudest);
+    let is_unexplained = |mode: usize| outgrew(mode, predicted[mode].max(beam_growth));
     let judged = |mode: usize| {
         let (predicted, gain) = (predicted[mode], growth.late_gain(mode));
-        let resolved = predicted * growth.last_step() as f64 >= RESOLVED_EFOLDS;
+        let resolved = is_resolved(predicted);
         // A fit to noise follows its slow beats, and the records that it sets do not.
         let measured = if resolved || gain > QUIET_GAIN {
             growth.rate(mode)
@@ -71,7 +81,7 @@ pub(super) fn judge(growth: &Growth, plan: &Plan, only_targets: bool) -> Vec<Jud
             (measured - predicted).abs()
                 <= TOLERANCE * predicted + uncertainty.min(MOST_UNCERTAIN * predicted)
         } else {
-            !grew_too_fast(growth, mode, predicted * window, loudest)
+            !is_unexplained(mode)
         };
         let is_above_peak = plan.above_peak.contains(&mode);
         Judged {
@@ -85,15 +95,21 @@ pub(super) fn judge(growth: &Growth, plan: &Plan, only_targets: bool) -> Vec<Jud
         }
     };
 
-    let mut by_prediction: Vec<usize> = waves.clone().collect();
+    let mut by_prediction = waves.clone();
     by_prediction.sort_by(|&a, &b| {
         predicted[b]
             .total_cmp(&predicted[a])
             .then(levels[b].total_cmp(&levels[a]))
     });
     let fastest = by_prediction.first().map_or(0.0, |&mode| predicted[mode]);
-    let any_resolved = fastest * growth.last_step() as f64 >= RESOLVED_EFOLDS;
-    let mut listed = targets.to_vec();
+    let any_resolved = is_resolved(fastest);
+    let mut targets = targets.clone();
+    targets.extend(
+        plan.control
+            .map(|control| control.mode)
+            .filter(|mode| !plan.targets.contains(mode)),
+    );
+    let mut listed = targets.clone();
     if !only_targets {
         listed.extend(
             by_prediction
@@ -114,16 +130,19 @@ pub(super) fn judge(growth: &Growth, plan: &Plan, only_targets: bool) -> Vec<Jud
         });
     }
 
-    let mut surprises: Vec<usize> = waves
-        .filter(|&mode| {
-            !listed.contains(&mode)
-                && (plan.above_peak.contains(&mode)
-                    || grew_too_fast(growth, mode, predicted[mode] * window, loudest))
-        })
-        .collect();
-    surprises.sort_by(|&a, &b| levels[b].total_cmp(&levels[a]));
+    let is_wrong = |mode: usize| plan.above_peak.contains(&mode) || is_unexplained(mode);
+    // A bound on growth must cover what the beams may have caused, too.
+    let raises_bound =
+        |mode: usize| !any_resolved && !only_targets && outgrew(mode, predicted[mode]);
+    let mut surprises = waves;
+    surprises.retain(|&mode| !listed.contains(&mode) && (is_wrong(mode) || raises_bound(mode)));
+    surprises.sort_by(|&a, &b| {
+        is_wrong(b)
+            .cmp(&is_wrong(a))
+            .then(levels[b].total_cmp(&levels[a]))
+    });
     let surprises = surprises.into_iter().take(MOST_LISTED).map(|mode| Judged {
-        agrees: false,
+        agrees: !is_wrong(mode),
         ..judged(mode)
     });
     listed.into_iter().map(judged).chain(surprises).collect()

@@ -3,15 +3,17 @@
 //! The run is of the deck's scheme and worst plasma, in a small box whose modes lie on the strongest
 //! band. The engine shares no code with the theory but the description of the scheme.
 
+mod boxes;
+mod control;
 mod figure;
 mod judge;
 mod options;
 mod plan;
 mod report;
+mod theory;
 
 use std::time::Instant;
 
-use ncikit_pic::carries;
 use ncikit_predict::check::{self, Verdict};
 use ncikit_predict::internal::text::joined;
 use ncikit_predict::internal::{
@@ -19,11 +21,12 @@ use ncikit_predict::internal::{
 };
 use ncikit_predict::{Deck, Error, Model, Progress, Result};
 use ncikit_setup::{Setup, Wavenumber};
-use ncikit_theory::Root;
 use serde::Serialize;
 
-use crate::experiment::growth::{Growth, as_the_theory_sees_it};
-use crate::experiment::{engine_error, require_memory};
+use crate::experiment::beams::Beams;
+use crate::experiment::growth::Growth;
+use crate::experiment::{engine_error, plasma, require_memory};
+use control::{Cold, Control};
 use judge::Judged;
 use options::{chosen_by_user, padded};
 use plan::Request;
@@ -46,6 +49,9 @@ pub struct Verification {
     pub tolerance: f64,
     /// The least growth that this run could tell from none.
     pub resolution_per_step: f64,
+    /// How fast the particles of a warm plasma may grow of their own, since they are few. A slower
+    /// mode is not resolved. Zero for a cold plasma.
+    pub beam_growth_per_step: f64,
     /// The deck's name and overrides.
     pub deck: String,
     /// What a check says of the deck.
@@ -76,15 +82,23 @@ pub struct Verification {
     /// The user chose the modes, so others in the box may grow faster.
     #[serde(skip)]
     chosen: bool,
+    /// The run has the deck's heat and field.
+    #[serde(skip)]
+    is_kinetic: bool,
+    /// The growth that heat or field should have stopped was not shown to be absent.
+    #[serde(skip)]
+    lacks_control: bool,
 }
 
-/// One mode of the box, taken together with its mirror images.
+/// One mode of the box, taken together with its mirror images where they grow alike.
 #[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
 pub struct Mode {
     pub k: Vec<f64>,
     /// The largest root of any kind.
     pub predicted_per_step: f64,
+    /// The same without heat or field. `None` if the run has neither.
+    pub cold_per_step: Option<f64>,
     /// Fitted to the mode's amplitude, late in the linear phase. For a mode that stays at the level
     /// of the noise, it is the rise of its greatest amplitude.
     pub measured_per_step: f64,
@@ -114,18 +128,19 @@ pub fn verify(deck: &Deck, options: &Options, progress: Progress) -> Result<Veri
     let worst = Assessment::worst(&places);
     let substeps = worst.place.substeps as f64;
     let relation = options.model.relation(&worst.place.setup)?;
-    let predict = |k: &[Wavenumber]| {
-        let mut roots = vec![Root::STABLE; k.len()];
-        relation.growth_many(k, &mut roots);
-        let rate = |(&k, root): (&Wavenumber, &Root)| {
-            if carries(&worst.place.setup, k) {
-                root.growth_per_step
-            } else {
-                0.0
-            }
-        };
-        k.iter().zip(&roots).map(rate).collect()
+    let is_kinetic = theory::is_kinetic(&relation, &modes);
+    let (tested, setup) = if is_kinetic {
+        (&relation, plasma::kinetic(&worst.place.setup))
+    } else {
+        (relation.cold(), plasma::cold(&worst.place.setup))
     };
+    let predict = |k: &[Wavenumber]| theory::rates(tested, &setup, k);
+    let predict_cold = |k: &[Wavenumber]| theory::rates(relation.cold(), &setup, k);
+    let cold = is_kinetic.then(|| Cold {
+        predict: &predict_cold,
+        peak: theory::fastest_peak(relation.cold()),
+    });
+    let cold_growth = cold.and_then(|cold| cold.peak).map_or(0.0, |peak| peak.1);
     let nci = worst
         .bands()
         .into_iter()
@@ -140,8 +155,11 @@ pub fn verify(deck: &Deck, options: &Options, progress: Progress) -> Result<Veri
         .collect();
 
     let request = Request {
-        setup: &as_the_theory_sees_it(&worst.place.setup),
+        setup: &setup,
         predict: &predict,
+        is_even: tested.is_even(),
+        beams: &Beams::new(&setup, cold_growth),
+        cold,
         peaks: &peaks,
         ceiling: worst.ceiling(),
         resonant: worst.peak().resonant || worst.peak().k.is_none(),
@@ -166,11 +184,14 @@ pub fn verify(deck: &Deck, options: &Options, progress: Progress) -> Result<Veri
         setup,
         growth,
         judged,
+        control,
         repeated,
     } = test(&request, options.precision, progress)?;
     let mode = |judged: &Judged| Mode {
         k: growth.modes.wavenumber(judged.mode)[..setup.dims()].to_vec(),
         predicted_per_step: judged.predicted * substeps,
+        cold_per_step: cold
+            .map(|cold| (cold.predict)(&[growth.modes.wavenumber(judged.mode)])[0] * substeps),
         measured_per_step: judged.measured * substeps,
         uncertainty_per_step: judged.uncertainty * substeps,
         resolved: judged.resolved,
@@ -185,16 +206,25 @@ pub fn verify(deck: &Deck, options: &Options, progress: Progress) -> Result<Veri
     let fastest = judged.iter().map(|mode| mode.predicted).fold(0.0, f64::max);
     // A box or modes that the user chose may rightly miss the deck's growth.
     let is_meant_to_grow = modes.is_empty() && (fastest > 0.0 || cells.is_none());
-    let matters = Verdict::of(fastest * request.exposure) != Verdict::Stable
-        || (verdict != Verdict::Stable && is_meant_to_grow);
+    let matters = request.matters(fastest) || (verdict != Verdict::Stable && is_meant_to_grow);
     let is_consistent = judged.iter().all(|mode| mode.agrees);
-    let inconclusive = is_consistent && matters && !judged.iter().any(|mode| mode.resolved);
+    let lacks_control = match control {
+        Some(control) => !control.is_ruled_out(&judged, judge::resolution(&growth)),
+        None => {
+            cells.is_none()
+                && setup.grid.cells != request.setup.grid.cells
+                && request.cold_peak().is_some()
+        }
+    };
+    let inconclusive =
+        is_consistent && (matters || lacks_control) && !judged.iter().any(|mode| mode.resolved);
     let mut verification = Verification {
         agrees: is_consistent && !inconclusive,
         inconclusive,
         modes: judged.iter().map(mode).collect(),
         tolerance: judge::TOLERANCE,
         resolution_per_step: judge::resolution(&growth) * substeps,
+        beam_growth_per_step: request.beams.growth(&setup) * substeps,
         deck: deck.title(),
         verdict,
         peak_per_step: worst.peak().growth_per_step,
@@ -213,6 +243,8 @@ pub fn verify(deck: &Deck, options: &Options, progress: Progress) -> Result<Veri
             .flatten(),
         is_above_cylinders_limit: hidden_by_the_plane(&worst.place.setup).is_some(),
         chosen: !modes.is_empty(),
+        is_kinetic,
+        lacks_control: lacks_control && !matters,
     };
     verification.notes = report::notes(&verification, &problem, worst);
     verification.notes.extend(repeated.then(|| "A first run disagreed. This one has more particles and other noise, in case either was the cause.".into()));
@@ -225,6 +257,7 @@ struct Outcome {
     setup: Setup,
     growth: Growth,
     judged: Vec<Judged>,
+    control: Option<Control>,
     /// This is the second run, with more particles than the first.
     repeated: bool,
 }
@@ -232,18 +265,28 @@ struct Outcome {
 fn test(request: &Request, precision: Precision, progress: Progress) -> Result<Outcome> {
     if let Some(cells) = request.cells {
         let setup = request.fewest_particles(cells);
-        require_memory(&setup, precision, Growth::bytes(&setup))?;
+        require_memory(
+            &setup,
+            precision,
+            Growth::bytes(&setup, request.box_of(cells)),
+        )?;
     }
     let plan = request.plan();
     let run = |setup: Setup, repeated: bool| {
-        require_memory(&setup, precision, Growth::bytes(&setup))?;
-        let growth = Growth::measure(&setup, precision, progress)
+        require_memory(&setup, precision, Growth::bytes(&setup, plan.modes))?;
+        let growth = Growth::measure(&setup, plan.modes, precision, progress)
             .map_err(|error| engine_error(error, &setup))?;
-        let judged = judge::judge(&growth, &plan, !request.modes.is_empty());
+        let judged = judge::judge(
+            &growth,
+            &plan,
+            request.beams.growth(&setup),
+            !request.modes.is_empty(),
+        );
         Ok(Outcome {
             setup,
             growth,
             judged,
+            control: plan.control,
             repeated,
         })
     };

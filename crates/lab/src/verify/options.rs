@@ -80,7 +80,11 @@ pub(super) fn chosen_by_user(
             "--k: at k = 0 the field is uniform, so there is no wave to measure",
         ));
     }
-    if let Some(k) = options.modes.iter().find(|k| !carries(setup, padded(k))) {
+    if let Some(k) = options
+        .modes
+        .iter()
+        .find(|k| !carries(setup, padded(k).map(f64::abs)))
+    {
         return Err(Error::invalid(format_args!(
             "--k {}: this spectral solver keeps no wave at Nyquist, 0.5",
             vector(k)

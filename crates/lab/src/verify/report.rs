@@ -6,7 +6,6 @@ use ncikit_deck::Problem;
 use ncikit_predict::check::Verdict;
 use ncikit_predict::internal::text::{joined, paragraph, row, rows, significant, table};
 use ncikit_predict::internal::{Assessment, ModelMethods, hidden_by_the_plane};
-use ncikit_setup::Background;
 
 use super::judge::TOLERANCE;
 use super::{Mode, Verification};
@@ -30,8 +29,12 @@ impl Verification {
         let bound = significant(self.bound(), 2);
         match differences.reduce(f64::max) {
             _ if self.inconclusive && self.is_above_cylinders_limit => "INCONCLUSIVE: the step is above the cylinder's limit, which the engine's plane cannot show".into(),
+            _ if self.inconclusive && self.lacks_control => "INCONCLUSIVE: this run cannot tell the plasma from a cold one without a field, which is unstable".into(),
             _ if self.inconclusive && let Some(effort) = self.effort_for_peak => format!(
                 "INCONCLUSIVE: no box that holds the predicted peak fits the budget. It takes --effort {}", significant(effort, 2)),
+            _ if self.inconclusive && self.beam_growth_per_step > self.fastest() => format!(
+                "INCONCLUSIVE: too few particles for so slow a growth, which this run only bounds by {bound} per step"
+            ),
             _ if self.inconclusive => format!(
                 "INCONCLUSIVE: too short a run, which only bounds growth by {bound} per step"
             ),
@@ -53,6 +56,25 @@ impl Verification {
         predicted.fold(0.0, f64::max)
     }
 
+    /// A sentence, if the run has shown that heat or field stop the cold plasma's growth.
+    fn stopped_growth(&self) -> Option<String> {
+        let is_bound = self.agrees && !self.modes.iter().any(|mode| mode.resolved);
+        let cold = self
+            .modes
+            .iter()
+            .filter_map(|mode| Some((mode, mode.cold_per_step?)));
+        let (mode, cold) = cold.max_by(|a, b| a.1.total_cmp(&b.1))?;
+        let bound = mode.measured_per_step.max(self.resolution_per_step);
+        (is_bound && cold > bound).then(|| {
+            format!(
+                "Cold and without a field, the mode {} would grow by {} per step. Here it grows by {} at most.",
+                self.name(mode),
+                significant(cold, 3),
+                significant(bound, 2)
+            )
+        })
+    }
+
     fn has_faster_other_growth(&self) -> bool {
         self.fastest() > 1.1 * self.peak_per_step
             && !self.modes.iter().any(|mode| mode.is_above_peak)
@@ -72,7 +94,7 @@ impl Mode {
         self.measured_per_step / self.predicted_per_step - 1.0
     }
 
-    fn remark(&self) -> String {
+    fn remark(&self, beam_growth: f64) -> String {
         let difference = format!(
             "{:+.1}% ± {:.1}%",
             // Adding zero turns −0 into +0.
@@ -87,7 +109,11 @@ impl Mode {
                 if self.measured_per_step
                     > (1.0 + TOLERANCE) * self.predicted_per_step + self.uncertainty_per_step =>
             {
-                "may be a harmonic of stronger modes".into()
+                if beam_growth > self.predicted_per_step {
+                    "may be the beams' own".into()
+                } else {
+                    "may be a harmonic of stronger modes".into()
+                }
             }
             (false, true) => "within the bound".into(),
             (false, false) => "grows too fast".into(),
@@ -99,23 +125,25 @@ impl fmt::Display for Verification {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         paragraph(f, &format!("{}: {}.", self.deck, self.headline()))?;
         writeln!(f)?;
-        let mut lines = vec![
-            [
-                "k/k_g",
-                "predicted per step",
-                "measured per step",
-                "difference",
-            ]
-            .map(String::from)
-            .to_vec(),
-        ];
+        let mut heading = [
+            "k/k_g",
+            "predicted per step",
+            "measured per step",
+            "difference",
+        ]
+        .map(String::from)
+        .to_vec();
+        heading.extend(self.is_kinetic.then(|| "cold, no field".into()));
+        let mut lines = vec![heading];
         lines.extend(self.modes.iter().map(|mode| {
-            vec![
+            let mut line = vec![
                 self.name(mode),
                 significant(mode.predicted_per_step, 4),
                 significant(mode.measured_per_step, 4),
-                mode.remark(),
-            ]
+                mode.remark(self.beam_growth_per_step),
+            ];
+            line.extend(mode.cold_per_step.map(|cold| significant(cold, 4)));
+            line
         }));
         table(f, &lines)?;
         writeln!(f)?;
@@ -170,6 +198,12 @@ pub(super) fn notes(
                 significant(fastest, 3)
             ));
         }
+        if verification.beam_growth_per_step > 0.0 {
+            notes.push(format!(
+                "The warm plasma is a set of beams, which may grow by {} per step of their own. A larger --effort gives more beams, and slows that.",
+                significant(verification.beam_growth_per_step, 2)
+            ));
+        }
         let allowed = verification.bound() * worst.exposure.steps;
         if verification.agrees || verification.inconclusive {
             notes.push(format!(
@@ -198,15 +232,7 @@ pub(super) fn notes(
             significant(peak, 3)
         ));
     }
-    let setup = &worst.place.setup;
-    if setup.background != Background::default()
-        || setup
-            .species
-            .iter()
-            .any(|species| species.spread().iter().any(|&spread| spread > 1e-5))
-    {
-        notes.push("The run is cold and has no background field, as the theory assumes. `ncikit run` keeps the deck's.".into());
-    }
+    notes.extend(verification.stopped_growth());
     notes.extend(problem.notes.iter().cloned());
     notes.extend(verification.model.caveat());
     notes

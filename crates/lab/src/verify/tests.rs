@@ -14,7 +14,7 @@ fn unstable() -> Setup {
         ..Setup::table1()
     };
     setup.species[0].u[0] = 5.0;
-    as_the_theory_sees_it(&setup)
+    plasma::cold(&setup)
 }
 
 fn stable() -> Setup {
@@ -46,6 +46,9 @@ fn judged_under(
     let request = Request {
         setup: run,
         predict: &predict,
+        is_even: [true; 3],
+        beams: &Beams::new(run, 0.0),
+        cold: None,
         peaks: &[],
         ceiling,
         resonant: true,

@@ -127,15 +127,20 @@ pub fn load(
         &as_seen(setup),
         options.simd.unwrap_or_else(SimdLevel::widest),
     );
+    let loaders = &load::Loader::all(setup, options.start);
     Ok(match (options.kernel, options.precision) {
         (Kernel::Reference, _) if domain.team.count() > 1 => {
             return Err(Error::Unsupported(
                 "the reference kernel runs on one rank only",
             ));
         }
-        (Kernel::Reference, _) => Box::new(Reference::new(setup)),
-        (Kernel::Tuned, Precision::F32) => Box::new(Tuned::<f32>::new(setup, domain, level)?),
-        (Kernel::Tuned, Precision::F64) => Box::new(Tuned::<f64>::new(setup, domain, level)?),
+        (Kernel::Reference, _) => Box::new(Reference::new(setup, loaders)),
+        (Kernel::Tuned, Precision::F32) => {
+            Box::new(Tuned::<f32>::new(setup, loaders, domain, level)?)
+        }
+        (Kernel::Tuned, Precision::F64) => {
+            Box::new(Tuned::<f64>::new(setup, loaders, domain, level)?)
+        }
     })
 }
 

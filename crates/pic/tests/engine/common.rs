@@ -1,6 +1,6 @@
 //! Set-ups and measurements that the tests share.
 
-use ncikit_pic::{Component, Kernel, Options, Precision, Simulation};
+use ncikit_pic::{Component, Kernel, Options, Precision, Simulation, Start};
 use ncikit_setup::{Deposit, Distribution, Grid, Order, Psatd, Setup, Solver, Species};
 use num_complex::Complex64;
 use std::f64::consts::TAU;
@@ -9,12 +9,14 @@ pub const REFERENCE: Options = Options {
     precision: Precision::F64,
     kernel: Kernel::Reference,
     simd: None,
+    start: Start::Random,
 };
 
 pub const SINGLE: Options = Options {
     precision: Precision::F32,
     kernel: Kernel::Tuned,
     simd: None,
+    start: Start::Random,
 };
 
 /// Runs a test on this many threads. The tests themselves already run side by side.

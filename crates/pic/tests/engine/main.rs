@@ -3,6 +3,7 @@ mod common;
 mod conservation;
 mod kernels;
 mod limits;
+mod loading;
 mod magnetised;
 mod ranks;
 mod readings;

@@ -3,9 +3,9 @@
 pub mod deposit;
 mod push;
 
+use super::load::Loader;
 use super::{
-    Marker, Plasma, Runaway, Stored, density_per_particle, knot_offset, load, per_cell,
-    total_per_cell,
+    Marker, Plasma, Runaway, Stored, density_per_particle, knot_offset, per_cell, total_per_cell,
 };
 use crate::fields::Component;
 use crate::mesh::Mesh;
@@ -21,12 +21,12 @@ pub struct Reference {
 }
 
 impl Reference {
-    pub fn new(setup: &Setup) -> Self {
+    pub fn new(setup: &Setup, loaders: &[Loader]) -> Self {
         let mesh = Mesh::new(setup);
-        let load = |index| {
+        let load = |index: usize| {
             let count = per_cell(&setup.species[index], mesh.dims) as usize * mesh.len();
             let mut markers = Vec::with_capacity(count);
-            markers.extend(load::lattice(setup, index, [0; 3], mesh.cells, 0.0));
+            markers.extend(loaders[index].fill([0; 3], mesh.cells, 0.0));
             markers
         };
         Self {

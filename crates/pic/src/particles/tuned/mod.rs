@@ -22,7 +22,8 @@ mod store;
 mod table;
 mod tiling;
 
-use super::{Marker, Plasma, Runaway, Stored, load, per_cell};
+use super::load::Loader;
+use super::{Marker, Plasma, Runaway, Stored, per_cell};
 use crate::domain::Domain;
 use crate::parallel::for_each;
 use crate::{Error, SimdLevel};
@@ -90,7 +91,12 @@ fn kernel_for<T: Real>(
 }
 
 impl<T: Real> Tuned<T> {
-    pub fn new(setup: &Setup, domain: &Arc<Domain>, level: SimdLevel) -> Result<Self, Error> {
+    pub fn new(
+        setup: &Setup,
+        loaders: &[Loader],
+        domain: &Arc<Domain>,
+        level: SimdLevel,
+    ) -> Result<Self, Error> {
         let layout = Layout::new(setup, domain.local, domain.own.size);
         let kernel = kernel_for(setup, layout, level).ok_or(Error::SimdUnavailable(level))?;
         let tiling = Tiling::new(layout, domain);
@@ -99,23 +105,18 @@ impl<T: Real> Tuned<T> {
         for_each(&mut tiles, &|index, tile| {
             let place = tiling.place(index);
             let cells: usize = place.size().iter().product();
-            let load = |(number, species)| {
+            let load = |(loader, species): (&Loader, _)| {
                 let mut store =
                     Store::new(mesh.dims, cells * per_cell(species, mesh.dims) as usize);
-                load::lattice(
-                    setup,
-                    number,
-                    place.origin(),
-                    place.size(),
-                    layout.knot_offset(),
-                )
-                .map(|marker| marker.stored(&mesh, layout.knot_offset()))
-                .for_each(|particle| store.push(&tiling.record(&particle).1));
+                loader
+                    .fill(place.origin(), place.size(), layout.knot_offset())
+                    .map(|marker| marker.stored(&mesh, layout.knot_offset()))
+                    .for_each(|particle| store.push(&tiling.record(&particle).1));
                 store.pad();
                 store
             };
             *tile = Tile {
-                species: setup.species.iter().enumerate().map(load).collect(),
+                species: loaders.iter().zip(&setup.species).map(load).collect(),
                 patches: vec![T::default(); 3 * layout.patch.len()],
                 outbox: vec![Vec::new(); setup.species.len() * tiling.routes()],
             };
