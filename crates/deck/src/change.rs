@@ -1,6 +1,6 @@
 //! The one vocabulary of edits, for advice, suggestions and scans.
 
-use ncikit_setup::Deposit;
+use ncikit_setup::{Deposit, Distribution, Species};
 
 use crate::advice::Remedy;
 use crate::{Place, Problem, steps_to_reach};
@@ -26,6 +26,15 @@ pub enum Change {
     GridVelocity(f64),
     /// The Lorentz factor of the simulation's frame. The window travels as far in the lab.
     Boost(f64),
+    /// The least kT of each mobile species, over the electron's mc². For a slow plasma.
+    Temperature(f64),
+}
+
+/// The spread of γv that [`Change::Temperature`] gives a species. `None` if it stays as it is.
+pub fn heated(species: &Species, theta: f64) -> Option<[f64; 3]> {
+    let (own, least) = (species.spread(), (theta / species.mass).sqrt());
+    let is_colder = own.iter().any(|&spread| spread < least);
+    (is_colder && species.plasma_frequency_squared() > 0.0).then(|| own.map(|own| own.max(least)))
 }
 
 impl Problem {
@@ -50,6 +59,14 @@ impl Problem {
             Change::GridVelocity(velocity) => self
                 .all_places_mut()
                 .for_each(|place| place.setup.grid.velocity[0] = velocity),
+            Change::Temperature(theta) => {
+                let places = self.all_places_mut();
+                for species in places.flat_map(|place| &mut place.setup.species) {
+                    if let Some(spread) = heated(species, theta) {
+                        species.distribution = Distribution::Gaussian { spread };
+                    }
+                }
+            }
             Change::Passes(passes) => {
                 let dialect = self.code.dialect;
                 for Place { setup, .. } in self.all_places_mut() {

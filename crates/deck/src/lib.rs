@@ -33,7 +33,7 @@ mod what_if;
 mod writer;
 
 pub use arrival::{Arrival, Supply};
-pub use change::Change;
+pub use change::{Change, heated};
 pub use code::{Code, Input, Syntax, has_word, lines, lines_that_start_with};
 pub use error::{Error, ErrorKind, Result, clip, invisible, nearest};
 pub use exposure::{Exposure, ExposureBasis};

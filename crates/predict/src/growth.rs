@@ -8,6 +8,7 @@ use rayon::prelude::*;
 use serde::Serialize;
 
 use crate::drift_limit::require_few_drifts;
+use crate::kinetic::Departures;
 use crate::model::{describe_growth, growth_rate};
 use crate::text::{joined, paragraph, row, rows, significant, vector};
 use crate::{Deck, Error, Model, ModelOptions, Result};
@@ -24,11 +25,16 @@ pub struct Growth {
     pub growth_rate: f64,
     /// Re ω·Δt, between −π and π. It is 0 where nothing grows.
     pub frequency_per_step: f64,
+    /// Γ·Δt without heat or field, and with each drift along the first axis. `None` if the plasma
+    /// is like that, or the model is not the exact one.
+    pub cold_per_step: Option<f64>,
     pub model: Model,
     /// The largest |ν₁| that was kept.
     pub aliases: usize,
     /// A sentence for each approximation.
     pub notes: Vec<String>,
+    #[serde(skip)]
+    effect: Option<String>,
 }
 
 /// Solves the dispersion relation at `k`, which has a fraction of k_g for each simulated axis.
@@ -40,7 +46,7 @@ pub fn growth(deck: &Deck, k: &[f64], options: &ModelOptions) -> Result<Growth> 
 /// [`growth`] at each of several wavenumbers. The deck is read once.
 pub fn growths(deck: &Deck, modes: &[&[f64]], options: &ModelOptions) -> Result<Vec<Growth>> {
     let problem = deck.problem()?;
-    require_few_drifts(&problem, &problem.places[0])?;
+    require_few_drifts(&problem, &problem.places[0], options.model)?;
     modes.iter().try_for_each(|k| validate(k, &problem))?;
     let relation = options.relation(problem.setup())?;
     let solve = |k: &&[f64]| solve(k, &problem, &relation, options);
@@ -70,9 +76,9 @@ fn validate(k: &[f64], problem: &Problem) -> Result<()> {
 
 fn solve(k: &[f64], problem: &Problem, relation: &Relation, options: &ModelOptions) -> Growth {
     let setup = problem.setup();
-    let root = relation.growth(std::array::from_fn(|axis| {
-        k.get(axis).copied().unwrap_or(0.0)
-    }));
+    let wavenumber = std::array::from_fn(|axis| k.get(axis).copied().unwrap_or(0.0));
+    let root = relation.growth(wavenumber);
+    let cold_per_step = (relation.cold_twin()).map(|cold| cold.growth(wavenumber).growth_per_step);
     let mut notes = options.notes(problem, relation);
     if k.iter().any(|k| k.abs() > 0.5) {
         notes.push(
@@ -84,6 +90,9 @@ fn solve(k: &[f64], problem: &Problem, relation: &Relation, options: &ModelOptio
         growth_per_step: root.growth_per_step,
         growth_rate: growth_rate(setup, root.growth_per_step),
         frequency_per_step: root.frequency_per_step,
+        cold_per_step,
+        effect: cold_per_step
+            .and_then(|cold| Departures::of(setup).effect(root.growth_per_step, cold)),
         model: options.model,
         aliases: relation.aliases(),
         notes,
@@ -106,6 +115,7 @@ impl fmt::Display for Growth {
         } else {
             paragraph(f, &format!("No mode grows at k/k_g = {k}."))?;
         }
+        rows(f, "Plasma", self.effect.as_slice())?;
         row(
             f,
             "Model",

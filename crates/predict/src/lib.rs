@@ -16,8 +16,10 @@ mod deck;
 mod drift_limit;
 mod error;
 mod figure;
+mod kinetic;
 mod labels;
 mod model;
+mod off_axis;
 #[cfg(feature = "files")]
 mod output;
 

@@ -3,11 +3,14 @@
 use std::fmt;
 use std::str::FromStr;
 
+use ncikit_deck::Problem;
 use ncikit_setup::Setup;
 use ncikit_theory::Relation;
 use serde::Serialize;
 
 use crate::error::{Error, ErrorKind, Result};
+use crate::kinetic::{self, Departures};
+use crate::off_axis::off_axis_note;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "snake_case")]
@@ -62,13 +65,11 @@ impl Model {
         }
     }
 
-    /// The sentence that goes beside a result of an approximate model.
-    pub(crate) fn caveat(self) -> Option<String> {
+    /// The sentences that go beside a result of an approximate model.
+    pub(crate) fn caveats(self, problem: &Problem) -> Vec<String> {
         let what = match self {
-            Self::Exact => return None,
-            Self::Cold => {
-                "that of a cold plasma with no background field, and each drift turned onto the first axis"
-            }
+            Self::Exact => return Vec::new(),
+            Self::Cold => "that of a cold plasma with no background field",
             Self::Paper => {
                 "the paper's tensor, which approximates the deposit and cuts the alias sums"
             }
@@ -77,7 +78,13 @@ impl Model {
                 "the paper's closed form, an approximation that holds on a resonance only"
             }
         };
-        Some(format!("The model is {what}."))
+        let mut setups = problem.places.iter().map(|place| &place.setup);
+        let off_axis = setups.find_map(|setup| off_axis_note(setup, problem.axes[0].name));
+        let left_out = Departures::of(problem.setup()).heat_and_field();
+        let left_out = left_out.filter(|_| self != Self::Cold);
+        let left_out = left_out.map(|what| format!(" It leaves out {what}."));
+        let model = format!("The model is {what}.{}", left_out.unwrap_or_default());
+        [model].into_iter().chain(off_axis).collect()
     }
 }
 
@@ -121,16 +128,18 @@ impl ModelOptions {
     }
 
     /// The approximations behind a result for the deck's first plasma alone.
-    pub(crate) fn notes(&self, problem: &ncikit_deck::Problem, relation: &Relation) -> Vec<String> {
+    pub(crate) fn notes(&self, problem: &Problem, relation: &Relation) -> Vec<String> {
         let label = &problem.places[0].label;
         let place = (!label.is_empty()).then(|| format!("This is for {label}."));
         let too_long = crate::check::limit::hidden_by_the_plane(problem.setup());
+        let stand_ins = kinetic::stand_ins(problem.setup(), &relation.approximations());
         let notes = too_long
             .into_iter()
+            .chain(stand_ins)
             .chain(place)
             .chain(problem.notes.iter().cloned());
         notes
-            .chain(self.model.caveat())
+            .chain(self.model.caveats(problem))
             .chain(unresolved(relation.unresolved()))
             .collect()
     }

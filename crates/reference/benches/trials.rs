@@ -1,6 +1,8 @@
 //! The full trials: `cargo bench -p ncikit-reference --bench trials -- roots 10000`, or
-//! `-- peaks 2000`. A third argument is the first seed.
+//! `-- peaks 2000`, `-- kinetic-roots 1000` or `-- kinetic-peaks 200`. A third argument is the first seed.
 
+use ncikit_reference::kinetic::peaks::KineticPeakTrial;
+use ncikit_reference::kinetic::trial::KineticTrial;
 use ncikit_reference::trials::{PeakTrial, RootTrial};
 use rayon::prelude::*;
 use std::process::ExitCode;
@@ -72,6 +74,63 @@ fn peaks(seeds: std::ops::Range<u64>) -> usize {
     failed
 }
 
+fn kinetic_roots(seeds: std::ops::Range<u64>) -> usize {
+    let run = |seed| {
+        let trial = KineticTrial::run(seed);
+        if !trial.agrees() {
+            println!(
+                "seed {seed}: {:.5?}, and the reference has {} above {:.4}; unresolved: {}",
+                trial.roots, trial.count, trial.floor, trial.unresolved
+            );
+        }
+        trial
+    };
+    let trials: Vec<_> = seeds.into_par_iter().map(run).collect();
+    let count = |holds: fn(&KineticTrial) -> bool| trials.iter().filter(|one| holds(one)).count();
+    let mut differences: Vec<f64> = (trials.iter().filter(|trial| !trial.roots.is_empty()))
+        .map(KineticTrial::difference)
+        .collect();
+    differences.sort_by(f64::total_cmp);
+    println!(
+        "{} cases, of which {} grow, with {} roots",
+        trials.len(),
+        count(|trial| trial.count > 0),
+        trials.iter().map(|trial| trial.count).sum::<i64>()
+    );
+    println!(
+        "the median difference is {:.1e?}, and the largest {:.1e?}",
+        differences.get(differences.len() / 2),
+        differences.last()
+    );
+    println!(
+        "{} miss a root, and {} disagree in all",
+        count(|trial| trial.count > trial.roots.len() as i64),
+        count(|trial| !trial.agrees())
+    );
+    count(|trial| !trial.agrees())
+}
+
+fn kinetic_peaks(seeds: std::ops::Range<u64>) -> usize {
+    let run = |seed| {
+        let trial = KineticPeakTrial::run(seed);
+        if !trial.agrees() {
+            println!(
+                "seed {seed}: {:e} against {:?}",
+                trial.searched, trial.sampled
+            );
+        }
+        trial
+    };
+    let trials: Vec<_> = seeds.into_par_iter().map(run).collect();
+    let growing = trials.iter().filter(|trial| trial.grows()).count();
+    let failed = trials.iter().filter(|trial| !trial.agrees()).count();
+    println!(
+        "{} set-ups, of which {growing} grow; {failed} fall short",
+        trials.len()
+    );
+    failed
+}
+
 fn main() -> ExitCode {
     let arguments: Vec<String> = std::env::args()
         .skip(1)
@@ -85,6 +144,8 @@ fn main() -> ExitCode {
     let first = number(2, 0);
     let failed = match arguments.first().map(String::as_str) {
         Some("peaks") => peaks(first..first + number(1, 2000)),
+        Some("kinetic-roots") => kinetic_roots(first..first + number(1, 1000)),
+        Some("kinetic-peaks") => kinetic_peaks(first..first + number(1, 200)),
         _ => roots(first..first + number(1, 10_000)),
     };
     ExitCode::from(u8::from(failed > 0))

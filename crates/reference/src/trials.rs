@@ -4,7 +4,7 @@
 use crate::{brute_force, cured, largest_growth, largest_growth_precisely, one_step_map, random};
 use fastrand::Rng;
 use ncikit_setup::{Setup, Wavenumber};
-use ncikit_theory::{Dispersion, Exact, InstructionSet, Options, Relation, Root};
+use ncikit_theory::{Dispersion, Exact, InstructionSet, Model, Options, Relation, Root};
 
 pub const ALIASES: usize = 4;
 
@@ -103,6 +103,7 @@ impl PeakTrial {
 
     pub fn of(setup: Setup) -> Self {
         let options = Options {
+            model: Model::Cold,
             aliases: Some(ALIASES),
             ..Options::default()
         };

@@ -164,6 +164,18 @@ impl Relation {
         self.warm().map_or(self, |warm| &warm.cold)
     }
 
+    /// [`Relation::cold`], if it is another relation and lacks nothing else.
+    pub fn cold_twin(&self) -> Option<&Self> {
+        let warm = self.warm().filter(|warm| warm.has_every_drift)?;
+        Some(&warm.cold)
+    }
+
+    /// `k`, and those of its mirror images that may grow at another rate.
+    pub fn images(&self, k: Wavenumber) -> Vec<Wavenumber> {
+        self.warm()
+            .map_or_else(|| vec![k], |warm| warm.kinetic.symmetry.images(k))
+    }
+
     /// Whether heat, a background field or a drift off the axis changes the peaks.
     pub fn is_kinetic(&self) -> bool {
         self.warm()

@@ -26,7 +26,8 @@ pub struct Warm {
     pub kinetic: Kinetic,
     /// Of the same plasma, or of its strongest drifts if they are too many.
     pub cold: Relation,
-    has_every_drift: bool,
+    /// The cold relation has every species, and the same scheme.
+    pub has_every_drift: bool,
     continuum: OnceLock<Continuum>,
 }
 

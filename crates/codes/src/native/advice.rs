@@ -3,7 +3,7 @@
 use ncikit_deck::advice::{
     Dialect, Edit, Editor, Edits, Following, Gathering, Recipe, Remedy, Step, edit, recipes,
 };
-use ncikit_deck::{Change, Problem, significant};
+use ncikit_deck::{Change, Problem, heated, significant};
 use ncikit_setup::{Deposit, Solver};
 
 const KEYS: &str = "grid.cell grid.cells grid.staggered time.courant time.dt \
@@ -48,6 +48,7 @@ impl Dialect for Native {
             Change::Cells(counts) => cells(editor, counts),
             Change::GridVelocity(velocity) => Some(vec![galilean(editor, velocity)]),
             Change::Deposit(deposit) => Some(vec![edit("deposit", deposit.name())]),
+            Change::Temperature(theta) => temperature(editor, theta),
             _ => None,
         }
     }
@@ -203,6 +204,20 @@ fn galilean(editor: &Editor, velocity: f64) -> (String, String) {
         0.0 => edit("scheme.grid_velocity", along_drift(editor, velocity)),
         first => edit("scheme.galilean", significant(velocity / first, 15)),
     }
+}
+
+fn temperature(editor: &Editor, theta: f64) -> Option<Edits> {
+    let mut edits = Edits::new();
+    for (index, species) in editor.base.setup().species.iter().enumerate() {
+        if let Some(spread) = heated(species, theta) {
+            let spread = spread.map(|spread| significant(spread, 3)).join(", ");
+            edits.push(edit(
+                &format!("species.{index}.spread"),
+                format!("[{spread}]"),
+            ));
+        }
+    }
+    Some(edits)
 }
 
 fn passes(editor: &Editor, passes: [usize; 3]) -> Option<Edits> {

@@ -261,10 +261,4 @@ fn note_assumptions(problem: &Problem, ledger: &mut Ledger) {
     if problem.axes[0].reflecting && problem.gamma() > 1.0 {
         ledger.note("A wall sends the plasma back. The returning stream is left out, and the plasma is taken to stay for the whole run.");
     }
-    let mut places = problem.places.iter();
-    if let Some(note) =
-        places.find_map(|place| axes::off_axis_note(&place.setup, problem.axes[0].name))
-    {
-        ledger.note(note);
-    }
 }

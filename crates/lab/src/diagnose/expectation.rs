@@ -76,7 +76,7 @@ impl Expectation {
                 .iter()
                 .filter(|place| place.level == layout.level)
         };
-        let mut setups: Vec<Setup> = places().map(|place| place.setup.in_grid()).collect();
+        let mut setups: Vec<Setup> = places().map(|place| place.setup.clone()).collect();
         for setup in &mut setups {
             setup.grid.cells = layout.axes.iter().map(|axis| axis.cells).collect();
         }
@@ -89,6 +89,7 @@ impl Expectation {
             notes.push(format!("No rates are predicted, only places: {why}."));
             Vec::new()
         });
+        let setups: Vec<Setup> = setups.iter().map(Setup::in_grid).collect();
         let drifts = setups.iter().flat_map(Setup::drifts);
         let is_periodic = layout.is_periodic();
         let substeps = places().next().map_or(1.0, |place| place.substeps as f64);
@@ -229,11 +230,12 @@ impl Expectation {
             near = near.iter().flat_map(each).collect();
         }
         let fastest = self.theories.iter().flat_map(|Theory { relation, .. }| {
+            let near: Vec<_> = near.iter().flat_map(|&k| relation.images(k)).collect();
             let mut roots = vec![Root::STABLE; near.len()];
             relation.growth_many(&near, &mut roots);
-            near.iter()
+            near.into_iter()
                 .zip(roots)
-                .map(move |(&k, root)| (relation, k, root))
+                .map(move |(k, root)| (relation, k, root))
         });
         let (relation, k, root) =
             fastest.max_by(|(.., a), (.., b)| a.growth_per_step.total_cmp(&b.growth_per_step))?;

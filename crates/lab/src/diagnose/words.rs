@@ -256,8 +256,8 @@ impl Words<'_> {
                 && expectation.source == Source::Deck
             {
                 let why = if expectation.is_exact {
-                    "The theory is for a cold plasma and a mode alone. Heat, the noise and saturation \
-                     lower the measured rate."
+                    "The theory is for the plasma as it starts, and for a mode alone. The heat that it \
+                     gains, the noise and saturation lower the measured rate."
                 } else {
                     "The prediction is the most that the plasma allows. A wave that leaves the box, \
                      or the densest plasma, grows less."
@@ -271,7 +271,7 @@ impl Words<'_> {
             let efolds = expectation.efolds(expectation.peak(), last);
             let remark = match efolds {
                 OBVIOUS_GAIN.. => {
-                    ", which the output does not bear out: heat may damp it, or nothing seeds it"
+                    ", which the output does not bear out: the plasma may have heated, or nothing seeds it"
                 }
                 _ => ", too few to show; `ncikit check` judges the whole run",
             };

@@ -234,6 +234,6 @@ pub(super) fn notes(
     }
     notes.extend(verification.stopped_growth());
     notes.extend(problem.notes.iter().cloned());
-    notes.extend(verification.model.caveat());
+    notes.extend(verification.model.caveats(problem));
     notes
 }

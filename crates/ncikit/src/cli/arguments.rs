@@ -118,7 +118,7 @@ impl OutputArguments {
 #[derive(clap::Args)]
 #[command(next_display_order = 80)]
 pub struct ModelArguments {
-    /// The dispersion relation: exact, or the paper's model as paper, cubic or closed
+    /// The dispersion relation: exact; cold, without heat or field; or the paper's model as paper, cubic or closed
     #[arg(long, default_value_t)]
     model: Model,
     /// Keep the aliases |ν₁| ≤ N along the drift [default: as many as the result needs]

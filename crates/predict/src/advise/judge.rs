@@ -1,10 +1,11 @@
 //! The growth in an edited deck: by the same assessment as `check`, or roughly and far faster.
 
 use ncikit_deck::{Place, Problem};
-use ncikit_setup::{Setup, Wavenumber};
+use ncikit_setup::{Background, Setup, Wavenumber, vector};
 use ncikit_theory::{Glance, Other, Peaks};
 
 use crate::check::{Assessment, Basis, Cause, Options, full_crossing};
+use crate::kinetic::stand_ins;
 use crate::{Model, ModelOptions, Result};
 
 #[derive(Clone, Debug)]
@@ -28,8 +29,12 @@ pub(super) struct Growth {
     pub whole_run: f64,
     /// Something grows, and nothing says for how long.
     pub is_endless: bool,
+    /// The fastest NCI is where light meets a beam mode.
+    pub is_resonant: bool,
     /// A root may have been missed.
     pub is_unresolved: bool,
+    /// A sentence for each species that the relation could not take as it is.
+    pub stand_ins: Vec<String>,
     /// Where the fastest mode, the strongest bands and any other growth lie.
     pub wavenumbers: Vec<Wavenumber>,
 }
@@ -68,7 +73,9 @@ impl Growth {
             continuous: worst.peak().growth_per_step * worst.exposure.steps,
             whole_run: problem.steps.map_or(0.0, |_| worst.efolds_whole_run()),
             is_endless: worst.exposure.basis == Basis::StandIn && per_step > 0.0,
-            is_unresolved: run.iter().any(|place| place.unresolved > 0),
+            is_resonant: worst.mode().resonant,
+            is_unresolved: run.iter().any(|place| place.unresolved() > 0),
+            stand_ins: stand_ins(&worst.place.setup, worst.approximations()),
             wavenumbers: peaks.map(padded).collect(),
         })
     }
@@ -193,10 +200,15 @@ fn corners(problem: &Problem) -> impl Iterator<Item = Problem> {
             if setup.exceeds_vacuum_limit() {
                 setup.dt = setup.vacuum_limit().unwrap_or(own);
             }
+            // A field that the plasma carries goes with its drift.
+            let carried =
+                |setup: &Setup| Background::motional(setup.background.b, &setup.species).e;
+            let extra = vector::sub(setup.background.e, carried(setup));
             for species in &mut setup.species {
                 species.u = species.u.map(|u| u * momentum);
                 species.density *= density;
             }
+            setup.background.e = vector::add(carried(setup), extra);
         }
         problem
     })

@@ -8,6 +8,7 @@ mod effects;
 
 mod gate;
 mod heading;
+mod heat;
 mod judge;
 
 mod planner;
@@ -144,21 +145,40 @@ pub fn advise(deck: &Deck, options: &Options, progress: Progress) -> Result<Advi
             found = search(&planner);
         }
     }
+    let mut heating = needs_change
+        .then(|| heat::least(&planner, &growth, options))
+        .flatten();
+    let heated = heating.as_mut().and_then(|heating| heating.trial.take());
+    let heated_edits = heated.as_ref().map(|trial| trial.candidate.edits.clone());
+    if let Some(trial) = heated {
+        found.retain(|one| one.growth.worst() < goal);
+        // At the same cost, an option that keeps the physics goes first.
+        found.insert(
+            found.partition_point(|one| one.cost <= trial.cost * 1.001),
+            trial,
+        );
+    }
     let reached = !needs_change || found.first().is_some_and(|one| one.growth.worst() < goal);
     let are_accepted = found
         .iter()
         .all(|one| one.candidate.problem.refusals.is_empty());
     let cures = found.into_iter().map(|one| {
+        let is_heated = Some(&one.candidate.edits) == heated_edits.as_ref();
+        let heating = heating.as_ref().filter(|_| is_heated);
         let shortest = planner.without_defaults(one.candidate.clone());
         let is_admitted = gate::admits(&planner, &shortest, &one.drafted);
         let candidate = if is_admitted { shortest } else { one.candidate };
         let (new, growth) = (&candidate.problem, one.growth);
         let perturbed = one.perturbed;
         let mut side_effects = effects::of(&planner, new, &candidate.edits);
+        side_effects.extend(heating.map(|heating| heating.effect(&base)));
         side_effects.extend(effects::doubts(&growth, perturbed, goal));
         side_effects.extend(unresolved_plasma(new));
         Cure {
-            summary: heading::of(&planner, &candidate),
+            summary: heating.map_or_else(
+                || heading::of(&planner, &candidate),
+                |heating| format!("a temperature of {}", heating.temperature()),
+            ),
             growth_per_step: growth.per_step,
             efolds: growth.efolds,
             efolds_full_crossing: growth.crossing,
@@ -169,6 +189,15 @@ pub fn advise(deck: &Deck, options: &Options, progress: Progress) -> Result<Advi
             edits: candidate.edits.into_iter().collect(),
         }
     });
+    let mut notes = words::notes(&base, &growth, needs_change, are_accepted);
+    let unwritten = heating.as_ref().filter(|_| heated_edits.is_none());
+    notes.extend(unwritten.map(|heating| {
+        format!(
+            "A temperature of {} in every species also reaches the goal, at no cost in time. {}",
+            heating.temperature(),
+            heating.effect(&base)
+        )
+    }));
     Ok(Advice {
         deck: deck.title(),
         goal,
@@ -177,7 +206,7 @@ pub fn advise(deck: &Deck, options: &Options, progress: Progress) -> Result<Advi
         needs_change,
         reached,
         options: cures.collect(),
-        notes: words::notes(&base, &growth, needs_change, are_accepted),
+        notes,
         #[cfg(feature = "files")]
         input: deck.clone(),
         growth,

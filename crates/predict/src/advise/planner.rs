@@ -223,6 +223,11 @@ impl<'a> Planner<'a> {
         self.candidate(edits)
     }
 
+    /// The deck with one change.
+    pub fn changed(&self, change: Change) -> Option<Candidate> {
+        self.candidate(self.spell(self.base, change)?)
+    }
+
     /// A prepared recipe with another shape and filter.
     pub fn smoothed(&self, plain: &Candidate, smoothing: Smoothing) -> Option<Candidate> {
         self.candidate([plain.edits.clone(), self.smoothing_edits(smoothing)?].concat())

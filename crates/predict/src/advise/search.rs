@@ -330,7 +330,7 @@ impl<'a> Search<'a> {
     }
 }
 
-fn perturb(trial: &mut Trial) {
+pub(super) fn perturb(trial: &mut Trial) {
     let efolds = judge::perturbed(&trial.candidate.problem, &trial.growth.wavenumbers);
     trial.perturbed = Some(efolds);
 }

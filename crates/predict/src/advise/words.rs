@@ -40,7 +40,7 @@ pub(super) fn notes(
             "Its code would refuse the deck as it is, and only options that it accepts are offered.".into()
         }),
     ];
-    let own = base.notes.iter().cloned();
+    let own = growth.stand_ins.iter().chain(&base.notes).cloned();
     notes.into_iter().flatten().chain(own).collect()
 }
 

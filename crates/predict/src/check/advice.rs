@@ -120,10 +120,12 @@ pub(super) fn suggestions(check: &Check, deck: &Deck, problem: &Problem) -> Vec<
 
 /// `verify` tests the exact model unless told otherwise, and takes no exposure.
 fn verification(check: &Check, deck: &Deck) -> Option<Suggestion> {
-    (check.model == Model::Exact && check.setup.gamma > 1.0).then(|| Suggestion {
-        why: "Test this answer in a small PIC run:".into(),
-        command: deck.command("verify"),
-    })
+    (check.model == Model::Exact && (check.setup.gamma > 1.0 || check.growth_per_step > 0.0)).then(
+        || Suggestion {
+            why: "Test this answer in a small PIC run:".into(),
+            command: deck.command("verify"),
+        },
+    )
 }
 
 /// Each with a blank after it.

@@ -2,11 +2,11 @@
 
 use ncikit_deck::{ExposureBasis, Place, Problem};
 use ncikit_setup::Setup;
-use ncikit_theory::{self as theory, Peaks};
+use ncikit_theory::{self as theory, Approximation};
 
+use super::solution::Solution;
 use super::{Basis, Beam, Cause, Crossing, Exposure, Options, Other, OtherKind, Peak, Verdict};
 use crate::Result;
-use crate::drift_limit::require_few_drifts;
 use crate::model::growth_rate;
 
 /// What some places add up to.
@@ -23,17 +23,10 @@ pub struct Judgement {
 pub struct Assessment<'a> {
     pub place: &'a Place,
     pub exposure: Exposure,
-    pub aliases: usize,
-    /// The wavenumbers at which a root may have been missed.
-    pub unresolved: u64,
-    /// The least growth per step of its own level that the search could tell from none.
-    resolution: f64,
+    solution: Solution,
     run_steps: f64,
     /// The exposure if neither plasma nor waves left the box.
     free_steps: f64,
-    continuous: Peaks,
-    /// Over the box's own modes, if it is fully periodic.
-    discrete: Option<Peaks>,
     /// In a cylinder, if the step is too long for the wave at the axis.
     at_axis: Option<theory::Peak>,
 }
@@ -60,37 +53,27 @@ impl<'a> Assessment<'a> {
                 steps: place.setup.steps,
                 ..other.place.setup.clone()
             };
-            setup == place.setup && other.place.level == place.level
+            // A warm plasma is searched only as finely as its own run needs.
+            let Solution {
+                is_kinetic,
+                resolution,
+                ..
+            } = other.solution;
+            let is_fine = !is_kinetic || resolution * (place.setup.steps as f64) < 1.0;
+            setup == place.setup && other.place.level == place.level && is_fine
         };
-        let (aliases, continuous, discrete, unresolved, resolution) =
-            match solved.iter().find(is_same) {
-                Some(same) => (
-                    same.aliases,
-                    same.continuous.clone(),
-                    same.discrete.clone(),
-                    same.unresolved,
-                    same.resolution,
-                ),
-                None => {
-                    require_few_drifts(problem, place)?;
-                    let relation = options.model.relation(&place.setup)?;
-                    let discrete = problem.is_periodic(place).then(|| relation.box_peaks());
-                    let continuous =
-                        relation.peaks_above(discrete.as_ref().unwrap_or(&Peaks::default()));
-                    (
-                        relation.aliases(),
-                        continuous,
-                        discrete,
-                        relation.unresolved(),
-                        relation.resolution(),
-                    )
-                }
-            };
         let substeps = place.substeps as f64;
+        let solution = match solved.iter().find(is_same) {
+            Some(same) => same.solution.clone(),
+            None => {
+                let given = options.exposure.unwrap_or(0.0) * substeps;
+                Solution::new(problem, place, given as u64, &options.model)?
+            }
+        };
         let run_steps = steps.map_or(place.setup.steps as f64 / substeps, |steps| steps as f64);
-        let rate = discrete.as_ref().unwrap_or(&continuous).growth(None);
+        let rate = solution.modes().growth(None);
         let rate_of = |stage: &Setup| match options.model.relation(stage) {
-            Ok(relation) if discrete.is_some() => relation.box_peaks().growth(None),
+            Ok(relation) if solution.discrete.is_some() => relation.box_peaks().growth(None),
             Ok(relation) => relation.peaks().growth(None),
             // The paper's models need a drift, which a stage may lack.
             Err(_) => rate,
@@ -109,13 +92,9 @@ impl<'a> Assessment<'a> {
         Ok(Self {
             place,
             exposure,
-            aliases,
-            unresolved,
-            resolution,
+            solution,
             run_steps,
             free_steps: own.if_nothing_leaves / substeps,
-            continuous,
-            discrete,
             at_axis: super::limit::wave_at_the_axis(problem, place, &options.model)?,
         })
     }
@@ -147,16 +126,19 @@ impl<'a> Assessment<'a> {
         judgement
     }
 
-    /// The most that a drifting plasma could gain by growth under the resolution.
+    /// The most that a drifting or warm plasma could gain by growth under the resolution.
     fn unseen_efolds(&self) -> f64 {
         let drifts = self.place.setup.in_grid().drifts();
-        let may_grow = drifts.iter().any(|drift| drift.u != 0.0);
-        f64::from(may_grow) * self.resolution * self.place.substeps as f64 * self.exposure.steps
+        let may_grow = drifts.iter().any(|drift| drift.u != 0.0) || self.solution.is_kinetic;
+        f64::from(may_grow)
+            * self.solution.resolution
+            * self.place.substeps as f64
+            * self.exposure.steps
     }
 
     /// The growth per step of its own level that no mode passes, of any cause.
     pub fn ceiling(&self) -> f64 {
-        self.continuous.ceiling()
+        self.solution.continuous.ceiling()
     }
 
     /// The strongest of each kind of growth that is not NCI, strongest first.
@@ -172,7 +154,8 @@ impl<'a> Assessment<'a> {
 
     /// The fastest NCI mode that the box has.
     pub fn mode(&self) -> Peak {
-        self.modes()
+        self.solution
+            .modes()
             .nci
             .first()
             .map(|peak| self.convert(peak))
@@ -181,7 +164,8 @@ impl<'a> Assessment<'a> {
 
     /// The fastest NCI over continuous k.
     pub fn peak(&self) -> Peak {
-        self.continuous
+        self.solution
+            .continuous
             .nci
             .first()
             .map(|peak| self.convert(peak))
@@ -189,7 +173,12 @@ impl<'a> Assessment<'a> {
     }
 
     pub fn bands(&self) -> Vec<Peak> {
-        let peaks = self.continuous.nci.iter().map(|peak| self.convert(peak));
+        let peaks = self
+            .solution
+            .continuous
+            .nci
+            .iter()
+            .map(|peak| self.convert(peak));
         first_of_each(peaks.collect(), |peak| peak.beam)
     }
 
@@ -202,8 +191,29 @@ impl<'a> Assessment<'a> {
         self.mode().growth_per_step * self.free_steps
     }
 
-    fn modes(&self) -> &Peaks {
-        self.discrete.as_ref().unwrap_or(&self.continuous)
+    pub fn aliases(&self) -> usize {
+        self.solution.aliases
+    }
+
+    /// The wavenumbers at which a root may have been missed.
+    pub fn unresolved(&self) -> u64 {
+        self.solution.unresolved
+    }
+
+    /// The growth per step of [`Self::mode`] and of [`Self::peak`], without heat or field.
+    pub fn cold_growth(&self) -> Option<[f64; 2]> {
+        let substeps = self.place.substeps as f64;
+        (self.solution.cold).map(|cold| cold.map(|growth| growth * substeps))
+    }
+
+    /// Each species, by its index, that the relation could not take as it is.
+    pub fn approximations(&self) -> &[(usize, Approximation)] {
+        &self.solution.approximations
+    }
+
+    /// Roughly the share by which the fastest mode's growth may be wrong.
+    pub fn uncertainty(&self) -> f64 {
+        self.solution.modes().uncertainty
     }
 
     fn convert(&self, peak: &theory::Peak) -> Peak {
@@ -238,7 +248,7 @@ impl<'a> Assessment<'a> {
                 place: self.label(),
             }
         };
-        let found = self.modes().other.iter().map(|(kind, peak)| {
+        let found = self.solution.modes().other.iter().map(|(kind, peak)| {
             let kind = match kind {
                 theory::Other::VacuumLimit => OtherKind::VacuumLimit,
                 theory::Other::PlasmaLimit => OtherKind::PlasmaLimit,

@@ -1,34 +1,44 @@
 //! What a verdict assumes, and where that is in doubt.
 
-use std::f64::consts::TAU;
-
-use ncikit_setup::{Setup, Species};
+use ncikit_deck::Problem;
 
 use super::{Assessment, Basis, Check, Verdict};
+use crate::kinetic::stand_ins;
 use crate::model::unresolved;
 use crate::text::significant;
 
+/// An uncertainty of the growth above this share is worth a warning.
+pub(super) const NOTABLE: f64 = 0.1;
+
 /// The reasons to doubt the verdict.
 pub(super) fn warnings(check: &Check, run: &[Assessment]) -> Vec<String> {
-    let unresolved = unresolved(run.iter().map(|place| place.unresolved).sum());
+    let unresolved = unresolved(run.iter().map(|place| place.unresolved()).sum());
     let warnings = [
         unresolved,
         whole_run(check, run),
         no_length(check),
-        thermal(check),
-        magnetic(check),
+        uncertainty(check),
     ];
-    warnings.into_iter().flatten().collect()
+    let mut warnings: Vec<String> = warnings.into_iter().flatten().collect();
+    for one in run {
+        for stand_in in stand_ins(&one.place.setup, one.approximations()) {
+            warnings.extend((!warnings.contains(&stand_in)).then_some(stand_in));
+        }
+    }
+    warnings
 }
 
 /// What the verdict takes for granted.
-pub(super) fn assumptions(check: &Check) -> Vec<String> {
+pub(super) fn assumptions(check: &Check, problem: &Problem) -> Vec<String> {
     let subcycled =
         (check.worst.substeps > 1).then(|| "Steps are those of the coarsest level.".into());
     let notes = [exposure(check)]
         .into_iter()
         .chain(check.setup.notes.iter().cloned());
-    notes.chain(subcycled).chain(check.model.caveat()).collect()
+    notes
+        .chain(subcycled)
+        .chain(check.model.caveats(problem))
+        .collect()
 }
 
 pub(super) fn exposure(check: &Check) -> String {
@@ -100,57 +110,12 @@ fn no_length(check: &Check) -> Option<String> {
     })
 }
 
-/// The cold theory holds while the spread of k′·v among the particles is below the growth rate.
-fn thermal(check: &Check) -> Option<String> {
-    let setup = &check.worst.setup;
-    let (k, beam) = (check.k.as_ref()?, check.beam?);
-    let wavenumber: [f64; 3] = std::array::from_fn(|axis| {
-        let alias = if axis == 0 { beam.nu as f64 } else { 0.0 };
-        k.get(axis)
-            .map_or(0.0, |k| TAU * (k + alias) / setup.grid.cell[axis])
-    });
-    let detuning = |species: &Species| {
-        let ([along, y, z], gamma) = (species.spread(), species.gamma());
-        // A spread across the drift also slows a particle along it, by v·δu⊥²/2γ².
-        let slowing = species.velocity()[0] * (y * y + z * z) / (2.0 * gamma * gamma);
-        let velocity_spread = [(along / gamma.powi(3)).hypot(slowing), y / gamma, z / gamma];
-        let terms = wavenumber.iter().zip(velocity_spread);
-        terms.fold(0.0, |sum, (k, spread)| f64::hypot(sum, k * spread))
-    };
-    let detuning = largest_per_step(check, setup, detuning);
-    (detuning > check.growth_per_step).then(|| {
+/// The relation of a very hot or sharp-edged plasma in a field cannot always be refined to the end.
+fn uncertainty(check: &Check) -> Option<String> {
+    (check.worst.uncertainty > NOTABLE).then(|| {
         format!(
-            "The plasma is warm: its spread detunes this mode by {} per step, more than it grows. The theory is cold, so the real growth is likely slower. `ncikit run` includes the temperature.",
-            significant(detuning, 2)
+            "The growth is known only to about {}%, since this plasma has too fine a spectrum to resolve. `ncikit verify` measures it.",
+            significant(100.0 * check.worst.uncertainty.min(1.0), 1)
         )
     })
-}
-
-fn magnetic(check: &Check) -> Option<String> {
-    let setup = &check.worst.setup;
-    let size = |field: [f64; 3]| field[0].hypot(field[1]).hypot(field[2]);
-    let (e, b) = (size(setup.background.e), size(setup.background.b));
-    let rate =
-        |species: &Species| species.charge.abs() * e.max(b) / (species.mass * species.gamma());
-    let rate = largest_per_step(check, setup, rate);
-    let what = if b >= e {
-        "The plasma is magnetised: its gyrofrequency"
-    } else {
-        "There is a background electric field: qE/γmc"
-    };
-    (rate > check.growth_per_step).then(|| {
-        format!(
-            "{what}, {} per step, is above the growth rate. The theory has no background field. `ncikit run` includes it.",
-            significant(rate, 2)
-        )
-    })
-}
-
-/// The largest of a frequency over the mobile species, times the coarsest level's step.
-fn largest_per_step(check: &Check, setup: &Setup, frequency: impl Fn(&Species) -> f64) -> f64 {
-    let mobile = setup
-        .species
-        .iter()
-        .filter(|species| species.plasma_frequency_squared() > 0.0);
-    mobile.map(frequency).fold(0.0, f64::max) * setup.dt * check.worst.substeps as f64
 }

@@ -28,11 +28,14 @@ pub(super) fn add_largest_stable_step(
     Ok(())
 }
 
-/// Only the exact relation has the plasma's part in the limit.
+/// The paper's models lack the plasma's part in the limit.
 fn exact(model: &ModelOptions) -> ModelOptions {
     match model.model {
-        Model::Exact => *model,
-        _ => ModelOptions::default(),
+        Model::Exact | Model::Cold => *model,
+        _ => ModelOptions {
+            model: Model::Cold,
+            ..ModelOptions::default()
+        },
     }
 }
 

@@ -7,12 +7,14 @@ mod findings;
 pub(crate) mod limit;
 pub(crate) mod look_alikes;
 mod report;
+mod solution;
 mod words;
 
 use std::sync::OnceLock;
 
 use ncikit_plot::{Axis, Panel, math};
 use ncikit_setup::Setup;
+use ncikit_theory::Approximation;
 use serde::Serialize;
 
 pub(crate) use assess::{Assessment, full_crossing};
@@ -50,6 +52,9 @@ pub struct Check {
     pub growth_per_step: f64,
     /// That mode's Γ/ωp.
     pub growth_rate: f64,
+    /// `growth_per_step` without heat or field, and with each drift along the first axis. `None` if
+    /// the plasma is like that, or the model is not the exact one.
+    pub cold_per_step: Option<f64>,
     /// `growth_per_step` times the exposure.
     pub efolds: f64,
     /// `growth_per_step` times the run's length, less any time for which the plasma is frozen or not
@@ -99,6 +104,10 @@ struct Worst {
     substeps: u64,
     is_periodic: bool,
     resonant: bool,
+    /// As a share of the growth.
+    uncertainty: f64,
+    /// The background field leaves some plasma of the run without a steady state.
+    is_unsteady: bool,
 }
 
 /// Finds the fastest mode of each of the deck's plasmas, and judges the run by the worst.
@@ -119,6 +128,7 @@ pub fn check(deck: &Deck, options: &Options) -> Result<Check> {
         unresolved_efolds: judgement.unseen_efolds,
         growth_per_step: mode.growth_per_step,
         growth_rate: mode.growth_rate,
+        cold_per_step: worst.cold_growth().map(|[mode, _]| mode),
         efolds: worst.efolds(),
         efolds_whole_run: problem.steps.map(|_| worst.efolds_whole_run()),
         safe_steps: (mode.growth_per_step > 0.0)
@@ -133,7 +143,7 @@ pub fn check(deck: &Deck, options: &Options) -> Result<Check> {
         full_crossing,
         laser: Laser::of(&problem),
         model: options.model.model,
-        aliases: worst.aliases,
+        aliases: worst.aliases(),
         setup: Summary::new(deck, &problem),
         warnings: Vec::new(),
         notes: Vec::new(),
@@ -144,6 +154,9 @@ pub fn check(deck: &Deck, options: &Options) -> Result<Check> {
             substeps: worst.place.substeps,
             is_periodic: problem.is_periodic(worst.place),
             resonant: mode.resonant,
+            uncertainty: worst.uncertainty(),
+            is_unsteady: (run.iter().flat_map(Assessment::approximations))
+                .any(|(_, approximation)| *approximation == Approximation::Unsteady),
         },
         figure: OnceLock::new(),
     };
@@ -154,7 +167,7 @@ pub fn check(deck: &Deck, options: &Options) -> Result<Check> {
         look_alikes.warnings,
     ]
     .concat();
-    let mut assumptions = caveats::assumptions(&check);
+    let mut assumptions = caveats::assumptions(&check, &problem);
     assumptions.retain(|note| !check.warnings.contains(note));
     check.notes = [check.warnings.clone(), assumptions, look_alikes.notes].concat();
     check.next = advice::suggestions(&check, deck, &problem);
@@ -212,7 +225,7 @@ impl Check {
             &relation,
             &self.setup.axes,
             through,
-            Slices::POINTS,
+            Slices::default_points(&relation),
             &|_, _| {},
         )?;
 

@@ -5,6 +5,8 @@ use std::fmt;
 use ncikit_setup::Drift;
 
 use super::{Beam, Cause, Check, Other, OtherKind, Verdict, caveats, look_alikes};
+use crate::Model;
+use crate::kinetic::{Departures, debye_length_in_cells, is_slow};
 use crate::model::describe_growth;
 use crate::text::{command_row, joined, paragraph, row, rows, significant, vector};
 
@@ -50,6 +52,7 @@ impl Check {
                 }),
         );
         besides.extend(physical.iter().map(phrase));
+        let headline = headline + self.doubt().as_deref().unwrap_or("");
         match self.verdict {
             _ if besides.is_empty() => headline,
             Verdict::Stable => format!("{headline} But {}.", besides.join(", and ")),
@@ -57,12 +60,56 @@ impl Check {
         }
     }
 
+    /// What the model cannot know, if that could change the verdict.
+    fn doubt(&self) -> Option<String> {
+        let share = self.worst.uncertainty.min(1.0);
+        let [least, most] = [1.0 - share, 1.0 + share].map(|factor| factor * self.efolds);
+        match self.cause {
+            Some(Cause::Step) => None,
+            _ if self.worst.is_unsteady => Some(
+                " That holds only at the start, since the background field changes the drift."
+                    .into(),
+            ),
+            _ => (Verdict::of(least) != Verdict::of(most) && share > caveats::NOTABLE).then(|| {
+                let (least, most) = (significant(least, 2), significant(most, 2));
+                format!(" It could be from {least} to {most}.")
+            }),
+        }
+    }
+
+    /// A slow plasma's waves meet the aliases of its own particles, and no light.
+    fn is_finite_grid(&self) -> bool {
+        !self.worst.resonant && self.is_warm() && is_slow(&self.worst.setup)
+    }
+
+    fn is_warm(&self) -> bool {
+        self.model == Model::Exact && Departures::of(&self.worst.setup).heat
+    }
+
+    fn effect(&self) -> Option<String> {
+        let cold = self.cold_per_step?;
+        let effect = Departures::of(&self.worst.setup).effect(self.growth_per_step, cold)?;
+        let efolds = cold * self.exposure.steps;
+        let verdict = Verdict::of(efolds);
+        Some(if verdict == Verdict::of(self.efolds) || cold == 0.0 {
+            effect
+        } else {
+            let efolds = significant(efolds, 3);
+            format!("{effect} That would be {verdict}, with {efolds} e-foldings.")
+        })
+    }
+
     fn nci_phrase(&self) -> String {
         if self.growth_per_step == 0.0 {
             return "no NCI mode grows".into();
         }
         format!(
-            "NCI grows by {}{} e-foldings in {} steps",
+            "{} grows by {}{} e-foldings in {} steps",
+            if self.is_finite_grid() {
+                "the finite-grid instability"
+            } else {
+                "NCI"
+            },
             if self.exposure.estimate {
                 "an estimated "
             } else {
@@ -97,6 +144,7 @@ impl Check {
             ("Warning", self.warnings.clone()),
             ("Why", why),
             ("NCI", nci),
+            ("Plasma", self.effect().into_iter().collect()),
             (
                 "Where",
                 place
@@ -117,8 +165,12 @@ impl Check {
 
     /// The theory behind the answer, in a phrase.
     pub(super) fn theory(&self) -> String {
+        let plasma = match self.model {
+            Model::Exact => Departures::of(&self.worst.setup).adjectives(),
+            _ => "cold, unmagnetised".into(),
+        };
         format!(
-            "{} model of a cold, unmagnetised plasma, with aliases |ν₁| ≤ {}",
+            "{} model of a {plasma} plasma, with aliases |ν₁| ≤ {}",
             self.model, self.aliases
         )
     }
@@ -129,14 +181,17 @@ impl Check {
             let is_at_rest = |drifts: &[Drift]| drifts.iter().all(|drift| drift.u == 0.0);
             return match () {
                 () if drifts.is_empty() => "The run meets no plasma that responds to the fields.",
+                () if self.peak.k.is_some() => {
+                    "None of this periodic box's own modes falls in an unstable band."
+                }
+                () if is_at_rest(&self.worst.setup.drifts()) && self.is_warm() => {
+                    "Nothing drifts, so there is no NCI, and the search over all k found no finite-grid instability."
+                }
                 () if is_at_rest(&self.worst.setup.drifts()) => {
                     "Nothing drifts, and NCI needs a plasma that moves through the grid."
                 }
                 () if is_at_rest(&drifts) => {
                     "The drift is along an axis that is not simulated, and NCI needs a plasma that moves through the grid."
-                }
-                () if self.peak.k.is_some() => {
-                    "None of this periodic box's own modes falls in an unstable band."
                 }
                 () => "The search over all k found no NCI root.",
             }
@@ -144,6 +199,11 @@ impl Check {
         };
         let cause = if self.worst.resonant {
             format!("Light on the grid resonates with {beam}")
+        } else if self.is_finite_grid() {
+            format!(
+                "The Debye length is {} cells, so a plasma wave feeds on the particles' aliases",
+                significant(debye_length_in_cells(&self.worst.setup), 2)
+            )
         } else {
             format!("The fastest mode lies nearest to {beam}, which meets no light mode there,")
         };

@@ -77,12 +77,12 @@ impl FigureMethods for Figure {
 }
 
 pub trait ModelMethods {
-    fn caveat(self) -> Option<String>;
+    fn caveats(self, problem: &Problem) -> Vec<String>;
 }
 
 impl ModelMethods for Model {
-    fn caveat(self) -> Option<String> {
-        Self::caveat(self)
+    fn caveats(self, problem: &Problem) -> Vec<String> {
+        Self::caveats(self, problem)
     }
 }
 

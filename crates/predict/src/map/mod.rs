@@ -14,6 +14,7 @@ use serde::Serialize;
 pub(crate) use slices::Slices;
 
 use crate::drift_limit::require_few_drifts;
+use crate::kinetic::Departures;
 use crate::model::{describe_growth, growth_rate, unresolved};
 use crate::text::{joined, paragraph, rows, vector};
 use crate::{Deck, Error, Figure, Model, ModelOptions, Progress, Result, cluster, memory};
@@ -22,7 +23,8 @@ use crate::{Deck, Error, Figure, Model, ModelOptions, Progress, Result, cluster,
 #[non_exhaustive]
 pub struct Options {
     pub model: ModelOptions,
-    /// Points on each axis, both ends included. The default is 257, and 65 for an array in 3D.
+    /// Points on each axis, both ends included. The default is 257. It is 65 for an array in 3D, and
+    /// for the picture of a plasma whose heat or field matter.
     pub points: Option<usize>,
     /// In a picture, shows the growth on a logarithmic scale.
     pub log: bool,
@@ -61,6 +63,9 @@ pub struct Summary {
     pub points: usize,
     pub growth_per_step: f64,
     pub growth_rate: f64,
+    /// Γ·Δt at the same `k` without heat or field. `None` without growth, or where
+    /// [`Growth::cold_per_step`](crate::growth::Growth::cold_per_step) is.
+    pub cold_per_step: Option<f64>,
     /// `None` without growth.
     pub k: Option<Vec<f64>>,
     pub model: Model,
@@ -73,7 +78,7 @@ pub struct Summary {
 /// Samples the growth. The bands are thin, so the largest sample can be well below the peak.
 pub fn map(deck: &Deck, options: &Options, progress: Progress) -> Result<Map> {
     let problem = deck.problem()?;
-    require_few_drifts(&problem, &problem.places[0])?;
+    require_few_drifts(&problem, &problem.places[0], options.model.model)?;
     let dims = problem.setup().dims();
     let points = options.points(if dims == 3 { 65 } else { Slices::POINTS })?;
     let what = format!("a map of {} points", joined(vec![points; dims], " × "));
@@ -101,6 +106,9 @@ pub fn map(deck: &Deck, options: &Options, progress: Progress) -> Result<Map> {
         },
     );
     let mut summary = Summary::new(deck, &problem, options, &relation, points, largest);
+    summary.notes.extend(is_uneven(&relation).then(|| {
+        "The growth depends on the signs of k's components, and the array has only positive ones. `check` and the picture have them all.".into()
+    }));
     // Each rank has counted only its own wavenumbers.
     let own = unresolved(relation.unresolved());
     summary.notes.retain(|note| Some(note) != own.as_ref());
@@ -116,10 +124,10 @@ pub fn map(deck: &Deck, options: &Options, progress: Progress) -> Result<Map> {
 /// Draws the growth. Each pixel shows the most that was found in it, so thin bands stay visible.
 pub fn picture(deck: &Deck, options: &Options, progress: Progress) -> Result<Picture> {
     let problem = deck.problem()?;
-    require_few_drifts(&problem, &problem.places[0])?;
+    require_few_drifts(&problem, &problem.places[0], options.model.model)?;
     let setup = problem.setup();
-    let points = options.points(Slices::POINTS)?;
     let relation = options.model.relation(setup)?;
+    let points = options.points(Slices::default_points(&relation))?;
     let peaks = relation.peaks();
     let peaks = peaks
         .nci
@@ -128,7 +136,7 @@ pub fn picture(deck: &Deck, options: &Options, progress: Progress) -> Result<Pic
     let peak = peaks
         .map(|peak| (peak.k, peak.root.growth_per_step))
         .max_by(|a, b| a.1.total_cmp(&b.1));
-    let summary = Summary::new(
+    let mut summary = Summary::new(
         deck,
         &problem,
         options,
@@ -136,6 +144,9 @@ pub fn picture(deck: &Deck, options: &Options, progress: Progress) -> Result<Pic
         points,
         peak.unwrap_or_default(),
     );
+    summary.notes.extend(is_uneven(&relation).then(|| {
+        "The growth depends on the signs of k's components. Each pixel shows the fastest choice.".into()
+    }));
     let slices = Slices::new(
         setup,
         &relation,
@@ -156,6 +167,10 @@ pub fn picture(deck: &Deck, options: &Options, progress: Progress) -> Result<Pic
         summary,
         figure: Figure(figure),
     })
+}
+
+fn is_uneven(relation: &Relation) -> bool {
+    relation.is_even() != [true; 3]
 }
 
 /// The wavenumber at an index of a map in C order.
@@ -235,7 +250,13 @@ impl Summary {
             };
             format!("The largest growth is not NCI: it is {what}. `check` gives the NCI apart.")
         }));
+        let cold = relation.cold_twin().filter(|_| growth_per_step > 0.0);
+        let cold_per_step = cold.map(|cold| cold.growth(k).growth_per_step);
+        let departures = Departures::of(problem.setup());
+        let effect = cold_per_step.and_then(|cold| departures.effect(growth_per_step, cold));
+        notes.extend(effect.map(|effect| format!("At that k: {effect}")));
         Self {
+            cold_per_step,
             deck: deck.title(),
             axes: problem.axes.iter().map(|axis| axis.name.into()).collect(),
             points,

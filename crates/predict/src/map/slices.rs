@@ -34,6 +34,15 @@ impl<'a> Slices<'a> {
     /// The default number of points on each axis.
     pub const POINTS: usize = 257;
 
+    /// Heat widens the bands, and makes each point costly.
+    pub fn default_points(relation: &Relation) -> usize {
+        if relation.is_kinetic() {
+            65
+        } else {
+            Self::POINTS
+        }
+    }
+
     /// Samples the line, the plane or the three planes `through` a peak.
     pub fn new(
         setup: &'a Setup,
@@ -58,9 +67,10 @@ impl<'a> Slices<'a> {
             &what,
         )?;
 
-        let centre: Wavenumber =
-            std::array::from_fn(|axis| through.and_then(|k| k.get(axis)).map_or(0.0, |k| k.abs()));
-        let peak = through.map(|_| (centre, relation.growth(centre).growth_per_step));
+        let signed: Wavenumber =
+            std::array::from_fn(|axis| through.and_then(|k| k.get(axis)).map_or(0.0, |&k| k));
+        let centre = signed.map(f64::abs);
+        let peak = through.map(|_| (centre, relation.growth(signed).growth_per_step));
         let k = spaced(0.0, 0.5, points);
         let ridges = Ridges::new(setup, relation.aliases());
         let (mut planes, mut columns_done) = (Vec::new(), 0);
@@ -86,9 +96,10 @@ impl<'a> Slices<'a> {
                 progress(columns_done, (points * pairs.len()) as u64);
                 wavenumbers
             });
-            sample(relation, &mut columns.chain([centre]), &mut |k, found| {
+            let mut images = columns.chain([centre]).flat_map(|k| relation.images(k));
+            sample(relation, &mut images, &mut |k, found| {
                 let [i, j] = axes.map(|axis| {
-                    ((2.0 * k[axis] * (points - 1) as f64).round() as usize).min(points - 1)
+                    ((2.0 * k[axis].abs() * (points - 1) as f64).round() as usize).min(points - 1)
                 });
                 growth[i * rows + j] = found.max(growth[i * rows + j]);
             });

@@ -119,7 +119,8 @@ pub struct BeamMode {
 /// Traces the resonances, and solves the dispersion relation on and around them.
 pub fn modes(deck: &Deck, options: &Options) -> Result<Modes> {
     let problem = deck.problem()?;
-    require_few_drifts(&problem, &problem.places[0])?;
+    // The curves are those of cold streams.
+    require_few_drifts(&problem, &problem.places[0], Model::Cold)?;
     let setup = problem.setup();
     let (k3, points) = (options.k3(&problem)?, options.points()?);
     let relation = options.model.relation(setup)?;

@@ -7,6 +7,7 @@ mod shared;
 mod vary;
 mod words;
 
+use std::collections::BTreeSet;
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use ncikit_deck::{Override, Problem};
@@ -16,6 +17,7 @@ use serde::Serialize;
 pub use vary::{Settings, Value, Vary};
 
 use crate::check::{self, Assessment, Cause, Crossing, OtherKind, Verdict};
+use crate::kinetic::stand_ins;
 use crate::model::unresolved;
 use crate::text::joined;
 use crate::{Deck, Error, Model, Progress, Result, cluster, memory};
@@ -58,6 +60,8 @@ pub struct Point {
     pub growth_rate: Option<f64>,
     /// Γ·Δt at that peak.
     pub growth_per_step: Option<f64>,
+    /// The same without heat or field. `None` where the check's `cold_per_step` is.
+    pub cold_per_step: Option<f64>,
     /// The place of that peak. `None` without growth.
     pub k: Option<Vec<f64>>,
     /// As the check gives them: in a fully periodic box, for the box's own modes.
@@ -76,6 +80,8 @@ pub struct Point {
     pub invalid: Option<String>,
     #[serde(skip)]
     unresolved: u64,
+    #[serde(skip)]
+    stand_ins: Vec<String>,
 }
 
 /// Checks the deck at every combination of the `varied` values.
@@ -263,12 +269,14 @@ impl Scanner<'_> {
         Ok(Point {
             growth_rate: Some(peak.growth_rate),
             growth_per_step: Some(peak.growth_per_step),
+            cold_per_step: worst.cold_growth().map(|[_, peak]| peak),
+            stand_ins: stand_ins(&worst.place.setup, worst.approximations()),
             k: peak.k,
             efolds: Some(worst.efolds()),
             verdict: Some(judgement.verdict),
             cause: judgement.cause,
             full_crossing: check::full_crossing(problem, self.options, &run)?,
-            unresolved: run.iter().map(|place| place.unresolved).sum(),
+            unresolved: run.iter().map(|place| place.unresolved()).sum(),
             above_limit: judgement.cause == Some(Cause::Step),
             other: other.iter().map(|other| other.kind).collect(),
             ..Point::default()
@@ -299,8 +307,10 @@ impl Scanner<'_> {
             .chain(short)
             .chain(base.notes.iter().cloned());
         let unresolved = unresolved(points.iter().map(|point| point.unresolved).sum());
+        let stand_ins: BTreeSet<_> = points.iter().flat_map(|point| &point.stand_ins).collect();
         notes
-            .chain(self.options.model.model.caveat())
+            .chain(stand_ins.into_iter().cloned())
+            .chain(self.options.model.model.caveats(base))
             .chain(unresolved)
             .collect()
     }

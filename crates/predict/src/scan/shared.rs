@@ -10,7 +10,7 @@ use crate::cluster;
 #[derive(Serialize, Deserialize)]
 struct Sent {
     settings: Vec<(String, Result<f64, String>)>,
-    numbers: [Option<f64>; 3],
+    numbers: [Option<f64>; 4],
     k: Option<Vec<f64>>,
     verdict: Option<Verdict>,
     cause: Option<Cause>,
@@ -19,6 +19,7 @@ struct Sent {
     above_limit: bool,
     invalid: Option<String>,
     unresolved: u64,
+    stand_ins: Vec<String>,
 }
 
 /// The points that `count` tasks give, on every rank.
@@ -34,7 +35,12 @@ fn send(point: Point) -> Sent {
     };
     Sent {
         settings: point.settings.0.into_iter().map(setting).collect(),
-        numbers: [point.growth_rate, point.growth_per_step, point.efolds],
+        numbers: [
+            point.growth_rate,
+            point.growth_per_step,
+            point.cold_per_step,
+            point.efolds,
+        ],
         k: point.k,
         verdict: point.verdict,
         cause: point.cause,
@@ -43,17 +49,19 @@ fn send(point: Point) -> Sent {
         above_limit: point.above_limit,
         invalid: point.invalid,
         unresolved: point.unresolved,
+        stand_ins: point.stand_ins,
     }
 }
 
 fn receive(sent: Sent) -> Point {
     let setting =
         |(name, value): (_, Result<_, _>)| (name, value.map_or_else(Value::Text, Value::Number));
-    let [growth_rate, growth_per_step, efolds] = sent.numbers;
+    let [growth_rate, growth_per_step, cold_per_step, efolds] = sent.numbers;
     Point {
         settings: Settings(sent.settings.into_iter().map(setting).collect()),
         growth_rate,
         growth_per_step,
+        cold_per_step,
         k: sent.k,
         efolds,
         verdict: sent.verdict,
@@ -63,5 +71,6 @@ fn receive(sent: Sent) -> Point {
         above_limit: sent.above_limit,
         invalid: sent.invalid,
         unresolved: sent.unresolved,
+        stand_ins: sent.stand_ins,
     }
 }

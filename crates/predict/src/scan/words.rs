@@ -57,13 +57,22 @@ impl Scan {
 
     fn table(&self) -> Vec<Vec<String>> {
         let names = self.varied.iter().map(|vary| vary.name());
+        let has_cold = (self.points.iter()).any(|point| point.cold_per_step.is_some());
         let heads = names
-            .chain(["peak Γ/ωp", "e-foldings", "verdict"])
+            .chain(["peak Γ/ωp"])
+            .chain(has_cold.then_some("over cold"))
+            .chain(["e-foldings", "verdict"])
             .map(String::from);
         let points = self.points.iter().map(|point| {
             let values = point.settings.iter().map(|(_, value)| value.brief());
-            let numbers = [point.growth_rate, point.efolds]
-                .map(|x| x.map_or("-".into(), |x| significant(x, 3)));
+            let over_cold = (point.growth_per_step)
+                .map(|growth| growth / point.cold_per_step.unwrap_or(growth))
+                .filter(|ratio| ratio.is_finite());
+            let numbers = [point.growth_rate].into_iter();
+            let numbers = (numbers
+                .chain(has_cold.then_some(over_cold))
+                .chain([point.efolds]))
+            .map(|x| x.map_or("-".into(), |x| significant(x, 3)));
             values.chain(numbers).chain([point.judgement()]).collect()
         });
         [heads.collect()].into_iter().chain(points).collect()

@@ -39,7 +39,7 @@ class Threads(TypedDict, total=False):
 
 
 class Theory(Threads, total=False):
-    model: Literal["exact", "paper", "cubic", "closed"]
+    model: Literal["exact", "cold", "paper", "cubic", "closed"]
     aliases: int | None
     time_aliases: int | Literal["all"] | None
     transverse_aliases: int | Literal["all"] | None

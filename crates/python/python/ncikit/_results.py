@@ -58,6 +58,7 @@ class Check(Plotted):
     cause: Literal["nci", "step"] | None
     growth_per_step: float
     growth_rate: float
+    cold_per_step: float | None
     efolds: float
     efolds_whole_run: float | None
     safe_steps: int | None
@@ -75,6 +76,7 @@ class Growth(Result):
     growth_per_step: float
     growth_rate: float
     frequency_per_step: float
+    cold_per_step: float | None
     notes: list[str]
 
 

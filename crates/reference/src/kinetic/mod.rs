@@ -3,6 +3,7 @@
 //! With the solver u′ = M·u + N·s and the plasma s = χ(z)·u, the modes are the zeros of
 //! det(z − M − N·χ). The sum over time in χ is cut, so it holds only well above the real axis.
 
+pub mod peaks;
 pub mod random;
 mod response;
 pub mod trial;

@@ -3,7 +3,6 @@
 use super::{Relation, Sampling, random};
 use crate::trials::generator;
 use ncikit_setup::{Background, Distribution, Setup, Wavenumber, vector};
-
 use ncikit_theory::kinetic::{Effort, Kinetic, Wanted};
 use num_complex::Complex64;
 use std::array::from_fn;
@@ -14,6 +13,8 @@ const ALIASES: usize = 1;
 const TOLERANCE: f64 = 0.02;
 /// The sum over time is cut where the slowest root that counts has gained so many e-foldings.
 const EFOLDS: f64 = 11.0;
+/// A set-up is drawn again if the reference cannot afford to see growth this slow, per step.
+const HIGHEST_FLOOR: f64 = 0.025;
 
 /// One set-up and wavenumber, solved both ways.
 #[derive(Debug)]
@@ -33,7 +34,12 @@ impl KineticTrial {
     /// At the fastest of a few wavenumbers, most of which lie on a cold resonance.
     pub fn run(seed: u64) -> Self {
         let mut rng = generator(seed);
-        let setup = random::setup(&mut rng);
+        let setup = loop {
+            let setup = random::setup(&mut rng);
+            if sampling(&setup).0 < HIGHEST_FLOOR {
+                break setup;
+            }
+        };
         let fast = Kinetic::new(&setup, ALIASES, Default::default());
         let mut candidate = |_| {
             let k = crate::random::resonant_wavenumber(&mut rng, &setup);
@@ -48,10 +54,10 @@ impl KineticTrial {
                     .map_or(0.0, |root| root.growth_per_step),
             )
         };
-        let k = (0..6)
+        let k = (0..16)
             .map(&mut candidate)
             .max_by(|a, b| a.1.total_cmp(&b.1))
-            .expect("there are six")
+            .expect("there are some")
             .0;
         Self::at(setup, k)
     }

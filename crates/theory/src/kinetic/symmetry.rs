@@ -18,6 +18,11 @@ fn times(signs: Vector, vector: Vector) -> Vector {
     from_fn(|axis| signs[axis] * vector[axis])
 }
 
+/// Every choice of signs, the identity first.
+fn mirrors() -> impl Iterator<Item = Vector> {
+    (0..8).map(|bits: usize| from_fn(|axis| if bits >> axis & 1 == 0 { 1.0 } else { -1.0 }))
+}
+
 impl Symmetry {
     pub fn new(setup: &Setup, populations: &[Population]) -> Self {
         let comoving = setup
@@ -49,10 +54,8 @@ impl Symmetry {
                 && (signs[0] > 0.0 || setup.gather != Gather::Btis3);
             keeps_scheme && (keeps_field || !has_field) && populations.iter().all(has_image)
         };
-        let mirrors = (0..8)
-            .map(|bits: usize| from_fn(|axis| if bits >> axis & 1 == 0 { 1.0 } else { -1.0 }));
         let mirrors =
-            mirrors.filter(|&signs| holds(signs, 1.0, false) || holds(signs, -1.0, false));
+            mirrors().filter(|&signs| holds(signs, 1.0, false) || holds(signs, -1.0, false));
         // The fields are real, so −k grows as k does.
         let both = mirrors.flat_map(|signs| [signs, vector::scale(signs, -1.0)]);
         let group: Vec<Vector> = both
@@ -89,6 +92,17 @@ impl Symmetry {
                     .group
                     .contains(&from_fn(|other| if other == axis { -1.0 } else { 1.0 }))
         })
+    }
+
+    /// `k` with each choice of signs, less those that must grow like an earlier one.
+    pub fn images(&self, k: Wavenumber) -> Vec<Wavenumber> {
+        let mut images: Vec<Wavenumber> = Vec::new();
+        for image in mirrors().map(|signs| self.folded(times(signs, k))) {
+            if !images.contains(&image) {
+                images.push(image);
+            }
+        }
+        images
     }
 
     /// The wavenumber with the same growth that lies within ±½, and is negative on signed axes only.

@@ -3,5 +3,6 @@
 mod asymptotic;
 mod claims;
 mod cures;
+mod kinetic;
 mod paper;
 mod schemes;

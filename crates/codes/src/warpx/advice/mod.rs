@@ -2,6 +2,7 @@
 
 mod boost;
 mod boxes;
+mod heat;
 mod scheme;
 
 use ncikit_deck::advice::{Dialect, Edit, Editor, Edits, Recipe, edit, recipes};
@@ -53,6 +54,7 @@ impl Dialect for Warpx {
                 .base
                 .can_drift()
                 .then(|| scheme::moving(editor, "galilean", velocity)),
+            Change::Temperature(theta) => heat::edits(editor, theta),
             Change::Boost(gamma) => boost::edits(editor, gamma),
             Change::Deposit(deposit) => Some(vec![edit("algo.current_deposition", deposit.name())]),
             Change::Steps(steps) if editor.given("stop_time").is_none() => {

@@ -168,18 +168,7 @@ impl<'a> KineticSearch<'a> {
 
     /// Each wavenumber with every sign that matters.
     fn images(&self, hints: &[Wavenumber]) -> Vec<Wavenumber> {
-        let flipped = |k: Wavenumber, bits: usize| {
-            from_fn(|axis| {
-                if bits >> axis & 1 == 0 {
-                    k[axis]
-                } else {
-                    -k[axis]
-                }
-            })
-        };
-        let all = hints
-            .iter()
-            .flat_map(|&k| (0..1 << self.setup.dims()).map(move |bits| flipped(k, bits)));
+        let all = hints.iter().flat_map(|&k| self.kinetic.symmetry.images(k));
         all.collect()
     }
 
