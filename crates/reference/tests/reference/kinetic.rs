@@ -2,7 +2,7 @@ use ncikit_reference::kinetic::peaks::KineticPeakTrial;
 use ncikit_reference::kinetic::trial::KineticTrial;
 use ncikit_reference::random;
 use ncikit_reference::trials::generator;
-use ncikit_setup::{Distribution, Gather};
+use ncikit_setup::Distribution;
 use ncikit_theory::kinetic::{Effort, Kinetic, Wanted};
 use ncikit_theory::{Model, Options, Relation};
 use rayon::prelude::*;
@@ -43,10 +43,7 @@ fn the_cold_limit_gives_the_cold_roots() {
         let found = kinetic.solve(k, 0.0, Wanted::Fastest, Effort::Sure).roots;
         let found = found.first().map_or(0.0, |root| root.growth_per_step);
         let is_off = (found - cold.growth_per_step).abs() > 0.01 * cold.growth_per_step + 2e-6;
-        let fault = format!(
-            "seed {seed}: {found} against {cold:?}, {:?}",
-            setup.gather == Gather::Btis3
-        );
+        let fault = format!("seed {seed}: {found} against {cold:?}");
         Some((cold.growth_per_step, is_off.then_some(fault)))
     };
     let cases: Vec<_> = (0..400).into_par_iter().filter_map(case).collect();

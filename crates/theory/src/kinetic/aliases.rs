@@ -5,7 +5,7 @@
 
 use super::fields::{FIELDS, SOURCES};
 use super::population::Population;
-use crate::exact::CosineSeries;
+use crate::exact::{CosineSeries, Substeps};
 use crate::filters::Filters;
 use ncikit_setup::vector::{self, Vector};
 use ncikit_setup::{Derivative, Field, Setup, Wavenumber, Weighting, sinc};
@@ -121,10 +121,7 @@ impl Shapes {
             has_continuity: setup.deposit.conserves_charge()
                 && !setup.grid.is_galilean()
                 && setup.current_centering.is_none()
-                && setup
-                    .solver
-                    .psatd()
-                    .is_none_or(|psatd| psatd.jrhom.is_none())
+                && Substeps::new(setup).is_none()
                 && (0..setup.dims()).all(|axis| setup.current_weighting(axis)[axis].staggered),
         }
     }

@@ -129,7 +129,10 @@ impl<'a> Determinant<'a> {
                 let is_felt = alias.weight * share > WEAK_ALIAS[depth];
                 let meets_plasma_wave =
                     strength < 16.0 * width * width && own > WEAK_RESONANCE[depth] * floor * width;
-                if !is_felt && !meets_plasma_wave && alias.weight_across < WEAK_ACROSS[depth] {
+                // A beam mode that is cold enough splits by itself, by up to √own.
+                let splits = own.sqrt() > (2.0 * floor).max(width);
+                let is_needed = is_felt || meets_plasma_wave || splits && effort != Effort::Survey;
+                if !is_needed && alias.weight_across < WEAK_ACROSS[depth] {
                     continue;
                 }
                 let growth = population.resonant_growth(own, alias.wavenumber);
@@ -141,7 +144,7 @@ impl<'a> Determinant<'a> {
                 let is_met = modes
                     .iter()
                     .any(|&(mode, margin)| wrapped(mode - centre).abs() < reach + margin);
-                if is_felt || meets_plasma_wave || is_met && growth > floor / 2.0 {
+                if is_needed || splits || is_met && growth > floor / 2.0 {
                     let is_strong = alias.weight * share > 0.02;
                     let accuracy = if effort == Effort::Sure && is_strong {
                         Accuracy::Draft
@@ -158,7 +161,7 @@ impl<'a> Determinant<'a> {
     }
 
     /// The frequencies of the fields' own modes and of the main beam modes, each with how far a plasma of
-    /// this ωp²Δt²/γ may move it. An alias drives nothing unless it meets one of them.
+    /// this ωp²Δt²/γ may move it. A warm alias drives nothing unless it meets one of them.
     fn strong_modes(&self, aliases: &[Alias], strength: f64) -> Vec<(f64, f64)> {
         let (populations, [rest, upper, lower]) =
             (&self.kinetic.populations, self.response.free_modes());
@@ -313,6 +316,12 @@ impl<'a> Determinant<'a> {
             }
         }
         kept
+    }
+
+    /// Whether some beam mode's spread in frequency is under this `width`.
+    pub fn has_band_under(&self, width: f64) -> bool {
+        let mut bands = self.parts.iter().flat_map(|part| &part.spectrum.bands);
+        bands.any(|band| band.width < width)
     }
 
     fn members<'b>(&'b self, cluster: &'b Cluster) -> impl Iterator<Item = &'b Band> {

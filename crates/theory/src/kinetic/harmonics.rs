@@ -6,16 +6,16 @@
 //! every deposit and any angle of B are treated alike.
 
 use super::Accuracy;
-use super::fields::{FIELDS, SOURCES};
+use super::gyro_series::Form;
 use super::helix::{Gyration, Helix, Phase};
 use super::lines::Lines;
-use super::matrices::{ROW_UNIT, combine};
+use super::matrices::combine;
 use super::rules::Rule;
+use super::slices::Round;
 use super::straight::{REACH, fibre_nodes, quadrature_error};
 use super::stream::Coupling;
 use crate::lanes::InstructionSet;
 use ncikit_setup::vector::{self, Vector};
-use num_complex::Complex64;
 use std::f64::consts::TAU;
 use std::sync::OnceLock;
 
@@ -36,14 +36,10 @@ const WIDEST: [f64; 2] = [1.6, 2.6];
 /// The normal numbers for a in a sketch, which then has one more moment than that.
 pub const SKETCHED: usize = 3;
 
-/// The series that are taken of each helix: each source and its slopes in a and b, and for each field
-/// the kicks to a, b and φ and to the guiding centre's phase.
-const SOURCE_SERIES: usize = 3 * SOURCES;
-const SERIES: usize = SOURCE_SERIES + 4 * FIELDS;
-const _: () = assert!((2 * SERIES).is_multiple_of(ROW_UNIT));
-
 pub struct Harmonics {
     pub gyration: Gyration,
+    /// The law of a round distribution, and its own frame's γv along B.
+    round: Option<(Round, f64)>,
     /// The spread of γv in the plasma's frame.
     heat: f64,
     /// Whether a has a spread.
@@ -88,13 +84,14 @@ struct Centre {
 }
 
 impl Harmonics {
-    pub fn new(gyration: Gyration, heat: f64) -> Self {
+    pub fn new(gyration: Gyration, heat: f64, round: Option<(Round, f64)>) -> Self {
         let (frame, helix) = (&gyration.frame, |along, radius| {
             gyration.helix(along, radius).0
         });
         let [behind, ahead] = [-1.0, 1.0].map(|along| frame.mean_velocity(helix(along, 1.0)));
         let widest = WIDEST.map(|radius| helix(0.0, radius));
         Self {
+            round,
             heat,
             varies: behind != ahead,
             widest: widest.map(|helix| {
@@ -238,80 +235,28 @@ impl Harmonics {
         let mut all: Vec<Lines> = (1 - count..count).map(empty).collect();
         let (mut samples, mut sums) = (Vec::new(), Vec::new());
         for (helix, phases) in &rung.helices {
-            samples.clear();
-            phases
-                .iter()
-                .for_each(|phase| add_samples(phase, coupling, &mut samples));
-            sums.clear();
-            sums.resize(2 * count as usize * 2 * SERIES, 0.0);
-            combine(instruction_set, transform, &samples, 2 * SERIES, &mut sums);
             let frequency = |helix: Helix, harmonic: f64| {
                 coupling.frequency(frame.mean_velocity(helix)) - harmonic * frame.angle(helix)
             };
-            let slopes = |harmonic: f64| {
-                helix.neighbours().map(|(lower, upper, distance)| {
-                    (frequency(upper, harmonic) - frequency(lower, harmonic)) / distance
-                })
+            let form = match self.round {
+                Some((round, along)) => Form::weights(*helix, round, along),
+                None => Form::paths(*helix, frequency),
             };
-            let (own, [steady, turning]) = (frequency(*helix, 0.0), [0.0, 1.0].map(slopes));
+            samples.clear();
+            phases
+                .iter()
+                .for_each(|phase| form.add_samples(phase, coupling, &mut samples));
+            let width = form.width();
+            sums.clear();
+            sums.resize(2 * count as usize * width, 0.0);
+            combine(instruction_set, transform, &samples, width, &mut sums);
+            let (own, angle) = (frequency(*helix, 0.0), frame.angle(*helix));
             for (harmonic, lines) in (1 - count..count).zip(&mut all) {
-                let (cosine, sine) =
-                    sums[harmonic.unsigned_abs() as usize * 4 * SERIES..].split_at(2 * SERIES);
-                // The mean of a series times exp(i·`sense`·lφ).
-                let mean = |series: usize, sense: f64| {
-                    let [cosine, sine] = [cosine, sine]
-                        .map(|part| Complex64::new(part[2 * series], part[2 * series + 1]));
-                    cosine + Complex64::new(0.0, sense * f64::from(harmonic.signum())) * sine
-                };
-                let harmonic = f64::from(harmonic);
-                let detuning =
-                    [0, 1].map(|part| steady[part] + harmonic * (turning[part] - steady[part]));
-                let sources: [[Complex64; 3]; SOURCES] = std::array::from_fn(|source| {
-                    [0, 1, 2].map(|part| mean(3 * source + part, -1.0))
-                });
-                let kicks: [[Complex64; 4]; FIELDS] = std::array::from_fn(|field| {
-                    let [along, across, phase, centre] =
-                        [0, 1, 2, 3].map(|part| mean(SOURCE_SERIES + 4 * field + part, 1.0));
-                    [
-                        Complex64::I * (phase * harmonic + centre),
-                        along,
-                        across,
-                        along * detuning[0] + across * detuning[1],
-                    ]
-                });
-                coupling.add_line(
-                    own - harmonic * frame.angle(*helix),
-                    &mut lines.residues,
-                    |source, field| {
-                        let (source, kick) = (&sources[source], &kicks[field]);
-                        [
-                            source[0] * kick[0] + source[1] * kick[1] + source[2] * kick[2],
-                            source[0] * kick[3],
-                        ]
-                    },
-                );
+                let sums = &sums[harmonic.unsigned_abs() as usize * 2 * width..][..2 * width];
+                let frequency = own - f64::from(harmonic) * angle;
+                form.add_line(harmonic, frequency, sums, coupling, &mut lines.residues);
             }
         }
         all
-    }
-}
-
-/// Adds the real and imaginary part of each series at one phase.
-fn add_samples(phase: &Phase, coupling: &Coupling, samples: &mut Vec<f64>) {
-    let wavenumber = coupling.alias.wavenumber;
-    let [angle, slopes @ ..] = phase.offset.map(|offset| vector::dot(wavenumber, offset));
-    let (wave, deposited) = (Complex64::cis(angle), coupling.deposited(phase.velocity[0]));
-    let mut add = |value: Complex64| samples.extend([value.re, value.im]);
-    for (source, by_velocity) in deposited.sources.iter().zip(&deposited.slopes) {
-        add(source * wave.conj());
-        for (slope, velocity) in slopes.iter().zip(&phase.velocity[1..]) {
-            let own: Complex64 = (0..3).map(|axis| by_velocity[axis] * velocity[axis]).sum();
-            add((own - Complex64::new(0.0, *slope) * source) * wave.conj());
-        }
-    }
-    for ([along, across, turn], shift) in phase.kicks {
-        for kick in [along, across, turn, vector::dot(wavenumber, shift)] {
-            add(wave * kick);
-        }
     }
 }

@@ -14,6 +14,7 @@ mod contour;
 mod determinant;
 mod fields;
 mod frequency;
+mod gyro_series;
 mod harmonics;
 mod helix;
 mod lines;

@@ -16,6 +16,8 @@ use std::f64::consts::{PI, TAU};
 
 /// A spread or an offset of γv under this, in the frame without E, leaves a stream cold in a field.
 const COLD: f64 = 1e-5;
+/// From this spread of γv on, a round distribution's kicks are taken on its weights.
+const BY_WEIGHTS: f64 = 0.003;
 /// A distribution that a turn changes by more than this share is replaced by its mean over a turn.
 const UNEVEN: f64 = 0.1;
 /// A species whose γv across B, in the frame without E, is above this and above its spread swings
@@ -214,7 +216,9 @@ impl Population {
             self.momenta = self.momenta.averaged(gyration.clone());
             self.approximation.get_or_insert(Approximation::Averaged);
         }
-        self.paths = Paths::Helical(Box::new(Harmonics::new(gyration, self.momenta.heat)));
+        let round = self.round().filter(|_| self.momenta.heat > BY_WEIGHTS);
+        let round = round.map(|round| (round, along / x.hypot(y).hypot(1.0)));
+        self.paths = Paths::Helical(Box::new(Harmonics::new(gyration, self.momenta.heat, round)));
     }
 
     /// The angle by which a typical particle turns in a step.

@@ -16,6 +16,9 @@ const SAME_ROOT: f64 = 0.3;
 /// One that loses more than this share of its growth in the last refinement is the quadrature's own.
 const FADING: f64 = 0.3;
 
+/// Growth per step at which no pole's round-off is felt.
+const CLEAR_OF_POLES: f64 = 1e-3;
+
 /// The growing roots at one wavenumber.
 #[derive(Clone, Debug, Default)]
 pub struct Solution {
@@ -75,9 +78,17 @@ impl Finder<'_> {
     /// Fastest first.
     fn search(&mut self) -> Vec<Complex64> {
         let features = self.determinant.features();
+        let is_sharp = self.determinant.has_band_under(self.floor);
+        let clear = if is_sharp { CLEAR_OF_POLES } else { 0.0 };
         let mut function = |omega| self.determinant.value(omega, &mut self.buffers);
         let mut zeros = Zeros::new(&mut function, &features);
-        zeros.search(self.floor, self.wanted == Wanted::All);
+        // Round-off near a cold beam's pole can pass for a root, and hide a fast one in the count.
+        if self.floor < clear / 30.0 {
+            zeros.search(clear, self.wanted == Wanted::All);
+        }
+        if zeros.found.is_empty() || self.wanted == Wanted::All {
+            zeros.search(self.floor, self.wanted == Wanted::All);
+        }
         self.is_unresolved = zeros.is_unresolved;
         let mut found = zeros.found;
         found.sort_by(|a, b| b.im.total_cmp(&a.im));

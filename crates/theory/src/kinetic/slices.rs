@@ -64,6 +64,14 @@ impl Round {
         }
     }
 
+    /// −d ln f/dγ, which is 1/kT.
+    pub fn coldness(self, gamma: f64) -> f64 {
+        match self {
+            Self::Juttner { theta } => theta.recip(),
+            Self::Gaussian { spread } => gamma / (spread * spread),
+        }
+    }
+
     /// The spacing of the slices in η, and the last η. A hot plasma's are bounded by how far from the
     /// real axis its law is smooth.
     fn rapidities(self) -> (f64, f64) {
