@@ -139,7 +139,9 @@ fn sampling(setup: &Setup) -> (f64, Sampling) {
                 pieces * (16 / pieces + (6.0 * slopes[axis] / floor) as usize)
             }
         });
-        let steps = (EFOLDS / floor) as usize;
+        // A cold stream's response rises with time, and never fades.
+        let fades = species.distribution != Distribution::COLD;
+        let steps = (if fades { EFOLDS } else { 2.0 * EFOLDS } / floor) as usize;
         let work = particles.iter().product::<usize>() as f64 * steps as f64 * alias_count;
         if work * if is_magnetised { 20.0 } else { 1.0 } < 1.2e7 && floor > 2e-3 {
             return (

@@ -213,6 +213,14 @@ impl Band {
             }
     }
 
+    /// The part of that which is a ripple, and so has any phase.
+    pub fn ripple(&self, omega: Complex64) -> f64 {
+        match self.near.as_ref().filter(|_| self.is_near(omega)) {
+            Some(Near::Bins(bins)) => bins.error(omega.im),
+            _ => 0.0,
+        }
+    }
+
     /// Adds the residues times the real parts of their factors at this `frequency` to the first half
     /// of `sums`, and times the imaginary parts to the second.
     pub fn add_response(

@@ -192,6 +192,7 @@ impl<'a> Zeros<'a> {
     pub fn muller(&mut self, start: Complex64, floor: f64) -> Option<Complex64> {
         const MOST_STEPS: usize = 30;
         const ACCURACY: f64 = 1e-6;
+        const ROUGH_ACCURACY: f64 = 2e-3;
         let offsets = [
             Complex64::new(-0.2, 0.3),
             Complex64::new(0.2, 0.2),
@@ -200,6 +201,8 @@ impl<'a> Zeros<'a> {
         let mut points = offsets
             .map(|offset| start + offset * start.im)
             .map(|omega| (omega, self.value(omega)));
+        // Round-off, or the seam between two ways of summing a band, can keep the steps from shrinking.
+        let mut nearest = (ROUGH_ACCURACY, None);
         for _ in 0..MOST_STEPS {
             let [(a, at_a), (b, at_b), (c, at_c)] = points;
             let slopes = [
@@ -226,9 +229,12 @@ impl<'a> Zeros<'a> {
             if step.norm() < ACCURACY * next.im {
                 return Some(next);
             }
+            if step.norm() < nearest.0 * next.im {
+                nearest = (step.norm() / next.im, Some(next));
+            }
             points = [points[1], points[2], (next, self.value(next))];
         }
-        None
+        nearest.1
     }
 }
 

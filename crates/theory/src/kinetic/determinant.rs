@@ -447,12 +447,17 @@ impl<'a> Determinant<'a> {
                 (self.with_plasma(&changed, &buffers.gathered) - plain) * per_change / STRONGER;
             // A shift along the real axis changes the growth only as far as it detunes a resonance.
             let sensitivity = shift.im.abs() / root.im + 0.3 * (shift.re.abs() / root.im).min(1.0);
+            // Where the plasma's response outweighs the vacuum's, a root rests on its shape, not its size.
+            let is_main_sketch = part.accuracy == Accuracy::Sketch && part.alias.weight > 0.5;
+            let sensitivity = sensitivity.max(f64::from(is_main_sketch));
             let curable =
                 quadrature + bent * part.spectrum.bending.map_or(0.0, |bending| bending.worth);
+            let ripples = part.spectrum.bands.iter().map(|band| band.ripple(root));
+            let ripple = ripples.fold(0.0, f64::max) * shift.norm() / root.im;
             Some(Doubt {
                 part: index,
                 share: sensitivity * (quadrature + bent).min(1.0),
-                curable: sensitivity * curable.min(1.0),
+                curable: (sensitivity * curable.min(1.0)).max(ripple),
                 accuracy: part.accuracy,
             })
         };

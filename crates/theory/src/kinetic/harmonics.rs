@@ -31,6 +31,11 @@ const LADDER: [(usize, usize); 7] = [
 ];
 /// The rungs that each accuracy may use.
 const RUNGS: [usize; 4] = [3, 4, 6, 7];
+/// From this spread of γv on, the wider helices turn more slowly by enough to make each harmonic a band.
+const RELATIVISTIC: f64 = 0.01;
+/// The least order of the rule across B that each accuracy then takes. Its nodes that count are about
+/// 2.5 times the square root of that.
+const RADII: [usize; 4] = [2, 10, 36, 96];
 /// Of b's rms values: the helix whose harmonics must all be kept, in a sketch and otherwise.
 const WIDEST: [f64; 2] = [1.6, 2.6];
 /// The normal numbers for a in a sketch, which then has one more moment than that.
@@ -139,7 +144,12 @@ impl Harmonics {
     fn build(&self, rung: usize, accuracy: Accuracy) -> Rung {
         let is_sketch = accuracy == Accuracy::Sketch;
         let ((radii, phases), frame) = (LADDER[rung], &self.gyration.frame);
-        let radii = Rule::exponential(radii);
+        let least = if self.heat > RELATIVISTIC {
+            RADII[accuracy as usize]
+        } else {
+            0
+        };
+        let radii = Rule::exponential(radii.max(least));
         let coarse = Rule::normal(match is_sketch {
             _ if !self.varies => 1,
             true => SKETCHED,

@@ -113,80 +113,88 @@ impl Finder<'_> {
 
     /// Returns the fastest root's uncertainty.
     fn settle(&mut self, roots: &mut Vec<Complex64>) -> f64 {
-        // Each root's change in the last refinement, if that was of a quadrature that already had its shape.
-        let mut changes: Option<Vec<f64>> = None;
-        let mut old: Vec<Complex64> = Vec::new();
+        let mut last = Refinement::default();
         loop {
             let doubts: Vec<Vec<Doubt>> = roots
                 .iter()
                 .map(|&root| self.determinant.doubts(root, &mut self.buffers))
                 .collect();
-            let has_settled = |index: usize| {
-                changes
-                    .as_ref()
-                    .is_some_and(|changes| changes[index].abs() < SETTLED)
-            };
             let mut parts = Vec::new();
-            for (index, doubts) in doubts.iter().enumerate() {
+            for (&root, doubts) in roots.iter().zip(&doubts) {
+                let has_settled = last
+                    .change(root)
+                    .is_some_and(|change| change.abs() < SETTLED);
                 let is_open = |doubt: &&Doubt| {
                     let is_rough = doubt.accuracy == Accuracy::Sketch
                         || self.determinant.is_straightened(doubt.part);
-                    doubt.curable > DOUBT.max(0.5 * self.determinant.resolution() / roots[index].im)
+                    doubt.curable > DOUBT.max(0.5 * self.determinant.resolution() / root.im)
                         && doubt.accuracy < Accuracy::Finest
-                        && (is_rough || !has_settled(index))
+                        && (is_rough || !has_settled)
                 };
-                parts.extend(
-                    doubts
-                        .iter()
-                        .filter(is_open)
-                        .map(|doubt| (doubt.part, doubt.accuracy)),
-                );
-            }
-            if parts.is_empty() {
-                let change = |index: usize| changes.as_ref().map_or(0.0, |changes| changes[index]);
-                let incurable = |index: usize| {
-                    doubts[index]
-                        .iter()
-                        .map(|doubt| doubt.share - doubt.curable)
-                        .sum::<f64>()
-                };
-                let kept: Vec<usize> = (0..roots.len())
-                    .filter(|&index| change(index) > -FADING)
-                    .collect();
-                // Growth that came with the last refinement, and is all within its error, is not believed.
-                let believed = |&index: &usize| {
-                    let is_doubtful =
-                        changes.is_none() && doubts[index].iter().any(|doubt| doubt.curable > 1.0);
-                    old.get(index)
-                        .copied()
-                        .filter(|old| is_doubtful && old.im < roots[index].im)
-                        .unwrap_or(roots[index])
-                };
-                *roots = kept.iter().map(believed).collect();
-                return kept
-                    .first()
-                    .map_or(0.0, |&index| change(index).abs() + incurable(index));
+                let open = doubts.iter().filter(is_open);
+                parts.extend(open.map(|doubt| (doubt.part, doubt.accuracy)));
             }
             // The roughest go first, since their change may settle the rest.
-            let roughest = parts.iter().map(|part| part.1).min();
-            let mut parts: Vec<usize> = parts
-                .iter()
-                .filter(|part| Some(part.1) == roughest)
-                .map(|part| part.0)
-                .collect();
+            let Some(roughest) = parts.iter().map(|part| part.1).min() else {
+                let judged = roots.iter().zip(&doubts);
+                let kept: Vec<_> = judged
+                    .filter_map(|(&root, doubts)| last.believed(root, doubts))
+                    .collect();
+                *roots = kept.iter().map(|kept| kept.0).collect();
+                return kept.first().map_or(0.0, |kept| kept.1);
+            };
+            let roughest_parts = parts.iter().filter(|part| part.1 == roughest);
+            let mut parts: Vec<usize> = roughest_parts.map(|part| part.0).collect();
             parts.sort_unstable();
             parts.dedup();
-            let had_shape = roughest > Some(Accuracy::Sketch)
-                && !parts
-                    .iter()
-                    .any(|&part| self.determinant.is_straightened(part));
-            self.determinant.refine(&parts);
-            old = std::mem::take(roots);
-            *roots = self.follow(&old).unwrap_or_else(|| self.search());
-            let change = |(rank, root): (usize, &Complex64)| {
-                old.get(rank).map_or(-1.0, |old| root.im / old.im - 1.0)
+            let is_straightened = |&part: &usize| self.determinant.is_straightened(part);
+            last = Refinement {
+                had_shape: roughest > Accuracy::Sketch && !parts.iter().any(is_straightened),
+                before: std::mem::take(roots),
             };
-            changes = had_shape.then(|| roots.iter().enumerate().map(change).collect());
+            self.determinant.refine(&parts);
+            *roots = self.follow(&last.before).unwrap_or_else(|| self.search());
         }
+    }
+}
+
+/// The last time that some parts were made more accurate.
+#[derive(Default)]
+struct Refinement {
+    /// The roots before it.
+    before: Vec<Complex64>,
+    /// The parts had their true shapes already, and only got more nodes.
+    had_shape: bool,
+}
+
+impl Refinement {
+    /// What `root` was before, if it was there.
+    fn earlier(&self, root: Complex64) -> Option<Complex64> {
+        let near = |old: &Complex64| distance(*old, root) < 3.0 * old.im.max(root.im);
+        let near = self.before.iter().copied().filter(near);
+        near.min_by(|a, b| distance(*a, root).total_cmp(&distance(*b, root)))
+    }
+
+    /// The share by which more nodes changed its growth.
+    fn change(&self, root: Complex64) -> Option<f64> {
+        let old = self.earlier(root).filter(|_| self.had_shape)?;
+        Some(root.im / old.im - 1.0)
+    }
+
+    /// As much of a root as is no error of the quadrature, with its uncertainty. Growth that came with
+    /// this refinement, and is all within its error, is not believed.
+    fn believed(&self, root: Complex64, doubts: &[Doubt]) -> Option<(Complex64, f64)> {
+        let change = self.change(root).unwrap_or(0.0);
+        let is_doubtful = doubts.iter().any(|doubt| doubt.curable > 1.0);
+        let believed = match self.earlier(root) {
+            _ if change < -FADING => return None,
+            None if is_doubtful && self.had_shape => return None,
+            Some(old) if is_doubtful && old.im < (1.0 - FADING) * root.im => old,
+            _ => root,
+        };
+        let incurable = doubts
+            .iter()
+            .map(|doubt| (doubt.share - doubt.curable).max(0.0));
+        Some((believed, change.abs() + incurable.sum::<f64>()))
     }
 }
