@@ -1,6 +1,6 @@
 """Times whole ncikit commands, and holds each against its peer in the same run.
 
-    WARPX_BIN=folder python benchmarks/commands.py [check] [memory] [scan]
+    WARPX_BIN=folder python benchmarks/commands.py [check] [kinetic] [memory] [scan] [paper]
 
 NCIKIT is the path of the binary (default: target/release/ncikit), and WARPX_BIN the folder that
 holds warpx.2d. It needs Linux, for the peak memory of a child process.
@@ -15,6 +15,8 @@ import subprocess
 import tempfile
 import time
 from pathlib import Path
+
+from kinetic_cases import BOTH, CASES, PAIRS
 
 NCIKIT = Path(
     os.environ.get("NCIKIT", Path(__file__).parent.parent / "target/release/ncikit")
@@ -92,6 +94,22 @@ def check(folder: Path) -> None:
         print(f"{seconds(['check', *TABLE1_3D, f'--threads={threads}'], 3):.3f} s")
 
 
+def kinetic(folder: Path) -> None:
+    """Each warm or magnetised `check` against the cold one of the same deck, on one thread."""
+    deck = folder / "pairs.toml"
+    deck.write_text(PAIRS)
+    for name, overrides in CASES.items():
+        command = ["check", str(deck), *overrides.split(), "--threads=1"]
+        rounds = [
+            (seconds(command, 1), seconds([*command, "--model=cold"], 1))
+            for _ in range(3)
+        ]
+        exact, cold = map(min, zip(*rounds, strict=True))
+        limit = 40 if name in BOTH or "3D" in name else 15
+        remark = "" if exact < limit * cold else f", over the limit of {limit}"
+        print(f"{name:20} {exact:6.3f} s, {exact / cold:4.1f} times cold{remark}")
+
+
 def memory(folder: Path) -> None:
     points = 3000
     array = points**2 * 8 / 1e6
@@ -138,7 +156,7 @@ def paper(folder: Path) -> None:
 
 
 def main() -> None:
-    parts = {"check": check, "memory": memory, "scan": scan, "paper": paper}
+    parts = {"check": check, "kinetic": kinetic, "memory": memory, "scan": scan, "paper": paper}
     parser = argparse.ArgumentParser(description="Times whole ncikit commands.")
     parser.add_argument(
         "parts", nargs="*", help=f"any of {', '.join(parts)} (default: all)"

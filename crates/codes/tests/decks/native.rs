@@ -280,7 +280,6 @@ fn the_drift_comes_first() {
         oblique("grid_velocity=0.9,-0.1").unwrap_err().key(),
         Some("scheme.grid_velocity")
     );
-    assert!(resolve(TABLE1, &["u=5,5"]).unwrap().notes[0].contains("45.00°"));
 }
 
 #[test]

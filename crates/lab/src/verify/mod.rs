@@ -303,4 +303,6 @@ fn test(request: &Request, precision: Precision, progress: Progress) -> Result<O
 }
 
 #[cfg(test)]
+mod kinetic_tests;
+#[cfg(test)]
 mod tests;

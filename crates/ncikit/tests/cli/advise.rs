@@ -34,7 +34,7 @@ fn duration(check: &Value) -> f64 {
 }
 
 /// Holds each option, and the written deck, against `check`. Gives the written text.
-fn advise_and_check(folder: &Folder, deck: &str, flags: &str) -> (Value, String) {
+pub fn advise_and_check(folder: &Folder, deck: &str, flags: &str) -> (Value, String) {
     let before = folder.json(&format!("check {deck}"));
     assert_eq!(before["verdict"], "unstable");
     let advice = folder.json(&format!("advise {deck} {flags} --write new"));

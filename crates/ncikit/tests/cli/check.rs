@@ -185,19 +185,6 @@ fn the_decks_laser_is_boosted() {
 }
 
 #[test]
-fn heat_and_a_background_field_are_named_only_where_they_matter() {
-    let warnings =
-        |settings| json(&format!("check table1 cells=[64,32] {settings}"))["warnings"].to_string();
-    // The mode has k⊥ ≈ 20, so it is detuned by 0.4 × spread and grows at 0.16.
-    assert_has(&warnings("spread=1"), &["warm", "ncikit run"]);
-    assert_has(
-        &warnings("background.b=[20,0,0]"),
-        &["gyrofrequency", "ncikit run"],
-    );
-    assert_eq!(warnings("spread=0.1 background.b=[2,0,0]"), "[]");
-}
-
-#[test]
 fn every_suggested_command_runs_as_printed() {
     let folder = Folder::with("my inputs", BOOSTED);
     let decks = [
@@ -276,7 +263,7 @@ fn a_drift_along_an_axis_that_is_not_simulated_crosses_no_cell() {
     let check = folder.json("check table1 u=[0,0,50]");
     assert_eq!(check["peak"]["growth_per_step"], 0.0);
     assert_has(
-        &folder.text("check table1 u=[0,0,50]"),
+        &folder.text("check table1 u=[0,0,50] --model cold"),
         &["an axis that is not simulated", "90.00° out of the 2D grid"],
     );
     assert_eq!(
@@ -290,7 +277,10 @@ fn a_drift_along_an_axis_that_is_not_simulated_crosses_no_cell() {
 
     // Both have γm = √2501, and the same velocity through the grid.
     let growth = |species| {
-        folder.json(&format!("growth table1 {species} --k 28/64,8/32"))["growth_per_step"].clone()
+        folder.json(&format!(
+            "growth table1 {species} --k 28/64,8/32 --model cold"
+        ))["growth_per_step"]
+            .clone()
     };
     let inertia = 197f64.sqrt();
     let heavier = growth(format!("u=[{},0,0] mass={inertia}", 48.0 / inertia));

@@ -66,7 +66,7 @@ fn copies(species: &str, count: usize) -> String {
 }
 
 #[test]
-fn a_ninth_drift_is_refused_at_its_own_line() {
+fn a_ninth_drift_is_refused_by_the_cold_model_at_its_own_line() {
     let warpx = "max_step = 1\namr.n_cell = 8\ngeometry.dims = 1\ngeometry.prob_lo = 0\ngeometry.prob_hi = 1e-5
         algo.particle_shape = 1\nparticles.species_names = s1 s2 s3 s4 s5 s6 s7 s8 s9 s10\n";
     let epoch = "begin:control\nnx = 8\nx_min = 0\nx_max = 1e-5\nnsteps = 1\nend:control
@@ -117,11 +117,11 @@ fn a_ninth_drift_is_refused_at_its_own_line() {
         let line = 1 + deck.lines().position(|line| line.contains(text)).unwrap();
         let folder = Folder::with("deck", deck);
         for command in [
-            "check deck",
-            "growth deck --k 0.25",
-            "map deck -o map.npy",
-            "advise deck",
-            "verify deck",
+            "check deck --model cold",
+            "growth deck --k 0.25 --model cold",
+            "map deck -o map.npy --model cold",
+            "modes deck",
+            "verify deck --model cold",
         ] {
             let found = failure(&folder, command);
             assert_eq!(

@@ -7,6 +7,7 @@ mod diagnose;
 mod errors;
 mod exposure;
 mod help;
+mod kinetic;
 mod legal_advice;
 mod light;
 mod look_alikes;

@@ -192,7 +192,7 @@ fn an_option_is_asked_for_applied_or_refused() {
         "ncikit advise deck --gamma=20"
     );
     let through = folder.json("check deck --gamma=20 --flow through");
-    assert!(!through["warnings"].to_string().contains("user file"));
+    assert!(!through["warnings"].to_string().contains("exposure"));
     assert_near(
         &through["exposure"]["steps"],
         128.0 / 0.45 / 0.9975f64.sqrt(),

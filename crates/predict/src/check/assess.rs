@@ -7,6 +7,7 @@ use ncikit_theory::{self as theory, Approximation};
 use super::solution::Solution;
 use super::{Basis, Beam, Cause, Crossing, Exposure, Options, Other, OtherKind, Peak, Verdict};
 use crate::Result;
+use crate::kinetic::Departures;
 use crate::model::growth_rate;
 
 /// What some places add up to.
@@ -129,7 +130,8 @@ impl<'a> Assessment<'a> {
     /// The most that a drifting or warm plasma could gain by growth under the resolution.
     fn unseen_efolds(&self) -> f64 {
         let drifts = self.place.setup.in_grid().drifts();
-        let may_grow = drifts.iter().any(|drift| drift.u != 0.0) || self.solution.is_kinetic;
+        let may_grow = drifts.iter().any(|drift| drift.u != 0.0)
+            || self.solution.is_kinetic && Departures::of(&self.place.setup).heat;
         f64::from(may_grow)
             * self.solution.resolution
             * self.place.substeps as f64

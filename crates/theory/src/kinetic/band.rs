@@ -216,7 +216,7 @@ impl Band {
     /// The part of that which is a ripple, and so has any phase.
     pub fn ripple(&self, omega: Complex64) -> f64 {
         match self.near.as_ref().filter(|_| self.is_near(omega)) {
-            Some(Near::Bins(bins)) => bins.error(omega.im),
+            Some(Near::Bins(bins)) => bins.ripple(omega.im),
             _ => 0.0,
         }
     }

@@ -6,7 +6,7 @@
 //! is left is known from its values at even frequencies, π/T apart, and has no poles.
 
 use super::frequency::{Frequency, geometric};
-use super::lines::Lines;
+use super::lines::{LIGHT_STREAM, Lines};
 use crate::lanes::InstructionSet;
 use num_complex::Complex64;
 use std::cell::OnceCell;
@@ -80,6 +80,11 @@ impl Bins {
     /// Roughly the share by which the cut in time may have changed the response to this growth per step.
     pub fn error(&self, growth: f64) -> f64 {
         self.remainder * (-growth * self.steps / 2.0).exp()
+    }
+
+    /// The same, with the light streams of the tail. Those may lie too far apart to fade by T.
+    pub fn ripple(&self, growth: f64) -> f64 {
+        self.remainder.max(LIGHT_STREAM) * (-growth * self.steps / 2.0).exp()
     }
 
     /// Gives each bin's factor at the `doppler` frequency to `add`, and returns the bins' residues.

@@ -13,6 +13,8 @@ use std::f64::consts::{PI, TAU};
 /// the intervals to either side. The second catches two zeros that lie midway between samples.
 const SMOOTH: f64 = 1.3;
 const SMOOTH_BESIDE: f64 = 2.6;
+/// A change above this may be half a turn the other way.
+const SHARP: f64 = 2.0;
 /// A zero must be higher by this factor to beat one that has been found. Symmetry makes twins.
 const RIVAL: f64 = 1.0005;
 const EVEN_SAMPLES: usize = 12;
@@ -62,10 +64,11 @@ impl<'a> Zeros<'a> {
                 self.is_unresolved |= low.count < 0;
                 return;
             }
-            let is_new = |zero: &Complex64| zero.im > low.height;
+            let least = if wants_all { floor } else { low.height };
+            let is_new = |zero: &Complex64| zero.im > least;
             if let Some(zero) = starts
                 .iter()
-                .find_map(|&start| self.muller(start, low.height).filter(is_new))
+                .find_map(|&start| self.muller(start, least).filter(is_new))
             {
                 self.found.push(Complex64::new(wrapped(zero.re), zero.im));
                 if low.count == 1 && (!wants_all || low.height == floor) {
@@ -153,14 +156,13 @@ impl<'a> Zeros<'a> {
                     .map(|other| sizes[other] / length(other));
                 let is_smooth = sizes[index] < SMOOTH
                     && beside[0].max(beside[1]) * length(index) < SMOOTH_BESIDE;
-                // Only a zero on the line itself is closer than this.
-                !is_smooth
-                    && length(index)
-                        > if sizes[index] < 2.0 * SMOOTH {
-                            height / 2.0
-                        } else {
-                            height / 500.0
-                        }
+                // Only a zero next to the line turns the phase quickly over less than its height.
+                let shortest = match sizes[index] {
+                    ..SMOOTH => height / 2.0,
+                    ..SHARP => height / 8.0,
+                    _ => height / 500.0,
+                };
+                !is_smooth && length(index) > shortest
             };
             let rough: Vec<bool> = (0..count).map(is_rough).collect();
             if !rough.contains(&true) || count > MOST_SAMPLES {

@@ -4,7 +4,7 @@ use super::matrices::combine;
 use crate::lanes::InstructionSet;
 
 /// Streams with less than this share of the heaviest one's weight may lie far apart.
-const LIGHT_STREAM: f64 = 1e-3;
+pub const LIGHT_STREAM: f64 = 1e-3;
 
 /// A quadrature over the streams. It is made of fibres: lines through the distribution, along which
 /// θ varies most. Each has θ at many fine nodes, and the residues, which are smooth, at a few.
