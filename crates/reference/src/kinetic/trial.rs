@@ -62,9 +62,23 @@ impl KineticTrial {
         Self::at(setup, k)
     }
 
+    /// Where the two disagree, the reference takes more particles and follows them for longer.
     pub fn at(setup: Setup, k: Wavenumber) -> Self {
+        let (floor, sampling) = sampling(&setup);
+        let first = Self::sampled(setup, k, floor, sampling);
+        if first.agrees() {
+            return first;
+        }
+        let finer = Sampling {
+            particles: (sampling.particles).map(|count| if count > 1 { 2 * count + 1 } else { 1 }),
+            steps: 2 * sampling.steps,
+            ..sampling
+        };
+        Self::sampled(first.setup, k, floor, finer)
+    }
+
+    fn sampled(setup: Setup, k: Wavenumber, mut floor: f64, sampling: Sampling) -> Self {
         let fast = Kinetic::new(&setup, ALIASES, Default::default());
-        let (mut floor, sampling) = sampling(&setup);
         let found = fast
             .solve(k, floor / 2.0, Wanted::All, Effort::Refined)
             .roots;
@@ -120,15 +134,19 @@ fn sampling(setup: &Setup) -> (f64, Sampling) {
         .map(|&most| (2 * most + 1) as f64)
         .product();
     // How far θ moves per unit of each of the distribution's numbers, for the nearer aliases.
-    let velocity = |point| vector::velocity_of(species.distribution.sample(species.u, point).u);
+    let momentum = |point| species.distribution.sample(species.u, point).u;
+    let Background { e, b } = setup.background;
+    let field = (vector::dot(b, b) - vector::dot(e, e)).max(0.0).sqrt();
     let slopes: [f64; 3] = from_fn(|axis| {
-        let [low, high] =
-            [0.3, 1.0].map(|x| velocity(from_fn(|other| if other == axis { x } else { 0.7 })));
+        let ends =
+            [0.3, 1.0].map(|x| momentum(from_fn(|other| if other == axis { x } else { 0.7 })));
+        let [low, high] = ends.map(vector::velocity_of);
         let change = vector::sub(high, low);
-        (0..3)
-            .map(|a| (change[a] * TAU * setup.dt * setup.grid.inverse_cell()[a]).abs())
-            .sum::<f64>()
-            / 0.7
+        let doppler =
+            (0..3).map(|a| (change[a] * TAU * setup.dt * setup.grid.inverse_cell()[a]).abs());
+        // The heavier particles turn more slowly, which tells most in the higher harmonics.
+        let [slow, fast] = ends.map(|u| field * setup.dt / vector::lorentz_factor(u));
+        (doppler.sum::<f64>() + 2.0 * (slow - fast).abs()) / 0.7
     });
     let mut floor = 1e-3;
     loop {

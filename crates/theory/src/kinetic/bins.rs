@@ -20,8 +20,9 @@ const SHARP_CUT: f64 = 2e-3;
 const TAPER_MIDDLE: f64 = 0.66;
 const TAPER_WIDTH: f64 = 4.0;
 const TAPER_REACH: f64 = 18.0;
-/// No band has more bins than about this.
-const MOST_BINS: f64 = 400.0;
+/// No band has more bins than about this: for each fine node of a fibre, and in all.
+const BINS_PER_NODE: f64 = 32.0;
+const MOST_BINS: [f64; 2] = [400.0, 3000.0];
 
 pub struct Bins {
     lines: Lines,
@@ -47,7 +48,8 @@ struct Filled {
 impl Bins {
     /// The streams have the rms `width`, and lie within `range` of `centre`.
     pub fn new(lines: Lines, centre: f64, width: f64, range: [f64; 2]) -> Self {
-        let gap = lines.widest_gap().max((range[1] - range[0]) / MOST_BINS);
+        let most = (BINS_PER_NODE * (lines.fine as f64 - 12.0)).clamp(MOST_BINS[0], MOST_BINS[1]);
+        let gap = lines.widest_gap().max((range[1] - range[0]) / most);
         let steps = (PI / gap).floor().max(2.0);
         let at_cut =
             |(theta, weight): (f64, f64)| Complex64::cis((theta - centre) * steps) * weight;

@@ -13,6 +13,8 @@ use std::f64::consts::{PI, TAU};
 /// the intervals to either side. The second catches two zeros that lie midway between samples.
 const SMOOTH: f64 = 1.3;
 const SMOOTH_BESIDE: f64 = 2.6;
+/// The same where the modulus falls on one side and rises on the other.
+const DIP: f64 = 1.2;
 /// A change above this may be half a turn the other way.
 const SHARP: f64 = 2.0;
 /// A zero must be higher by this factor to beat one that has been found. Symmetry makes twins.
@@ -152,10 +154,13 @@ impl<'a> Zeros<'a> {
                 .map(|change| change.norm_sqr().sqrt())
                 .collect();
             let is_rough = |index: usize| {
-                let beside = [(index + count - 1) % count, (index + 1) % count]
-                    .map(|other| sizes[other] / length(other));
+                let beside = [(index + count - 1) % count, (index + 1) % count];
+                let [before, after] =
+                    beside.map(|other| changes[other] * (length(index) / length(other)));
+                let is_dip = before.re < -DIP && after.re > DIP;
                 let is_smooth = sizes[index] < SMOOTH
-                    && beside[0].max(beside[1]) * length(index) < SMOOTH_BESIDE;
+                    && before.norm_sqr().max(after.norm_sqr()) < SMOOTH_BESIDE.powi(2)
+                    && !is_dip;
                 // Only a zero next to the line turns the phase quickly over less than its height.
                 let shortest = match sizes[index] {
                     ..SMOOTH => height / 2.0,
