@@ -13,8 +13,8 @@ use std::f64::consts::{PI, TAU};
 /// the intervals to either side. The second catches two zeros that lie midway between samples.
 const SMOOTH: f64 = 1.3;
 const SMOOTH_BESIDE: f64 = 2.6;
-/// The same where the modulus falls on one side and rises on the other.
-const DIP: f64 = 1.2;
+/// The most for the product of those two, where the modulus falls on one side and rises on the other.
+const DIP: f64 = 1.0;
 /// A change above this may be half a turn the other way.
 const SHARP: f64 = 2.0;
 /// A zero must be higher by this factor to beat one that has been found. Symmetry makes twins.
@@ -157,7 +157,7 @@ impl<'a> Zeros<'a> {
                 let beside = [(index + count - 1) % count, (index + 1) % count];
                 let [before, after] =
                     beside.map(|other| changes[other] * (length(index) / length(other)));
-                let is_dip = before.re < -DIP && after.re > DIP;
+                let is_dip = before.re < 0.0 && -before.re * after.re > DIP;
                 let is_smooth = sizes[index] < SMOOTH
                     && before.norm_sqr().max(after.norm_sqr()) < SMOOTH_BESIDE.powi(2)
                     && !is_dip;
