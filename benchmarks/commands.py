@@ -98,16 +98,19 @@ def kinetic(folder: Path) -> None:
     """Each warm or magnetised `check` against the cold one of the same deck, on one thread."""
     deck = folder / "pairs.toml"
     deck.write_text(PAIRS)
+    print(f"{'':20} 512 or 128 cells on each axis, and then 32: seconds, over cold")
     for name, overrides in CASES.items():
-        command = ["check", str(deck), *overrides.split(), "--threads=1"]
-        rounds = [
-            (seconds(command, 1), seconds([*command, "--model=cold"], 1))
-            for _ in range(3)
-        ]
-        exact, cold = map(min, zip(*rounds, strict=True))
-        limit = 40 if name in BOTH or "3D" in name else 15
-        remark = "" if exact < limit * cold else f", over the limit of {limit}"
-        print(f"{name:20} {exact:6.3f} s, {exact / cold:4.1f} times cold{remark}")
+        limit, row = 40 if name in BOTH or "3D" in name else 15, f"{name:20}"
+        for cells in ([], ["cells=32"]):
+            command = ["check", str(deck), *overrides.split(), *cells, "--threads=1"]
+            rounds = [
+                (seconds(command, 1), seconds([*command, "--model=cold"], 1))
+                for _ in range(3)
+            ]
+            exact, cold = map(min, zip(*rounds, strict=True))
+            row += f"{exact:8.2f} {exact / cold:5.1f}"
+            row += "" if exact < limit * cold else f" (over the limit of {limit})"
+        print(row, flush=True)
 
 
 def memory(folder: Path) -> None:

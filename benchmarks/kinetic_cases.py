@@ -29,7 +29,7 @@ AT_REST = "distribution=rest-gaussian "
 
 WARM = {
     "slow flow, 1D": LINE + "cell=[1.0] gamma=1.01 gather=centered temperature=0.001",
-    "Jüttner, 1D": LINE + "gamma=2 dt_over_dx=0.9 temperature=0.001",
+    "Jüttner, 1D": LINE + "cell=[1.0] gamma=1.5 dt_over_dx=0.6 gather=centered temperature=0.002",
     "Jüttner": "temperature=0.01",
     "hot Jüttner": "gamma=100 temperature=1",
     "anisotropic, CKC": "gamma=10 solver=ckc dt_over_dx=0.9 gather=galerkin spread=1,0.2,0.05",

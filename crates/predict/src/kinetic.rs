@@ -110,7 +110,12 @@ pub(crate) fn stand_ins(setup: &Setup, approximations: &[(usize, Approximation)]
     approximations.iter().map(sentence).collect()
 }
 
-/// Whether growth off resonance in this plasma is the finite-grid instability.
+/// Whether a mode is the finite-grid instability: a slow, warm plasma's waves meet the aliases of its
+/// own particles, and no light.
+pub(crate) fn is_finite_grid(setup: &Setup, is_resonant: bool) -> bool {
+    !is_resonant && is_slow(setup) && Departures::of(setup).heat
+}
+
 pub(crate) fn is_slow(setup: &Setup) -> bool {
     mobile(setup).all(|species| vector::norm(species.velocity()) < SLOW)
 }

@@ -4,6 +4,7 @@ use ncikit_plot::{Text, math};
 use ncikit_setup::Setup;
 
 use crate::Model;
+use crate::kinetic::Departures;
 use crate::show::describe_scheme;
 use crate::text::significant;
 
@@ -27,8 +28,15 @@ pub(crate) fn caption(setup: &Setup, axis: &str, model: Model) -> Text {
         .iter()
         .map(|drift| drift.gamma())
         .fold(1.0, f64::max);
+    let departures = Departures::of(setup);
+    let plasma = (departures
+        .heat_and_field()
+        .filter(|_| model == Model::Exact))
+    .map_or(String::new(), |_| {
+        format!(" of a {} plasma", departures.adjectives())
+    });
     math(&format!(
-        "$γ$ = {}, $c$Δ$t$/Δ${axis}$ = {}, $ω_p$Δ$t$ = {}; {}; {model} model; $k_g$ = 2π/cell",
+        "$γ$ = {}, $c$Δ$t$/Δ${axis}$ = {}, $ω_p$Δ$t$ = {}; {}; {model} model{plasma}; $k_g$ = 2π/cell",
         significant(gamma, 4),
         significant(setup.dt / setup.grid.cell[0], 4),
         significant(setup.plasma_frequency() * setup.dt, 3),

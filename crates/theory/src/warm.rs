@@ -18,8 +18,8 @@ const COLD: f64 = 2e-5;
 const SLIGHT: f64 = 0.05;
 /// A spread of γv, in the plasma's own frame, that adds 0.2% to its inertia.
 const SLIGHT_HEAT: f64 = 0.035;
-/// In a map, growth under this share of the peak counts as none.
-const FAINT: f64 = 0.003;
+/// In a map, growth under this share of the peak counts as none, and so does an error.
+const FAINT: f64 = 0.01;
 
 pub struct Warm {
     setup: Setup,
@@ -158,15 +158,19 @@ impl Warm {
         k.par_iter().zip(out).for_each(|(&k, out)| {
             let is_cold = detuning.is_finite()
                 && if *out == Root::STABLE {
-                    detuning < 3.0 * floor
+                    detuning < floor
                 } else {
                     detuning < SLIGHT * out.growth_per_step
                 };
             if !is_cold {
-                let solve = |k, effort| search.true_roots(k, floor, Wanted::Fastest, effort);
-                let roots = self.at(k, |k| match solve(k, Effort::Survey).is_empty() {
-                    true => Vec::new(),
-                    false => solve(k, Effort::Refined),
+                let roots = self.at(k, |k| {
+                    let is_seen = !self
+                        .kinetic
+                        .solve(k, floor, Wanted::Fastest, Effort::Survey)
+                        .roots
+                        .is_empty();
+                    let solve = || search.true_roots(k, floor, Wanted::Fastest, Effort::Mapped);
+                    is_seen.then(solve).unwrap_or_default()
                 });
                 *out = Root::fastest_above(0.0, roots);
             }

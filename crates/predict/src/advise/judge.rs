@@ -5,7 +5,7 @@ use ncikit_setup::{Background, Setup, Wavenumber, vector};
 use ncikit_theory::{Glance, Other, Peaks};
 
 use crate::check::{Assessment, Basis, Cause, Options, full_crossing};
-use crate::kinetic::stand_ins;
+use crate::kinetic::{is_finite_grid, stand_ins};
 use crate::{Model, ModelOptions, Result};
 
 #[derive(Clone, Debug)]
@@ -31,6 +31,8 @@ pub(super) struct Growth {
     pub is_endless: bool,
     /// The fastest NCI is where light meets a beam mode.
     pub is_resonant: bool,
+    /// It is not, and the plasma is slow and warm.
+    pub is_finite_grid: bool,
     /// A root may have been missed.
     pub is_unresolved: bool,
     /// A sentence for each species that the relation could not take as it is.
@@ -74,6 +76,8 @@ impl Growth {
             whole_run: problem.steps.map_or(0.0, |_| worst.efolds_whole_run()),
             is_endless: worst.exposure.basis == Basis::StandIn && per_step > 0.0,
             is_resonant: worst.mode().resonant,
+            is_finite_grid: per_step > 0.0
+                && is_finite_grid(&worst.place.setup, worst.mode().resonant),
             is_unresolved: run.iter().any(|place| place.unresolved() > 0),
             stand_ins: stand_ins(&worst.place.setup, worst.approximations()),
             wavenumbers: peaks.map(padded).collect(),

@@ -57,7 +57,15 @@ fn efolds(run: f64, crossing: Option<f64>) -> String {
 impl fmt::Display for Advice {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let goal = significant(self.goal, 6);
-        let mut now = format!("NCI grows by {}", efolds(self.efolds, self.growth.crossing));
+        let mut now = format!(
+            "{} grows by {}",
+            if self.growth.is_finite_grid {
+                "The finite-grid instability"
+            } else {
+                "NCI"
+            },
+            efolds(self.efolds, self.growth.crossing)
+        );
         if self.growth.step_limit > 0.0 {
             let efolds = significant(self.growth.step_limit, 3);
             now += &format!(", and the step is above its limit, which gives {efolds}");

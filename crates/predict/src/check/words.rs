@@ -6,7 +6,7 @@ use ncikit_setup::Drift;
 
 use super::{Beam, Cause, Check, Other, OtherKind, Verdict, caveats, look_alikes};
 use crate::Model;
-use crate::kinetic::{Departures, debye_length_in_cells, is_slow};
+use crate::kinetic::{Departures, debye_length_in_cells, is_finite_grid};
 use crate::model::describe_growth;
 use crate::text::{command_row, joined, paragraph, row, rows, significant, vector};
 
@@ -77,9 +77,8 @@ impl Check {
         }
     }
 
-    /// A slow plasma's waves meet the aliases of its own particles, and no light.
     fn is_finite_grid(&self) -> bool {
-        !self.worst.resonant && self.is_warm() && is_slow(&self.worst.setup)
+        self.model == Model::Exact && is_finite_grid(&self.worst.setup, self.worst.resonant)
     }
 
     fn is_warm(&self) -> bool {

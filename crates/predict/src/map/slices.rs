@@ -72,7 +72,9 @@ impl<'a> Slices<'a> {
         let centre = signed.map(f64::abs);
         let peak = through.map(|_| (centre, relation.growth(signed).growth_per_step));
         let k = spaced(0.0, 0.5, points);
-        let ridges = Ridges::new(setup, relation.aliases());
+        // Where each point is costly, only the strong aliases are followed.
+        let followed = if relation.is_kinetic() { 2 } else { usize::MAX };
+        let ridges = Ridges::new(setup, relation.aliases().min(followed));
         let (mut planes, mut columns_done) = (Vec::new(), 0);
         for &axes in pairs {
             let mut growth = memory::reserve(pixels, &what)?;

@@ -468,6 +468,7 @@ impl<'a> Determinant<'a> {
             .collect()
     }
 
+    /// The least growth per step that counts.
     pub fn resolution(&self) -> f64 {
         self.kinetic.resolution
     }

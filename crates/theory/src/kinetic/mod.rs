@@ -60,6 +60,8 @@ pub enum Approximation {
 pub enum Effort {
     /// The strongest aliases, each sketched. It says where to look, and its slow roots may be false.
     Survey,
+    /// As `Refined`, until a root's growth is known to within the floor.
+    Mapped,
     /// Every alias that counts is sketched, and refined where a root depends on it.
     Refined,
     /// The same, but the strong aliases have their true shapes from the start.

@@ -41,12 +41,18 @@ struct Finder<'a> {
     determinant: Determinant<'a>,
     buffers: Buffers,
     floor: f64,
+    /// An error in growth under this, per step, is worth no refinement.
+    tolerance: f64,
     wanted: Wanted,
     is_unresolved: bool,
 }
 
 pub fn solve(determinant: Determinant, floor: f64, wanted: Wanted, effort: Effort) -> Solution {
     let mut finder = Finder {
+        tolerance: match effort {
+            Effort::Mapped => floor,
+            _ => 0.5 * determinant.resolution(),
+        },
         determinant,
         buffers: Buffers::default(),
         floor,
@@ -127,7 +133,7 @@ impl Finder<'_> {
                 let is_open = |doubt: &&Doubt| {
                     let is_rough = doubt.accuracy == Accuracy::Sketch
                         || self.determinant.is_straightened(doubt.part);
-                    doubt.curable > DOUBT.max(0.5 * self.determinant.resolution() / root.im)
+                    doubt.curable > DOUBT.max(self.tolerance / root.im)
                         && doubt.accuracy < Accuracy::Finest
                         && (is_rough || !has_settled)
                 };
