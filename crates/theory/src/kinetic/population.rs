@@ -6,7 +6,7 @@ use super::frequency::wrapped;
 use super::harmonics::{Harmonics, SKETCHED};
 use super::helix::{DriftFrame, Gyration, Helix};
 use super::momenta::Momenta;
-use super::slices::Round;
+use super::slices::{BY_WEIGHTS, Round};
 use super::stream::{Coupling, Motion};
 use super::{Accuracy, Approximation, Precision, straight};
 use ncikit_setup::vector::{self, Vector};
@@ -16,8 +16,6 @@ use std::f64::consts::{PI, TAU};
 
 /// A spread or an offset of γv under this, in the frame without E, leaves a stream cold in a field.
 const COLD: f64 = 1e-5;
-/// From this spread of γv on, a round distribution's kicks are taken on its weights.
-const BY_WEIGHTS: f64 = 0.003;
 /// A distribution that a turn changes by more than this share is replaced by its mean over a turn.
 const UNEVEN: f64 = 0.1;
 /// A species whose γv across B, in the frame without E, is above this and above its spread swings

@@ -41,18 +41,14 @@ struct Finder<'a> {
     determinant: Determinant<'a>,
     buffers: Buffers,
     floor: f64,
-    /// An error in growth under this, per step, is worth no refinement.
-    tolerance: f64,
+    effort: Effort,
     wanted: Wanted,
     is_unresolved: bool,
 }
 
 pub fn solve(determinant: Determinant, floor: f64, wanted: Wanted, effort: Effort) -> Solution {
     let mut finder = Finder {
-        tolerance: match effort {
-            Effort::Mapped => floor,
-            _ => 0.5 * determinant.resolution(),
-        },
+        effort,
         determinant,
         buffers: Buffers::default(),
         floor,
@@ -117,6 +113,17 @@ impl Finder<'_> {
         Some(zeros.found)
     }
 
+    /// The share of a root's growth that is worth no refinement. A sketch's slow roots can be wholly
+    /// false, whatever its own estimate says.
+    fn excused(&self, root: Complex64, accuracy: Accuracy) -> f64 {
+        let tolerance = match self.effort {
+            Effort::Mapped => self.floor,
+            _ if accuracy == Accuracy::Sketch => 0.02 * self.determinant.resolution(),
+            _ => 0.5 * self.determinant.resolution(),
+        };
+        tolerance / root.im
+    }
+
     /// Returns the fastest root's uncertainty.
     fn settle(&mut self, roots: &mut Vec<Complex64>) -> f64 {
         let mut last = Refinement::default();
@@ -133,7 +140,7 @@ impl Finder<'_> {
                 let is_open = |doubt: &&Doubt| {
                     let is_rough = doubt.accuracy == Accuracy::Sketch
                         || self.determinant.is_straightened(doubt.part);
-                    doubt.curable > DOUBT.max(self.tolerance / root.im)
+                    doubt.curable > DOUBT.max(self.excused(root, doubt.accuracy))
                         && doubt.accuracy < Accuracy::Finest
                         && (is_rough || !has_settled)
                 };

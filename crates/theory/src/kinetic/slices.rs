@@ -17,6 +17,8 @@ use ncikit_setup::vector::{self, Vector};
 use num_complex::Complex64;
 use std::f64::consts::{PI, TAU};
 
+/// From this spread of γv on, a round distribution's kicks are taken on its weights.
+pub const BY_WEIGHTS: f64 = 0.003;
 /// The slices reach to where the distribution has fallen by so many e-foldings.
 const DEPTH: f64 = 21.0;
 /// Their spacing, in thermal spreads.
@@ -179,12 +181,18 @@ impl Round {
                     let inertia = vector::lorentz_factor(u);
                     u[0] = inertia * sinh;
                     rows.clear();
-                    coupling.add_straight(
-                        std::array::from_fn(|axis| {
-                            (0..3).map(|own| u[own] * axes[own][axis]).sum()
-                        }),
-                        &mut rows,
-                    );
+                    let u: Vector = std::array::from_fn(|axis| {
+                        (0..3).map(|own| u[own] * axes[own][axis]).sum()
+                    });
+                    if heat > BY_WEIGHTS {
+                        let own = gamma * across.hypot(1.0);
+                        let slope =
+                            vector::scale(vector::velocity_of(u), vector::lorentz_factor(drift));
+                        let fall = vector::scale(vector::sub(slope, drift), self.coldness(own));
+                        coupling.add_weighted(u, fall, &mut rows);
+                    } else {
+                        coupling.add_straight(u, &mut rows);
+                    }
                     let weight = radial_weight * density * inertia * inertia;
                     lines.residues[start..]
                         .iter_mut()

@@ -199,6 +199,17 @@ impl Coupling<'_> {
         frequency
     }
 
+    /// The same, integrated by parts over a distribution that falls as `fall` = −∂ ln f/∂u there. A kick
+    /// then changes the particle's weight, and not its path.
+    pub fn add_weighted(&self, u: Vector, fall: Vector, rows: &mut Vec<f64>) {
+        let velocity = vector::velocity_of(u);
+        let sources = self.deposited(velocity).sources;
+        let work: [f64; FIELDS] = from_fn(|field| vector::dot(force(velocity, field), fall));
+        self.add_line(self.frequency(velocity), rows, |source, field| {
+            [sources[source] * work[field], Complex64::ZERO]
+        });
+    }
+
     /// Adds the rows of a line at `frequency`, given its A and B for any source and field.
     pub fn add_line(
         &self,
