@@ -32,7 +32,7 @@ const LADDER: [(usize, usize); 7] = [
 /// The rungs that each accuracy may use.
 const RUNGS: [usize; 4] = [3, 4, 6, 7];
 /// From this spread of γv on, the wider helices turn more slowly by enough to make each harmonic a band.
-const RELATIVISTIC: f64 = 0.01;
+const RELATIVISTIC: f64 = 0.001;
 /// The least order of the rule across B that each accuracy then takes. Its nodes that count are about
 /// 2.5 times the square root of that.
 const RADII: [usize; 4] = [2, 10, 36, 96];
@@ -157,7 +157,8 @@ impl Harmonics {
         });
         let fine = match is_sketch || !self.varies {
             true => coarse.clone(),
-            false => Rule::normal_and_even(fibre_nodes(self.heat / 3.0, accuracy), REACH),
+            // Where k lies across B, θ is wholly a square in a.
+            false => Rule::normal_and_even(fibre_nodes(1.0, accuracy), REACH),
         };
         let mut built = Rung {
             helices: Vec::new(),

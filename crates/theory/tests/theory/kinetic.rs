@@ -2,7 +2,7 @@
 
 use std::f64::consts::TAU;
 
-use ncikit_setup::{Distribution, Gather, Grid, Setup, Species};
+use ncikit_setup::{Background, Distribution, Gather, Grid, Setup, Species};
 use ncikit_theory::{Other, Relation};
 use num_complex::Complex64;
 
@@ -126,4 +126,36 @@ fn a_drifting_maxwellian_stops_growing_as_the_cell_shrinks_and_a_cold_stream_gro
         "{warm:?}"
     );
     assert!(at(0.004, Distribution::COLD) > at(0.4, Distribution::COLD));
+}
+
+/// Each of these has a band that a coarse quadrature turns into growth.
+#[test]
+fn a_thermal_plasma_at_rest_does_not_grow_however_hot_or_magnetised() {
+    for (cell, theta, b) in [
+        (0.35, 1.9, [0.0; 3]),
+        (0.28, 0.0023, [0.0, 0.0, 2.5]),
+        (0.28, 0.17, [0.08, 0.0, 0.15]),
+        (0.31, 1.6e-5, [0.0, 19.0, 0.0]),
+    ] {
+        let with = |distribution| {
+            let species = Species {
+                distribution,
+                ..Species::electrons(1.0, 1.0)
+            };
+            let mut setup = Setup {
+                gather: Gather::Galerkin,
+                background: Background { e: [0.0; 3], b },
+                steps: 100_000,
+                ..line(cell, vec![species])
+            };
+            setup.filter.passes[0] = 2;
+            relation(&setup).peaks().ceiling()
+        };
+        let growth = with(Distribution::Juttner { theta });
+        assert!(growth < 5e-6, "{growth} at θ = {theta}");
+        if b == [0.0; 3] {
+            let spread = [0.3, 1.0, 1.0];
+            assert!(with(Distribution::Gaussian { spread }) > 1e-3);
+        }
+    }
 }
