@@ -156,9 +156,9 @@ impl ColdGyration {
         // A velocity that turns as λⁿ leaves the displacement (λⁿ − 1)/(λ − 1).
         let chord = Complex64::new(-2.0 * (self.angle / 2.0).sin().powi(2), self.angle.sin());
         let shifts = self.turning.map(|kick| along(wavenumber, kick) / chord);
-        let line = |frequency: f64, residues: &dyn Fn(usize, usize) -> [Complex64; 2]| {
+        let line = |frequency: f64, residues: &dyn Fn(usize, usize) -> [Complex64; 3]| {
             let mut rows = Vec::new();
-            coupling.add_line(frequency, &mut rows, residues);
+            coupling.add_sideband(centre, &mut rows, residues);
             Lines::single(frequency, rows)
         };
         let side = |sense: f64| {
@@ -168,6 +168,7 @@ impl ColdGyration {
                 [
                     along(deposited.slopes[source], self.turning[field].map(turned)) - bunching,
                     Complex64::ZERO,
+                    deposited.sources[source] * turned(shifts[field] * chord),
                 ]
             })
         };
@@ -177,9 +178,11 @@ impl ColdGyration {
                 deposited.sources[source],
             );
             let bunching = Complex64::I * own * 2.0 * shifts[field].re;
+            let detuned = own * along(wavenumber, kick);
             [
                 along(deposited.slopes[source], kick) + bunching,
-                own * along(wavenumber, kick),
+                detuned,
+                detuned,
             ]
         });
         [middle, side(1.0), side(-1.0)]

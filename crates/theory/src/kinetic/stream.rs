@@ -217,6 +217,20 @@ impl Coupling<'_> {
         rows: &mut Vec<f64>,
         residues: impl Fn(usize, usize) -> [Complex64; 2],
     ) {
+        self.add_sideband(frequency, rows, |source, field| {
+            let [simple, double] = residues(source, field);
+            [simple, double, double]
+        });
+    }
+
+    /// The same for a line whose particles' phase turns by `frequency` within a step, whatever it does from
+    /// one to the next. The third residue is the sources times the change in that, which JRhom feels.
+    pub fn add_sideband(
+        &self,
+        frequency: f64,
+        rows: &mut Vec<f64>,
+        residues: impl Fn(usize, usize) -> [Complex64; 3],
+    ) {
         let Layout {
             entries,
             channels,
@@ -235,19 +249,20 @@ impl Coupling<'_> {
             (double_row[index], double_row[index + imaginary]) = (double.re, double.im);
         };
         if *channels == 1 {
-            return entries
-                .iter()
-                .enumerate()
-                .for_each(|(index, &(source, field))| put(index, shaped(source, field)));
+            for (index, &(source, field)) in entries.iter().enumerate() {
+                let [simple, double, _] = shaped(source, field);
+                put(index, [simple, double]);
+            }
+            return;
         }
         let weights = self.response.channels(frequency);
         for (index, &(source, field)) in entries.iter().enumerate() {
-            let [simple, double] = shaped(source, field);
+            let [simple, double, within] = shaped(source, field);
             for (channel, weights) in weights.iter().enumerate() {
                 let (weight, slope) = (weights.weights[source / 3], weights.slopes[source / 3]);
                 put(
                     channel * entries.len() + index,
-                    [simple * weight + double * slope, double * weight],
+                    [simple * weight + within * slope, double * weight],
                 );
             }
         }
