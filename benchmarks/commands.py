@@ -159,7 +159,13 @@ def paper(folder: Path) -> None:
 
 
 def main() -> None:
-    parts = {"check": check, "kinetic": kinetic, "memory": memory, "scan": scan, "paper": paper}
+    parts = {
+        "check": check,
+        "kinetic": kinetic,
+        "memory": memory,
+        "scan": scan,
+        "paper": paper,
+    }
     parser = argparse.ArgumentParser(description="Times whole ncikit commands.")
     parser.add_argument(
         "parts", nargs="*", help=f"any of {', '.join(parts)} (default: all)"

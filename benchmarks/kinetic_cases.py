@@ -29,7 +29,8 @@ AT_REST = "distribution=rest-gaussian "
 
 WARM = {
     "slow flow, 1D": LINE + "cell=[1.0] gamma=1.01 gather=centered temperature=0.001",
-    "Jüttner, 1D": LINE + "cell=[1.0] gamma=1.5 dt_over_dx=0.6 gather=centered temperature=0.002",
+    "Jüttner, 1D": LINE
+    + "cell=[1.0] gamma=1.5 dt_over_dx=0.6 gather=centered temperature=0.002",
     "Jüttner": "temperature=0.01",
     "hot Jüttner": "gamma=100 temperature=1",
     "anisotropic, CKC": "gamma=10 solver=ckc dt_over_dx=0.9 gather=galerkin spread=1,0.2,0.05",
@@ -47,11 +48,15 @@ MAGNETISED = {
 IN_WARPX = {
     "both, along": AT_REST + "gamma=5 spread=0.1 sigma=0.1 angle=0",
     "both, across": AT_REST + "spread=0.07 sigma=0.3 pusher=vay",
-    "both, in the plane": AT_REST + "gamma=10 spread=0.2 sigma=3 azimuth=90 pusher=higuera-cary",
-    "both, oblique ions": AT_REST + IONS + "gamma=4 spread=0.07 sigma=0.03 angle=50 azimuth=40 pusher=vay",
+    "both, in the plane": AT_REST
+    + "gamma=10 spread=0.2 sigma=3 azimuth=90 pusher=higuera-cary",
+    "both, oblique ions": AT_REST
+    + IONS
+    + "gamma=4 spread=0.07 sigma=0.03 angle=50 azimuth=40 pusher=vay",
 }
 BOTH = IN_WARPX | {
-    "both, slow, 1D": LINE + "cell=[1.0] gamma=1.02 gather=centered temperature=0.001 sigma=0.1",
+    "both, slow, 1D": LINE
+    + "cell=[1.0] gamma=1.02 gather=centered temperature=0.001 sigma=0.1",
     "both, PSATD": SPECTRAL + "gamma=30 temperature=0.1 sigma=0.3 angle=20 pusher=vay",
     "both, 3D": CUBE + "gamma=5 temperature=0.01 sigma=0.3 pusher=vay",
 }

@@ -50,7 +50,9 @@ def holds(name: str, deck: Path) -> bool:
 
 def main() -> None:
     print("Growth per step of the first mode, and the worst difference of any mode")
-    print(f"{'':20} {'k':16}      cold predicted  measured modes   worst  CPU s     WarpX")
+    print(
+        f"{'':20} {'k':16}      cold predicted  measured modes   worst  CPU s     WarpX"
+    )
     with tempfile.TemporaryDirectory() as folder:
         deck = Path(folder, "pairs.toml")
         deck.write_text(PAIRS)

@@ -21,7 +21,9 @@ EFOLDS, FITTED = 15, 5
 PUSHERS = {"boris": "boris", "vay": "vay", "higuera-cary": "higuera"}
 
 
-def species_keys(species: dict[str, Any], cell: list[float], seed: int) -> dict[str, object]:
+def species_keys(
+    species: dict[str, Any], cell: list[float], seed: int
+) -> dict[str, object]:
     """Momenta and weights depend only on the place within a cell, but for a faint seed."""
     gamma, spread = species["gamma"], species["spread"]
     drift = math.sqrt(gamma**2 - 1)
@@ -87,7 +89,9 @@ def deck(setup: dict[str, Any], cells: list[int], steps: int) -> str:
     return "".join(f"{key} = {value}\n" for key, value in keys.items())
 
 
-def growth_in_warpx(setup: dict[str, Any], cells: list[int], k: list[float], expected: float) -> float:
+def growth_in_warpx(
+    setup: dict[str, Any], cells: list[int], k: list[float], expected: float
+) -> float:
     """Per step, of the mode k in a box of `cells`. The `expected` rate sets only the run's length."""
     with tempfile.TemporaryDirectory() as folder:
         inputs = Path(folder, "inputs")

@@ -17,7 +17,10 @@ def modes(ncikit, folder, case, *options):
     deck = folder / "setup.toml"
     deck.write_text(case["setup"])
     for mode in case["modes"]:
-        yield mode, ncikit("growth", deck, "--k", ",".join(map(str, mode["k"])), *options)
+        yield (
+            mode,
+            ncikit("growth", deck, "--k", ",".join(map(str, mode["k"])), *options),
+        )
 
 
 @pytest.mark.parametrize("index", range(len(SOLVED)))

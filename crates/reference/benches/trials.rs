@@ -98,9 +98,9 @@ fn kinetic_roots(seeds: std::ops::Range<u64>) -> usize {
         trials.iter().map(|trial| trial.count).sum::<i64>()
     );
     println!(
-        "the median difference is {:.1e?}, and the largest {:.1e?}",
-        differences.get(differences.len() / 2),
-        differences.last()
+        "the median difference is {:.1e}, and the largest {:.1e}",
+        differences.get(differences.len() / 2).unwrap_or(&0.0),
+        differences.last().unwrap_or(&0.0)
     );
     println!(
         "{} miss a root, and {} disagree in all",

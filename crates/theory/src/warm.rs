@@ -94,9 +94,12 @@ impl Warm {
             k[2].abs().max(0.5),
         ];
         let wavenumber = self.kinetic.shapes.wavenumber(k, [0; 3]);
-        let own = |own: &Population| match own.momenta.heat < SLIGHT_HEAT && self.has_every_drift {
-            true => own.detuning(wavenumber),
-            false => f64::INFINITY,
+        let own = |own: &Population| {
+            if own.momenta.heat < SLIGHT_HEAT && self.has_every_drift {
+                own.detuning(wavenumber)
+            } else {
+                f64::INFINITY
+            }
         };
         self.kinetic.populations.iter().map(own).fold(0.0, f64::max)
     }

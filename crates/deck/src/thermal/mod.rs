@@ -91,9 +91,12 @@ impl Thermal {
     /// For a species that drifts with the γv `u`.
     pub fn drawn(&self, widths: Vector, u: Vector) -> Drawn {
         let is_boosted = self.addition != Addition::Sum && u != [0.0; 3];
-        let gaussian = |spread| match is_boosted {
-            true => Drawn::from(Distribution::RestGaussian { spread }),
-            false => Drawn::from(Distribution::Gaussian { spread }),
+        let gaussian = |spread| {
+            if is_boosted {
+                Drawn::from(Distribution::RestGaussian { spread })
+            } else {
+                Drawn::from(Distribution::Gaussian { spread })
+            }
         };
         let stretch = if is_boosted { stretch(u) } else { [1.0; 3] };
         // A boost bends a distribution by about this share, beside stretching it.

@@ -122,9 +122,10 @@ impl Band {
         if reach > PI {
             return None;
         }
-        let count = match bands.iter().all(|band| band.centre == centre) {
-            true => bands.iter().map(|band| band.moments.len()).max()?,
-            false => MOMENTS * width,
+        let count = if bands.iter().all(|band| band.centre == centre) {
+            bands.iter().map(|band| band.moments.len()).max()?
+        } else {
+            MOMENTS * width
         };
         let mut moments = vec![0.0; count];
         for band in bands {
@@ -165,11 +166,12 @@ impl Band {
 
     /// Whether both are the same bell, as those of opposite charges are.
     pub fn is_twin_of(&self, other: &Self) -> bool {
-        let is_same = |(own, others): ((Bell, &[f64]), (Bell, &[f64]))| {
-            own.0.terms == others.0.terms && own.1.len() == others.1.len()
+        let size = |band: &Self| {
+            band.bell()
+                .map(|(bell, moments)| (bell.terms, moments.len()))
         };
         let apart = (self.centre - other.centre).abs() + (self.width - other.width).abs();
-        apart < 1e-7 * self.width && self.bell().zip(other.bell()).is_some_and(is_same)
+        apart < 1e-7 * self.width && size(self).is_some() && size(self) == size(other)
     }
 
     /// The sum of some `twins`.

@@ -155,10 +155,11 @@ impl Harmonics {
             true => SKETCHED,
             false => (3 + (10.0 * self.heat) as usize).min(8),
         });
-        let fine = match is_sketch || !self.varies {
-            true => coarse.clone(),
+        let fine = if is_sketch || !self.varies {
+            coarse.clone()
+        } else {
             // Where k lies across B, θ is wholly a square in a.
-            false => Rule::normal_and_even(fibre_nodes(1.0, accuracy), REACH),
+            Rule::normal_and_even(fibre_nodes(1.0, accuracy), REACH)
         };
         let mut built = Rung {
             helices: Vec::new(),

@@ -162,9 +162,12 @@ impl Momenta {
         let mean = |of: &dyn Fn(&Node) -> f64| {
             nodes.iter().map(|node| node.weight * of(node)).sum::<f64>()
         };
-        let drift: Vector = from_fn(|axis| match self.distribution.is_even(axis) {
-            true => self.drift[axis],
-            false => mean(&|node| node.u[axis]),
+        let drift: Vector = from_fn(|axis| {
+            if self.distribution.is_even(axis) {
+                self.drift[axis]
+            } else {
+                mean(&|node| node.u[axis])
+            }
         });
         let spread = from_fn(|axis| mean(&|node| (node.u[axis] - drift[axis]).powi(2)).sqrt());
         Some(Self::new(drift, &Distribution::Gaussian { spread }))

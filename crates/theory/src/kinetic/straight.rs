@@ -188,10 +188,11 @@ fn plan(momenta: &Momenta, coupling: &Coupling, floor: f64, accuracy: Accuracy) 
         } else {
             vector::along(0)
         });
-        let across = match is_narrow {
-            true => fewest,
-            false => (fewest + (40.0 * curvature * accuracy.refinement() as f64) as usize)
-                .min(most.max(fewest)),
+        let across = if is_narrow {
+            fewest
+        } else {
+            (fewest + (40.0 * curvature * accuracy.refinement() as f64) as usize)
+                .min(most.max(fewest))
         };
         let rule = |axis: usize, count: usize| match count {
             _ if !momenta.varies_along(axes[axis]) => Rule::normal(1).clone(),

@@ -159,9 +159,10 @@ impl<'a> KineticSearch<'a> {
                 return self.report();
             }
         }
-        match glance.in_box {
-            true => self.walk_from_the_best(1),
-            false => self.climb_the_best(1),
+        if glance.in_box {
+            self.walk_from_the_best(1)
+        } else {
+            self.climb_the_best(1)
         }
         self.report()
     }
