@@ -35,7 +35,8 @@ WARPX = {
     "laser_acceleration/inputs_test_2d_laser_acceleration_boosted": Answer("marginal", "nci", 1.27, crossing=1.27),
     "nci_fdtd_stability/inputs_base_2d": Answer("marginal", "nci", 3.10),
     "nci_fdtd_stability/inputs_test_2d_nci_corrector": Answer("marginal", "nci", 3.10),
-    "nci_psatd_stability/inputs_base_2d": NOTHING_GROWS,
+    # Its spread is round in the simulation's frame, so in its own it has Weibel's instability.
+    "nci_psatd_stability/inputs_base_2d": Answer("stable", None, 0, other=("physical", 5.45e-4)),
     "nci_psatd_stability/inputs_base_2d_averaged": Answer("unstable", "nci", 8.71),
     "nci_psatd_stability/inputs_base_3d": Answer("unstable", "nci", 19.4),
     "nci_psatd_stability/inputs_base_rz": Answer("stable", "nci", 0.0232),
@@ -52,15 +53,17 @@ WARPX = {
 }
 
 OTHER_CODES = {
-    "entity/bell.toml": Answer("unstable", "nci", 1460, other=("physical", 2970)),
-    "entity/shock.toml": Answer("unstable", "nci", 597),
-    "entity/weibel.toml": NOTHING_GROWS,
+    "entity/bell.toml": Answer("unstable", "nci", 5.54, other=("physical", 5.55)),
+    # It does not heat in the engine. The cold model gives 597 e-foldings.
+    "entity/shock.toml": NOTHING_GROWS,
+    # Its streams run out of the plane, and are there to filament.
+    "entity/weibel.toml": Answer("stable", None, 0, other=("physical", 26.5)),
     "epoch/bremsstrahlung.deck": Answer("stable", "nci", 0.0146),
     # Nothing drifts.
     "epoch/custom_stencil_optimized.deck": NOTHING_GROWS,
-    "epoch/filter.deck": Answer("stable", "nci", 0.0491, other=("physical", 10.1)),
+    "epoch/filter.deck": Answer("stable", None, 0, other=("physical", 10.1)),
     "osiris/inject-stdin": NOTHING_GROWS,
-    "osiris/os-stdin-custom-solver": Answer("marginal", "nci", 1.21),
+    "osiris/os-stdin-custom-solver": Answer("stable", "nci", 0.483),
     # Nothing drifts.
     "osiris/raw-ref-box.3d": NOTHING_GROWS,
     "tristan/rad_shock.cfg": Answer("unstable", "nci", 10.6),

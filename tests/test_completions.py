@@ -26,7 +26,7 @@ def test_bash_completes_commands_and_options(ncikit, tmp_path):
     assert completed("show", "--fail") == []
     assert completed("check", "--fail-on", "un") == ["unstable"]
     assert completed("run", "--precision", "f") == ["f32", "f64"]
-    assert completed("map", "--model", "c") == ["cubic", "closed"]
+    assert completed("map", "--model", "c") == ["cold", "cubic", "closed"]
     assert completed("show", "--code", "e") == ["epoch", "entity"]
     (tmp_path / "1.png").touch()
     assert completed("check", "--plot", "1") == ["1.png"]

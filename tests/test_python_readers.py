@@ -86,7 +86,9 @@ def test_a_ninth_drift_is_refused_at_the_line_that_made_it(script):
         (fbpic + "sim.step(9)", "ptcl[8].uz", "add_new_species"),
         (namelist, "Species.s9.mean_velocity", "Species("),
     ]:
-        error = json.loads(script("check", text, "--json", status=2).stdout)
+        error = json.loads(
+            script("check", text, "--model=cold", "--json", status=2).stdout
+        )
         assert (error["file"], error["key"]) == ("deck.py", key)
         assert call in text.splitlines()[error["line"] - 1]
 

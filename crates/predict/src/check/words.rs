@@ -10,6 +10,9 @@ use crate::kinetic::{Departures, debye_length_in_cells, is_finite_grid};
 use crate::model::describe_growth;
 use crate::text::{command_row, joined, paragraph, row, rows, significant, vector};
 
+/// Physical growth by less than this is left out of the headline.
+const UNSEEN_EFOLDS: f64 = 0.1;
+
 impl Check {
     /// The verdict with its size, and whatever else must not be missed.
     pub(super) fn headline(&self) -> String {
@@ -51,7 +54,8 @@ impl Check {
                     )
                 }),
         );
-        besides.extend(physical.iter().map(phrase));
+        let shows = |other: &&&Other| other.efolds >= UNSEEN_EFOLDS;
+        besides.extend(physical.iter().filter(shows).map(phrase));
         let headline = headline + self.doubt().as_deref().unwrap_or("");
         match self.verdict {
             _ if besides.is_empty() => headline,
@@ -289,7 +293,7 @@ impl Check {
                 )
             }
             (OtherKind::Physical, _) => {
-                "The plasma has a physical instability, two-stream or filamentation.".into()
+                "The plasma has a physical instability, such as two-stream or filamentation.".into()
             }
             _ => format!("The step, {step}, is fine in vacuum, but the plasma lowers the limit."),
         };

@@ -81,7 +81,7 @@ impl Search<'_> {
             samples.extend(self.sample(self.relation, &points));
         }
 
-        let mut summits = self.distinct(samples, 2 * FINALISTS);
+        let mut summits = super::distinct(&self.lattice, samples, 2 * FINALISTS);
         let finalists = best_of_each_cause(
             summits.clone(),
             if self.scout.is_some() { 2 } else { FINALISTS },
@@ -121,7 +121,7 @@ impl Search<'_> {
         best
     }
 
-    fn cells(&self, axis: usize) -> f64 {
+    pub(super) fn cells(&self, axis: usize) -> f64 {
         self.setup
             .grid
             .cells

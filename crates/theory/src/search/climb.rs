@@ -27,8 +27,12 @@ impl Search<'_> {
                 unknown.push(start);
             }
         }
-        let known = self.distinct(known, STARTS / 2);
-        let scouted = self.distinct(self.summits_of(scout, known, FINALISTS / 2), FINALISTS);
+        let known = super::distinct(&self.lattice, known, STARTS / 2);
+        let scouted = super::distinct(
+            &self.lattice,
+            self.summits_of(scout, known, FINALISTS / 2),
+            FINALISTS,
+        );
         let mut summits = starts;
         for summit in scouted {
             let own = self.sample_cause(self.relation, &[summit.k], summit.cause)[0];
@@ -52,7 +56,11 @@ impl Search<'_> {
             );
             self.onto_boundary(self.relation, summit)
         };
-        summits.par_extend(self.distinct(unknown, 2).par_iter().map(climb));
+        summits.par_extend(
+            super::distinct(&self.lattice, unknown, 2)
+                .par_iter()
+                .map(climb),
+        );
         summits
     }
 
@@ -66,7 +74,7 @@ impl Search<'_> {
         let climbed = starts
             .par_iter()
             .map(|start| self.climb(relation, *start, self.band(start), steps));
-        let mut summits = self.distinct(climbed.collect(), STARTS);
+        let mut summits = super::distinct(&self.lattice, climbed.collect(), STARTS);
         let finalists = best_of_each_cause(summits.clone(), finalists).into_par_iter();
         summits.par_extend(
             finalists.map(|start| self.round_the_drift(relation, self.long_climb(relation, start))),

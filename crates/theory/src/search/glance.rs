@@ -58,7 +58,7 @@ impl Search<'_> {
                 return self.report(best_of_each_cause(samples, 1));
             }
         }
-        let mut best = self.distinct(samples, STARTS);
+        let mut best = super::distinct(&self.lattice, samples, STARTS);
         for start in best.clone() {
             if glance.in_box {
                 let around = (0..27).map(|n| [n % 3 - 1, n / 3 % 3 - 1, n / 9 - 1]);

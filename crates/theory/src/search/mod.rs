@@ -173,7 +173,7 @@ impl<'a> Search<'a> {
     /// Of each cause, the fastest `most` local maxima among a lattice's nodes.
     fn survey(&self, lattice: &Lattice, most: usize) -> Vec<Sample> {
         let best = |relation, lattice: &Lattice| {
-            self.distinct(self.sample(relation, &lattice.nodes()), most)
+            distinct(&self.lattice, self.sample(relation, &lattice.nodes()), most)
         };
         let Some(scout) = self.scout else {
             return best(self.relation, lattice);
@@ -194,10 +194,10 @@ impl<'a> Search<'a> {
         let is_strong = family.beam.is_none_or(|beam| strong.contains(&beam));
         let points = self.promising(family, growth);
         let Some(scout) = self.scout else {
-            return self.distinct(self.sample(self.relation, &points), 8);
+            return distinct(&self.lattice, self.sample(self.relation, &points), 8);
         };
         let chosen: Vec<_> = if is_strong {
-            let scouted = self.distinct(self.sample(scout, &points), 4);
+            let scouted = distinct(&self.lattice, self.sample(scout, &points), 4);
             scouted.iter().map(|sample| sample.k).collect()
         } else {
             let stride = points
@@ -205,7 +205,7 @@ impl<'a> Search<'a> {
                 .div_ceil(POINTS_PER_WEAK_BEAM[self.setup.dims() - 1]);
             points.into_iter().step_by(stride.max(1)).collect()
         };
-        self.distinct(self.sample(self.relation, &chosen), 4)
+        distinct(&self.lattice, self.sample(self.relation, &chosen), 4)
     }
 
     /// The fastest sample of each cause at each wavenumber, on this thread.
@@ -257,18 +257,8 @@ impl<'a> Search<'a> {
             .collect()
     }
 
-    /// Of each cause, the fastest `most` samples that have no faster one in the next lattice cells.
-    fn distinct(&self, mut samples: Vec<Sample>, most: usize) -> Vec<Sample> {
-        sort_fastest_first(&mut samples);
-        best_of_each_cause(
-            self.lattice
-                .summits(&samples, |sample| sample.k, Sample::kind),
-            most,
-        )
-    }
-
     fn report(&self, samples: Vec<Sample>) -> Peaks {
-        listed(self.distinct(samples, 2 * FINALISTS), |sample| {
+        listed(distinct(&self.lattice, samples, 2 * FINALISTS), |sample| {
             self.describe(sample.k, sample.root)
         })
     }
@@ -333,4 +323,13 @@ fn best_of_each_cause(mut samples: Vec<Sample>, most: usize) -> Vec<Sample> {
         }
     }
     kept
+}
+
+/// Of each cause, the fastest `most` samples that have no faster one in the next lattice cells.
+fn distinct(lattice: &Lattice, mut samples: Vec<Sample>, most: usize) -> Vec<Sample> {
+    sort_fastest_first(&mut samples);
+    best_of_each_cause(
+        lattice.summits(&samples, |sample| sample.k, Sample::kind),
+        most,
+    )
 }

@@ -10,7 +10,7 @@ use super::{
 use crate::fields::Component;
 use crate::mesh::Mesh;
 use deposit::{Path, for_each_weight};
-use ncikit_setup::{Deposit, Gather, Setup, Weighting};
+use ncikit_setup::{Deposit, Gather, Setup, Weighting, vector};
 use std::array::from_fn;
 use std::ops::Range;
 
@@ -63,7 +63,10 @@ fn gather(setup: &Setup, mesh: &Mesh, fields: &[Vec<f64>], x: [f64; 3]) -> [f64;
 /// A particle's straight path, for a step that starts `start` steps from now.
 fn path(setup: &Setup, species: usize, marker: &Marker, start: f64) -> Path {
     let u = from_fn(|c| setup.species[species].u[c] + marker.du[c]);
-    let (velocity, inverse_cell) = (u.map(|c| c / push::gamma(u)), setup.grid.inverse_cell());
+    let (velocity, inverse_cell) = (
+        u.map(|c| c / vector::lorentz_factor(u)),
+        setup.grid.inverse_cell(),
+    );
     let moved = |a: usize| (velocity[a] - setup.grid.velocity[a]) * setup.dt * inverse_cell[a];
     Path {
         from: from_fn(|a| marker.x[a] + start * moved(a)),
@@ -88,9 +91,9 @@ impl Plasma for Reference {
                 let u = from_fn(|c| species.u[c] + marker.du[c]);
                 let u = match setup.gather {
                     Gather::Btis3 => push::push_btis3(u, epsilon, tau, across),
-                    _ => push::push(setup.pusher, u, epsilon, tau),
+                    _ => setup.pusher.push(u, epsilon, tau),
                 };
-                if !push::gamma(u).is_finite() {
+                if !vector::lorentz_factor(u).is_finite() {
                     self.species.iter_mut().for_each(Vec::clear);
                     return Err(Runaway);
                 }

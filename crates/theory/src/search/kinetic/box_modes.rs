@@ -4,7 +4,7 @@ use super::{CLIMBS, KineticSearch, LATTICE, NEGLIGIBLE, TRIED, of_cause};
 use crate::Peaks;
 use crate::kinetic::Effort;
 use crate::lattice::Lattice;
-use crate::search::{best_of_each_cause, fastest_nci};
+use crate::search::{best_of_each_cause, distinct, fastest_nci};
 use ncikit_setup::Wavenumber;
 use std::array::from_fn;
 
@@ -64,7 +64,7 @@ impl KineticSearch<'_> {
     /// From each of the best samples, moves to the fastest mode nearby until there is none faster.
     pub(super) fn walk_from_the_best(&mut self, most: usize) {
         const MOST_STEPS: usize = 4;
-        for mut best in self.distinct(self.seen.clone(), most) {
+        for mut best in distinct(&self.lattice, self.seen.clone(), most) {
             for _ in 0..MOST_STEPS {
                 if best.growth() < NEGLIGIBLE * self.leading(best.cause) {
                     break;
@@ -86,7 +86,7 @@ impl KineticSearch<'_> {
         }
         // The sketch is off by about as much at neighbouring modes, so the best of each band is enough.
         let mut rivals = best_of_each_cause(self.seen.clone(), 2);
-        rivals.extend(self.distinct(self.seen.clone(), TRIED));
+        rivals.extend(distinct(&self.lattice, self.seen.clone(), TRIED));
         for rival in rivals {
             if rival.growth() > (1.0 - RIVAL) * self.leading(rival.cause) {
                 self.confirm(rival);
@@ -94,20 +94,12 @@ impl KineticSearch<'_> {
         }
     }
 
-    fn cells(&self, axis: usize) -> f64 {
-        self.setup
-            .grid
-            .cells
-            .get(axis)
-            .map_or(1.0, |&cells| cells as f64)
-    }
-
     /// The mode nearest to k, moved by `offset` modes.
     pub(super) fn mode_near(&self, k: Wavenumber, offset: [i64; 3]) -> Wavenumber {
         let number = |axis: usize| {
             let (cells, number) = (
-                self.cells(axis),
-                (k[axis] * self.cells(axis)).round() + offset[axis] as f64,
+                self.cold.cells(axis),
+                (k[axis] * self.cold.cells(axis)).round() + offset[axis] as f64,
             );
             (number - cells * (number / cells).round()) / cells
         };

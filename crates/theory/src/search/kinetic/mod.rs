@@ -9,8 +9,7 @@ mod cause;
 mod resonance;
 
 use super::{
-    Glance, Grading, Sample, Search, best_of_each_cause, clear_of_nyquist, fastest_nci,
-    sort_fastest_first,
+    Glance, Grading, Sample, Search, best_of_each_cause, clear_of_nyquist, distinct, fastest_nci,
 };
 use crate::kinetic::{Continuum, Effort, Kinetic, Wanted};
 use crate::lattice::Lattice;
@@ -263,16 +262,6 @@ impl<'a> KineticSearch<'a> {
         )
     }
 
-    /// Of each cause, the fastest `most` samples that have no faster one in the next lattice cells.
-    fn distinct(&self, mut samples: Vec<Sample>, most: usize) -> Vec<Sample> {
-        sort_fastest_first(&mut samples);
-        best_of_each_cause(
-            self.lattice
-                .summits(&samples, |sample| sample.k, Sample::kind),
-            most,
-        )
-    }
-
     /// The best that has been confirmed of a cause.
     fn leading(&self, cause: Option<Other>) -> f64 {
         let own = self.confirmed.iter().filter(|sample| sample.cause == cause);
@@ -281,7 +270,7 @@ impl<'a> KineticSearch<'a> {
 
     fn climb_the_best(&mut self, most: usize) {
         let (dims, mut climbs) = (self.setup.dims(), [0; 4]);
-        for start in self.distinct(self.seen.clone(), TRIED) {
+        for start in distinct(&self.lattice, self.seen.clone(), TRIED) {
             let (leading, count) = (
                 self.leading(start.cause),
                 &mut climbs[usize::from(start.kind())],
@@ -374,7 +363,7 @@ impl<'a> KineticSearch<'a> {
     }
 
     fn report(&self) -> Peaks {
-        let samples = self.distinct(self.confirmed.clone(), 2 * CLIMBS);
+        let samples = distinct(&self.lattice, self.confirmed.clone(), 2 * CLIMBS);
         let mut peaks = super::listed(samples, |sample| self.describe(sample.k, sample.root));
         if let Some(peak) = peaks
             .nci
