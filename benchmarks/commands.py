@@ -16,7 +16,7 @@ import tempfile
 import time
 from pathlib import Path
 
-from kinetic_cases import BOTH, CASES, PAIRS
+from kinetic_cases import BOTH, CASES, COSTLY, PAIRS
 
 NCIKIT = Path(
     os.environ.get("NCIKIT", Path(__file__).parent.parent / "target/release/ncikit")
@@ -99,8 +99,8 @@ def kinetic(folder: Path) -> None:
     deck = folder / "pairs.toml"
     deck.write_text(PAIRS)
     print(f"{'':20} 512 or 128 cells on each axis, and then 32: seconds, over cold")
-    for name, overrides in CASES.items():
-        limit, row = 40 if name in BOTH or "3D" in name else 15, f"{name:20}"
+    for name, overrides in (CASES | COSTLY).items():
+        limit, row = 40 if name in BOTH | COSTLY or "3D" in name else 15, f"{name:20}"
         for cells in ([], ["cells=32"]):
             command = ["check", str(deck), *overrides.split(), *cells, "--threads=1"]
             rounds = [

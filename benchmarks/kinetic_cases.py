@@ -61,3 +61,11 @@ BOTH = IN_WARPX | {
     "both, 3D": CUBE + "gamma=5 temperature=0.01 sigma=0.3 pusher=vay",
 }
 CASES = WARM | MAGNETISED | BOTH
+
+# A slow shock's upstream, where every k is across B and meets tens of thin harmonics. It grows too
+# slowly to measure, and the longer its run, the slower the growth that must be ruled out.
+UPSTREAM = IONS + "cell=[0.07,0.07] gamma=1.011 temperature=0.0016 sigma=0.01 passes=1 "
+COSTLY = {
+    "upstream": UPSTREAM,
+    "upstream, long": UPSTREAM + "steps=200000",
+}

@@ -91,8 +91,9 @@ fn solve(k: &[f64], problem: &Problem, relation: &Relation, options: &ModelOptio
         growth_rate: growth_rate(setup, root.growth_per_step),
         frequency_per_step: root.frequency_per_step,
         cold_per_step,
-        effect: cold_per_step
-            .and_then(|cold| Departures::of(setup).effect(root.growth_per_step, cold)),
+        effect: cold_per_step.and_then(|cold| {
+            Departures::solved(setup, &relation.approximations()).effect(root.growth_per_step, cold)
+        }),
         model: options.model,
         aliases: relation.aliases(),
         notes,

@@ -1,7 +1,7 @@
 //! What heat, a background field and a drift off the axis do to a result, in words.
 
 use ncikit_setup::{Background, Setup, Species, vector};
-use ncikit_theory::Approximation;
+use ncikit_theory::{Approximation, SLOW};
 
 use crate::text::significant;
 
@@ -11,15 +11,13 @@ const SEED: f64 = 1e-5;
 const ALONG: f64 = 1e-4;
 /// A change in growth under this share is within the search's own error.
 const UNCHANGED: f64 = 0.01;
-/// Under this speed, over c, an instability that meets no light is the finite-grid one.
-const SLOW: f64 = 0.5;
 
 /// How a plasma differs from cold streams along the first axis.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Debug)]
 pub(crate) struct Departures {
     pub heat: bool,
     field: bool,
-    oblique: bool,
+    pub oblique: bool,
 }
 
 pub(crate) fn mobile(setup: &Setup) -> impl Iterator<Item = &Species> {
@@ -34,6 +32,16 @@ impl Departures {
             heat: mobile(setup).any(is_warm),
             field: setup.background != Background::default(),
             oblique: mobile(setup).any(leans),
+        }
+    }
+
+    /// As the relation took them, with these `approximations`.
+    pub fn solved(setup: &Setup, approximations: &[(usize, Approximation)]) -> Self {
+        let own = Self::of(setup);
+        let is_unsteady = |one: &(usize, Approximation)| one.1 == Approximation::Unsteady;
+        Self {
+            field: own.field && !approximations.iter().any(is_unsteady),
+            ..own
         }
     }
 
@@ -99,6 +107,9 @@ pub(crate) fn stand_ins(setup: &Setup, approximations: &[(usize, Approximation)]
             Approximation::Unsteady => format!(
                 "The background field pushes or turns the drift of {name} within the run, so there is no steady plasma to solve for. It is taken as it starts, without the field. A plasma that carries its B has E = −v × B."
             ),
+            Approximation::Pusher => format!(
+                "In so strong a field this pusher does not keep the drift of {name}, which will swing. It is taken as steady. The pushers of Vay and of Higuera and Cary keep it."
+            ),
             Approximation::Averaged => format!(
                 "The distribution of {name} changes as it turns round B, and is taken as its mean over a turn."
             ),
@@ -110,13 +121,14 @@ pub(crate) fn stand_ins(setup: &Setup, approximations: &[(usize, Approximation)]
     approximations.iter().map(sentence).collect()
 }
 
-/// Whether a mode is the finite-grid instability: a slow, warm plasma's waves meet the aliases of its
+/// Whether a mode is the finite-grid instability: a slow plasma's waves meet the aliases of its
 /// own particles, and no light.
 pub(crate) fn is_finite_grid(setup: &Setup, is_resonant: bool) -> bool {
-    !is_resonant && is_slow(setup) && Departures::of(setup).heat
+    !is_resonant && is_slow(setup)
 }
 
-pub(crate) fn is_slow(setup: &Setup) -> bool {
+/// Whether every species that responds to the fields is slower than c/2.
+pub fn is_slow(setup: &Setup) -> bool {
     mobile(setup).all(|species| vector::norm(species.velocity()) < SLOW)
 }
 

@@ -11,6 +11,8 @@ use std::sync::OnceLock;
 
 /// The most species that differ in drift, distribution or gyration.
 pub const MAX_POPULATIONS: usize = 64;
+/// Under this speed, over c, an instability that meets no light is the finite-grid one.
+pub const SLOW: f64 = 0.5;
 /// A plasma whose beam modes lie within this of a cold one's, per step, is cold. The spread that only
 /// seeds a run's noise is far less.
 const COLD: f64 = 2e-5;

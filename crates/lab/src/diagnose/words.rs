@@ -1,5 +1,6 @@
 //! The reason for an answer, and the notes beside it.
 
+use ncikit_predict::internal::is_slow;
 use ncikit_predict::internal::text::{significant, vector};
 
 use super::expectation::Expectation;
@@ -270,6 +271,10 @@ impl Words<'_> {
         {
             let efolds = expectation.efolds(expectation.peak(), last);
             let remark = match efolds {
+                OBVIOUS_GAIN.. if expectation.theories.iter().all(|own| is_slow(&own.setup)) => {
+                    " of the finite-grid instability. That saturates near the noise and goes on \
+                     heating, so the fields can hide it: look at the particles' temperature"
+                }
                 OBVIOUS_GAIN.. => {
                     ", which the output does not bear out: the plasma may have heated, or nothing seeds it"
                 }

@@ -117,3 +117,86 @@ fn the_finite_grid_instability_is_named_and_a_temperature_cures_it() {
     let kept = folder.json("advise deck --keep gather,solver,dt,cells --loss 0");
     assert!(!kept.to_string().contains("temperature of"));
 }
+
+#[test]
+fn the_finite_grid_band_next_to_nyquist_is_found() {
+    let folder = Folder::with("deck", UNRESOLVED);
+    let deck = "deck cell=[1.0,1.0] cells=[128,128] dt=0.28 density=2 spread=0.00316";
+    let mode = folder.json(&format!("growth {deck} --k 63/128,0"))["growth_per_step"].clone();
+    assert!(number(&mode) > 3e-4);
+    assert_near(
+        &folder.json(&format!("check {deck}"))["growth_per_step"],
+        number(&mode),
+        0.01,
+    );
+
+    // A box that steps over the band is stable, but not safe.
+    let warnings = |settings| {
+        folder.json(&format!("check deck cells=[8] spread=1e-4 {settings}"))["warnings"].to_string()
+    };
+    assert_has(&warnings(""), &["The Debye length is only 0.001 cells"]);
+    assert_eq!(warnings("gather=galerkin"), "[]");
+}
+
+#[test]
+fn a_vanishing_field_changes_nothing() {
+    let growth = |sigma: f64| {
+        let deck = "table1 cell=0.3 cells=[16,16] solver=psatd staggered=false deposit=direct \
+            current_correction=true shape=3 galilean=1 gamma=10 spread=1e-4";
+        number(&json(&format!("check {deck} --sigma {sigma}"))["peak"]["growth_per_step"])
+    };
+    let without = growth(0.0);
+    for sigma in [1e-10, 3e-9, 1e-7] {
+        assert!(
+            (growth(sigma) - without).abs() < 0.1 * without + 2e-5,
+            "{sigma}"
+        );
+    }
+}
+
+#[test]
+fn a_table_of_one_node_is_a_stream_at_that_node() {
+    let growth = |settings| {
+        json(&format!("growth table1 {settings} --k 28/64,8/32"))["growth_per_step"].clone()
+    };
+    let shifted = number(&growth("u=[30,0,0]"));
+    assert_near(
+        &growth("u=[28,0,0] table=1 table_low=2 table_high=2"),
+        shifted,
+        1e-3,
+    );
+    assert!((number(&growth("u=[28,0,0]")) / shifted - 1.0).abs() > 0.01);
+}
+
+#[test]
+fn a_pusher_that_loses_the_drift_is_named() {
+    let warnings = |pusher| {
+        json(&format!(
+            "check table1 cell=0.4 cells=[16,8] gamma=3 sigma=100 pusher={pusher}"
+        ))["warnings"]
+            .to_string()
+    };
+    assert_has(&warnings("boris"), &["this pusher does not keep the drift"]);
+    assert_eq!(warnings("vay"), "[]");
+}
+
+#[test]
+fn diagnose_expects_the_rate_of_the_warm_plasma() {
+    let folder = Folder::new();
+    let deck = "table1 cell=0.4 cells=[16,8] gamma=3 temperature=0.003";
+    folder.run(
+        &format!("run {deck} per_cell=[24,24] --steps 160 --dump-every 10 --fields-only -o out"),
+        0,
+    );
+    let mode = &folder.json(&format!("diagnose out --deck {deck}"))["modes"][0];
+    let growth = json(&format!(
+        "growth {deck} --k {},{}",
+        mode["k"][0], mode["k"][1]
+    ));
+    assert_near(
+        &mode["predicted_per_step"],
+        number(&growth["growth_per_step"]),
+        0.02,
+    );
+    assert!(number(&growth["cold_per_step"]) > 1.05 * number(&growth["growth_per_step"]));
+}

@@ -31,7 +31,7 @@ pub(super) struct Growth {
     pub is_endless: bool,
     /// The fastest NCI is where light meets a beam mode.
     pub is_resonant: bool,
-    /// It is not, and the plasma is slow and warm.
+    /// It is not, and the plasma is slow.
     pub is_finite_grid: bool,
     /// A root may have been missed.
     pub is_unresolved: bool,

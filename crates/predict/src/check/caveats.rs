@@ -1,9 +1,10 @@
 //! What a verdict assumes, and where that is in doubt.
 
 use ncikit_deck::Problem;
+use ncikit_setup::Gather;
 
 use super::{Assessment, Basis, Check, Verdict};
-use crate::kinetic::stand_ins;
+use crate::kinetic::{debye_length_in_cells, is_slow, stand_ins};
 use crate::model::unresolved;
 use crate::text::significant;
 
@@ -18,6 +19,7 @@ pub(super) fn warnings(check: &Check, run: &[Assessment]) -> Vec<String> {
         whole_run(check, run),
         no_length(check),
         uncertainty(check),
+        unresolved_debye_length(check),
     ];
     let mut warnings: Vec<String> = warnings.into_iter().flatten().collect();
     for one in run {
@@ -116,6 +118,23 @@ fn uncertainty(check: &Check) -> Option<String> {
         format!(
             "The growth is known only to about {}%, since this plasma has too fine a spectrum to resolve. `ncikit verify` measures it.",
             significant(100.0 * check.worst.uncertainty.min(1.0), 1)
+        )
+    })
+}
+
+/// The finite-grid instability is strongest near a tenth of a cell, and noise heats a colder plasma
+/// towards that. It is the fault of a gather that conserves momentum.
+fn unresolved_debye_length(check: &Check) -> Option<String> {
+    const STRONGEST: f64 = 0.1;
+    let setup = &check.worst.setup;
+    let is_prone = matches!(setup.gather, Gather::Centered { .. }) || !setup.grid.staggered;
+    let is_at_risk =
+        check.verdict != Verdict::Unstable && check.worst.departures.heat && is_slow(setup);
+    let cells = debye_length_in_cells(setup);
+    (is_prone && is_at_risk && cells < STRONGEST).then(|| {
+        format!(
+            "The Debye length is only {} cells, and this gather conserves momentum and not energy. Noise will heat the plasma, and a warmer one may have the finite-grid instability: try --temperature.",
+            significant(cells, 2)
         )
     })
 }

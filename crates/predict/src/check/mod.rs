@@ -22,6 +22,7 @@ pub use findings::{
     Basis, Beam, Cause, Crossing, Exposure, Other, OtherKind, Peak, Suggestion, Verdict,
 };
 
+use crate::kinetic::Departures;
 use crate::light::Laser;
 use crate::map::Slices;
 use crate::show::Summary;
@@ -104,6 +105,7 @@ struct Worst {
     substeps: u64,
     is_periodic: bool,
     resonant: bool,
+    departures: Departures,
     /// As a share of the growth.
     uncertainty: f64,
     /// The background field leaves some plasma of the run without a steady state.
@@ -154,9 +156,16 @@ pub fn check(deck: &Deck, options: &Options) -> Result<Check> {
             substeps: worst.place.substeps,
             is_periodic: problem.is_periodic(worst.place),
             resonant: mode.resonant,
+            departures: Departures::solved(&worst.place.setup, worst.approximations()),
             uncertainty: worst.uncertainty(),
-            is_unsteady: (run.iter().flat_map(Assessment::approximations))
-                .any(|(_, approximation)| *approximation == Approximation::Unsteady),
+            is_unsteady: (run.iter().flat_map(Assessment::approximations)).any(
+                |(_, approximation)| {
+                    matches!(
+                        approximation,
+                        Approximation::Unsteady | Approximation::Pusher
+                    )
+                },
+            ),
         },
         figure: OnceLock::new(),
     };

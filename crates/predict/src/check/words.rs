@@ -6,7 +6,7 @@ use ncikit_setup::Drift;
 
 use super::{Beam, Cause, Check, Other, OtherKind, Verdict, caveats, look_alikes};
 use crate::Model;
-use crate::kinetic::{Departures, debye_length_in_cells, is_finite_grid};
+use crate::kinetic::{debye_length_in_cells, is_finite_grid};
 use crate::model::describe_growth;
 use crate::text::{command_row, joined, paragraph, row, rows, significant, vector};
 
@@ -71,7 +71,7 @@ impl Check {
         match self.cause {
             Some(Cause::Step) => None,
             _ if self.worst.is_unsteady => Some(
-                " That holds only at the start, since the background field changes the drift."
+                " That holds only at the start, since the drift is not steady in the background field."
                     .into(),
             ),
             _ => (Verdict::of(least) != Verdict::of(most) && share > caveats::NOTABLE).then(|| {
@@ -82,16 +82,17 @@ impl Check {
     }
 
     fn is_finite_grid(&self) -> bool {
-        self.model == Model::Exact && is_finite_grid(&self.worst.setup, self.worst.resonant)
+        matches!(self.model, Model::Exact | Model::Cold)
+            && is_finite_grid(&self.worst.setup, self.worst.resonant)
     }
 
     fn is_warm(&self) -> bool {
-        self.model == Model::Exact && Departures::of(&self.worst.setup).heat
+        self.model == Model::Exact && self.worst.departures.heat
     }
 
     fn effect(&self) -> Option<String> {
         let cold = self.cold_per_step?;
-        let effect = Departures::of(&self.worst.setup).effect(self.growth_per_step, cold)?;
+        let effect = self.worst.departures.effect(self.growth_per_step, cold)?;
         let efolds = cold * self.exposure.steps;
         let verdict = Verdict::of(efolds);
         Some(if verdict == Verdict::of(self.efolds) || cold == 0.0 {
@@ -169,7 +170,7 @@ impl Check {
     /// The theory behind the answer, in a phrase.
     pub(super) fn theory(&self) -> String {
         let plasma = match self.model {
-            Model::Exact => Departures::of(&self.worst.setup).adjectives(),
+            Model::Exact => self.worst.departures.adjectives(),
             _ => "cold, unmagnetised".into(),
         };
         format!(
@@ -203,10 +204,13 @@ impl Check {
         let cause = if self.worst.resonant {
             format!("Light on the grid resonates with {beam}")
         } else if self.is_finite_grid() {
-            format!(
-                "The Debye length is {} cells, so a plasma wave feeds on the particles' aliases",
-                significant(debye_length_in_cells(&self.worst.setup), 2)
-            )
+            let debye = if self.is_warm() {
+                let cells = significant(debye_length_in_cells(&self.worst.setup), 2);
+                format!("The Debye length is {cells} cells")
+            } else {
+                "The plasma is slow and cold".into()
+            };
+            format!("{debye}, and its waves feed on the particles' aliases")
         } else {
             format!("The fastest mode lies nearest to {beam}, which meets no light mode there,")
         };

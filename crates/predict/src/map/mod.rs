@@ -252,7 +252,7 @@ impl Summary {
         }));
         let cold = relation.cold_twin().filter(|_| growth_per_step > 0.0);
         let cold_per_step = cold.map(|cold| cold.growth(k).growth_per_step);
-        let departures = Departures::of(problem.setup());
+        let departures = Departures::solved(problem.setup(), &relation.approximations());
         let effect = cold_per_step.and_then(|cold| departures.effect(growth_per_step, cold));
         notes.extend(effect.map(|effect| format!("At that k: {effect}")));
         Self {

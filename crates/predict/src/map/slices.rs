@@ -7,6 +7,7 @@ use ncikit_theory::modes::{Modes, Resonance};
 
 use super::ridges::{Node, Ridges};
 use super::sample;
+use crate::kinetic::Departures;
 use crate::labels::{caption, growth_scale, k_label};
 use crate::text::significant;
 use crate::{Error, ErrorKind, Model, Progress, Result, memory};
@@ -21,6 +22,8 @@ pub(crate) struct Slices<'a> {
     /// With its growth per step.
     peak: Option<(Wavenumber, f64)>,
     planes: Vec<Plane>,
+    /// Each pixel stands for several choices of the signs of k.
+    is_folded: bool,
 }
 
 struct Plane {
@@ -113,12 +116,15 @@ impl<'a> Slices<'a> {
             k,
             peak,
             planes,
+            is_folded: relation.is_even() != [true; 3],
         })
     }
 
     /// The axis for one component of k.
     pub fn axis(&self, axis: usize) -> Axis {
-        let remark = if axis == 0 { "  (along the drift)" } else { "" };
+        let drifts = self.setup.species.iter().any(|species| species.u[0] != 0.0);
+        let is_along = axis == 0 && drifts && !Departures::of(self.setup).oblique;
+        let remark = if is_along { "  (along the drift)" } else { "" };
         Axis::linear(k_label(&self.names[axis]) + remark).range(0.0, 0.5)
     }
 
@@ -194,8 +200,13 @@ impl<'a> Slices<'a> {
             true => Axis::linear(label).range(0.0, largest * headroom),
             false => Axis::linear(label).range(0.0, 1.0),
         };
-        let mut figure =
-            ncikit_plot::Figure::new().caption(caption(self.setup, &self.names[0], model));
+        let folded = if self.is_folded {
+            "; fastest over the signs of $k$"
+        } else {
+            ""
+        };
+        let caption = caption(self.setup, &self.names[0], model) + math(folded);
+        let mut figure = ncikit_plot::Figure::new().caption(caption);
         for (index, plane) in self.planes.iter().enumerate() {
             let mut panel = self.panel(plane, scale.clone(), unit);
             if largest == 0.0 {

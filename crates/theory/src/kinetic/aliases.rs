@@ -48,6 +48,13 @@ pub struct Alias {
     pub weight_across: f64,
 }
 
+impl Alias {
+    /// Whether it is the strongest, or rivals that one as it does near Nyquist.
+    pub fn is_main(&self) -> bool {
+        self.weight > 0.5
+    }
+}
+
 /// An alias on one axis, or several that one stands in for.
 struct OnAxis {
     /// k′, as a fraction of k_g.

@@ -24,7 +24,7 @@ pub struct Push {
 
 pub struct ColdGyration {
     /// The momentum that the pusher leaves as it is.
-    u: Vector,
+    pub u: Vector,
     /// w.
     pub angle: f64,
     /// For a unit of each field, the part of δv that stays, and the part that turns as exp(+iwn).

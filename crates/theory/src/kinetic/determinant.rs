@@ -2,6 +2,7 @@
 
 use super::aliases::Alias;
 use super::band::{Band, Coefficients};
+use super::blur::Blur;
 use super::fields::{FIELDS, FieldResponse, Gathered, SOURCES};
 use super::frequency::{Frequency, wrapped};
 use super::memory::Memory;
@@ -15,7 +16,9 @@ use num_complex::Complex64;
 /// An alias with less than this share of the strongest one's response counts only where it can
 /// resonate: in a survey, and otherwise.
 const WEAK_ALIAS: [f64; 2] = [8e-3, 2e-4];
-/// The same of the share that the axes without a drift leave, for one that can meet light.
+/// One with more than this share is strong.
+const STRONG_ALIAS: f64 = 0.02;
+/// As `WEAK_ALIAS`, of the share that the axes without a drift leave, for one that can meet light.
 const WEAK_ACROSS: [f64; 2] = [0.05, 0.005];
 /// One that a plasma wave meets counts if it could add this share of the floor to the wave's growth.
 /// The aliases on its two sides nearly cancel.
@@ -73,15 +76,18 @@ pub struct Doubt {
 }
 
 impl<'a> Determinant<'a> {
-    /// For growth of `floor` per step or more, with every density times `density`.
+    /// With every density times `density`.
     pub fn new(
         kinetic: &'a Kinetic,
         k: Wavenumber,
         density: f64,
-        floor: f64,
+        precision: Precision,
         effort: Effort,
     ) -> Self {
-        let (response, is_mirrored) = (kinetic.solver.at(k), kinetic.symmetry.is_mirrored);
+        let Precision {
+            floor, is_mirrored, ..
+        } = precision;
+        let response = kinetic.solver.at(k);
         let divergence = kinetic.shapes.divergence(k);
         let mut determinant = Self {
             divergence,
@@ -92,11 +98,7 @@ impl<'a> Determinant<'a> {
                 response.uses_charge() || divergence.is_some(),
             ),
             response,
-            precision: Precision {
-                floor,
-                is_mirrored,
-                instruction_set: kinetic.instruction_set,
-            },
+            precision,
             density,
             parts: Vec::new(),
             memory: Memory::default(),
@@ -145,7 +147,7 @@ impl<'a> Determinant<'a> {
                     .iter()
                     .any(|&(mode, margin)| wrapped(mode - centre).abs() < reach + margin);
                 if is_needed || splits || is_met && growth > floor / 2.0 {
-                    let is_strong = alias.weight * share > 0.02;
+                    let is_strong = alias.weight * share > STRONG_ALIAS;
                     let accuracy = if effort == Effort::Sure && is_strong {
                         Accuracy::Draft
                     } else {
@@ -318,6 +320,40 @@ impl<'a> Determinant<'a> {
         kept
     }
 
+    /// Without its `straight` roots.
+    pub fn blur(&self) -> Blur {
+        let [rest, lights @ ..] = self.response.free_modes();
+        let strong = || {
+            self.parts
+                .iter()
+                .filter(|part| part.alias.weight > STRONG_ALIAS)
+        };
+        let populations = || self.kinetic.populations.iter();
+        let strength = populations()
+            .map(|own| own.oscillation().powi(2))
+            .sum::<f64>();
+        let angle = populations().map(Population::angle).fold(0.0, f64::max);
+        let outrun = |light: f64| {
+            let shift = (strength * self.density / (light - rest).sin().abs()).min(strength.sqrt());
+            let outruns = |part: &Part| {
+                let is_near = |band: &Band| {
+                    wrapped(light - band.centre).abs() < 6.0 * band.width + angle + shift
+                };
+                let is_behind = (light - rest) * wrapped(light - part.centre) < 0.0;
+                is_behind && part.spectrum.bands.iter().any(is_near)
+            };
+            strong().any(outruns).then_some((light, shift))
+        };
+        Blur {
+            bands: strong()
+                .flat_map(|part| part.spectrum.blurred.clone())
+                .collect(),
+            lights: lights.into_iter().filter_map(outrun).collect(),
+            straight: Vec::new(),
+            angle,
+        }
+    }
+
     /// Whether some beam mode's spread in frequency is under this `width`.
     pub fn has_band_under(&self, width: f64) -> bool {
         let mut bands = self.parts.iter().flat_map(|part| &part.spectrum.bands);
@@ -448,7 +484,7 @@ impl<'a> Determinant<'a> {
             // A shift along the real axis changes the growth only as far as it detunes a resonance.
             let sensitivity = shift.im.abs() / root.im + 0.3 * (shift.re.abs() / root.im).min(1.0);
             // Where the plasma's response outweighs the vacuum's, a root rests on its shape, not its size.
-            let is_main_sketch = part.accuracy == Accuracy::Sketch && part.alias.weight > 0.5;
+            let is_main_sketch = part.accuracy == Accuracy::Sketch && part.alias.is_main();
             let sensitivity = sensitivity.max(f64::from(is_main_sketch));
             let curable =
                 quadrature + bent * part.spectrum.bending.map_or(0.0, |bending| bending.worth);

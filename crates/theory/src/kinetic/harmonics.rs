@@ -6,6 +6,7 @@
 //! every deposit and any angle of B are treated alike.
 
 use super::Accuracy;
+use super::aliases::Alias;
 use super::gyro_series::Form;
 use super::helix::{Gyration, Helix, Phase};
 use super::lines::Lines;
@@ -20,17 +21,10 @@ use std::f64::consts::TAU;
 use std::sync::OnceLock;
 
 /// Ever finer quadratures: the helices across B, and the phases on each.
-const LADDER: [(usize, usize); 7] = [
-    (2, 8),
-    (4, 14),
-    (6, 22),
-    (9, 36),
-    (14, 60),
-    (24, 110),
-    (44, 200),
-];
-/// The rungs that each accuracy may use.
-const RUNGS: [usize; 4] = [3, 4, 6, 7];
+const LADDER: [(usize, usize); 6] = [(2, 8), (4, 14), (6, 22), (9, 36), (14, 60), (24, 110)];
+/// The rungs that each accuracy may use, and the most that are worth it for any alias but the main ones.
+const RUNGS: [usize; 4] = [3, 4, 5, 6];
+const RUNGS_OF_ALIASES: usize = 4;
 /// From this spread of γv on, the wider helices turn more slowly by enough to make each harmonic a band.
 const RELATIVISTIC: f64 = 0.001;
 /// The least order of the rule across B that each accuracy then takes. Its nodes that count are about
@@ -117,9 +111,16 @@ impl Harmonics {
         vector::dot(wavenumber, self.slope).abs()
     }
 
-    /// What the harmonics of this k′Δt need. `None` if they are too many for this `accuracy`.
+    /// What the harmonics of this alias need. `None` if they are too many for this `accuracy`.
     /// They then overlap so much that the paths are nearly straight for as long as they keep in step.
-    pub fn plan(&self, wavenumber: Vector, accuracy: Accuracy) -> Option<Plan> {
+    pub fn plan(&self, alias: &Alias, accuracy: Accuracy) -> Option<Plan> {
+        let wavenumber = alias.wavenumber;
+        let rungs = RUNGS[accuracy as usize];
+        let rungs = if alias.is_main() {
+            rungs
+        } else {
+            rungs.min(RUNGS_OF_ALIASES)
+        };
         let is_sketch = accuracy == Accuracy::Sketch;
         let (offsets, eccentricity) = self.widest[usize::from(!is_sketch)];
         let [a, b] = offsets.map(|offset| vector::dot(wavenumber, offset));
@@ -129,7 +130,7 @@ impl Harmonics {
             .saturating_sub(1)
             .max(usize::from(self.heat > 0.08 && !is_sketch));
         let most = |rung: usize| LADDER[rung].1 as i32 / 2 - 1;
-        let rung = (fewest..RUNGS[accuracy as usize]).find(|&rung| most(rung) >= harmonics)?;
+        let rung = (fewest..rungs).find(|&rung| most(rung) >= harmonics)?;
         Some(Plan {
             rung,
             harmonics: if accuracy < Accuracy::Fine {
@@ -139,6 +140,13 @@ impl Harmonics {
             },
             accuracy,
         })
+    }
+
+    /// Roughly the error that the harmonics which are left out make, per unit of ω's distance from
+    /// the rest. Far away each is large, and they nearly cancel.
+    pub fn truncation(&self, plan: Plan) -> f64 {
+        let left_out = 1e-3 * 0.02_f64.powi(plan.accuracy as i32);
+        left_out / (self.angle * f64::from(plan.harmonics))
     }
 
     fn build(&self, rung: usize, accuracy: Accuracy) -> Rung {

@@ -8,6 +8,7 @@ mod aliases;
 mod band;
 mod bell;
 mod bins;
+mod blur;
 mod cold_gyration;
 mod continuum;
 mod contour;
@@ -37,8 +38,9 @@ pub(crate) use continuum::Continuum;
 use determinant::Determinant;
 use fields::Solver;
 pub(crate) use frequency::wrapped;
-use ncikit_setup::vector::Vector;
-use ncikit_setup::{Deposit, Setup, Wavenumber};
+use ncikit_setup::vector::{self, Vector};
+use ncikit_setup::{Deposit, Setup, Species, Wavenumber};
+use num_complex::Complex64;
 pub(crate) use population::Population;
 pub use roots::{Solution, Wanted};
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
@@ -49,6 +51,9 @@ use symmetry::Symmetry;
 pub enum Approximation {
     /// The field pushes or turns its drift within the run. It is taken as it starts, without the field.
     Unsteady,
+    /// The pusher does not keep a drift that the field should, as Boris's does not in a strong E. It is
+    /// taken on the pusher's own steady path, or else on the true one.
+    Pusher,
     /// Its distribution changes as it turns, and is taken as its mean over a turn.
     Averaged,
     /// A box or a table does not keep its shape as it turns, and is taken as the Gaussian of its spread.
@@ -99,6 +104,8 @@ struct Precision {
     floor: f64,
     /// As [`Symmetry::is_mirrored`].
     is_mirrored: bool,
+    /// Otherwise a sketch takes straight paths.
+    sketches_helices: bool,
     instruction_set: InstructionSet,
 }
 
@@ -129,10 +136,13 @@ impl Kinetic {
         )
     }
 
-    /// The least growth per step that counts: a third of an e-folding in the run, within limits.
+    /// The least growth per step that counts: a tenth of an e-folding in the run, within limits. Slow
+    /// growth costs most to resolve among the harmonics of a warm plasma in a field.
     pub(crate) fn resolution(setup: &Setup) -> f64 {
-        let in_run = 0.3 / setup.steps.max(1) as f64;
-        in_run.clamp(Root::RESOLUTION, 10.0 * Root::RESOLUTION) * frequency_span(setup)
+        let is_warm = |species: &Species| vector::norm(species.spread()) > 1e-3;
+        let has_harmonics = setup.background.b != [0.0; 3] && setup.species.iter().any(is_warm);
+        let most = if has_harmonics { 100.0 } else { 10.0 } * Root::RESOLUTION;
+        (0.1 / setup.steps.max(1) as f64).clamp(Root::RESOLUTION, most) * frequency_span(setup)
     }
 
     pub(crate) fn resolved_to(
@@ -183,12 +193,35 @@ impl Kinetic {
         effort: Effort,
     ) -> Solution {
         let floor = floor.max(self.resolution);
-        let solution = roots::solve(
-            Determinant::new(self, k, density, floor, effort),
-            floor,
-            wanted,
-            effort,
-        );
+        let determinant = |sketches_helices| {
+            let precision = Precision {
+                floor,
+                is_mirrored: self.symmetry.is_mirrored,
+                sketches_helices,
+                instruction_set: self.instruction_set,
+            };
+            Determinant::new(self, k, density, precision, effort)
+        };
+        let helical = determinant(true);
+        let mut blur = helical.blur();
+        let mut straight = Solution::default();
+        if blur.widest() > floor {
+            let sketch = determinant(false);
+            straight = roots::solve(sketch, &[], floor, Wanted::All, Effort::Survey);
+            let omega = |root: &Root| Complex64::new(root.frequency_per_step, root.growth_per_step);
+            blur.straight = straight.roots.iter().map(omega).collect();
+        }
+        // False roots are many, and each takes a search.
+        let skips_blur = effort == Effort::Survey && blur.lights.is_empty();
+        let least = if skips_blur {
+            floor.max(blur.widest())
+        } else {
+            floor
+        };
+        let mut solution = roots::solve(helical, &blur.straight, least, wanted, effort);
+        if effort == Effort::Survey && solution.roots.is_empty() {
+            solution = straight;
+        }
         self.failures.fetch_add(
             (solution.is_unresolved && effort != Effort::Survey).into(),
             Relaxed,
@@ -198,8 +231,7 @@ impl Kinetic {
 
     /// θ of a population's mean velocity, for the alias of this k′Δt.
     pub(crate) fn beam_frequency(&self, population: &Population, wavenumber: Vector) -> f64 {
-        let velocity =
-            ncikit_setup::vector::sub(population.momenta.mean_velocity, self.grid_velocity);
-        ncikit_setup::vector::dot(wavenumber, velocity)
+        let velocity = vector::sub(population.momenta.mean_velocity, self.grid_velocity);
+        vector::dot(wavenumber, velocity)
     }
 }

@@ -34,6 +34,10 @@ impl Momenta {
         Self::measured(self.drift, &self.distribution, Some(gyration))
     }
 
+    pub fn is_averaged(&self) -> bool {
+        self.averaged.is_some()
+    }
+
     fn measured(drift: Vector, distribution: &Distribution, averaged: Option<Gyration>) -> Self {
         let mut momenta = Self {
             drift,

@@ -21,6 +21,12 @@ const UNEVEN: f64 = 0.1;
 /// A species whose γv across B, in the frame without E, is above this and above its spread swings
 /// round as a whole.
 const SWINGING: f64 = 0.05;
+/// A sketch leaves out a gyration that is under this share of the plasma's oscillation.
+const WEAK_FIELD: f64 = 1e-3;
+/// A pusher whose steady γv is off by this share of γ does not keep the drift.
+const OFF_COURSE: f64 = 0.05;
+/// A spread of γv under this has no shape that matters.
+const SHAPELESS: f64 = 1e-3;
 /// A background that changes a drift's γv by this share of γ within the run leaves no steady plasma.
 const UNSTEADY: f64 = 0.01;
 
@@ -52,6 +58,10 @@ pub struct Spectrum {
     pub bending: Option<Bending>,
     /// The error of a stand-in for the distribution, inside its band.
     stand_in: f64,
+    /// As [`Blur::bands`](super::blur::Blur::bands).
+    pub blurred: Vec<(f64, f64)>,
+    /// As [`Harmonics::truncation`].
+    truncation: f64,
 }
 
 /// What straight paths leave out.
@@ -97,6 +107,7 @@ impl Spectrum {
         );
         [
             quadrature
+                + self.truncation * distance
                 + self.stand_in * inside
                     / (1.0 + omega.im / band.width.max(f64::MIN_POSITIVE)).powi(3),
             bent,
@@ -178,7 +189,8 @@ impl Population {
             let across = y.hypot(z).hypot(species.u[1]).hypot(species.u[2]);
             let doppler = vector::norm(nyquist) * across.hypot(along / (gamma * gamma)) / gamma;
             let turn = (species.charge / species.mass).abs() * field * setup.dt / gamma;
-            doppler.max(turn) < limit && across.max(along / gamma) < 1e-3
+            let is_centred = (0..3).all(|axis| species.distribution.is_even(axis));
+            is_centred && doppler.max(turn) < limit && across.max(along / gamma) < 1e-3
         };
         setup
             .species
@@ -197,7 +209,15 @@ impl Population {
             self.charge_to_mass,
             setup.dt,
         );
-        if let Some(cold) = ColdGyration::new(push, frame.momentum(centre, 0.0)) {
+        let drift = frame.momentum(centre, 0.0);
+        let cold = ColdGyration::new(push, drift);
+        let keeps_drift = |cold: &ColdGyration| {
+            vector::norm(vector::sub(cold.u, drift)) < OFF_COURSE * self.gamma
+        };
+        if !cold.as_ref().is_some_and(keeps_drift) {
+            self.approximation = Some(Approximation::Pusher);
+        }
+        if let Some(cold) = cold {
             // A deck's rounding of E or of the drift leaves an offset that grows with γ.
             if self.momenta.heat < COLD && x.hypot(y) < COLD * self.gamma.powi(2).min(100.0) {
                 self.paths = Paths::Cold(Box::new(cold));
@@ -206,14 +226,17 @@ impl Population {
             frame = frame.tuned(centre, cold.angle);
         }
         // A box or a table does not keep its shape as it turns.
+        let mut stand_in = None;
         if let Some(twin) = self.twin.take() {
-            (self.momenta, self.approximation) = (twin, Some(Approximation::Gaussian));
+            (self.momenta, stand_in) = (twin, Some(Approximation::Gaussian));
         }
         let gyration = Gyration::new(frame, &self.momenta);
         if Gyration::unevenness(&frame, &self.momenta) > UNEVEN {
             self.momenta = self.momenta.averaged(gyration.clone());
-            self.approximation.get_or_insert(Approximation::Averaged);
+            stand_in.get_or_insert(Approximation::Averaged);
         }
+        let stand_in = stand_in.filter(|_| self.momenta.heat > SHAPELESS);
+        self.approximation = self.approximation.or(stand_in);
         let round = self.round().filter(|_| self.momenta.heat > BY_WEIGHTS);
         let round = round.map(|round| (round, along / x.hypot(y).hypot(1.0)));
         self.paths = Paths::Helical(Box::new(Harmonics::new(gyration, self.momenta.heat, round)));
@@ -255,7 +278,7 @@ impl Population {
 
     fn round(&self) -> Option<Round> {
         Round::of(&self.momenta.distribution, self.momenta.drift)
-            .filter(|_| self.approximation != Some(Approximation::Averaged))
+            .filter(|_| !self.momenta.is_averaged())
     }
 
     /// How far, per step, the beam modes of this k′Δt lie from that of a cold stream along axis 0.
@@ -288,22 +311,38 @@ impl Population {
                 .collect(),
             bending: None,
             stand_in: 0.0,
+            blurred: Vec::new(),
+            truncation: 0.0,
         };
         let bending = match &self.paths {
             Paths::Straight => None,
             Paths::Cold(cold) => return of_lines(cold.lines(coupling).into(), Shape::Bins),
             Paths::Helical(harmonics) => {
                 let parallel_width = harmonics.parallel_width(wavenumber);
-                let bends = harmonics.angle > 0.2 * floor.max(parallel_width);
+                let bends = precision.sketches_helices
+                    && harmonics.angle > 0.2 * floor.max(parallel_width)
+                    && harmonics.angle > WEAK_FIELD * self.oscillation();
                 let is_worth_it =
                     !is_sketch || bends && coupling.is_met && coupling.alias.weight_across > 0.1;
-                if let Some(plan) = harmonics.plan(wavenumber, accuracy).filter(|_| is_worth_it) {
+                if let Some(plan) = harmonics
+                    .plan(coupling.alias, accuracy)
+                    .filter(|_| is_worth_it)
+                {
                     let shape = if is_sketch {
                         Shape::Bell(SKETCHED + 1)
                     } else {
                         Shape::Bins
                     };
-                    return of_lines(harmonics.lines(plan, coupling, instruction_set), shape);
+                    let lines = harmonics.lines(plan, coupling, instruction_set);
+                    let is_curved: Vec<bool> =
+                        lines.iter().map(|own| own.curvature > 0.5).collect();
+                    let spectrum = of_lines(lines, shape);
+                    let curved = spectrum.bands.iter().zip(is_curved).filter(|band| band.1);
+                    return Spectrum {
+                        blurred: curved.map(|(band, _)| (band.centre, band.width)).collect(),
+                        truncation: harmonics.truncation(plan),
+                        ..spectrum
+                    };
                 }
                 Some(Bending {
                     angle: harmonics.angle,
@@ -311,12 +350,12 @@ impl Population {
                     scatter: self.momenta.heat.powi(2).min(0.4),
                     worth: [(Accuracy::Draft, 1.0), (Accuracy::Finest, 0.2)]
                         .into_iter()
-                        .find(|own| harmonics.plan(wavenumber, own.0).is_some())
+                        .find(|own| harmonics.plan(coupling.alias, own.0).is_some())
                         .map_or(0.0, |own| own.1),
                 })
             }
         };
-        let is_mirrored = precision.is_mirrored && self.approximation.is_none();
+        let is_mirrored = precision.is_mirrored && !self.momenta.is_averaged();
         if is_sketch && self.has_sketch(coupling, floor) {
             let (lines, terms) = straight::sketch(
                 self.twin.as_ref().unwrap_or(&self.momenta),

@@ -1,5 +1,6 @@
 //! The roots of a determinant, with its parts refined until the roots no longer depend on them.
 
+use super::blur::Blur;
 use super::contour::Zeros;
 use super::determinant::{Buffers, Determinant, Doubt};
 use super::frequency::wrapped;
@@ -39,6 +40,8 @@ pub enum Wanted {
 
 struct Finder<'a> {
     determinant: Determinant<'a>,
+    /// As [`Blur::straight`].
+    straight: &'a [Complex64],
     buffers: Buffers,
     floor: f64,
     effort: Effort,
@@ -46,10 +49,17 @@ struct Finder<'a> {
     is_unresolved: bool,
 }
 
-pub fn solve(determinant: Determinant, floor: f64, wanted: Wanted, effort: Effort) -> Solution {
+pub fn solve(
+    determinant: Determinant,
+    straight: &[Complex64],
+    floor: f64,
+    wanted: Wanted,
+    effort: Effort,
+) -> Solution {
     let mut finder = Finder {
         effort,
         determinant,
+        straight,
         buffers: Buffers::default(),
         floor,
         wanted,
@@ -82,17 +92,26 @@ impl Finder<'_> {
         let features = self.determinant.features();
         let is_sharp = self.determinant.has_band_under(self.floor);
         let clear = if is_sharp { CLEAR_OF_POLES } else { 0.0 };
+        let blur = Blur {
+            straight: self.straight.to_vec(),
+            ..self.determinant.blur()
+        };
         let mut function = |omega| self.determinant.value(omega, &mut self.buffers);
         let mut zeros = Zeros::new(&mut function, &features);
+        let wants_all = self.wanted == Wanted::All;
         // Round-off near a cold beam's pole can pass for a root, and hide a fast one in the count.
         if self.floor < clear / 30.0 {
-            zeros.search(clear, self.wanted == Wanted::All);
+            zeros.search(clear, wants_all);
         }
-        if zeros.found.is_empty() || self.wanted == Wanted::All {
-            zeros.search(self.floor, self.wanted == Wanted::All);
+        if zeros.found.is_empty() || wants_all {
+            zeros.search(self.floor, wants_all);
+        }
+        if !wants_all && zeros.found.iter().any(|&root| blur.hides(root)) {
+            zeros.search(self.floor, true);
         }
         self.is_unresolved = zeros.is_unresolved;
         let mut found = zeros.found;
+        found.retain(|&root| !blur.hides(root));
         found.sort_by(|a, b| b.im.total_cmp(&a.im));
         if self.wanted == Wanted::Fastest {
             found.truncate(1);

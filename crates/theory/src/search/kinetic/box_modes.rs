@@ -54,7 +54,11 @@ impl KineticSearch<'_> {
                 let points = search.promising(points).into_iter();
                 search.look_at(points.map(|k| search.mode_near(k, [0; 3])).collect());
             }
-            let nodes = search.lattice.nodes().into_iter();
+            let nodes = search
+                .lattice
+                .nodes()
+                .into_iter()
+                .chain(search.towards_nyquist());
             search.look_at(nodes.map(|k| search.mode_near(k, [0; 3])).collect());
         });
         self.walk_from_the_best(CLIMBS);

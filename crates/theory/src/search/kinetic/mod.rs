@@ -95,6 +95,7 @@ impl<'a> KineticSearch<'a> {
                 search.look_at(search.promising(points));
             }
             search.look_at(search.lattice.nodes());
+            search.look_at(search.towards_nyquist());
         });
         // The growth that is not NCI may be far slower.
         for &k in hints.iter().filter(|_| !self.continuum.is_in_equilibrium) {
@@ -146,7 +147,7 @@ impl<'a> KineticSearch<'a> {
                 .take(3)
                 .map(|points| self.promising(points)),
         );
-        stages.push(self.lattice.nodes());
+        stages.extend([self.lattice.nodes(), self.towards_nyquist()]);
         for mut points in stages {
             if glance.in_box {
                 points
@@ -324,6 +325,11 @@ impl<'a> KineticSearch<'a> {
             .lattice
             .spacing(start.k)
             .map(|cell| (cell / 3.0).min(width / 4.0 / turn));
+        let to_nyquist = start.k.map(|k| 0.5 - k.abs());
+        let size = from_fn(|axis| match to_nyquist[axis] {
+            0.0 => size[axis],
+            distance => size[axis].min(distance / 2.0),
+        });
         let vertex = |at: Wavenumber, found: Sample| Vertex {
             at,
             height: found.growth(),

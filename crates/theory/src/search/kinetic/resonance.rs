@@ -1,6 +1,7 @@
 //! The points at which light meets a beam mode, or one of its cyclotron sidebands.
 
 use super::KineticSearch;
+use crate::SLOW;
 use crate::complex::Complex;
 use crate::kinetic::Population;
 use crate::lattice::Lattice;
@@ -85,6 +86,23 @@ impl KineticSearch<'_> {
         families.retain(|family| !family.1.is_empty());
         families.sort_by(|a, b| b.0.total_cmp(&a.0));
         families.into_iter().map(|family| family.1).collect()
+    }
+
+    /// Next to Nyquist, a filter or a centred gather slows the plasma wave until even a cool plasma's
+    /// particles meet it. That band is about as wide as its distance from there, so these points close
+    /// in on it, along each axis and the diagonal.
+    pub(super) fn towards_nyquist(&self) -> Vec<Wavenumber> {
+        let is_slow = |own: &Population| vector::norm(own.momenta.mean_velocity) < SLOW;
+        if !self.kinetic.populations.iter().any(is_slow) {
+            return Vec::new();
+        }
+        let dims = self.setup.dims();
+        let diagonal = std::array::from_fn(|axis| f64::from(axis < dims));
+        let ends = (0..dims).map(vector::along).chain([diagonal]);
+        let points = ends.flat_map(|end| {
+            (0..14).map(move |rung| vector::scale(end, 0.5 - 0.12 * 0.6_f64.powi(rung)))
+        });
+        self.images(&points.collect::<Vec<_>>())
     }
 
     /// Those of a resonance's points that could still lead.
