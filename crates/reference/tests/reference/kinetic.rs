@@ -30,6 +30,8 @@ fn the_cold_limit_gives_the_cold_roots() {
         let mut rng = generator(seed);
         let mut setup = random::setup(&mut rng);
         let k = random::resonant_wavenumber(&mut rng, &setup)?;
+        // Beyond that, round-off blurs growth under 4e-5 per step.
+        (setup.species[0].gamma() < 1000.0).then_some(())?;
         for species in &mut setup.species {
             species.distribution = Distribution::isotropic(1e-9);
         }

@@ -21,7 +21,7 @@ pub struct DriftFrame {
     /// Along V, across both, and along B.
     axes: [Vector; 3],
     speed: f64,
-    gamma: f64,
+    pub gamma: f64,
     /// qB′Δt/m.
     turn: f64,
 }

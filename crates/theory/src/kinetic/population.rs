@@ -38,6 +38,8 @@ pub struct Population {
     pub gamma: f64,
     /// q/m if the field turns it, and else zero.
     pub charge_to_mass: f64,
+    /// γ of the frame without E. The field that the simulation sees is stronger by this.
+    gamma_across: f64,
     pub momenta: Momenta,
     /// Stands in for a box or a table in a sketch.
     twin: Option<Momenta>,
@@ -155,6 +157,7 @@ impl Population {
                 strength: frequency_squared * setup.dt * setup.dt,
                 gamma: species.gamma(),
                 charge_to_mass: 0.0,
+                gamma_across: 1.0,
                 twin: momenta.normal_twin(),
                 momenta,
                 paths: Paths::Straight,
@@ -201,6 +204,7 @@ impl Population {
 
     fn magnetise(&mut self, setup: &Setup, species: &Species, mut frame: DriftFrame) {
         self.charge_to_mass = species.charge / species.mass;
+        self.gamma_across = frame.gamma;
         let [x, y, along] = frame.seen(species.u);
         let centre = Helix { along, across: 0.0 };
         let push = Push::new(
@@ -288,7 +292,7 @@ impl Population {
         let shift = vector::norm(vector::sub(mean, cold)) * vector::norm(wavenumber);
         self.momenta
             .doppler_width(wavenumber)
-            .hypot(self.angle())
+            .hypot(self.angle() * self.gamma_across)
             .hypot(shift)
     }
 

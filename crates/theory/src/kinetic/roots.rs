@@ -106,6 +106,14 @@ impl Finder<'_> {
         if zeros.found.is_empty() || wants_all {
             zeros.search(self.floor, wants_all);
         }
+        // If it spoils the count itself, a higher line may still be clear of it.
+        let mut height = self.floor;
+        while zeros.is_unresolved && zeros.found.is_empty() && height < clear {
+            height *= 4.0;
+            zeros.is_unresolved = false;
+            zeros.search(height, wants_all);
+            zeros.is_unresolved |= zeros.found.is_empty();
+        }
         if !wants_all && zeros.found.iter().any(|&root| blur.hides(root)) {
             zeros.search(self.floor, true);
         }
