@@ -169,13 +169,16 @@ impl Warm {
                 };
             if !is_cold {
                 let roots = self.at(k, |k| {
-                    let is_seen = !self
+                    let sketch = self
                         .kinetic
-                        .solve(k, floor, Wanted::Fastest, Effort::Survey)
-                        .roots
-                        .is_empty();
-                    let solve = || search.true_roots(k, floor, Wanted::Fastest, Effort::Mapped);
-                    is_seen.then(solve).unwrap_or_default()
+                        .solve(k, floor, Wanted::Fastest, Effort::Survey);
+                    // What passes the peak is more likely an error of the sketch than a miss of the search.
+                    let effort = match sketch.roots.first() {
+                        None => return Vec::new(),
+                        Some(root) if root.growth_per_step > peaks.ceiling() => Effort::Sure,
+                        Some(_) => Effort::Mapped,
+                    };
+                    search.true_roots(k, floor, Wanted::Fastest, effort)
                 });
                 *out = Root::fastest_above(0.0, roots);
             }
