@@ -1,7 +1,7 @@
 //! The most drifts that the theory takes in one plasma.
 
 use ncikit_deck::{Place, Problem};
-use ncikit_theory::{MAX_DRIFTS, MAX_POPULATIONS};
+use ncikit_theory::MAX_DRIFTS;
 
 use crate::{Error, Model, Result};
 
@@ -9,7 +9,8 @@ use crate::{Error, Model, Result};
 /// such limit, so this is for the jobs that solve the dispersion relation.
 pub(crate) fn require_few_drifts(problem: &Problem, place: &Place, model: Model) -> Result<()> {
     let limit = match model {
-        Model::Exact => MAX_POPULATIONS,
+        // The search takes a quarter of a minute at this many, and rises as their square.
+        Model::Exact => 2 * MAX_DRIFTS,
         _ => MAX_DRIFTS,
     };
     let mut setup = place.setup.in_grid();

@@ -161,7 +161,7 @@ impl Distribution {
     /// Whether reversing a component of the momentum, in which there is no drift, changes nothing.
     pub fn is_even(&self, axis: usize) -> bool {
         match self {
-            Self::Table(table) => table.counts[axis] == 1 && table.low[axis] == 0.0,
+            Self::Table(table) => table.is_even(axis),
             _ => true,
         }
     }
@@ -178,6 +178,19 @@ fn boosted(u: Vector, weight: f64, drift: Vector) -> Sample {
 }
 
 impl Table {
+    fn is_even(&self, axis: usize) -> bool {
+        let (count, stride) = (
+            self.counts[axis],
+            self.counts[..axis].iter().product::<usize>(),
+        );
+        let has_image = |(index, value): (usize, &f64)| {
+            let node = index / stride % count;
+            self.values[index - node * stride + (count - 1 - node) * stride] == *value
+        };
+        let last = if count == 1 { self.low } else { self.high };
+        self.low[axis] == -last[axis] && self.values.iter().enumerate().all(has_image)
+    }
+
     fn sample(&self, drift: Vector, point: Vector) -> Sample {
         let mut u = drift;
         // On each axis, the node before the point and the share of the one after it.

@@ -30,4 +30,4 @@ pub use peak::{Beam, Other, Peak, Peaks};
 pub use relation::{MAX_DRIFTS, Model, Options, Relation, Unsupported};
 pub use root::{Dispersion, Root};
 pub use search::{Glance, clear_of_nyquist};
-pub use warm::{MAX_POPULATIONS, SLOW};
+pub use warm::SLOW;

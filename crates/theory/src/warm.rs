@@ -10,7 +10,7 @@ use rayon::prelude::*;
 use std::sync::OnceLock;
 
 /// The most species that differ in drift, distribution or gyration.
-pub const MAX_POPULATIONS: usize = 64;
+const MAX_POPULATIONS: usize = 64;
 /// Under this speed, over c, an instability that meets no light is the finite-grid one.
 pub const SLOW: f64 = 0.5;
 /// A plasma whose beam modes lie within this of a cold one's, per step, is cold. The spread that only

@@ -97,6 +97,10 @@ fn the_exact_model_takes_more_drifts_than_the_cold_one() {
         .map(|index| 50.0 + 0.01 * f64::from(index))
         .collect();
     assert_near(&with(&many), number(&with(&[50.055])), 0.01);
+
+    let species = (2..19).map(|gamma| format!("[[species]]\ngamma = {gamma}.0\n"));
+    let folder = Folder::with("deck", UNRESOLVED.to_owned() + &species.collect::<String>());
+    folder.refuses("check deck", &["limit of 16", "it has 18"]);
 }
 
 #[test]

@@ -167,6 +167,10 @@ impl<'a> KineticSearch<'a> {
         self.report()
     }
 
+    fn is_crowded(&self) -> bool {
+        self.kinetic.populations.len() > crate::MAX_DRIFTS
+    }
+
     /// Each wavenumber with every sign that matters.
     fn images(&self, hints: &[Wavenumber]) -> Vec<Wavenumber> {
         let all = hints.iter().flat_map(|&k| self.kinetic.symmetry.images(k));
@@ -183,6 +187,15 @@ impl<'a> KineticSearch<'a> {
     /// The fastest growth of each cause at one wavenumber.
     fn solve(&self, k: Wavenumber, floor: f64, effort: Effort) -> Vec<Sample> {
         let k = self.proper(k);
+        // Many streams have a slow root for each pair of them.
+        let mut floor = floor;
+        if self.is_crowded() {
+            let roots = self.kinetic.solve(k, floor, Wanted::Fastest, effort).roots;
+            let Some(fastest) = roots.first() else {
+                return Vec::new();
+            };
+            floor = floor.max(fastest.growth_per_step / 2.0);
+        }
         let sorted = |wanted| {
             let solution = self.kinetic.solve(k, floor, wanted, effort);
             let samples = best_of_each_cause(self.sorted_by_cause(k, &solution.roots, effort), 1);

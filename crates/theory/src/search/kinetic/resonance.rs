@@ -12,6 +12,9 @@ use std::f64::consts::PI;
 /// The most points of one resonance that are solved, in 1D, 2D and 3D.
 pub const POINTS: [usize; 3] = [8, 20, 60];
 
+/// The resonances that are followed where there are many populations.
+const FOLLOWED_IN_A_CROWD: usize = 12;
+
 /// A wavenumber, and the most growth per step that its resonance can give there.
 pub type Point = (Wavenumber, f64);
 
@@ -85,6 +88,9 @@ impl KineticSearch<'_> {
         }
         families.retain(|family| !family.1.is_empty());
         families.sort_by(|a, b| b.0.total_cmp(&a.0));
+        if self.is_crowded() {
+            families.truncate(FOLLOWED_IN_A_CROWD);
+        }
         families.into_iter().map(|family| family.1).collect()
     }
 
