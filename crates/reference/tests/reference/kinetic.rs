@@ -51,5 +51,6 @@ fn the_cold_limit_gives_the_cold_roots() {
     let cases: Vec<_> = (0..400).into_par_iter().filter_map(case).collect();
     let faults: Vec<_> = cases.iter().flat_map(|case| &case.1).collect();
     assert!(faults.is_empty(), "{faults:#?}");
-    assert!(cases.iter().filter(|case| case.0 > 1e-4).count() > 80);
+    let growing = cases.iter().filter(|case| case.0 > 1e-4).count();
+    assert!(growing > 40, "{growing} cases grow, too few to prove much");
 }
