@@ -159,7 +159,7 @@ impl Problem {
 
 /// The mobile species that drift along the first axis, or all of them if none does.
 fn driving(setup: &Setup) -> impl Iterator<Item = &Species> {
-    let mobile = (setup.species.iter()).filter(|species| species.plasma_frequency_squared() > 0.0);
+    let mobile = ncikit_setup::mobile(&setup.species);
     let any_drifts = mobile.clone().any(|species| species.u[0] != 0.0);
     mobile.filter(move |species| species.u[0] != 0.0 || !any_drifts)
 }

@@ -1,6 +1,6 @@
 //! What heat, a background field and a drift off the axis do to a result, in words.
 
-use ncikit_setup::{Background, Setup, Species, vector};
+use ncikit_setup::{Background, Setup, Species, mobile, vector};
 use ncikit_theory::{Approximation, SLOW};
 
 use crate::text::significant;
@@ -20,18 +20,14 @@ pub(crate) struct Departures {
     pub oblique: bool,
 }
 
-pub(crate) fn mobile(setup: &Setup) -> impl Iterator<Item = &Species> {
-    (setup.species.iter()).filter(|species| species.plasma_frequency_squared() > 0.0)
-}
-
 impl Departures {
     pub fn of(setup: &Setup) -> Self {
         let is_warm = |species: &Species| species.spread().iter().any(|&spread| spread > SEED);
         let leans = |Species { u, .. }: &Species| u[1].hypot(u[2]) > ALONG * u[0].abs();
         Self {
-            heat: mobile(setup).any(is_warm),
+            heat: mobile(&setup.species).any(is_warm),
             field: setup.background != Background::default(),
-            oblique: mobile(setup).any(leans),
+            oblique: mobile(&setup.species).any(leans),
         }
     }
 
@@ -129,14 +125,15 @@ pub(crate) fn is_finite_grid(setup: &Setup, is_resonant: bool) -> bool {
 
 /// Whether every species that responds to the fields is slower than c/2.
 pub fn is_slow(setup: &Setup) -> bool {
-    mobile(setup).all(|species| vector::norm(species.velocity()) < SLOW)
+    mobile(&setup.species).all(|species| vector::norm(species.velocity()) < SLOW)
 }
 
 /// λD over the longest cell, for a slow plasma. Its species add up as 1/λD² = Σ ωp²/v_th², but
 /// only the lightest count, since the others are too slow to shield a wave.
 pub(crate) fn debye_length_in_cells(setup: &Setup) -> f64 {
-    let lightest = mobile(setup).fold(f64::INFINITY, |mass, species| mass.min(species.mass));
-    let light = mobile(setup).filter(|species| species.mass < 2.0 * lightest);
+    let lightest =
+        mobile(&setup.species).fold(f64::INFINITY, |mass, species| mass.min(species.mass));
+    let light = mobile(&setup.species).filter(|species| species.mass < 2.0 * lightest);
     let shielding = light.map(|species| {
         let spread = species.spread();
         3.0 * species.plasma_frequency_squared() / vector::dot(spread, spread)

@@ -1,6 +1,6 @@
 //! What the cold models make of a drift that is not along the first axis.
 
-use ncikit_setup::Setup;
+use ncikit_setup::{Setup, mobile};
 
 /// Names the approximations, if a mobile species drifts off the first axis, which is called `name`.
 pub(crate) fn off_axis_note(setup: &Setup, name: &str) -> Option<String> {
@@ -8,11 +8,7 @@ pub(crate) fn off_axis_note(setup: &Setup, name: &str) -> Option<String> {
     let size = |u: &[f64]| u.iter().fold(0.0, |sum, u| u.hypot(sum));
     // The species whose momentum on the axes `from..to` leans most from that on the axes before.
     let steepest = |from: usize, to: usize| {
-        let mobile = setup
-            .species
-            .iter()
-            .filter(|s| s.plasma_frequency_squared() > 0.0);
-        mobile
+        mobile(&setup.species)
             .map(|s| {
                 (
                     &s.name,

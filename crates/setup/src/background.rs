@@ -1,7 +1,7 @@
 //! Uniform fields that the particles feel.
 
-use crate::Species;
 use crate::vector::{self, Vector};
+use crate::{Species, mobile};
 
 /// In units of m·c·ωp/e, with c = 1.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -106,10 +106,6 @@ fn sin_cos(degrees: f64) -> (f64, f64) {
     } else {
         (sin, cos)
     }
-}
-
-fn mobile(species: &[Species]) -> impl Iterator<Item = &Species> {
-    (species.iter()).filter(|species| species.plasma_frequency_squared() > 0.0)
 }
 
 fn first_drift(species: &[Species]) -> Option<&Species> {

@@ -41,7 +41,7 @@ pub use grid::{Field, Grid, Wavenumber};
 pub use psatd::{InTime, JRhom, Order, Psatd};
 pub use pusher::Pusher;
 pub use solver::{Curls, Solver};
-pub use species::{Drift, Species, main_species, momentum_at};
+pub use species::{Drift, Species, main_species, mobile, momentum_at};
 pub use stencil::{Derivative, Tap, centering_weights};
 pub use turn::AxisOrder;
 pub use vacuum::Vacuum;

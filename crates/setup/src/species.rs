@@ -33,6 +33,11 @@ pub fn momentum_at(gamma: f64) -> f64 {
     ((gamma - 1.0) * (gamma + 1.0)).sqrt()
 }
 
+/// The species that respond to the fields.
+pub fn mobile(species: &[Species]) -> impl Iterator<Item = &Species> + Clone {
+    (species.iter()).filter(|species| species.plasma_frequency_squared() > 0.0)
+}
+
 /// The species that drives the instability most: the first with the greatest [`Species::drive`].
 pub fn main_species(species: &[Species]) -> Option<&Species> {
     (species.iter()).reduce(|best, next| {

@@ -4,7 +4,7 @@ use std::array::from_fn;
 
 use ncikit_deck::Problem;
 use ncikit_predict::internal::text::{joined, significant, vector};
-use ncikit_setup::{Background, Setup, Species};
+use ncikit_setup::{Background, Setup, Species, mobile};
 
 use super::{Options, Precision, Sample};
 use crate::experiment::step_too_long;
@@ -46,7 +46,9 @@ pub(super) fn before(problem: &Problem, setup: &Setup, options: &Options) -> Vec
             setup.steps
         ));
     }
-    if mobile(setup).next().is_some() && mobile(setup).all(|species| species.spread() == [0.0; 3]) {
+    if mobile(&setup.species).next().is_some()
+        && mobile(&setup.species).all(|species| species.spread() == [0.0; 3])
+    {
         notes.push("The plasma is perfectly cold, so only round-off can seed an instability, and it may never start. --noise 1e-6 gives it a seed.".into());
     }
     if options.precision == Precision::F32 {
@@ -56,11 +58,6 @@ pub(super) fn before(problem: &Problem, setup: &Setup, options: &Options) -> Vec
     notes.extend(step_too_long(setup));
     notes.extend(problem.notes.iter().cloned());
     notes
-}
-
-fn mobile(setup: &Setup) -> impl Iterator<Item = &Species> {
-    let species = setup.species.iter();
-    species.filter(|species| species.plasma_frequency_squared() > 0.0)
 }
 
 /// A sentence, if every species' thermal motion is too slow to change a position in `f32`.
@@ -74,8 +71,10 @@ fn seed_lost_in_f32(setup: &Setup) -> Option<String> {
     let thermal_move = |species: &Species| {
         species.spread().into_iter().fold(0.0, f64::max) / species.gamma() * setup.dt / cell
     };
-    let largest = mobile(setup).map(thermal_move).fold(0.0, f64::max);
-    let gamma = mobile(setup).map(Species::gamma).reduce(f64::min)?;
+    let largest = mobile(&setup.species).map(thermal_move).fold(0.0, f64::max);
+    let gamma = mobile(&setup.species)
+        .map(Species::gamma)
+        .reduce(f64::min)?;
     (largest > 0.0 && largest < LEAST_F32_MOVE).then(|| {
         format!(
             "In f32 this plasma's thermal motion is rounded away, so growth starts late, or is slow at first. --noise {} clears the rounding.",
@@ -88,7 +87,7 @@ fn seed_lost_in_f32(setup: &Setup) -> Option<String> {
 fn unbalanced_background(setup: &Setup) -> Option<String> {
     let Background { e, b } = setup.background;
     let size = |v: [f64; 3]| v[0].hypot(v[1]).hypot(v[2]);
-    mobile(setup).find_map(|species| {
+    mobile(&setup.species).find_map(|species| {
         let v = species.velocity();
         let force: [f64; 3] = from_fn(|i| {
             let (j, k) = ((i + 1) % 3, (i + 2) % 3);

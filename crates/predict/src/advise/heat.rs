@@ -3,14 +3,14 @@
 //! It changes the physics. So it is never offered against a resonance with light, which a scheme can cure.
 
 use ncikit_deck::{Change, Problem};
-use ncikit_setup::si;
+use ncikit_setup::{mobile, si};
 
 use super::Options;
 use super::gate::{self, Drafted};
 use super::judge::{Growth, Look, Rough};
 use super::planner::Planner;
 use super::search::{Trial, perturb};
-use crate::kinetic::{debye_length_in_cells, is_slow, mobile};
+use crate::kinetic::{debye_length_in_cells, is_slow};
 use crate::text::significant;
 
 /// The kT/mc² that are tried, from 0.005 eV to 5 keV, and how many there are in a decade.
@@ -100,7 +100,8 @@ impl Heating {
         let mut new = base.clone();
         new.apply(Change::Temperature(self.theta));
         let [before, after] = [base, &new].map(|problem| debye_length_in_cells(problem.setup()));
-        let drifts = mobile(base.setup()).map(|species| (species.gamma() - 1.0) * species.mass);
+        let drifts =
+            mobile(&base.setup().species).map(|species| (species.gamma() - 1.0) * species.mass);
         let least_energy = drifts.filter(|&energy| energy > 0.0).reduce(f64::min);
         let drift = least_energy.map_or(String::new(), |energy| {
             let share = significant(100.0 * 1.5 * self.theta / energy, 2);

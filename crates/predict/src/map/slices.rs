@@ -6,7 +6,7 @@ use ncikit_theory::Relation;
 use ncikit_theory::modes::{Modes, Resonance};
 
 use super::ridges::{Node, Ridges};
-use super::sample;
+use super::{is_uneven, sample};
 use crate::kinetic::Departures;
 use crate::labels::{caption, growth_scale, k_label};
 use crate::text::significant;
@@ -116,7 +116,7 @@ impl<'a> Slices<'a> {
             k,
             peak,
             planes,
-            is_folded: relation.is_even() != [true; 3],
+            is_folded: is_uneven(relation),
         })
     }
 

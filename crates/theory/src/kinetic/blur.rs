@@ -8,7 +8,6 @@ use super::frequency::wrapped;
 use num_complex::Complex64;
 
 /// The harmonics that the particles' masses broaden, more than their motion along B does.
-#[derive(Default)]
 pub struct Blur {
     /// The centre and the rms width of each.
     pub bands: Vec<(f64, f64)>,

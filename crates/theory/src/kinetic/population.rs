@@ -10,7 +10,7 @@ use super::slices::{BY_WEIGHTS, Round};
 use super::stream::{Coupling, Motion};
 use super::{Accuracy, Approximation, Precision, straight};
 use ncikit_setup::vector::{self, Vector};
-use ncikit_setup::{Setup, Species};
+use ncikit_setup::{Setup, Species, mobile};
 use num_complex::Complex64;
 use std::f64::consts::{PI, TAU};
 
@@ -195,11 +195,7 @@ impl Population {
             let is_centred = (0..3).all(|axis| species.distribution.is_even(axis));
             is_centred && doppler.max(turn) < limit && across.max(along / gamma) < 1e-3
         };
-        setup
-            .species
-            .iter()
-            .filter(|species| species.plasma_frequency_squared() > 0.0)
-            .all(is_within)
+        mobile(&setup.species).all(is_within)
     }
 
     fn magnetise(&mut self, setup: &Setup, species: &Species, mut frame: DriftFrame) {
