@@ -14,6 +14,8 @@ pub struct Alias {
     pub drift: usize,
     /// ν₁.
     pub nu: i64,
+    /// On a lattice of n particles, what alias ν gathers is deposited by the aliases ν + n·`image` too.
+    pub image: i64,
 }
 
 /// A set-up's drifts and the aliases that are kept.
@@ -30,6 +32,8 @@ pub struct Beams {
     pub poles: Vec<Vec<Alias>>,
     /// As [`frequency_span`].
     pub span: f64,
+    /// The particles per cell, on each axis along which they stand still on a lattice.
+    pub sites: [Option<usize>; 3],
 }
 
 /// 1, unless the step is so short that every mode turns by a small angle in it. Then it is about
@@ -66,6 +70,7 @@ impl Beams {
             grid_velocity,
             poles: Vec::new(),
             span: frequency_span(setup),
+            sites: [None; 3],
         };
         // For 0 ≤ k ≤ ½ the aliases weaken in the order 0, −1, 1, −2, …
         for nu in (0..=aliases as i64).flat_map(|n| [-n, n]).skip(1) {
@@ -75,12 +80,27 @@ impl Beams {
                     pole[0].drift == drift && (turns - turns.round()).abs() < MERGED * beams.span
                 };
                 match beams.poles.iter_mut().find(coincides) {
-                    Some(pole) => pole.push(Alias { drift, nu }),
-                    None => beams.poles.push(vec![Alias { drift, nu }]),
+                    Some(pole) => pole.push(Alias { drift, nu, image: 0 }),
+                    None => beams.poles.push(vec![Alias { drift, nu, image: 0 }]),
                 }
             }
         }
         beams
+    }
+
+    /// The same with the particles on a lattice. Along the drift, its aliases must share one pole.
+    pub fn on_lattice(mut self, sites: [Option<usize>; 3]) -> Self {
+        self.sites = sites;
+        let (Some(sites), Some(pole)) = (sites[0], self.poles.first_mut()) else {
+            return self;
+        };
+        let most = pole.iter().map(|alias| alias.nu.abs()).max().unwrap_or(0);
+        for alias in pole.clone() {
+            let is_kept = |image: &i64| (alias.nu + image * sites as i64).abs() <= most;
+            let images = (-2 * most..=2 * most).filter(|&image| image != 0);
+            pole.extend(images.filter(is_kept).map(|image| Alias { image, ..alias }));
+        }
+        self
     }
 
     /// A few of each drift's strongest poles, if these are so many or so crowded that they are slow

@@ -3,6 +3,7 @@
 //! A [`Relation`] is one set-up in one model. It gives the fastest root at any wavenumber, and
 //! searches all wavenumbers for the peaks. Fields go as exp(i k·x − iωt).
 
+mod band;
 mod beams;
 pub mod complex;
 mod continuum;
@@ -23,8 +24,9 @@ mod search;
 mod simplex;
 mod warm;
 
+pub use band::{Band, Lines};
 pub use exact::Exact;
-pub use kinetic::Approximation;
+pub use kinetic::{Approximation, Fluctuations, Seed};
 pub use lanes::InstructionSet;
 pub use peak::{Beam, Other, Peak, Peaks};
 pub use relation::{MAX_DRIFTS, Model, Options, Relation, Unsupported};

@@ -7,9 +7,10 @@ use crate::lanes::InstructionSet;
 use crate::models::{Asymptotic, Form, Paper};
 use crate::search::{Glance, Search};
 use crate::warm::Warm;
-use crate::{Approximation, Dispersion, Other, Peaks, Root};
+use crate::{Approximation, Band, Dispersion, Lines, Other, Peak, Peaks, Root};
 use ncikit_setup::{Setup, Wavenumber};
 use rayon::prelude::*;
+use std::f64::consts::TAU;
 use std::sync::OnceLock;
 
 /// The cost of a wavenumber grows as the square of the number of beam modes.
@@ -82,6 +83,7 @@ pub struct Relation {
     aliases: usize,
     solver: Solver,
     peaks: OnceLock<Peaks>,
+    box_peaks: OnceLock<Peaks>,
 }
 
 impl Relation {
@@ -137,7 +139,11 @@ impl Relation {
             .aliases
             .unwrap_or_else(|| Beams::aliases_needed(&setup));
         let beams = Beams::new(&setup, aliases);
-        let exact = |beams| Box::new(Exact::of_beams(&setup, beams, options.instruction_set));
+        Self::of_beams(setup, aliases, beams, options.instruction_set)
+    }
+
+    fn of_beams(setup: Setup, aliases: usize, beams: Beams, lanes: InstructionSet) -> Self {
+        let exact = |beams| Box::new(Exact::of_beams(&setup, beams, lanes));
         let scout = beams.for_scout().map(exact);
         let solver = Solver::Exact(exact(beams), scout);
         Self::of(setup, aliases, solver)
@@ -149,6 +155,7 @@ impl Relation {
             aliases,
             solver,
             peaks: OnceLock::new(),
+            box_peaks: OnceLock::new(),
         }
     }
 
@@ -281,25 +288,20 @@ impl Relation {
 
     /// The strongest modes over continuous k.
     pub fn peaks(&self) -> Peaks {
-        let search = || match &self.solver {
+        remembered(&self.peaks, || match &self.solver {
             Solver::Asymptotic(asymptotic) => asymptotic.peaks(),
             Solver::Warm(warm) => warm.peaks(),
             Solver::Exact(..) | Solver::Paper(_) => self.search().peaks(),
-        };
-        // Not `get_or_init`: a thread that waits in the search may be handed this same call.
-        self.peaks.get().cloned().unwrap_or_else(|| {
-            let peaks = search();
-            self.peaks.get_or_init(|| peaks).clone()
         })
     }
 
     /// The strongest of the modes that the set-up's periodic box holds.
     pub fn box_peaks(&self) -> Peaks {
-        match &self.solver {
+        remembered(&self.box_peaks, || match &self.solver {
             Solver::Asymptotic(asymptotic) => asymptotic.box_peaks(),
             Solver::Warm(warm) => warm.box_peaks(|| self.peaks()),
             Solver::Exact(..) | Solver::Paper(_) => self.search().box_peaks(|| self.peaks()),
-        }
+        })
     }
 
     /// [`Relation::peaks`], with a climb from each of these `modes` that is faster than they are.
@@ -322,6 +324,73 @@ impl Relation {
             Some(warm) => warm.glance(glance),
             None => self.search().glance(glance),
         }
+    }
+
+    /// The NCI's bands, on lines of fixed k⊥. `peaks` are this relation's, over continuous k.
+    pub fn bands(&self, peaks: &Peaks, lines: Lines) -> Vec<Band> {
+        let warm = (self.warm()).filter(|warm| !warm.holds(peaks));
+        let search = self.cold().search();
+        let bands = match warm {
+            Some(warm) => warm.bands(peaks, lines),
+            None => self.cold().search().bands(peaks, lines),
+        };
+        if !lines.periodic[0] {
+            return bands;
+        }
+        let own_modes = |band: Band| {
+            let Some(modes) = search.modes_in(&band) else {
+                return vec![band];
+            };
+            let roots = match warm {
+                Some(warm) => warm.sketch(&modes, band.root.growth_per_step),
+                None => search.nci_at(&modes),
+            };
+            let growing = (modes.into_iter().zip(roots)).filter(|mode| mode.1 != Root::STABLE);
+            growing.map(|(k, root)| band.mode(k, root)).collect()
+        };
+        bands.into_par_iter().flat_map_iter(own_modes).collect()
+    }
+
+    /// One mode of a fully periodic box, with its mirror images.
+    pub fn band_of_mode(&self, mode: &Peak) -> Band {
+        let across = (1..self.setup.dims()).map(|axis| {
+            let is_own_image = [0.0, 0.5].contains(&mode.k[axis].abs());
+            (2.0 - f64::from(is_own_image)) / self.setup.grid.cells[axis] as f64
+        });
+        let band = (self.cold().search()).band_of_peak(mode, 0.0, across.product());
+        band.mode(mode.k, mode.root)
+    }
+
+    /// The cold relation of particles that sit on a lattice, with the main species' `per_cell`.
+    /// `None` for the paper's models, and where heat melts the lattice within so many `steps`.
+    pub fn on_lattice(&self, steps: f64) -> Option<Self> {
+        let cold = self.cold();
+        let (Solver::Exact(..), Some(main)) = (&cold.solver, self.setup.main_species()) else {
+            return None;
+        };
+        let (mut setup, sites) = (cold.setup.clone(), main.per_cell);
+        // The phase by which a velocity along an axis moves the lattice's first harmonic.
+        let phase = |axis: usize, velocity: f64| {
+            TAU * sites[axis] as f64 * velocity.abs() * setup.dt * steps / setup.grid.cell[axis]
+        };
+        let (spread, gamma) = (main.spread(), main.gamma());
+        let thermal = |axis: usize| spread[axis] / gamma.powi(if axis == 0 { 3 } else { 1 });
+        let stands = |axis: usize| {
+            let slip = main.velocity()[axis] - self.setup.grid.velocity[axis];
+            axis < setup.dims() && phase(axis, slip.hypot(thermal(axis))) < 1.0
+        };
+        let mut sites: [Option<usize>; 3] =
+            std::array::from_fn(|axis| stands(axis).then_some(sites[axis]));
+        match setup.drifts()[..] {
+            [drift] if sites[0].is_some() && setup.grid.is_galilean() => {
+                setup.grid.velocity = [drift.velocity(), 0.0, 0.0];
+            }
+            _ => sites[0] = None,
+        }
+        (sites != [None; 3]).then(|| {
+            let beams = Beams::new(&setup, cold.aliases).on_lattice(sites);
+            Self::of_beams(setup, cold.aliases, beams, InstructionSet::default())
+        })
     }
 
     pub(crate) fn search(&self) -> Search<'_> {
@@ -355,6 +424,14 @@ impl Relation {
             }
         })
     }
+}
+
+/// Not `get_or_init` alone: a thread that waits in the search may be handed this same call.
+fn remembered(memory: &OnceLock<Peaks>, search: impl FnOnce() -> Peaks) -> Peaks {
+    memory.get().cloned().unwrap_or_else(|| {
+        let peaks = search();
+        memory.get_or_init(|| peaks).clone()
+    })
 }
 
 /// Growth is even and periodic in each component of k.

@@ -3,10 +3,11 @@
 
 use crate::beams::frequency_span;
 use crate::kinetic::{Approximation, Continuum, Effort, Kinetic, Population, Wanted};
-use crate::search::KineticSearch;
-use crate::{Glance, MAX_DRIFTS, Model, Options, Other, Peak, Peaks, Relation, Root, Unsupported};
+use crate::search::{KineticSearch, crest};
+use crate::{Band, Glance, Lines, MAX_DRIFTS, Model, Options, Other, Peak, Peaks, Relation, Root, Unsupported};
 use ncikit_setup::{Setup, Wavenumber};
 use rayon::prelude::*;
+use std::f64::consts::TAU;
 use std::sync::OnceLock;
 
 /// The most species that differ in drift, distribution or gyration.
@@ -31,6 +32,11 @@ pub struct Warm {
     /// The cold relation has every species, and the same scheme.
     pub has_every_drift: bool,
     continuum: OnceLock<Continuum>,
+}
+
+/// Past its own growth, a spread in frequency of this `width` lowers a resonance's as its square.
+fn detuned(growth: f64, width: f64) -> f64 {
+    growth / (1.0 + (width / growth).powi(2))
 }
 
 impl Warm {
@@ -195,19 +201,9 @@ impl Warm {
             return cold;
         }
         let hints: Vec<_> = cold.all().map(|(_, peak)| peak.k).collect();
-        // Past its own growth, a spread in frequency lowers a resonance's as its square.
         let expected = cold.nci.first().map_or(0.0, |peak| {
-            let wavenumber = self
-                .kinetic
-                .shapes
-                .wavenumber(peak.k, [peak.beam.alias, 0, 0]);
-            let widths = self
-                .kinetic
-                .populations
-                .iter()
-                .map(|own| own.momenta.doppler_width(wavenumber));
-            let growth = peak.root.growth_per_step;
-            growth / (1.0 + (widths.fold(0.0, f64::max) / growth).powi(2))
+            let width = self.doppler_width(peak.k, peak.beam.alias);
+            detuned(peak.root.growth_per_step, width)
         });
         self.search().peaks(&hints, expected)
     }
@@ -219,6 +215,77 @@ impl Warm {
             .then(|| self.cold.box_peaks());
         let cold = cold.filter(|cold| self.holds(cold));
         cold.unwrap_or_else(|| self.search().box_peaks(&continuous()))
+    }
+
+    /// The fastest root at each wavenumber, from a sketch of the distribution, and no faster than `most`.
+    pub fn sketch(&self, k: &[Wavenumber], most: f64) -> Vec<Root> {
+        let fastest = |&k: &Wavenumber| {
+            let found = (self.kinetic).solve(k, FAINT * most, Wanted::Fastest, Effort::Survey);
+            let mut root = Root::fastest_above(0.0, found.roots);
+            root.growth_per_step = root.growth_per_step.min(most);
+            root
+        };
+        k.iter().map(fastest).collect()
+    }
+
+    /// The cold plasma's strongest bands as heat leaves them, and any of the `peaks` that is on none.
+    pub fn bands(&self, peaks: &Peaks, lines: Lines) -> Vec<Band> {
+        const FOLLOWED: usize = 32;
+        /// A peak that only heat or the field makes stands for this share of the k⊥ on each axis.
+        const LONE_PEAK: f64 = 0.1;
+        let most = peaks.growth(None);
+        if most == 0.0 {
+            return Vec::new();
+        }
+        let search = self.cold.search();
+        let cold_peaks = if lines.is_rough {
+            self.cold.glance(Glance::ANYWHERE)
+        } else {
+            self.cold.peaks()
+        };
+        let mut cold = self.cold.search().bands(&cold_peaks, lines);
+        let doppler = |band: &Band| {
+            let alias = search.alias_of(band.k, band.root);
+            self.doppler_width(band.k, alias)
+        };
+        let expected = |band: &Band| detuned(band.root.growth_per_step, doppler(band));
+        cold.sort_by(|a, b| expected(b).total_cmp(&expected(a)));
+        cold.truncate(FOLLOWED);
+        let scale = most / cold.first().map_or(most, expected);
+        let heated = |cold: Band| {
+            let widening = (doppler(&cold) / cold.root.growth_per_step).hypot(1.0);
+            let mut band = cold;
+            let half_width = (cold.half_width? * widening).min(0.25);
+            if lines.is_rough {
+                band.root.growth_per_step = expected(&cold) * scale;
+                band.half_width = Some(half_width);
+            } else {
+                let top = crest(cold.k, half_width / 4.0, (2, 2), |k| self.sketch(k, most))?;
+                (band.k, band.root, band.half_width) = (top.k, top.root, Some(top.half_width));
+            }
+            band.cold_growth = band.cold_growth.max(band.root.growth_per_step);
+            Some(band)
+        };
+        let mut bands: Vec<Band> = cold.into_par_iter().filter_map(heated).collect();
+        let fastest = (bands.iter().map(|band| band.root.growth_per_step)).fold(0.0, f64::max);
+        let top = &peaks.nci[0];
+        if fastest < 0.7 * most {
+            let spread = self.doppler_width(top.k, top.beam.alias).hypot(most);
+            let turn = TAU * self.setup.dt / self.setup.grid.cell[0];
+            let half_width = if top.resonant { spread / turn } else { 0.1 };
+            let share = LONE_PEAK.powi(self.setup.dims() as i32 - 1);
+            bands.push(search.band_of_peak(top, half_width.min(0.25), share));
+        }
+        bands
+    }
+
+    /// The widest spread of a beam mode's frequency, per step.
+    fn doppler_width(&self, k: Wavenumber, alias: i64) -> f64 {
+        let wavenumber = self.kinetic.shapes.wavenumber(k, [alias, 0, 0]);
+        let populations = self.kinetic.populations.iter();
+        populations
+            .map(|own| own.momenta.doppler_width(wavenumber))
+            .fold(0.0, f64::max)
     }
 
     pub fn raised(&self, peaks: &Peaks, modes: &Peaks) -> Peaks {

@@ -77,14 +77,14 @@ impl AlongDrift {
         let gamma = beams.gammas[alias.drift];
         let v = drift.u / gamma;
         let (zero, one) = (origin.re.splat(0.0), origin.re.splat(1.0));
-        let aliased = harmonics.k[0] + alias.nu as f64;
-        let parity = if alias.nu % 2 == 0 { 1.0 } else { -1.0 };
-        let shape = (
-            aliased * PI,
-            sinc(harmonics.sine(0) * parity, aliased * PI),
-            parity,
-        );
-        let wavenumber = aliased * (TAU * self.half_step / self.cell);
+        let (aliased, shape) = shape_of(harmonics, alias.nu);
+        let (mut depositing, mut deposited, mut sign) = (aliased, shape, 1.0);
+        if let (Some(sites), true) = (beams.sites[0], alias.image != 0) {
+            (depositing, deposited) = shape_of(harmonics, alias.nu + alias.image * sites as i64);
+            // The sites lie half their spacing from the nodes.
+            sign = parity(alias.image);
+        }
+        let wavenumber = depositing * (TAU * self.half_step / self.cell);
 
         let angle = aliased * beams.courant[alias.drift];
         let a = angle * PI;
@@ -103,9 +103,9 @@ impl AlongDrift {
             }
         };
 
-        let strength = drift.plasma_frequency_squared * self.half_step * self.half_step / gamma;
-        let along = weight(self.current[0], shape) * common[3] * -strength;
-        let nodal = weight(self.current[1], shape) * strength;
+        let strength = sign * drift.plasma_frequency_squared * self.half_step.powi(2) / gamma;
+        let along = weight(self.current[0], deposited) * common[3] * -strength;
+        let nodal = weight(self.current[1], deposited) * strength;
         let mut gathered = [common[0], common[1], common[2]];
         for (force, scale) in [1.0 / (gamma * gamma), 1.0, v].into_iter().enumerate() {
             gathered[force] = gathered[force] * weight(self.gather[force], shape) * scale;
@@ -159,6 +159,20 @@ impl<L: Lanes> Coupling<L> {
             sum.across_simple[force] = self.across[force].mul_add(secant, sum.across_simple[force]);
         }
     }
+}
+
+/// (−1)^ν.
+#[inline(always)]
+fn parity(nu: i64) -> f64 {
+    if nu % 2 == 0 { 1.0 } else { -1.0 }
+}
+
+/// An alias's k′ as a fraction of k_g, and what [`weight`] takes.
+#[inline(always)]
+fn shape_of<L: Lanes>(harmonics: &Harmonics<L>, nu: i64) -> (L, (L, L, f64)) {
+    let (aliased, parity) = (harmonics.k[0] + nu as f64, parity(nu));
+    let sinc = sinc(harmonics.sine(0) * parity, aliased * PI);
+    (aliased, (aliased * PI, sinc, parity))
 }
 
 /// One alias's shape factor, given k′Δ/2, its sinc, and (−1)^ν.

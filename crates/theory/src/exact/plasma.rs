@@ -23,7 +23,7 @@ use crate::complex::Complex;
 use crate::filters::Filters;
 use crate::finder::Pole;
 use crate::lanes::Lanes;
-use ncikit_setup::{Derivative, Field, Grid, Setup};
+use ncikit_setup::{Derivative, Field, Grid, Setup, Weighting};
 
 /// One pole's coefficients of r = 1/(t − τ) and r², for each of three forces: E₁; E⊥ + β·x̂ × B, which
 /// is all that the main beam feels across the drift; and x̂ × B, for what other aliases feel besides.
@@ -98,6 +98,15 @@ impl Plasma {
             let gathered = |component| setup.gather_weighting(Field::Electric, component)[axis];
             let sum = |current: usize, force: usize, slope: bool| {
                 let (a, b) = (setup.current_weighting(current)[axis], gathered(force));
+                if let Some(sites) = beams.sites[axis] {
+                    // A spline's slope is the difference of the next lower one's.
+                    let deposited = Weighting {
+                        order: a.order - usize::from(slope),
+                        staggered: a.staggered ^ slope,
+                        ..a
+                    };
+                    return CosineSeries::lattice_sum(deposited, b, sites);
+                }
                 CosineSeries::alias_sum(
                     a.order + b.order + 2 - usize::from(slope),
                     a.staggered ^ b.staggered ^ slope,
@@ -112,6 +121,7 @@ impl Plasma {
                     .map(CosineSeries::centering),
             }
         });
+        let across = across.collect();
         // Merged aliases lie exactly on their pole: a whole number of turns from its first.
         let on_pole = |aliases: &Vec<Alias>| {
             let first = beams.turns(aliases[0], 0.0);
@@ -144,7 +154,7 @@ impl Plasma {
             .map(CosineSeries::centering),
             along,
             matched: setup.matches_current().then(|| setup.curls().ampere),
-            across: across.collect(),
+            across,
             corrector: [(Field::Electric, [0, 1, 2]), (Field::Magnetic, [0, 2, 1])].map(
                 |(field, components)| {
                     components.map(|component| {

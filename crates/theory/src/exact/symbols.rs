@@ -107,6 +107,23 @@ impl CosineSeries {
         )
     }
 
+    /// What stands for [`Self::alias_sum`] where so many `sites`, evenly spaced in each cell, gather
+    /// with one weighting and deposit with the other. It tends to that sum as they become many.
+    pub fn lattice_sum(deposit: Weighting, gather: Weighting, sites: usize) -> Self {
+        let reach = (deposit.order + gather.order + 4) as i64;
+        let node = f64::from(deposit.staggered) / 2.0;
+        let overlap = |half_cells: usize| {
+            let all = (-reach * sites as i64..reach * sites as i64).map(|site| {
+                let x = (site as f64 + 0.5) / sites as f64 - node;
+                deposit.at(x) * gather.at(x - half_cells as f64 / 2.0)
+            });
+            all.sum::<f64>() / sites as f64 * if half_cells == 0 { 1.0 } else { 2.0 }
+        };
+        let offsets = (usize::from(deposit.staggered ^ gather.staggered)..reach as usize).step_by(2);
+        let terms = offsets.map(|m| (m, overlap(m)));
+        Self(terms.filter(|term| term.1 != 0.0).collect())
+    }
+
     /// What interpolating to the nodes leaves of a component: 1 if it is not centred.
     pub fn centering(weighting: Weighting) -> Self {
         Self(weighting.centering.map_or(vec![(0, 1.0)], |order| {

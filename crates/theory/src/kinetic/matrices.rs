@@ -99,3 +99,25 @@ pub fn determinant<const N: usize>(mut matrix: [[Complex64; N]; N]) -> Complex64
     }
     value
 }
+
+/// Replaces each of the `vectors` by the inverse of `matrix` times it, by Gauss and Jordan's method.
+pub fn divide<const N: usize>(mut matrix: [[Complex64; N]; N], vectors: &mut [[Complex64; N]]) {
+    for step in 0..N {
+        let size = |row: &usize| matrix[*row][step].l1_norm();
+        let best = (step..N).max_by(|a, b| size(a).total_cmp(&size(b)));
+        let best = best.unwrap_or(step);
+        matrix.swap(step, best);
+        let inverse = matrix[step][step].inv();
+        let pivot = matrix[step].map(|entry| entry * inverse);
+        let mut shares = matrix.map(|row| row[step]);
+        shares[step] -= 1.0;
+        for (row, share) in matrix.iter_mut().zip(shares) {
+            (row.iter_mut().zip(pivot)).for_each(|(entry, pivot)| *entry -= share * pivot);
+        }
+        for vector in vectors.iter_mut() {
+            vector.swap(step, best);
+            let pivot = vector[step] * inverse;
+            (vector.iter_mut().zip(shares)).for_each(|(entry, share)| *entry -= share * pivot);
+        }
+    }
+}

@@ -17,7 +17,7 @@ pub struct Momenta {
     /// Of the velocity's components.
     covariance: [Vector; 3],
     /// For each law, the velocity's linear part in it, per standard deviation.
-    gradient: [Vector; 3],
+    pub gradient: [Vector; 3],
     /// The same of the momentum.
     momentum_gradient: [Vector; 3],
     /// The largest rms of a component of γv, in the frame of the mean momentum.

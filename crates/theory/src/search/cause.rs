@@ -19,7 +19,7 @@ pub(super) fn physical_part(growth: f64, continuum: f64) -> f64 {
 }
 
 /// How far apart two frequencies are, given in turns per step; in radians.
-fn apart(a: f64, b: f64) -> f64 {
+pub(super) fn apart(a: f64, b: f64) -> f64 {
     TAU * (a - b - (a - b).round()).abs()
 }
 
@@ -133,7 +133,7 @@ impl Search<'_> {
             .then_some(Complex::new(middle + offset, root.growth_per_step))
     }
 
-    fn meets_light(&self, k: Wavenumber, root: Root) -> bool {
+    pub(super) fn meets_light(&self, k: Wavenumber, root: Root) -> bool {
         let bare = self.light.modes.light(k).into_iter().flatten();
         bare.chain(self.light.in_plasma(k))
             .map(|light| apart(root.frequency_per_step / TAU, light))

@@ -27,6 +27,15 @@ pub struct Glance<'a> {
     pub enough: f64,
 }
 
+impl Glance<'_> {
+    /// Over all k, to the end.
+    pub const ANYWHERE: Self = Self {
+        hints: &[],
+        in_box: false,
+        enough: f64::INFINITY,
+    };
+}
+
 impl Search<'_> {
     pub fn glance(mut self, glance: Glance) -> Peaks {
         let dims = self.setup.dims();

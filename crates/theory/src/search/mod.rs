@@ -4,6 +4,7 @@
 //! band needs two modes of one frequency, so the growth is also sampled wherever a beam mode meets
 //! any other mode on the lattice's lines. Climbs from the best samples then reach the peaks.
 
+mod bands;
 mod box_modes;
 mod cause;
 mod climb;
@@ -19,6 +20,7 @@ use crate::continuum::Continuum;
 use crate::lattice::Lattice;
 use crate::modes::BeamMode;
 use crate::{Dispersion, Exact, Other, Peak, Peaks, Root};
+pub(crate) use bands::crest;
 pub use glance::Glance;
 use grading::Grading;
 pub use kinetic::KineticSearch;

@@ -17,6 +17,7 @@ pub use doubts::Doubt;
 use ncikit_setup::Wavenumber;
 use ncikit_setup::vector::{self, Vector};
 use num_complex::Complex64;
+use std::array::from_fn;
 
 /// An alias with more than this share of the strongest one's response is strong.
 const STRONG_ALIAS: f64 = 0.02;
@@ -203,15 +204,33 @@ impl<'a> Determinant<'a> {
             }
             return matrices::determinant(matrix);
         }
-        let mut matrix = matrices::identity::<FIELDS>();
-        for channel in 0..*channels {
-            for (index, &(source, field)) in (channel * entries.len()..).zip(entries) {
-                let (response, driven) = (response(index), &gathered[channel * SOURCES + source]);
+        matrices::determinant(self.dielectric(sums, gathered))
+    }
+
+    /// 1 − R·χ, transposed.
+    fn dielectric(&self, sums: &[f64], gathered: &[Gathered]) -> [Gathered; FIELDS] {
+        let (layout, mut matrix) = (&self.layout, matrices::identity::<FIELDS>());
+        for channel in 0..layout.channels {
+            let indices = channel * layout.entries.len()..;
+            for (index, &(source, field)) in indices.zip(&layout.entries) {
+                let driven = &gathered[channel * SOURCES + source];
+                let response = layout.entry(sums, index);
                 (matrix[field].iter_mut().zip(driven))
                     .for_each(|(entry, driven)| *entry -= driven * response);
             }
         }
-        matrices::determinant(matrix)
+        matrix
+    }
+
+    /// (1 − R·χ)⁻¹·R: the fields of each source of each channel, with the plasma's answer to them.
+    pub fn dressed(&self, omega: Complex64, buffers: &mut Buffers) -> Vec<Gathered> {
+        let frequency = Frequency::new(omega);
+        self.sum(&frequency, buffers);
+        self.response.at(&frequency, &mut buffers.gathered);
+        let transposed = self.dielectric(&buffers.sums, &buffers.gathered);
+        let mut dressed = buffers.gathered.clone();
+        matrices::divide(from_fn(|row| transposed.map(|own| own[row])), &mut dressed);
+        dressed
     }
 
     /// The least growth per step that counts.
