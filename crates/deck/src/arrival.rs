@@ -1,5 +1,8 @@
 //! When and how each species comes into the run.
 
+use ncikit_setup::Loading;
+
+use crate::Curve;
 use crate::problem::Setting;
 use crate::source::Span;
 
@@ -12,6 +15,11 @@ pub struct Arrival {
     /// When it begins to respond to the fields. Until then it is frozen, or not yet injected.
     pub start: f64,
     pub supply: Supply,
+    /// The density that flows in through a face, against time and over its peak.
+    pub pulse: Curve,
+    pub inlet: Inlet,
+    /// `None` for the deck's usual one.
+    pub loading: Option<Loading>,
     /// The key that gives its drift, and the text of that key's value.
     pub drift_key: Option<String>,
     pub drift_span: Option<Span>,
@@ -26,7 +34,23 @@ pub enum Supply {
     #[default]
     WithWindow,
     /// They flow in through a face of the box between these times. `until` may be infinite.
-    Through { from: f64, until: f64 },
+    Through {
+        from: f64,
+        until: f64,
+        /// The box is filled at the start too.
+        is_loaded: bool,
+    },
+}
+
+/// An injector that starts inside the box, and recedes to its upstream face.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Inlet {
+    /// Its distance from that face at first, as a share of the box.
+    pub inset: f64,
+    /// Over c.
+    pub speed: f64,
+    /// When it begins to move.
+    pub start: f64,
 }
 
 impl Arrival {
@@ -43,7 +67,9 @@ impl Arrival {
     /// The same, with its times given in multiples of `unit`.
     pub fn in_units_of(mut self, unit: f64) -> Self {
         self.start /= unit;
-        if let Supply::Through { from, until } = &mut self.supply {
+        self.inlet.start /= unit;
+        self.pulse = self.pulse.moved(|time| time / unit);
+        if let Supply::Through { from, until, .. } = &mut self.supply {
             (*from, *until) = (*from / unit, *until / unit);
         }
         self
@@ -51,15 +77,41 @@ impl Arrival {
 }
 
 impl Supply {
+    /// A box that is filled, and fed for the whole run.
+    pub const STEADY: Self = Self::Through {
+        from: 0.0,
+        until: f64::INFINITY,
+        is_loaded: true,
+    };
+
+    /// Into an empty box.
+    pub fn injected(from: f64, until: f64) -> Self {
+        Self::Through {
+            from,
+            until,
+            is_loaded: false,
+        }
+    }
+
     /// The supply of one stream that has both sources.
     pub fn joined(self, other: Self) -> Self {
-        match (self, other) {
-            (Self::Through { from, until }, Self::Through { from: a, until: b }) => Self::Through {
-                from: from.min(a),
-                until: until.max(b),
-            },
-            (through @ Self::Through { .. }, _) => through,
-            _ => other,
+        let parts = |supply: Self| match supply {
+            Self::Through {
+                from,
+                until,
+                is_loaded,
+            } => (from, until, is_loaded),
+            _ => (f64::INFINITY, f64::NEG_INFINITY, true),
+        };
+        let (ours, theirs) = (parts(self), parts(other));
+        let (from, until) = (ours.0.min(theirs.0), ours.1.max(theirs.1));
+        if from > until {
+            return other;
+        }
+        Self::Through {
+            from,
+            until,
+            is_loaded: ours.2 || theirs.2,
         }
     }
 }

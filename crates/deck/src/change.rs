@@ -28,6 +28,8 @@ pub enum Change {
     Boost(f64),
     /// The least kT of each mobile species, over the electron's mc². For a slow plasma.
     Temperature(f64),
+    /// So many times the particles per cell of each species, along each axis.
+    Particles([usize; 3]),
 }
 
 /// The spread of γv that [`Change::Temperature`] gives a species. `None` if it stays as it is.
@@ -65,6 +67,12 @@ impl Problem {
                     if let Some(spread) = heated(species, theta) {
                         species.distribution = Distribution::Gaussian { spread };
                     }
+                }
+            }
+            Change::Particles(factors) => {
+                let places = self.all_places_mut();
+                for species in places.flat_map(|place| &mut place.setup.species) {
+                    species.per_cell = [0, 1, 2].map(|axis| species.per_cell[axis] * factors[axis]);
                 }
             }
             Change::Passes(passes) => {

@@ -16,6 +16,8 @@ pub mod thermal;
 mod arrival;
 mod change;
 mod code;
+mod course;
+mod curve;
 mod error;
 mod exposure;
 mod files;
@@ -29,14 +31,16 @@ mod scene;
 mod source;
 mod splice;
 mod value;
+mod wake;
 mod what_if;
 mod writer;
 
-pub use arrival::{Arrival, Supply};
+pub use arrival::{Arrival, Inlet, Supply};
 pub use change::{Change, heated};
 pub use code::{Code, Input, Syntax, has_word, lines, lines_that_start_with};
+pub use course::Course;
+pub use curve::Curve;
 pub use error::{Error, ErrorKind, Result, clip, invisible, nearest};
-pub use exposure::{Exposure, ExposureBasis};
 pub use files::{FileKind, Files, Memory};
 pub use ledger::{Key, Ledger};
 pub use numbers::{
@@ -44,10 +48,13 @@ pub use numbers::{
 };
 pub use options::{OPTIONS, Options};
 pub use overrides::Override;
-pub use problem::{Axis, Bunch, Crossing, Place, Problem, Setting, Units, Unmodelled, Window};
+pub use problem::{
+    Axis, Bunch, Crossing, Place, Problem, Setting, Shape, Units, Unmodelled, Wall, Window,
+};
 pub use reader::{Description, Reader};
 pub use scene::{Anchor, Boost, Filling, Level, MAX_SPECIES, Measure, Motion, Population, Scene};
 pub use source::{MAX_DECK_BYTES, Source, Span, too_large};
 pub use splice::{Splice, insertion, line_start};
 pub use value::Value;
+pub use wake::{Pulse, Wake};
 pub use writer::{Periodicity, Writer};

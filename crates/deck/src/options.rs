@@ -20,6 +20,8 @@ pub const OPTIONS: &[[&str; 3]] = &[
     ["temperature", "THETA", "Each species' kT over its own mc², in the frame of its drift. It replaces the deck's"],
     ["sigma", "SIGMA", "A uniform field, with its motional E, by B²/Σγnm in the simulation's frame. It replaces the deck's"],
     ["field-angle", "DEGREES", "The angle between that field and the drift [default: the deck's, or 90]"],
+    ["loading", "KIND", "Where the particles start: regular, random, or paired (at random, with both charges together). It replaces the deck's"],
+    ["floats", "KIND", "The precision that the code was built with: single or double"],
     ["flow", "KIND", "How the plasma flows: periodic, counter (two opposed streams), wall or through"],
     ["generator", "NAME", "The stock problem generator or user file that the code was built with"],
     ["dims", "N", "The number of dimensions that the code was built for"],

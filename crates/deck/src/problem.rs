@@ -1,11 +1,12 @@
 //! A whole deck, resolved.
 
-use ncikit_setup::{Setup, Species};
+use ncikit_setup::{Floats, Loading, Setup, Species};
 
 use crate::arrival::Arrival;
 use crate::code::Code;
 use crate::error::{Error, ErrorKind, Result};
 use crate::source::Span;
+use crate::{Anchor, Curve, Pulse};
 
 /// What a deck asks for. Temperature, particles per cell and background fields are in each
 /// place's [`Setup`].
@@ -30,6 +31,11 @@ pub struct Problem {
     pub window: Option<Window>,
     /// The shortest laser wavelength in the simulation's frame, in the units of the set-ups.
     pub laser_wavelength: Option<f64>,
+    /// The strongest laser, if the deck's reader can tell its shape.
+    pub pulse: Option<Pulse>,
+    /// Of the species whose [`Arrival`] names none.
+    pub loading: Loading,
+    pub floats: Floats,
     /// The beams and other compact bunches, which are no uniform plasma.
     pub bunches: Vec<Bunch>,
     /// How the species of the places come into the run. One that is not listed is free from the
@@ -74,11 +80,39 @@ pub struct Axis {
     pub periodic: bool,
     /// The field boundaries, low and high, as the deck calls them. Only its own code knows the words.
     pub boundaries: [&'static str; 2],
-    /// A wall across this axis sends the particles back.
-    pub reflecting: bool,
+    /// What those do to light, if the axis is not periodic.
+    pub walls: [Wall; 2],
+    /// Whether the low end sends the particles back, and the high one.
+    pub reflecting: [bool; 2],
+}
+
+/// What an end of the box does to light.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Wall {
+    /// A matched or damping layer, or a window that drops the cells.
+    Absorbing,
+    /// A condition of first order, such as Silver and Müller's. It passes only what meets it at c.
+    Radiating,
+    Mirror,
+}
+
+impl Wall {
+    /// By the words that a code has for a `mirror` and for a `radiating` end.
+    pub fn named(word: &str, mirror: &[&str], radiating: &[&str]) -> Self {
+        match () {
+            () if mirror.contains(&word) => Self::Mirror,
+            () if radiating.contains(&word) => Self::Radiating,
+            () => Self::Absorbing,
+        }
+    }
 }
 
 impl Axis {
+    /// Whether no particle can leave along it.
+    pub fn keeps_plasma(&self) -> bool {
+        self.periodic || self.reflecting == [true; 2]
+    }
+
     pub fn length(&self) -> f64 {
         self.cell * self.cells as f64
     }
@@ -102,6 +136,16 @@ pub struct Place {
     /// Valid unless the problem has unmodelled schemes. Its `steps` are this level's own. A run
     /// without an end gets [`Problem::STAND_IN_STEPS`], or the crossing if that is known.
     pub setup: Setup,
+    pub shape: Shape,
+}
+
+/// The plasma on the lines through a place, over its own density. What is denser counts as 1.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Shape {
+    /// Against the distance from the box's low end at the start, in the units of the set-ups.
+    pub along: Curve,
+    /// On axes 1 and 2, against the share of the box from its low end.
+    pub across: [Curve; 2],
 }
 
 /// The run, lengthened until the box has passed all of the plasma.
@@ -122,6 +166,8 @@ pub struct Bunch {
     pub u: [f64; 3],
     /// Its rms length along its motion, in the units of the set-ups, if the deck tells.
     pub length: Option<f64>,
+    /// Where it starts along the window's path, as a share of the box from the low end, if the deck tells.
+    pub seat: Option<f64>,
 }
 
 /// A moving window.
@@ -129,8 +175,11 @@ pub struct Bunch {
 pub struct Window {
     /// Along the drift, signed, in units of c and in the simulation's frame.
     pub velocity: f64,
-    /// The longest spell for which the window stands still, in the time unit of the set-ups.
-    pub rest: f64,
+    /// In the time unit of the set-ups.
+    pub start: f64,
+    /// Infinite if it never stops.
+    pub stop: f64,
+    pub anchor: Anchor,
 }
 
 #[derive(Clone, Debug)]
@@ -194,6 +243,13 @@ impl Problem {
             .for_key(key.unwrap_or(&species.name))
             .at(arrival.and_then(|arrival| arrival.drift_span.clone()))
             .with_help(help)
+    }
+
+    /// How each of a set-up's species is loaded.
+    pub fn loadings(&self, setup: &Setup) -> Vec<Loading> {
+        let own = |species| self.arrival(species).and_then(|arrival| arrival.loading);
+        let loading = |species| own(species).unwrap_or(self.loading);
+        setup.species.iter().map(loading).collect()
     }
 
     /// Whether the place's grid is a fully periodic box, which has only its own modes.

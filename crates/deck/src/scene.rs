@@ -2,11 +2,11 @@
 
 use std::array::from_fn;
 
-use ncikit_setup::{Setup, Species, lorentz_factor, si};
+use ncikit_setup::{Floats, Loading, Setup, Species, lorentz_factor, si};
 
 use crate::formula::Profile;
 use crate::thermal::Thermal;
-use crate::{Arrival, Axis, Bunch, Key, Supply};
+use crate::{Arrival, Axis, Bunch, Curve, Key, Pulse, Supply};
 
 /// Every population is evaluated wherever any is sampled, so the readers refuse more than this.
 pub const MAX_SPECIES: usize = 256;
@@ -36,6 +36,10 @@ pub struct Scene {
     pub bunches: Vec<Bunch>,
     /// The shortest.
     pub laser_wavelength: Option<f64>,
+    pub pulse: Option<Pulse>,
+    /// Of the species that name none.
+    pub loading: Loading,
+    pub floats: Floats,
 }
 
 /// A deck's system of units.
@@ -115,6 +119,8 @@ pub struct Population {
     /// As in [`Arrival`].
     pub start: f64,
     pub supply: Supply,
+    pub pulse: Curve,
+    pub loading: Option<Loading>,
     pub density_key: Key,
     pub drift_keys: [Key; 3],
     pub width_keys: [Key; 3],
@@ -137,6 +143,9 @@ impl Scene {
             filling: Filling::Uniform(Vec::new()),
             bunches: Vec::new(),
             laser_wavelength: None,
+            pulse: None,
+            loading: Loading::Regular,
+            floats: Floats::Double,
         }
     }
 
@@ -215,9 +224,9 @@ impl Boost {
         let u = self.momentum(lab.u, direction);
         let contraction = lorentz_factor(lab.u) / lorentz_factor(u);
         Bunch {
-            name: lab.name,
             u,
             length: lab.length.map(|length| length * contraction),
+            ..lab
         }
     }
 }
@@ -240,6 +249,8 @@ impl Default for Population {
             bounds: [[f64::NEG_INFINITY, f64::INFINITY]; 3],
             start: 0.0,
             supply: Supply::default(),
+            pulse: Curve::default(),
+            loading: None,
             density_key: Key::default(),
             drift_keys: Default::default(),
             width_keys: Default::default(),
@@ -267,6 +278,10 @@ impl Population {
     pub fn feed(&mut self, injected: &Self) {
         self.density = self.density.combined(f64::max, &injected.density);
         self.start = self.start.min(injected.start);
+        self.pulse = match self.supply {
+            Supply::Through { .. } => self.pulse.or(&injected.pulse),
+            _ => injected.pulse.clone(),
+        };
         self.supply = self.supply.joined(injected.supply);
     }
 
@@ -278,8 +293,11 @@ impl Population {
             species: self.name.clone(),
             start: self.start,
             supply: self.supply,
+            pulse: self.pulse.clone(),
+            loading: self.loading,
             drift_key: Some(name),
             drift_span: span,
+            ..Arrival::default()
         }
     }
 }

@@ -1,10 +1,16 @@
-//! `--temperature`, `--sigma` and `--field-angle`, which take the place of what any deck has.
+//! `--loading`, `--floats`, `--temperature`, `--sigma` and `--field-angle`, which take the place of what any deck has.
 
-use ncikit_setup::{Background, Distribution, Magnetisation};
+use ncikit_setup::{Background, Distribution, Floats, Loading, Magnetisation};
 
 use crate::{Options, Problem, Result, shown};
 
 pub(crate) fn apply(options: &Options, problem: &mut Problem) -> Result<()> {
+    if let Some(loading) = options.choice("loading", &Loading::ALL.map(|one| (one.name(), one)))? {
+        problem.loading = loading;
+        (problem.arrivals.iter_mut()).for_each(|arrival| arrival.loading = None);
+    }
+    let floats = options.choice("floats", &Floats::ALL.map(|one| (one.name(), one)))?;
+    problem.floats = floats.unwrap_or(problem.floats);
     if let Some(theta) = options.temperature()? {
         let places = problem.all_places_mut();
         for species in places.flat_map(|place| &mut place.setup.species) {

@@ -16,6 +16,8 @@ mod deck;
 mod drift_limit;
 mod error;
 mod figure;
+mod gain;
+mod harm;
 mod kinetic;
 mod labels;
 mod model;

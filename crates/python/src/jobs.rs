@@ -130,6 +130,7 @@ pub fn advise(py: Python, deck: &Deck, given: Options) -> PyResult<Answer> {
     let (deck, mut options) = (deck.0.clone(), ncikit::advise::Options::default());
     given.set(&mut options.efolds, "efolds")?;
     given.set(&mut options.keep, "keep")?;
+    given.set(&mut options.harmless, "harmless")?;
     given.set(&mut options.loss, "loss")?;
     given.worker()?.run(py, move |progress| {
         let advice = ncikit::advise::advise(&deck, &options, progress)?;

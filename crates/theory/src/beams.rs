@@ -80,8 +80,16 @@ impl Beams {
                     pole[0].drift == drift && (turns - turns.round()).abs() < MERGED * beams.span
                 };
                 match beams.poles.iter_mut().find(coincides) {
-                    Some(pole) => pole.push(Alias { drift, nu, image: 0 }),
-                    None => beams.poles.push(vec![Alias { drift, nu, image: 0 }]),
+                    Some(pole) => pole.push(Alias {
+                        drift,
+                        nu,
+                        image: 0,
+                    }),
+                    None => beams.poles.push(vec![Alias {
+                        drift,
+                        nu,
+                        image: 0,
+                    }]),
                 }
             }
         }

@@ -351,6 +351,12 @@ impl Relation {
         bands.into_par_iter().flat_map_iter(own_modes).collect()
     }
 
+    /// A peak alone, as a band of the usual size.
+    pub fn band_of_peak(&self, peak: &Peak) -> Band {
+        let spread = (self.warm()).map_or(0.0, |warm| warm.doppler_width(peak.k, peak.beam.alias));
+        self.cold().search().lone_band(peak, spread)
+    }
+
     /// One mode of a fully periodic box, with its mirror images.
     pub fn band_of_mode(&self, mode: &Peak) -> Band {
         let across = (1..self.setup.dims()).map(|axis| {

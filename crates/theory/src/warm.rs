@@ -4,10 +4,12 @@
 use crate::beams::frequency_span;
 use crate::kinetic::{Approximation, Continuum, Effort, Kinetic, Population, Wanted};
 use crate::search::{KineticSearch, crest};
-use crate::{Band, Glance, Lines, MAX_DRIFTS, Model, Options, Other, Peak, Peaks, Relation, Root, Unsupported};
+use crate::{
+    Band, Glance, Lines, MAX_DRIFTS, Model, Options, Other, Peak, Peaks, Relation, Root,
+    Unsupported,
+};
 use ncikit_setup::{Setup, Wavenumber};
 use rayon::prelude::*;
-use std::f64::consts::TAU;
 use std::sync::OnceLock;
 
 /// The most species that differ in drift, distribution or gyration.
@@ -231,8 +233,6 @@ impl Warm {
     /// The cold plasma's strongest bands as heat leaves them, and any of the `peaks` that is on none.
     pub fn bands(&self, peaks: &Peaks, lines: Lines) -> Vec<Band> {
         const FOLLOWED: usize = 32;
-        /// A peak that only heat or the field makes stands for this share of the k⊥ on each axis.
-        const LONE_PEAK: f64 = 0.1;
         let most = peaks.growth(None);
         if most == 0.0 {
             return Vec::new();
@@ -270,17 +270,13 @@ impl Warm {
         let fastest = (bands.iter().map(|band| band.root.growth_per_step)).fold(0.0, f64::max);
         let top = &peaks.nci[0];
         if fastest < 0.7 * most {
-            let spread = self.doppler_width(top.k, top.beam.alias).hypot(most);
-            let turn = TAU * self.setup.dt / self.setup.grid.cell[0];
-            let half_width = if top.resonant { spread / turn } else { 0.1 };
-            let share = LONE_PEAK.powi(self.setup.dims() as i32 - 1);
-            bands.push(search.band_of_peak(top, half_width.min(0.25), share));
+            bands.push(search.lone_band(top, self.doppler_width(top.k, top.beam.alias)));
         }
         bands
     }
 
     /// The widest spread of a beam mode's frequency, per step.
-    fn doppler_width(&self, k: Wavenumber, alias: i64) -> f64 {
+    pub fn doppler_width(&self, k: Wavenumber, alias: i64) -> f64 {
         let wavenumber = self.kinetic.shapes.wavenumber(k, [alias, 0, 0]);
         let populations = self.kinetic.populations.iter();
         populations

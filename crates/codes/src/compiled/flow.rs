@@ -3,7 +3,9 @@
 use ncikit_deck::keyed::Keys;
 use ncikit_deck::survey::drift_first;
 use ncikit_deck::thermal::Thermal;
-use ncikit_deck::{Axis, Ledger, Options, Result, Span, even_factors, joined};
+use ncikit_deck::{
+    Arrival, Axis, Inlet, Ledger, Options, Result, Span, Supply, Wall, even_factors, joined,
+};
 use ncikit_setup::{Background, Species, main_species, momentum_at};
 
 /// The flow's geometry, which decides for how long a piece of plasma is exposed.
@@ -60,6 +62,8 @@ pub(crate) struct Loading {
     pub background: Background,
     /// Where the compiled code has another geometry than the deck's boundaries imply.
     pub flow: Option<Flow>,
+    /// Present if the compiled code keeps injecting the plasma.
+    pub inlet: Option<Inlet>,
     /// Present if the drift must come from `--gamma`: what is needed, and the line at fault.
     pub unknown_drift: Option<(String, Option<Span>)>,
 }
@@ -216,11 +220,28 @@ impl Loading {
         }
         let simulated: Vec<usize> = (0..axes.len()).collect();
         let along = &mut axes[drift_first(&species, &simulated, 0)[0]];
-        match flow.or(self.flow) {
-            Some(Flow::Periodic) => (along.periodic, along.reflecting) = (true, false),
-            Some(Flow::Wall) => (along.periodic, along.reflecting) = (false, true),
-            Some(Flow::Through) => (along.periodic, along.reflecting) = (false, false),
+        let flow = flow.or(self.flow);
+        match flow {
+            Some(Flow::Periodic) => (along.periodic, along.reflecting) = (true, [false; 2]),
+            Some(Flow::Through) => (along.periodic, along.reflecting) = (false, [false; 2]),
+            Some(Flow::Wall) => {
+                let drift = main_species(&species).map_or(0.0, |main| main.u[along.direction]);
+                let end = usize::from(drift > 0.0);
+                (along.periodic, along.reflecting) = (false, [end == 0, end == 1]);
+                along.walls = [Wall::Absorbing; 2];
+                along.walls[end] = Wall::Mirror;
+            }
             Some(Flow::Counter) | None => {}
+        }
+        if matches!(flow, Some(Flow::Through | Flow::Wall)) || self.inlet.is_some() {
+            ledger
+                .arrivals
+                .extend(species.iter().map(|species| Arrival {
+                    species: species.name.clone(),
+                    supply: Supply::STEADY,
+                    inlet: self.inlet.unwrap_or_default(),
+                    ..Arrival::default()
+                }));
         }
         if is_carried && options.gamma()?.is_some() {
             self.background = Background::motional(self.background.b, &species);

@@ -2,7 +2,7 @@
 //! name its generator, so that is told from the keys under `[setup]`.
 
 use ncikit_deck::keyed::{Keys, NOT_NEGATIVE, NUMBER, NUMBERS, POSITIVE};
-use ncikit_deck::{Options, Result, significant};
+use ncikit_deck::{Inlet, Options, Result, significant};
 use ncikit_setup::{Background, Magnetisation};
 
 use crate::compiled::flow::{Loading, Particle, Stream, neutral};
@@ -154,6 +154,11 @@ fn shock(keys: &Keys, particles: &[Particle]) -> Result<Loading> {
     Ok(Loading {
         streams,
         background: background(keys, u)?,
+        inlet: Some(Inlet {
+            inset: (1.0 - keys.or("setup.filling_fraction", POSITIVE, 1.0)?).max(0.0),
+            speed: keys.or("setup.injector_velocity", NUMBER, 1.0)?.max(0.0),
+            start: keys.or("setup.injection_start", NOT_NEGATIVE, 0.0)?,
+        }),
         ..Loading::default()
     })
 }

@@ -1,7 +1,7 @@
 //! The box and its boundaries (`src/framework/parameters/grid.cpp`).
 
 use ncikit_deck::keyed::{COUNT, Keys, Kind, NUMBERS, POSITIVE, WORD};
-use ncikit_deck::{Axis, ErrorKind, Result, Value};
+use ncikit_deck::{Axis, ErrorKind, Result, Value, Wall};
 
 const FIELDS: &[&str] = &[
     "periodic",
@@ -69,9 +69,11 @@ pub(super) fn axes(keys: &Keys) -> Result<Vec<Axis>> {
         cells: cells[index],
         periodic: fields[index][0] == "periodic" && particles[index][0] == "periodic",
         boundaries: fields[index],
+        walls: fields[index]
+            .map(|word| Wall::named(word, &["conductor", "fixed", "periodic"], &[])),
         // Particles that come round again stay in the box too.
-        reflecting: particles[index].contains(&"reflect")
-            || (particles[index][0] == "periodic" && fields[index][0] != "periodic"),
+        reflecting: particles[index]
+            .map(|word| word == "reflect" || word == "periodic" && fields[index][0] != "periodic"),
     };
     let axes: Vec<Axis> = (0..dims).map(axis).collect();
     if axes

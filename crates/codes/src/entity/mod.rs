@@ -19,7 +19,7 @@ use ncikit_deck::{
     Arrival, Code, Description, Filling, Ledger, Options, Override, Problem, Reader, Result, Scene,
     Source, Span, Splice, Syntax, Value, Writer, lines_that_start_with,
 };
-use ncikit_setup::{Invalid, Species};
+use ncikit_setup::{Floats, Invalid, Loading, Species};
 
 use crate::compiled::flow::{Reference, doubt_geometry, doubt_heat_and_field};
 use table::Input;
@@ -164,6 +164,8 @@ fn describe(keys: &Keys, options: &Options) -> Result<Description> {
         step_follows_limit: true,
         steps: Some(steps as u64),
         filling: Filling::Uniform(species),
+        loading: Loading::Paired,
+        floats: Floats::Single,
         ..Scene::new(axes, dt, setup)
     };
     Ok(Description {

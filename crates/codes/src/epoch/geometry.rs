@@ -2,7 +2,7 @@
 
 use ncikit_deck::formula::Node;
 use ncikit_deck::survey::{Cells, Row};
-use ncikit_deck::{Anchor, Axis, Motion, Result, shown};
+use ncikit_deck::{Anchor, Axis, Motion, Result, Wall, shown};
 
 use super::constants::CLIGHT;
 use super::constants::variable::{CELL, CELLS, LENGTH, TIME};
@@ -15,6 +15,11 @@ const WALLS: &[&str] = &[
     "periodic", "open", "simple_laser", "simple_outflow", "cpml_laser", "cpml_outflow",
     "reflect", "conduct", "other", "thermal", "heat_bath",
 ];
+
+fn wall_named(word: &str) -> Wall {
+    let radiating = ["open", "simple_laser", "simple_outflow"];
+    Wall::named(word, &["reflect", "conduct", "other"], &radiating)
+}
 
 pub(super) struct Domain {
     pub axes: Vec<Axis>,
@@ -70,7 +75,8 @@ impl Domain {
                 cells: count as usize,
                 periodic: false,
                 boundaries: [""; 2],
-                reflecting: false,
+                walls: [Wall::Absorbing; 2],
+                reflecting: [false; 2],
             });
         }
         if inputs.number(&control, "n_mode")?.is_some() {
@@ -97,15 +103,15 @@ impl Domain {
                 else {
                     return Err(section.fault(&both, "is missing"));
                 };
-                axis.boundaries[side] = field;
-                self.is_open |= ["open", "simple_laser", "simple_outflow"].contains(&field);
+                (axis.boundaries[side], axis.walls[side]) = (field, wall_named(field));
+                self.is_open |= axis.walls[side] == Wall::Radiating;
                 for species in &species {
                     let own = wall(species, "")?.unwrap_or(usual);
-                    axis.reflecting |= ["reflect", "conduct", "other"].contains(&own);
+                    axis.reflecting[side] |= ["reflect", "conduct", "other"].contains(&own);
                 }
             }
             axis.periodic = axis.boundaries == ["periodic"; 2];
-            axis.reflecting &= !axis.periodic;
+            axis.reflecting = axis.reflecting.map(|reflects| reflects && !axis.periodic);
             if !axis.periodic && axis.boundaries.contains(&"periodic") {
                 let key = format!("bc_{}_max", axis.name);
                 return Err(section.fault(&key, "must be periodic at both ends, or at neither"));
@@ -171,7 +177,8 @@ impl Domain {
             }
         }
         // The plasma at the back is dropped, whatever the boundary.
-        (axis.periodic, axis.reflecting) = (false, false);
+        (axis.periodic, axis.reflecting) = (false, [false; 2]);
+        axis.walls = axis.boundaries.map(wall_named);
         Ok(())
     }
 }

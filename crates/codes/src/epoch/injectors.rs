@@ -1,8 +1,8 @@
-//! The `injector` blocks. Each is taken to have filled the box along its axis.
+//! The `injector` blocks. Each gives the plasma at its peak, and its density against time.
 
 use ncikit_deck::formula::{Id, Node};
 use ncikit_deck::survey::{Row, peak};
-use ncikit_deck::{Population, Result, Supply};
+use ncikit_deck::{Curve, Population, Result, Supply};
 
 use super::constants::variable::TIME;
 use super::geometry::{AXES, Domain};
@@ -81,18 +81,26 @@ pub(super) fn injected(
         hi: end,
         cell: (end - start) / 1e6,
     });
-    let densest = peak(&history, &bind(inputs, density, &Node::Variable(axis))?);
+    let in_time = bind(inputs, density, &Node::Variable(axis))?;
+    let densest = peak(&history, &in_time);
+    let pulse = densest.map_or(Curve::default(), |densest| {
+        let (mut point, scratch) = (densest.point, &mut Vec::new());
+        let marks = [point[axis]].into_iter().chain(in_time.landmarks(axis));
+        Curve::sampled([start, end], marks, |time| {
+            point[axis] = time;
+            in_time.at(point, scratch) / densest.value
+        })
+    });
     let time = Node::Number(densest.map_or(start, |peak| peak.point[axis]));
     let count = inputs
         .number(section, "nparticles_per_cell")?
         .unwrap_or(1.0);
-    inputs.note(
-        "An injector is taken to have filled the box, at the highest density that it injects.",
-    );
+    inputs.note("The growth rate is that of the highest density that an injector sends in.");
     let at_peak = |inputs: &Inputs, root| bind(inputs, root, &time);
     let mut population = kind.population(inputs, section, density, count, at_peak)?;
     // The injectors run only once the particles are pushed (`epoch2d.F90`).
     let from = population.start.max(start);
-    (population.start, population.supply) = (from, Supply::Through { from, until });
+    (population.start, population.supply) = (from, Supply::injected(from, until));
+    population.pulse = pulse;
     Ok((from < until).then_some(population))
 }

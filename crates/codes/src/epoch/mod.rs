@@ -26,7 +26,7 @@ use ncikit_deck::{
     Code, Description, Filling, Measure, Options, Override, Problem, Reader, Result, Scene, Source,
     Span, Splice, Syntax, Writer, has_word, lines,
 };
-use ncikit_setup::Invalid;
+use ncikit_setup::{Invalid, Loading};
 
 use blocks::{Block, Blocks};
 use constants::{CHARGE, CLIGHT, EPSILON0, MASS};
@@ -150,6 +150,7 @@ fn scene(inputs: &mut Inputs, options: &Options) -> Result<Scene> {
         window: geometry.window,
         filling: Filling::Populations(populations),
         laser_wavelength: timing.wavelength,
+        loading: Loading::Random,
         ..Scene::new(geometry.axes, timing.dt, scheme.setup)
     })
 }

@@ -8,7 +8,7 @@ use ncikit_deck::advice::lines_with_origins;
 use ncikit_deck::keyed::{COUNT, Kind, NUMBER, POSITIVE};
 use ncikit_deck::{
     Anchor, Axis, Code, Description, Measure, Options, Override, Periodicity, Reader, Result,
-    Scene, Source, Span, Syntax, Writer,
+    Scene, Source, Span, Syntax, Wall, Writer,
 };
 use ncikit_setup::si::SPEED_OF_LIGHT as CLIGHT;
 use ncikit_setup::{
@@ -123,7 +123,19 @@ fn axes(keys: &mut Keys) -> Result<Vec<Axis>> {
             cells,
             periodic: index == 0 && !is_open,
             boundaries: if is_open { open } else { closed },
-            reflecting: false,
+            walls: [
+                if is_open && index == 0 {
+                    Wall::Absorbing
+                } else {
+                    Wall::Mirror
+                },
+                if is_open {
+                    Wall::Absorbing
+                } else {
+                    Wall::Mirror
+                },
+            ],
+            reflecting: [false; 2],
         })
     };
     [

@@ -49,6 +49,7 @@ impl Dialect for Native {
             Change::GridVelocity(velocity) => Some(vec![galilean(editor, velocity)]),
             Change::Deposit(deposit) => Some(vec![edit("deposit", deposit.name())]),
             Change::Temperature(theta) => temperature(editor, theta),
+            Change::Particles(factors) => Some(particles(editor, factors)),
             _ => None,
         }
     }
@@ -218,6 +219,15 @@ fn temperature(editor: &Editor, theta: f64) -> Option<Edits> {
         }
     }
     Some(edits)
+}
+
+fn particles(editor: &Editor, factors: [usize; 3]) -> Edits {
+    let all = editor.base.setup().species.iter().enumerate();
+    all.map(|(index, species)| {
+        let counts = editor.per_axis(|axis| (species.per_cell[axis] * factors[axis]).to_string());
+        edit(&format!("species.{index}.per_cell"), counts)
+    })
+    .collect()
 }
 
 fn passes(editor: &Editor, passes: [usize; 3]) -> Option<Edits> {

@@ -13,7 +13,7 @@ pub(crate) mod vary;
 mod write;
 
 use ncikit_deck::survey::{GRID_ACROSS, grid_moves_across};
-use ncikit_deck::{Arrival, Axis, Description, Filling, Ledger, Override, Result, Scene};
+use ncikit_deck::{Arrival, Axis, Description, Filling, Ledger, Override, Result, Scene, Wall};
 
 use build::{Built, build};
 use entries::{Entries, split};
@@ -43,7 +43,8 @@ fn describe(entries: &Entries, overrides: &[Override]) -> Result<Description> {
         cells: setup.grid.cells[axis],
         periodic: true,
         boundaries: ["periodic"; 2],
-        reflecting: false,
+        walls: [Wall::Mirror; 2],
+        reflecting: [false; 2],
     };
     let axes: Vec<Axis> = (0..setup.dims()).map(axis).collect();
     let arrivals = entries.species().zip(&setup.species);

@@ -1,6 +1,6 @@
 //! The box, its boundaries, its motion and the run's length.
 
-use ncikit_deck::{Anchor, Axis, Motion, Result, steps_to_reach};
+use ncikit_deck::{Anchor, Axis, Motion, Result, Wall, steps_to_reach};
 
 use super::group::{Algorithm, Group};
 use super::outline::Outline;
@@ -25,6 +25,8 @@ const FIELD_WALLS: &[&str] = &[
 const PARTICLE_WALLS: &[&str] = &[
     "---", "open", "absorbing", "specular", "reflecting", "thermal", "periodic", "axial",
 ];
+
+const MIRRORS: &[&str] = &["conducting", "pec", "reflecting", "pmc", "axial"];
 
 impl Domain {
     pub fn read(outline: &Outline) -> Result<Self> {
@@ -77,14 +79,13 @@ impl Domain {
 
         let has_walls: Vec<bool> = (0..dims).map(|a| !periodic[a] && !moving[a]).collect();
         let fields = walls(outline.get("emf_bound"), FIELD_WALLS, &has_walls)?;
-        let mut reflecting = [false; 3];
+        let mut reflecting = [[false; 2]; 3];
         for source in &outline.sources {
             let kinds = walls(&source.bound, PARTICLE_WALLS, &has_walls)?;
             for (axis, pair) in kinds.chunks(2).take(dims).enumerate() {
-                let reflects = pair
-                    .iter()
-                    .any(|kind| ["specular", "reflecting"].contains(kind));
-                reflecting[axis] |= has_walls[axis] && reflects;
+                for (reflects, kind) in reflecting[axis].iter_mut().zip(pair) {
+                    *reflects |= has_walls[axis] && ["specular", "reflecting"].contains(kind);
+                }
             }
         }
         let axis = |index: usize| Axis {
@@ -104,6 +105,12 @@ impl Domain {
                 (_, true) => ["moving window"; 2],
                 _ => [fields[2 * index], fields[2 * index + 1]],
             },
+            walls: [0, 1].map(|side| match fields.get(2 * index + side) {
+                Some(word) if has_walls[index] => {
+                    Wall::named(word, MIRRORS, &["lindman", "lindmann"])
+                }
+                _ => Wall::Absorbing,
+            }),
             reflecting: reflecting[index],
         };
         let (dt, steps) = timing(outline)?;

@@ -1,7 +1,7 @@
 //! The species: loaded from a profile, from a cathode, or by ionising a gas.
 
 use ncikit_deck::formula::{Graph, Id, Node, Profile};
-use ncikit_deck::{Key, Population, Result, Supply};
+use ncikit_deck::{Curve, Key, Population, Result, Supply};
 use ncikit_setup::{Pusher, Setup};
 
 use super::density::Shapes;
@@ -192,13 +192,17 @@ fn schedule(
     population.start = pushed.max(on_rails).max(0.0);
     if let Origin::Cathode(cathode) = &source.origin {
         let from = cathode.rare("t_start", 0.0)? - origin;
-        let mut until = from;
-        for key in ["t_rise", "t_flat", "t_fall"] {
+        let (mut until, mut knots) = (from, vec![[from, 0.0]]);
+        for (key, share) in [("t_rise", 1.0), ("t_flat", 1.0), ("t_fall", 0.0)] {
             until += cathode.rare(key, f64::INFINITY)?;
+            knots.push([until, share]);
+        }
+        if until.is_finite() {
+            population.pulse = Curve::through(knots);
         }
         population.start = population.start.max(from);
         let from = population.start;
-        population.supply = Supply::Through { from, until };
+        population.supply = Supply::injected(from, until);
     }
     Ok(())
 }

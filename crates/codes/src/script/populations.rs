@@ -5,9 +5,10 @@ use std::array::from_fn;
 use ncikit_deck::formula::{Profile, SampledLine, Samples};
 use ncikit_deck::thermal::{Addition, Form, Thermal};
 use ncikit_deck::{
-    Anchor, Error, Filling, Key, Ledger, MAX_SPECIES, Motion, Population, Result, Scene, Value,
+    Anchor, Curve, Error, Filling, Key, Ledger, MAX_SPECIES, Motion, Population, Result, Scene,
+    Value,
 };
-use ncikit_setup::{Background, lorentz_factor};
+use ncikit_setup::{Background, Loading, lorentz_factor};
 
 use super::snapshot::{Snapshot, list, numbers};
 
@@ -43,6 +44,18 @@ pub(crate) fn add_to(
             own.density_key = Key::new(format!("The density of {}", own.name), key.span.clone());
             (own.drift_keys, own.width_keys) = (from_fn(|_| key.clone()), from_fn(|_| key.clone()));
         }
+    }
+    for one in &mut all {
+        let own = |key| {
+            let mut entries = snapshot
+                .all(key)
+                .filter_map(|entry| list(entry).split_first());
+            entries.find_map(|(name, rest)| (name.text()? == one.name).then_some(rest))
+        };
+        let loading = own("@loading").and_then(|rest| rest.first()?.text());
+        let pulse = own("@pulse").unwrap_or_default().iter().filter_map(numbers);
+        one.pulse = Curve::through(pulse);
+        one.loading = (Loading::ALL.into_iter()).find(|known| Some(known.name()) == loading);
     }
     for pair in snapshot.all("@feeds") {
         let named = |index: usize| {

@@ -98,17 +98,15 @@ impl Snapshot {
                 start: start.number()?,
                 supply: match supply.text()? {
                     "initial" => Supply::Initial,
-                    "through" => Supply::Through {
-                        from: from.number()?,
-                        until: until
-                            .first()
-                            .and_then(Value::number)
-                            .unwrap_or(f64::INFINITY),
-                    },
+                    "through" => Supply::injected(
+                        from.number()?,
+                        (until.first().and_then(Value::number)).unwrap_or(f64::INFINITY),
+                    ),
                     _ => Supply::WithWindow,
                 },
                 drift_key: Some(key.into()),
                 drift_span: Some(self.places.get(key).unwrap_or(&entry.span).clone()),
+                ..Arrival::default()
             })
         })
     }

@@ -11,7 +11,7 @@ use ncikit_deck::advice::lines_with_origins;
 use ncikit_deck::keyed::{COUNT, Kind, POSITIVE};
 use ncikit_deck::{
     Anchor, Axis, Code, Description, Options, Override, Reader, Result, Scene, Source, Span,
-    Syntax, Value, Writer,
+    Syntax, Value, Wall, Writer,
 };
 use ncikit_setup::{Geometry, Grid, Invalid, Setup};
 
@@ -138,7 +138,13 @@ fn axes(keys: &mut Keys, is_round: bool) -> Result<Vec<Axis>> {
         };
         let is_radius = is_round && axis == 1;
         let periodic = side(0) == "periodic" && !is_radius;
-        let returns = on_axis("@reflecting", axis).and_then(Value::flag) == Some(true);
+        // A set-up that an earlier release pickled has one flag for both ends.
+        let returns = |side: usize| {
+            let flag =
+                on_axis("@reflecting", axis).map(|both| list(both).get(side).unwrap_or(both));
+            flag.and_then(Value::flag) == Some(true) && !periodic
+        };
+        let boundaries = [if is_radius { "axis" } else { side(0) }, side(1)];
         Axis {
             name: if is_radius {
                 "r"
@@ -151,8 +157,11 @@ fn axes(keys: &mut Keys, is_round: bool) -> Result<Vec<Axis>> {
             cell: cell[axis],
             cells: (size[axis] / cell[axis]).round().max(1.0) as usize,
             periodic,
-            boundaries: [if is_radius { "axis" } else { side(0) }, side(1)],
-            reflecting: returns && !periodic,
+            boundaries,
+            walls: boundaries.map(|word| {
+                Wall::named(word, &["reflective", "axis"], &["silver-muller", "buneman"])
+            }),
+            reflecting: [0, 1].map(returns),
         }
     };
     Ok((0..size.len().min(3)).map(axis).collect())

@@ -25,8 +25,12 @@ PASSED_ON = {
 }
 #: The most times at which a profile in time is sampled.
 MOST_TIMES = 20_000
+#: About so many of them are passed on.
+KNOTS = 200
 #: Under this share of its peak, an injector is off.
 OFF = 1e-4
+#: Each `position_initialization` that is not random.
+LATTICES = ("regular", "centered")
 #: The form of each `momentum_initialization`.
 FORMS = {
     "cold": "gaussian",
@@ -106,7 +110,7 @@ def snapshot(blocks: Mapping[str, Any], defaults: Mapping[str, Any]) -> Snapshot
     ]
     if injected:
         out.note(
-            "An injector is taken to have filled the box, at the highest density that it injects."
+            "The growth rate is that of the highest density that an injector sends in."
         )
     sample(out, box, loaded + injected, reach)
     return out
@@ -154,15 +158,18 @@ def surroundings(out: Snapshot, blocks: Mapping[str, Any], reader: Reader) -> No
     if frequencies and max(frequencies) > 0:
         out.add("@laser", 2 * math.pi / max(frequencies))
     background(out, blocks, reader)
-    # The plasma stays in the box along an axis on which a wall sends it back.
+    # The ends that send the plasma back. A wall inside the box is taken to keep it for good.
     returns = ("reflective", "thermalize")
     sides = [per_side(s.boundary_conditions, dims) for s in blocks["Species"]]
     walls = [w for w in blocks["PartWall"] if getattr(w, "kind", "") in returns]
     out.add(
         "@reflecting",
         [
-            any(side in (*returns, "periodic") for own in sides for side in own[axis])
-            or any(getattr(wall, "xyz"[axis], None) is not None for wall in walls)
+            [
+                any(own[axis][end] in (*returns, "periodic") for own in sides)
+                or any(getattr(wall, "xyz"[axis], None) is not None for wall in walls)
+                for end in range(2)
+            ]
             for axis in range(dims)
         ],
     )
@@ -273,7 +280,7 @@ class Reader:
         found = self.population(name, block, species)
         if found is None or species.mass == 0 or species.is_test:
             return []
-        peak, spell = self.envelope(block.time_envelope)
+        peak, spell = self.envelope(name, block.time_envelope)
         if not spell:
             self.out.note(f"{name} does not inject during the run, and is left out.")
             return []
@@ -289,7 +296,7 @@ class Reader:
         arrival = Arrival(found.arrival.key, start, "through", [start, *spell[1:]])
         return [found._replace(at=at, arrival=arrival)]
 
-    def envelope(self, profile: Any) -> tuple[float, list[float]]:
+    def envelope(self, name: str, profile: Any) -> tuple[float, list[float]]:
         """The peak of an injector's profile in time, when it starts, and when it ends if that is
         within the run. Smilei takes any number for 1 (`pycontrol.py`)."""
         if not callable(profile):
@@ -301,8 +308,21 @@ class Reader:
         on = [i for i, value in enumerate(values) if value > OFF * abs(peak)]
         if not on:
             return 0.0, []
+        knots = range(max(on[0] - 1, 0), min(on[-1] + 2, count), 1 + len(on) // KNOTS)
+        self.out.add("@pulse", [name, *([i * spacing, values[i] / peak] for i in knots)])
         end = [(on[-1] + 1) * spacing] if on[-1] + 1 < count else []
         return peak, [max(on[0] - 1, 0) * spacing, *end]
+
+    def loading(self, species: Any) -> str:
+        """A species may take another's positions. If those are random, the two are paired."""
+        own = str(species.position_initialization)
+        if self.all.has(own):
+            source = str(self.all[own].position_initialization)
+            return "regular" if source in LATTICES else "paired"
+        if own in LATTICES:
+            return "regular"
+        is_copied = any(str(s.position_initialization) == species.name for s in self.all)
+        return "paired" if is_copied else "random"
 
     def population(self, name: str, block: Any, species: Any) -> Population | None:
         """`block` is the species itself, or an injector, whose keywords take the place of its."""
@@ -333,6 +353,7 @@ class Reader:
         hints: Sequence[Sequence[float]] = ()
         particles, count = species.position_initialization, own("particles_per_cell")
         is_charge = False
+        self.out.add("@loading", [name, self.loading(species)])
         if block is species and hasattr(particles, "shape"):
             *positions, weights = particles
             if self.box.is_round:

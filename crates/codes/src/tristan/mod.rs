@@ -19,7 +19,7 @@ use ncikit_deck::{
     Code, Description, Filling, Options, Override, Problem, Reader, Result, Scene, Source, Span,
     Splice, Syntax, Value, Writer, has_word, lines,
 };
-use ncikit_setup::Invalid;
+use ncikit_setup::{Floats, Invalid, Loading};
 
 use crate::compiled::flow::{Reference, doubt_geometry, doubt_heat_and_field};
 use parse::Input;
@@ -173,6 +173,8 @@ fn describe(keys: &Keys, options: &Options) -> Result<Description> {
         step_follows_limit: true,
         steps: Some(steps as u64),
         filling: Filling::Uniform(species),
+        loading: Loading::Paired,
+        floats: Floats::Single,
         ..Scene::new(axes, dt, setup)
     };
     Ok(Description {

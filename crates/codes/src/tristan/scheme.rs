@@ -1,7 +1,7 @@
 //! The box, the scheme and the species, and what `configure.py` chooses at compile time.
 
 use ncikit_deck::keyed::{Keys, Kind, NOT_NEGATIVE, NUMBER, POSITIVE};
-use ncikit_deck::{Axis, MAX_SPECIES, Options, Result};
+use ncikit_deck::{Axis, MAX_SPECIES, Options, Result, Wall};
 use ncikit_setup::{Deposit, Filter, Gather, Pusher, Setup, Solver, Stencil};
 
 use crate::compiled::flow::{Particle, ZIGZAG};
@@ -63,7 +63,8 @@ pub(super) fn axes(keys: &Keys, options: &Options, cell: f64) -> Result<Vec<Axis
             cells,
             periodic,
             boundaries: [if periodic { "periodic" } else { "outflow" }; 2],
-            reflecting: false,
+            walls: [Wall::Absorbing; 2],
+            reflecting: [false; 2],
         })
     };
     (0..dims).map(axis).collect()

@@ -10,11 +10,13 @@ use super::species::Injector;
 /// A source that is not loaded cell by cell. `None` if the deck does not give its momentum.
 pub(super) fn read(source: &Injector, geometry: &Domain, style: &str) -> Result<Option<Bunch>> {
     let keys = source.keys;
+    let mut seat = None;
     let (u, length) = match style {
         "gaussian_beam" => {
             let [x, y, z] = ["x_m", "y_m", "z_m"].map(|key| source.number_or(key, 0.0));
             let momentum = Momentum::read(source, geometry)?;
             let centre = [x?, y?, z?];
+            seat = geometry.seat(centre[Z]);
             let u = momentum.mean.map(|u| u.at(centre, &mut Vec::new()));
             let is_along_z = u[Z].abs() >= u[0].hypot(u[1]);
             let length = keys.number(&source.key("z_rms"))?;
@@ -41,6 +43,7 @@ pub(super) fn read(source: &Injector, geometry: &Domain, style: &str) -> Result<
             name: source.name(),
             u,
             length,
+            seat,
         },
         Z,
     )))

@@ -1,6 +1,6 @@
 //! The boundaries of the fields and of the particles, in the deck's order of axes.
 
-use ncikit_deck::Result;
+use ncikit_deck::{Result, Wall};
 
 use super::geometry::is_record_of_run;
 use super::keys::Keys;
@@ -50,8 +50,14 @@ pub(super) fn of_fields(keys: &Keys, dims: usize) -> Result<Vec<[&'static str; 2
     Ok(lo.into_iter().zip(hi).map(Into::into).collect())
 }
 
-/// Whether a wall across each axis sends the particles back.
-pub(super) fn reflecting(keys: &Keys, dims: usize) -> Result<Vec<bool>> {
+/// What one of [`of_fields`] does to light. `none` is the axis of a cylinder.
+pub(super) fn wall(word: &str) -> Wall {
+    let mirrors = ["pec", "pmc", "neumann", "pec_insulator", "none"];
+    Wall::named(word, &mirrors, &["absorbing_silver_mueller"])
+}
+
+/// Whether each end of each axis sends the particles back.
+pub(super) fn reflecting(keys: &Keys, dims: usize) -> Result<Vec<[bool; 2]>> {
     const KINDS: &[&str] = &[
         "absorbing",
         "open",
@@ -60,14 +66,18 @@ pub(super) fn reflecting(keys: &Keys, dims: usize) -> Result<Vec<bool>> {
         "thermal",
         "none",
     ];
-    let mut reflecting = vec![false; dims];
-    for key in ["boundary.particle_lo", "boundary.particle_hi"] {
+    let mut reflecting = vec![[false; 2]; dims];
+    for (end, key) in ["boundary.particle_lo", "boundary.particle_hi"]
+        .into_iter()
+        .enumerate()
+    {
         let Some(words) = keys.array(key, dims)? else {
             continue;
         };
         keys.show(key, words.join(" "));
         for (axis, word) in words.iter().enumerate() {
-            reflecting[axis] |= matches!(keys.option(key, word, KINDS)?, "reflecting" | "thermal");
+            reflecting[axis][end] =
+                matches!(keys.option(key, word, KINDS)?, "reflecting" | "thermal");
         }
     }
     Ok(reflecting)

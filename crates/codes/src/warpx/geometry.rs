@@ -39,7 +39,7 @@ pub(super) struct Extent {
     pub hi: f64,
     pub cells: usize,
     pub boundaries: [&'static str; 2],
-    pub reflecting: bool,
+    pub reflecting: [bool; 2],
 }
 
 #[derive(Clone, Copy)]
@@ -185,6 +185,12 @@ impl Domain {
             .zip(values)
             .for_each(|(axis, value)| spread[axis.direction] = *value);
         spread
+    }
+
+    /// Where in the box, as a share from its low end, something rides at c that is at `z` in the lab at t = 0.
+    pub fn seat(&self, z: f64) -> Option<f64> {
+        let (axis, stretch) = (self.along(Z)?, self.boost.gamma * (1.0 + self.boost.beta));
+        Some((z * stretch - axis.lo) / (axis.cell() * axis.cells as f64))
     }
 
     pub fn has_boundary(&self, name: &str) -> bool {

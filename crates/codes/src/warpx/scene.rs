@@ -2,13 +2,13 @@
 
 use ncikit_deck::survey::{GRID_ACROSS, grid_moves_across};
 use ncikit_deck::{Anchor, Axis, Filling, Level, Measure, Motion, Problem, Result, Scene};
-use ncikit_setup::{Background, Grid, Setup};
+use ncikit_setup::{Background, Floats, Grid, Loading, Setup};
 
 use super::geometry::{Domain, Extent, Z};
 use super::keys::Keys;
 use super::scheme::Algorithms;
 use super::timing::Timing;
-use super::{background, boxes, refusals, species, spectral, surroundings, unread};
+use super::{background, boundaries, boxes, refusals, species, spectral, surroundings, unread};
 
 pub(super) fn read<'a>(keys: &'a Keys<'a>) -> Result<Scene> {
     let geometry = Domain::read(keys)?;
@@ -18,6 +18,7 @@ pub(super) fn read<'a>(keys: &'a Keys<'a>) -> Result<Scene> {
     let (populations, bunches) = species::read(keys, &geometry)?;
     let background = background::read(keys, &geometry)?;
     let laser_wavelength = surroundings::laser_wavelength(keys, &geometry)?;
+    let pulse = surroundings::pulse(keys, &geometry)?;
     surroundings::note_omissions(keys)?;
     unread::check(
         keys,
@@ -33,7 +34,8 @@ pub(super) fn read<'a>(keys: &'a Keys<'a>) -> Result<Scene> {
         cells: extent.cells,
         periodic: extent.is_periodic(),
         boundaries: extent.boundaries,
-        reflecting: extent.reflecting && !extent.is_periodic(),
+        walls: extent.boundaries.map(boundaries::wall),
+        reflecting: (extent.reflecting).map(|reflects| reflects && !extent.is_periodic()),
     };
     let levels = geometry.levels.iter().zip(&timing.substeps).skip(1);
     Ok(Scene {
@@ -62,6 +64,9 @@ pub(super) fn read<'a>(keys: &'a Keys<'a>) -> Result<Scene> {
         filling: Filling::Populations(populations),
         bunches,
         laser_wavelength,
+        pulse,
+        loading: Loading::Regular,
+        floats: Floats::Double,
     })
 }
 

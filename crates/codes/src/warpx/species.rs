@@ -4,6 +4,7 @@ use std::array::from_fn;
 
 use ncikit_deck::formula::Profile;
 use ncikit_deck::{Bunch, Key, MAX_SPECIES, Population, Result, Supply, even_factors};
+use ncikit_setup::Loading;
 
 use super::beams;
 use super::elements::{atomic_number, species_types};
@@ -168,6 +169,7 @@ fn population(source: &Injector, geometry: &Domain, style: &str) -> Result<Vec<P
         widths: widths.map(as_loaded),
         bounds,
         supply,
+        loading: (style == "NRandomPerCell").then_some(Loading::Random),
         density_key: Key::new(&density_key, keys.span(&density_key)),
         width_keys: Clone::clone(&momentum_keys),
         drift_keys: momentum_keys,

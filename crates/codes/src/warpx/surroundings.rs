@@ -1,8 +1,11 @@
 //! What else is in the box: lasers, and physics that the theory leaves out.
 
-use ncikit_deck::Result;
+use std::f64::consts::TAU;
 
-use super::geometry::Domain;
+use ncikit_deck::{Pulse, Result};
+use ncikit_setup::si;
+
+use super::geometry::{Domain, Z};
 use super::keys::Keys;
 
 /// The shortest laser wavelength in the simulation's frame, in metres. Under a boost, WarpX takes
@@ -15,6 +18,37 @@ pub(super) fn laser_wavelength(keys: &Keys, geometry: &Domain) -> Result<Option<
         }
     }
     Ok(shortest.map(|lab| lab * geometry.boost.gamma * (1.0 + geometry.boost.beta)))
+}
+
+/// The strongest Gaussian laser. WarpX's envelope is exp(−(t − t_peak)²/duration²).
+pub(super) fn pulse(keys: &Keys, geometry: &Domain) -> Result<Option<Pulse>> {
+    let mut pulses = Vec::new();
+    for name in keys.words("lasers.names").into_iter().take(256) {
+        let number = |key: &str| keys.number(&format!("{name}.{key}"));
+        let profile = keys.words(&format!("{name}.profile"));
+        if !profile
+            .iter()
+            .any(|word| word.eq_ignore_ascii_case("gaussian"))
+        {
+            return Ok(None);
+        }
+        let unit = TAU * si::ELECTRON_MASS * si::SPEED_OF_LIGHT.powi(2) / si::ELEMENTARY_CHARGE;
+        let by_field = number("e_max")?.zip(number("wavelength")?);
+        let a0 = number("a0")?.or(by_field.map(|(field, wavelength)| field * wavelength / unit));
+        let antenna = keys.vector(&format!("{name}.position"))?[Z];
+        let peak = antenna - si::SPEED_OF_LIGHT * number("profile_t_peak")?.unwrap_or(0.0);
+        if let (Some(a0), Some(duration), Some(seat)) =
+            (a0, number("profile_duration")?, geometry.seat(peak))
+        {
+            let length = si::SPEED_OF_LIGHT * duration;
+            pulses.push(Pulse {
+                a0: a0.abs(),
+                length,
+                seat,
+            });
+        }
+    }
+    Ok(pulses.into_iter().max_by(|a, b| a.a0.total_cmp(&b.a0)))
 }
 
 /// Names each process that the deck has and the theory has not.

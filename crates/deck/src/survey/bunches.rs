@@ -27,6 +27,8 @@ struct Compact {
     /// Its rms length, and the box's length, along that.
     length: f64,
     box_length: f64,
+    /// Its peak, as a share of the box from the low end.
+    seat: f64,
 }
 
 /// Adds the bunches among the populations to `bunches`, and gives the plasma. A bunch that rides
@@ -53,6 +55,7 @@ pub(super) fn part(
             let lab = Bunch {
                 name: population.name.clone(),
                 u: compact.as_ref().map_or_else(at_centre, |compact| compact.u),
+                seat: compact.as_ref().map(|compact| compact.seat),
                 length: compact.map(|compact| compact.length),
             };
             bunches.push(scene.boost.bunch(lab, scene.longitudinal));
@@ -114,6 +117,7 @@ impl Compact {
             direction,
             length: variance.max(spacing * spacing / 12.0).sqrt(),
             box_length,
+            seat: (middle - low) / box_length,
         })
     }
 

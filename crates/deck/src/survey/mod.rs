@@ -2,13 +2,14 @@
 //!
 //! `bunches` parts the beams from the plasma. `passage` follows the box through each population.
 //! `sites` picks the few uniform plasmas that stand for what the box meets, among the peaks that
-//! `search` finds. `places` makes a set-up of each, on each level.
+//! `search` finds. `shapes` samples the density round each, and `places` makes a set-up of it, on each level.
 
 mod axes;
 mod bunches;
 mod passage;
 mod places;
 mod search;
+mod shapes;
 mod sites;
 
 use ncikit_setup::Invalid;
@@ -20,8 +21,8 @@ pub use search::{Cells, Row, centre, peak};
 use sites::{Effort, Site, sites};
 
 use crate::{
-    Anchor, Code, Crossing, Description, Error, Filling, Ledger, Population, Problem, Result,
-    Scene, steps_to_reach,
+    Anchor, Code, Crossing, Description, Error, Filling, Ledger, Population, Problem, Pulse,
+    Result, Scene, steps_to_reach,
 };
 
 /// Under this share of the full crossing's density, a run has not met its plasma.
@@ -68,6 +69,7 @@ pub fn survey(description: Description, blame: Blame) -> Result<Problem> {
     };
     let frame = Frame::new(
         &scene,
+        &populations,
         &met.in_run[0],
         ledger.unmodelled.is_empty().then_some(blame),
     );
@@ -91,6 +93,12 @@ pub fn survey(description: Description, blame: Blame) -> Result<Problem> {
         laser_wavelength: scene
             .laser_wavelength
             .map(|length| length / frame.units.length()),
+        pulse: scene.pulse.map(|pulse| Pulse {
+            length: pulse.length / frame.units.length(),
+            ..pulse
+        }),
+        loading: scene.loading,
+        floats: scene.floats,
         bunches: bunches
             .into_iter()
             .map(|bunch| frame.bunch(bunch))
@@ -203,13 +211,7 @@ fn encounter(
 fn is_searched_alike(a: &[Option<Met>], b: &[Option<Met>]) -> bool {
     let searched =
         |all: &[Option<Met>]| Vec::from_iter(all.iter().map(|met| met.map(|met| met.searched)));
-    let ends = |d: usize| a.iter().flatten().flat_map(move |met| met.searched[d]);
-    let hull = [0, 1, 2].map(|d| {
-        [
-            ends(d).fold(f64::INFINITY, f64::min),
-            ends(d).fold(f64::NEG_INFINITY, f64::max),
-        ]
-    });
+    let hull = search::hull(a.iter().flatten().map(|met| met.searched));
     let present = |met: &Met| [0, 1, 2].map(|d| passage::overlap(met.whole[d], hull[d]));
     searched(a) == searched(b)
         && a.iter()
@@ -241,6 +243,10 @@ fn full_crossing(scene: &Scene, met: &Encounter, problem: &Problem) -> Option<u6
 fn steps_to_leave(problem: &Problem) -> Option<u64> {
     let setup = problem.setup();
     let velocity = setup.main_species()?.velocity()[0];
+    // A flow against a wall is meant to stay too.
+    if problem.axes[0].reflecting.contains(&true) {
+        return None;
+    }
     let is_followed = match problem.window {
         Some(window) => (window.velocity - velocity).abs() < SAME_PACE,
         None => setup.grid.is_galilean(),
@@ -258,7 +264,7 @@ fn note_assumptions(problem: &Problem, ledger: &mut Ledger) {
             problem.setup().steps
         ));
     }
-    if problem.axes[0].reflecting && problem.gamma() > 1.0 {
-        ledger.note("A wall sends the plasma back. The returning stream is left out, and the plasma is taken to stay for the whole run.");
+    if problem.axes[0].reflecting.contains(&true) && problem.gamma() > 1.0 {
+        ledger.note("A wall sends the plasma back. The returning stream is taken to grow on as it came, and its meeting with the incoming one is left out.");
     }
 }

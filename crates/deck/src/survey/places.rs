@@ -4,14 +4,16 @@ use ncikit_setup::{AxisOrder, Geometry, Setup, Species};
 
 use super::Blame;
 use super::axes::drift_first;
+use super::shapes::shape;
 use super::sites::Site;
-use crate::{Axis, Bunch, Level, Measure, Place, Result, Scene, Units, Window};
+use crate::{Axis, Bunch, Level, Measure, Place, Population, Result, Scene, Units, Window};
 
 /// A skin depth of more cells than this is that of a vacuum.
 const VACUUM_CELLS: f64 = 1e20;
 
 pub(super) struct Frame<'a> {
     scene: &'a Scene,
+    populations: &'a [Population],
     pub units: Units,
     order: AxisOrder,
     /// `None` if the set-ups are stand-ins, which need not be valid.
@@ -20,7 +22,12 @@ pub(super) struct Frame<'a> {
 
 impl<'a> Frame<'a> {
     /// The site's main drift comes first. In SI its ωp is 1, or in vacuum the cell.
-    pub fn new(scene: &'a Scene, site: &Site, blame: Option<Blame<'a>>) -> Self {
+    pub fn new(
+        scene: &'a Scene,
+        populations: &'a [Population],
+        site: &Site,
+        blame: Option<Blame<'a>>,
+    ) -> Self {
         let units = match scene.measure {
             Measure::Normalized => Units::Normalized,
             Measure::Si { skin } => {
@@ -40,6 +47,7 @@ impl<'a> Frame<'a> {
         let simulated: Vec<usize> = scene.axes.iter().map(|axis| axis.direction).collect();
         Self {
             scene,
+            populations,
             units,
             order: drift_first(&site.species, &simulated, scene.longitudinal),
             blame,
@@ -67,14 +75,11 @@ impl<'a> Frame<'a> {
             .scene
             .window
             .filter(|motion| motion.direction == self.order[0])?;
-        let after = if motion.stop.is_finite() {
-            self.scene.duration() - motion.stop
-        } else {
-            0.0
-        };
         Some(Window {
             velocity: motion.velocity,
-            rest: motion.start.max(after) / self.units.time(),
+            start: motion.start / self.units.time(),
+            stop: motion.stop / self.units.time(),
+            anchor: motion.anchor,
         })
     }
 
@@ -86,12 +91,17 @@ impl<'a> Frame<'a> {
             cells: scene.axes.iter().map(|axis| axis.cells).collect(),
             substeps: 1,
         };
+        let axes = (self.order, self.units.length());
+        let shapes = sites
+            .iter()
+            .map(|site| shape(scene, self.populations, site, axes));
+        let shapes: Vec<_> = shapes.collect();
         let mut places = Vec::new();
         for (level, mesh) in std::iter::once(&coarsest)
             .chain(&scene.refinements)
             .enumerate()
         {
-            for site in sites {
+            for (site, shape) in sites.iter().zip(&shapes) {
                 let label = match site.label.as_str() {
                     label if scene.refinements.is_empty() => label.into(),
                     "" => format!("level {level}"),
@@ -109,6 +119,7 @@ impl<'a> Frame<'a> {
                     level,
                     substeps: mesh.substeps,
                     setup,
+                    shape: shape.clone(),
                 });
             }
         }

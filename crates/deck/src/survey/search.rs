@@ -303,3 +303,10 @@ pub fn peak(cells: &Cells, profile: &Profile) -> Option<Peak> {
         ..found
     })
 }
+
+/// The least region that holds them all.
+pub(super) fn hull(regions: impl Iterator<Item = Region>) -> Region {
+    regions.fold([[f64::INFINITY, f64::NEG_INFINITY]; 3], |all, one| {
+        [0, 1, 2].map(|d| [all[d][0].min(one[d][0]), all[d][1].max(one[d][1])])
+    })
+}

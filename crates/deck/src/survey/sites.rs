@@ -5,7 +5,7 @@ use std::array::from_fn;
 use ncikit_setup::Species;
 
 use super::passage::{Met, density_at};
-use super::search::{Lattice, Peak, Region, Search, improve};
+use super::search::{Lattice, Peak, Region, Search, hull, improve};
 use crate::{Ledger, Measure, Population, Result, Scene, joined, significant};
 
 /// The most plasmas that lie apart and are examined.
@@ -27,6 +27,10 @@ pub(super) struct Site {
     pub species: Vec<Species>,
     /// For each distribution that only stands in for the code's.
     pub doubts: Vec<String>,
+    /// In the frame of the profiles.
+    pub point: [f64; 3],
+    /// What was searched round it.
+    pub region: Region,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -311,6 +315,8 @@ impl Sampler<'_> {
             label: label(self.scene, search, point, name),
             species,
             doubts,
+            point,
+            region: hull(self.met.iter().map(|(_, met)| met.searched)),
         })
     }
 }

@@ -6,7 +6,7 @@ use ncikit_deck::advice::Edits;
 use ncikit_deck::{Problem, is_same};
 use ncikit_setup::{Field, Setup, Solver, sinc};
 
-use super::judge::Growth;
+use super::judge::{Goal, Growth};
 use super::planner::Planner;
 use crate::light::Laser;
 use crate::text::{joined, significant};
@@ -137,22 +137,21 @@ pub(super) fn of(planner: &Planner, new: &Problem, edits: &Edits) -> Vec<String>
 }
 
 /// The reasons for which an option may fall short. `perturbed` is its e-foldings with 1% errors.
-pub(super) fn doubts(growth: &Growth, perturbed: Option<f64>, goal: f64) -> Vec<String> {
-    let doubt = |efolds: f64, start: &str| {
-        (growth.worst() < goal && efolds >= goal)
-            .then(|| format!("{start} {} e-foldings.", significant(efolds, 3)))
+pub(super) fn doubts(growth: &Growth, perturbed: Option<f64>) -> Vec<String> {
+    let misses = |measure: &f64| growth.reaches_goal() && *measure >= growth.goal.limit();
+    let doubt = |efolds: Option<f64>, start: &str| {
+        let efolds = efolds
+            .filter(|_| growth.goal != Goal::Harmless)
+            .filter(misses)?;
+        Some(format!("{start} {} e-foldings.", significant(efolds, 3)))
     };
-    let fragile = "It does not survive a 1% error in γ, density and step, which can give";
+    let fragile = "It does not survive a 1% error in γ, density and step";
     let narrow = "It relies on this box's modes missing a band: a larger box can give";
     let doubts = [
-        perturbed.and_then(|efolds| doubt(efolds, fragile)),
-        doubt(growth.continuous, narrow),
-        (growth.unseen)
-            .and_then(|efolds| doubt(efolds, "Growth too slow to be resolved could give")),
-        doubt(
-            growth.whole_run,
-            "If the growing waves stay in the box, the whole run gives",
-        ),
+        doubt(perturbed, &format!("{fragile}, which can give"))
+            .or(perturbed.filter(misses).map(|_| format!("{fragile}."))),
+        doubt(Some(growth.continuous), narrow),
+        doubt(growth.unseen, "Growth too slow to be resolved could give"),
         growth
             .is_unresolved
             .then(|| "Not every root was found, so the growth may be higher.".into()),

@@ -6,10 +6,9 @@ use ncikit_deck::{Change, Problem};
 use ncikit_setup::{mobile, si};
 
 use super::Options;
-use super::gate::{self, Drafted};
 use super::judge::{Growth, Look, Rough};
+use super::offer::Offer;
 use super::planner::Planner;
-use super::search::{Trial, perturb};
 use crate::kinetic::{debye_length_in_cells, is_slow};
 use crate::text::significant;
 
@@ -19,12 +18,9 @@ const PER_DECADE: i32 = 6;
 /// The most of them that are judged in full.
 const JUDGED: usize = 4;
 
-/// The least temperature that reaches the goal.
-pub(super) struct Heating {
-    /// kT over the electron's mc².
+/// A temperature, as kT over the electron's mc².
+struct Heating {
     theta: f64,
-    /// The deck with it. `None` if ncikit cannot write it in the deck's own keys.
-    pub trial: Option<Trial>,
 }
 
 /// Bohm and Gross: ω² = ωp²(1 + 3θ) at the skin depth's scale.
@@ -32,7 +28,8 @@ fn frequency_shift(theta: f64) -> f64 {
     (1.0 + 3.0 * theta).sqrt() - 1.0
 }
 
-pub(super) fn least(planner: &Planner, present: &Growth, options: &Options) -> Option<Heating> {
+/// The least temperature that reaches the goal.
+pub(super) fn least(planner: &Planner, present: &Growth, options: &Options) -> Option<Offer> {
     let base = planner.base;
     let is_slow = base.all_places().all(|place| is_slow(&place.setup));
     if !is_slow || present.is_resonant || present.is_above_limit {
@@ -45,10 +42,11 @@ pub(super) fn least(planner: &Planner, present: &Growth, options: &Options) -> O
     };
     let look = Look::Glance {
         hints: &present.wavenumbers,
-        enough: options.efolds,
+        stops: true,
     };
     let looks_cured = |&theta: &f64| {
-        Rough::of(&heated(theta), look).is_some_and(|rough| rough.worst() < options.efolds)
+        Rough::of(&heated(theta), look, present.goal)
+            .is_some_and(|rough| rough.worst() < present.goal.limit())
     };
     let ladder = (DECADES[0] * PER_DECADE..=DECADES[1] * PER_DECADE)
         .map(|rung| 10f64.powf(f64::from(rung) / f64::from(PER_DECADE)));
@@ -58,35 +56,16 @@ pub(super) fn least(planner: &Planner, present: &Growth, options: &Options) -> O
     // Growth first rises with the temperature, and then falls for good.
     let first = ladder.partition_point(|theta| !looks_cured(theta));
     ladder[first..].iter().take(JUDGED).find_map(|&theta| {
-        let drafted = Drafted {
-            shape: base.setup().shape,
-            cells: base.axes.iter().map(|axis| axis.cells).collect(),
-            is_boosted: false,
-        };
-        let candidate = (planner.changed(Change::Temperature(theta)))
-            .filter(|candidate| gate::admits(planner, candidate, &drafted));
-        let growth = match &candidate {
-            Some(candidate) => Growth::of(&candidate.problem),
-            None => Growth::of(&heated(theta)),
-        };
-        let growth = growth
-            .ok()
-            .filter(|growth| growth.worst() < options.efolds)?;
-        let mut trial = candidate.map(|candidate| Trial {
-            candidate,
-            drafted,
-            growth,
-            cost: 1.0,
-            perturbed: None,
-        });
-        trial.iter_mut().for_each(perturb);
-        Some(Heating { theta, trial })
+        let heating = Heating { theta };
+        let heading = format!("a temperature of {}", heating.temperature());
+        let account = (heading, vec![heating.effect(base)]);
+        Offer::of(planner, Change::Temperature(theta), present.goal, account)
     })
 }
 
 impl Heating {
     /// Such as "kT = 51 eV".
-    pub fn temperature(&self) -> String {
+    fn temperature(&self) -> String {
         let rest_energy = si::ELECTRON_MASS * si::SPEED_OF_LIGHT.powi(2) / si::ELEMENTARY_CHARGE;
         format!(
             "kT = {} eV ({} of the electron's mc²)",
@@ -96,7 +75,7 @@ impl Heating {
     }
 
     /// What it does to the physics of the deck `base`.
-    pub fn effect(&self, base: &Problem) -> String {
+    fn effect(&self, base: &Problem) -> String {
         let mut new = base.clone();
         new.apply(Change::Temperature(self.theta));
         let [before, after] = [base, &new].map(|problem| debye_length_in_cells(problem.setup()));

@@ -1,15 +1,51 @@
 //! The growth in an edited deck: by the same assessment as `check`, or roughly and far faster.
 
+use std::sync::Arc;
+
 use ncikit_deck::{Place, Problem};
 use ncikit_setup::{Background, Setup, Wavenumber, vector};
-use ncikit_theory::{Glance, Other, Peaks};
+use ncikit_theory::{Glance, Other, Peaks, Relation};
 
-use crate::check::{Assessment, Basis, Cause, Options, full_crossing};
+use crate::check::solution::{BandSearch, Solution};
+use crate::check::{Assessment, Basis, Cause, Harm, Options, Verdict, assess};
 use crate::kinetic::{is_finite_grid, stand_ins};
 use crate::{Model, ModelOptions, Result};
 
+/// What an option must reach.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Goal {
+    /// Fewer e-foldings than this.
+    Efolds(f64),
+    /// The harm's level is `none`.
+    Harmless,
+}
+
+impl Goal {
+    /// What must stay under [`Goal::limit`].
+    fn measure(self, place: &Assessment) -> f64 {
+        match self {
+            Self::Efolds(_) => place.efolds(),
+            Self::Harmless => place.visibility(),
+        }
+    }
+
+    pub fn limit(self) -> f64 {
+        match self {
+            Self::Efolds(efolds) => efolds,
+            Self::Harmless => 1.0,
+        }
+    }
+}
+
 #[derive(Clone, Debug)]
 pub(super) struct Growth {
+    pub goal: Goal,
+    /// The goal's measure, in the run and in the full crossing.
+    measure: f64,
+    /// In the full crossing, if the run stops short of it.
+    pub harm: Harm,
+    /// The particles' lattice makes the growth faster.
+    pub has_lattice: bool,
     pub per_step: f64,
     pub efolds: f64,
     /// The e-foldings of the full crossing, if the run stops short of it.
@@ -25,8 +61,6 @@ pub(super) struct Growth {
     pub physical: f64,
     /// The e-foldings of the fastest NCI over continuous k.
     pub continuous: f64,
-    /// The e-foldings if no wave left the box.
-    pub whole_run: f64,
     /// Something grows, and nothing says for how long.
     pub is_endless: bool,
     /// The fastest NCI is where light meets a beam mode.
@@ -42,18 +76,19 @@ pub(super) struct Growth {
 }
 
 impl Growth {
-    pub fn of(problem: &Problem) -> Result<Self> {
+    pub fn of(problem: &Problem, goal: Goal) -> Result<Self> {
         let options = Options::default();
         let run = Assessment::of_run(problem, &options)?;
         let worst = Assessment::worst(&run);
         let others = Assessment::other(&run);
-        let (judgement, crossing) = (
-            Assessment::judge(&run),
-            full_crossing(problem, &options, &run)?,
-        );
+        let beyond = assess::of_crossing(problem, &options, &run)?;
+        let judgement = Assessment::judge(&run);
+        let crossing = beyond.as_deref().map(Assessment::worst);
         let causes = [
             judgement.cause,
-            crossing.as_ref().and_then(|full| full.cause),
+            beyond
+                .as_deref()
+                .and_then(|all| Assessment::judge(all).cause),
         ];
         let other = |is_limit: bool| {
             let kind = others.iter().filter(|o| o.kind.is_step_limit() == is_limit);
@@ -62,18 +97,24 @@ impl Growth {
         let per_step = worst.mode().growth_per_step;
         let peaks = [worst.mode()].into_iter().chain(worst.bands());
         let peaks = peaks.filter_map(|peak| peak.k);
+        let peaks = peaks.chain(worst.strongest_wave().map(|(k, _)| k));
         let peaks = peaks.chain(others.iter().map(|other| other.k.clone()));
         let padded = |k: Vec<f64>| std::array::from_fn(|axis| k.get(axis).copied().unwrap_or(0.0));
         Ok(Self {
+            goal,
+            measure: (crossing.into_iter().chain([worst]))
+                .map(|place| goal.measure(place))
+                .fold(0.0, f64::max),
+            harm: Assessment::harm(beyond.as_deref().unwrap_or(&run)),
+            has_lattice: worst.without_lattice().is_some(),
             per_step,
             efolds: worst.efolds(),
-            crossing: crossing.map(|full| full.efolds),
+            crossing: crossing.map(Assessment::efolds),
             is_above_limit: causes.contains(&Some(Cause::Step)),
             unseen: judgement.unseen_efolds,
             step_limit: other(true),
             physical: other(false),
             continuous: worst.peak().growth_per_step * worst.exposure.steps,
-            whole_run: problem.steps.map_or(0.0, |_| worst.efolds_whole_run()),
             is_endless: worst.exposure.basis == Basis::StandIn && per_step > 0.0,
             is_resonant: worst.mode().resonant,
             is_finite_grid: per_step > 0.0
@@ -84,13 +125,17 @@ impl Growth {
         })
     }
 
-    /// What must stay under the goal: the NCI, in the run and in the full crossing. No goal allows
-    /// a step above a limit.
+    /// What must stay under the goal's limit. No goal allows a step above a limit.
     pub fn worst(&self) -> f64 {
         if self.is_above_limit {
-            return f64::INFINITY;
+            f64::INFINITY
+        } else {
+            self.measure
         }
-        self.efolds.max(self.crossing.unwrap_or(0.0))
+    }
+
+    pub fn reaches_goal(&self) -> bool {
+        self.worst() < self.goal.limit()
     }
 }
 
@@ -99,16 +144,16 @@ impl Growth {
 pub(super) enum Look<'a> {
     /// The peaks of the paper's cubic.
     Cubic,
-    /// A lower bound from the exact relation, which stops once it has found `enough` e-foldings.
+    /// A lower bound from the exact relation. It `stops` once the goal is missed.
     Glance {
         hints: &'a [Wavenumber],
-        enough: f64,
+        stops: bool,
     },
     /// The whole search of the exact relation.
     Search,
 }
 
-/// Rough e-foldings, the most of any place in the run or in the full crossing.
+/// The goal's measure, roughly: the most of any place in the run or in the full crossing.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Rough {
     pub nci: f64,
@@ -117,20 +162,49 @@ pub(super) struct Rough {
 
 impl Rough {
     /// `None` if the model does not hold for this scheme.
-    pub fn of(problem: &Problem, look: Look) -> Option<Self> {
+    pub fn of(problem: &Problem, look: Look, goal: Goal) -> Option<Self> {
         let mut rough = Self::default();
-        for (place, run) in lengths(problem) {
+        for (place, steps) in lengths(problem) {
             let in_box = problem.is_periodic(place);
-            let exposure = problem.exposure(place, run, 0.0, |_| 0.0).steps;
-            let rate = |peaks: &Peaks| peaks.nci.first().map_or(0.0, |p| p.root.growth_per_step);
-            let peaks = look.at(&place.setup, in_box, exposure)?;
-            let nci = rate(&peaks);
-            let rate_of =
-                |stage: &Setup| look.at(stage, in_box, exposure).map_or(nci, |p| rate(&p));
-            let exposed = problem.exposure(place, run, nci, rate_of).steps;
-            rough.nci = rough.nci.max(nci * exposed);
+            // Past this growth a plasma misses the goal, unless its waves leave it very soon.
+            let run = steps.map_or(place.setup.steps, |steps| {
+                steps.saturating_mul(place.substeps)
+            });
+            let stay = problem
+                .transit_steps(place)
+                .map_or(f64::INFINITY, |steps| steps / 4.0);
+            let enough = match goal {
+                Goal::Efolds(goal) => goal / stay.min(run as f64),
+                Goal::Harmless => f64::INFINITY,
+            };
+            let relation = Arc::new(look.relation(&place.setup)?);
+            let peaks = look.at(&relation, in_box, enough);
             rough.is_above_limit |= peaks.other.iter().any(|(kind, _)| *kind != Other::Physical);
-            if matches!(look, Look::Glance { enough, .. } if rough.nci >= enough) {
+            let rate = peaks.growth(None);
+            let rate_of = |stage: &Setup| {
+                let relation = look.relation(stage);
+                relation.map_or(rate, |own| look.at(&own, in_box, enough).growth(None))
+            };
+            let measure = |search| {
+                let solution = Solution::rough(relation.clone(), peaks.clone(), search);
+                goal.measure(&Assessment::of(
+                    problem,
+                    place,
+                    (steps, None),
+                    solution,
+                    rate_of,
+                ))
+            };
+            let mut own = measure(BandSearch::Peaks);
+            let may_hide = !problem.axes[0].keeps_plasma() && !matches!(look, Look::Cubic);
+            if may_hide
+                && own < goal.limit()
+                && rate * run as f64 > Verdict::MARGINAL_EFOLDS.min(goal.limit())
+            {
+                own = own.max(measure(BandSearch::Rough));
+            }
+            rough.nci = rough.nci.max(own);
+            if matches!(look, Look::Glance { stops: true, .. }) && rough.nci >= goal.limit() {
                 break;
             }
         }
@@ -147,7 +221,7 @@ impl Rough {
 }
 
 impl Look<'_> {
-    fn at(self, setup: &Setup, in_box: bool, exposure: f64) -> Option<Peaks> {
+    fn relation(self, setup: &Setup) -> Option<Relation> {
         // A wavenumber costs as the square of the aliases, and the far ones are weak.
         let (model, aliases) = match self {
             Self::Cubic => (Model::Cubic, 1),
@@ -160,33 +234,34 @@ impl Look<'_> {
             aliases,
             ..ModelOptions::default()
         };
-        let relation = options.relation(setup).ok()?;
-        Some(match self {
-            Self::Glance { hints, enough } => relation.glance(Glance {
+        options.relation(setup).ok()
+    }
+
+    /// A glance may stop at `enough` growth per step.
+    fn at(self, relation: &Relation, in_box: bool, enough: f64) -> Peaks {
+        match self {
+            Self::Glance { hints, stops } => relation.glance(Glance {
                 hints,
                 in_box,
-                enough: enough / exposure,
+                enough: if stops { enough } else { f64::INFINITY },
             }),
             _ if in_box => relation.box_peaks(),
             _ => relation.peaks(),
-        })
+        }
     }
 }
 
-/// Each distinct plasma, and its own steps in the longest run that meets it.
-fn lengths(problem: &Problem) -> Vec<(&Place, Option<f64>)> {
+/// Each distinct plasma, and the steps of the longest run that meets it.
+fn lengths(problem: &Problem) -> Vec<(&Place, Option<u64>)> {
     let run = problem.places.iter().map(|place| (place, problem.steps));
     let beyond = problem.crossing.iter();
     let beyond = beyond.flat_map(|full| full.places.iter().map(|place| (place, Some(full.steps))));
-    let mut found: Vec<(&Place, Option<f64>)> = Vec::new();
+    let mut found: Vec<(&Place, Option<u64>)> = Vec::new();
     for (place, steps) in run.chain(beyond) {
         found.retain(|(old, _)| {
             old.level != place.level || old.setup.species != place.setup.species
         });
-        found.push((
-            place,
-            steps.map(|steps| steps as f64 * place.substeps as f64),
-        ));
+        found.push((place, steps));
     }
     found
 }
@@ -219,19 +294,21 @@ fn corners(problem: &Problem) -> impl Iterator<Item = Problem> {
 }
 
 /// Whether a glance finds that errors of 1% take the NCI to the goal.
-pub(super) fn looks_fragile(problem: &Problem, hints: &[Wavenumber], enough: f64) -> bool {
-    let look = Look::Glance { hints, enough };
-    corners(problem).any(|corner| Rough::of(&corner, look).is_none_or(|rough| rough.nci >= enough))
+pub(super) fn looks_fragile(problem: &Problem, hints: &[Wavenumber], goal: Goal) -> bool {
+    let look = Look::Glance { hints, stops: true };
+    let misses = |rough: Rough| rough.nci >= goal.limit();
+    corners(problem).any(|corner| Rough::of(&corner, look, goal).is_none_or(misses))
 }
 
-/// The most e-foldings of NCI with errors of 1%. A glance ranks the corners, and the worst two are
+/// The goal's measure at its worst with errors of 1%. A glance ranks the corners, and the worst two are
 /// searched in full. In a small periodic box all are: there a thin band may land on a mode.
-pub(super) fn perturbed(problem: &Problem, hints: &[Wavenumber]) -> f64 {
+pub(super) fn perturbed(problem: &Problem, hints: &[Wavenumber], goal: Goal) -> f64 {
     const SMALL_BOX: f64 = 40_000.0;
-    let nci = |corner: &Problem, look| Rough::of(corner, look).map_or(f64::INFINITY, |r| r.nci);
+    let nci =
+        |corner: &Problem, look| Rough::of(corner, look, goal).map_or(f64::INFINITY, |r| r.nci);
     let glance = Look::Glance {
         hints,
-        enough: f64::INFINITY,
+        stops: false,
     };
     let mut ranked: Vec<_> = corners(problem).map(|c| (nci(&c, glance), c)).collect();
     ranked.sort_by(|a, b| b.0.total_cmp(&a.0));

@@ -1,19 +1,16 @@
 //! What do I change, and what does it cost?
 
 mod cost;
-
 mod draft;
-
 mod effects;
-
 mod gate;
 mod heading;
 mod heat;
 mod judge;
-
+mod offer;
+mod particles;
 mod planner;
 mod search;
-
 mod smoothing;
 mod words;
 
@@ -23,11 +20,12 @@ use ncikit_deck::ErrorKind;
 use ncikit_deck::advice::Line;
 use serde::Serialize;
 
-use crate::check::Verdict;
 use crate::check::look_alikes::unresolved_plasma;
+use crate::check::{Harm, Verdict};
 use crate::text::significant;
 use crate::{Deck, Error, Progress, Result};
-use judge::Growth;
+use judge::{Goal, Growth};
+use offer::Offer;
 use planner::Planner;
 use search::Search;
 
@@ -36,6 +34,8 @@ use search::Search;
 pub struct Options {
     /// The goal: fewer e-foldings than this. The default is 1.
     pub efolds: f64,
+    /// In place of that goal: a run whose harm is `none`, however much it gains.
+    pub harmless: bool,
     /// The deck's own keys that no option may change.
     pub keep: Vec<String>,
     /// The most that an option may filter from the laser's or the skin depth's scale, as a share of
@@ -47,8 +47,19 @@ impl Default for Options {
     fn default() -> Self {
         Self {
             efolds: Verdict::MARGINAL_EFOLDS,
+            harmless: false,
             keep: Vec::new(),
             loss: 0.1,
+        }
+    }
+}
+
+impl Options {
+    fn goal(&self) -> Goal {
+        if self.harmless {
+            Goal::Harmless
+        } else {
+            Goal::Efolds(self.efolds)
         }
     }
 }
@@ -59,8 +70,11 @@ impl Default for Options {
 pub struct Advice {
     /// The deck's name and its overrides.
     pub deck: String,
-    /// The e-foldings to stay under.
+    /// The e-foldings to stay under, unless the goal is a harmless run.
     pub goal: f64,
+    pub harmless: bool,
+    /// Of the deck as it is, and over the full crossing if the run stops short of it.
+    pub harm: Harm,
     /// Of the deck as it is.
     pub growth_per_step: f64,
     /// Of the deck as it is.
@@ -93,6 +107,8 @@ pub struct Cure {
     pub efolds: f64,
     /// For the run lengthened until it has crossed its plasma, if it stops short of that.
     pub efolds_full_crossing: Option<f64>,
+    /// As [`Advice::harm`].
+    pub harm: Harm,
     /// The estimated time of the run over that of the deck as it is.
     pub cost: f64,
     /// Whether it still reaches the goal with errors of 1% in γ, density and step.
@@ -120,7 +136,7 @@ pub fn advise(deck: &Deck, options: &Options, progress: Progress) -> Result<Advi
     }
     let base = deck.problem()?;
     let mut planner = Planner::new(deck, &base, &options.keep)?;
-    let growth = Growth::of(&base)?;
+    let growth = Growth::of(&base, options.goal())?;
     if growth.is_endless {
         return Err(Error::invalid(format_args!(
             "{}: the deck sets no end, so any growth misses the goal; give {}, as an override if you like",
@@ -128,7 +144,7 @@ pub fn advise(deck: &Deck, options: &Options, progress: Progress) -> Result<Advi
             base.code.dialect.end_keys()
         )));
     }
-    let needs_change = growth.worst() >= goal;
+    let needs_change = !growth.reaches_goal();
     let search = |planner: &Planner| {
         let boosts = planner.boosts();
         let boosted: Vec<_> = boosts.iter().map(|one| planner.derived(one)).collect();
@@ -145,62 +161,59 @@ pub fn advise(deck: &Deck, options: &Options, progress: Progress) -> Result<Advi
             found = search(&planner);
         }
     }
-    let mut heating = needs_change
-        .then(|| heat::least(&planner, &growth, options))
-        .flatten();
-    let heated = heating.as_mut().and_then(|heating| heating.trial.take());
-    let heated_edits = heated.as_ref().map(|trial| trial.candidate.edits.clone());
-    if let Some(trial) = heated {
-        found.retain(|one| one.growth.worst() < goal);
-        // At the same cost, an option that keeps the physics goes first.
-        found.insert(
-            found.partition_point(|one| one.cost <= trial.cost * 1.001),
-            trial,
-        );
+    let mut told = Vec::new();
+    let offers = needs_change.then(|| {
+        [
+            heat::least(&planner, &growth, options),
+            particles::fewest(&planner, &growth),
+        ]
+    });
+    for offer in offers.into_iter().flatten().flatten() {
+        match offer {
+            Offer::Told(sentence) => told.push(sentence),
+            Offer::Written(trial) => {
+                found.retain(|one| one.growth.reaches_goal());
+                // At the same cost, an option that keeps the physics goes first.
+                let place = found.partition_point(|one| one.cost <= trial.cost * 1.001);
+                found.insert(place, *trial);
+            }
+        }
     }
-    let reached = !needs_change || found.first().is_some_and(|one| one.growth.worst() < goal);
+    let reached = !needs_change || found.first().is_some_and(|one| one.growth.reaches_goal());
     let are_accepted = found
         .iter()
         .all(|one| one.candidate.problem.refusals.is_empty());
     let cures = found.into_iter().map(|one| {
-        let is_heated = Some(&one.candidate.edits) == heated_edits.as_ref();
-        let heating = heating.as_ref().filter(|_| is_heated);
+        let (summary, own_effects) = one.account.unzip();
         let shortest = planner.without_defaults(one.candidate.clone());
         let is_admitted = gate::admits(&planner, &shortest, &one.drafted);
         let candidate = if is_admitted { shortest } else { one.candidate };
         let (new, growth) = (&candidate.problem, one.growth);
         let perturbed = one.perturbed;
         let mut side_effects = effects::of(&planner, new, &candidate.edits);
-        side_effects.extend(heating.map(|heating| heating.effect(&base)));
-        side_effects.extend(effects::doubts(&growth, perturbed, goal));
+        side_effects.extend(own_effects.into_iter().flatten());
+        side_effects.extend(effects::doubts(&growth, perturbed));
         side_effects.extend(unresolved_plasma(new));
         Cure {
-            summary: heating.map_or_else(
-                || heading::of(&planner, &candidate),
-                |heating| format!("a temperature of {}", heating.temperature()),
-            ),
+            summary: summary.unwrap_or_else(|| heading::of(&planner, &candidate)),
             growth_per_step: growth.per_step,
             efolds: growth.efolds,
             efolds_full_crossing: growth.crossing,
             cost: one.cost,
-            robust: perturbed.is_some_and(|efolds| efolds < goal),
+            robust: perturbed.is_some_and(|measure| measure < growth.goal.limit()),
+            harm: growth.harm,
             side_effects,
             lines: planner.lines(&candidate.edits),
             edits: candidate.edits.into_iter().collect(),
         }
     });
     let mut notes = words::notes(&base, &growth, needs_change, are_accepted);
-    let unwritten = heating.as_ref().filter(|_| heated_edits.is_none());
-    notes.extend(unwritten.map(|heating| {
-        format!(
-            "A temperature of {} in every species also reaches the goal, at no cost in time. {}",
-            heating.temperature(),
-            heating.effect(&base)
-        )
-    }));
+    notes.extend(told);
     Ok(Advice {
         deck: deck.title(),
         goal,
+        harmless: options.harmless,
+        harm: growth.harm.clone(),
         growth_per_step: growth.per_step,
         efolds: growth.efolds,
         needs_change,

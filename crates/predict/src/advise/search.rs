@@ -12,7 +12,7 @@ use ncikit_setup::Wavenumber;
 
 use super::draft::{self, Draft};
 use super::gate::{self, Drafted};
-use super::judge::{self, Growth, Look, Rough};
+use super::judge::{self, Goal, Growth, Look, Rough};
 use super::planner::{Candidate, Planner, is_same_run};
 use super::smoothing::Smoothing;
 use super::{Options, cost, effects};
@@ -41,8 +41,10 @@ pub(super) struct Trial {
     pub growth: Growth,
     /// Over that of the deck as it is.
     pub cost: f64,
-    /// The e-foldings with errors of 1%, if it reaches the goal.
+    /// The goal's measure with errors of 1%, if it reaches the goal.
     pub perturbed: Option<f64>,
+    /// Present if it changes the plasma and not the scheme: its heading, and its side effects.
+    pub account: Option<(String, Vec<String>)>,
 }
 
 /// A scheme, and whether the boost is new. Each gives one option at most.
@@ -61,6 +63,7 @@ struct Entry<'a> {
 pub(super) struct Search<'a> {
     planner: &'a Planner<'a>,
     options: &'a Options,
+    goal: Goal,
     progress: Progress<'a>,
     hints: Vec<Wavenumber>,
     glances: usize,
@@ -90,6 +93,7 @@ impl<'a> Search<'a> {
         Self {
             planner,
             options,
+            goal: options.goal(),
             progress,
             hints: Vec::new(),
             glances: 0,
@@ -134,7 +138,7 @@ impl<'a> Search<'a> {
             best.sort_by(|a, b| a.growth.worst().total_cmp(&b.growth.worst()));
             best.dedup_by(|a, b| is_same_run(&a.candidate.problem, &b.candidate.problem));
             // The cubic, or a glance with few aliases, can miss the goal where `check` does not.
-            let reaches = |one: &Trial| one.growth.worst() < self.options.efolds;
+            let reaches = |one: &Trial| one.growth.worst() < self.goal.limit();
             if best.first().is_some_and(reaches) {
                 best.retain(reaches);
                 best.sort_by(|a, b| a.cost.total_cmp(&b.cost));
@@ -189,7 +193,7 @@ impl<'a> Search<'a> {
     /// Finds the cheapest smoothing that a glance lets pass. More smoothing nearly always means less
     /// growth, so the most is tried first, and the filters of each shape are bisected.
     fn screen(&mut self, mut entry: Entry<'a>) -> Option<Entry<'a>> {
-        let (draft, goal) = (&entry.draft, self.options.efolds);
+        let (draft, goal) = (&entry.draft, self.goal.limit());
         let open = entry
             .open
             .get_or_insert_with(|| draft.smoothings(self.options.loss));
@@ -202,14 +206,14 @@ impl<'a> Search<'a> {
                     self.glances += 1;
                     let look = Look::Glance {
                         hints: &self.hints,
-                        enough: goal,
+                        stops: true,
                     };
-                    Rough::of(&draft.smoothed(smoothing), look).map_or(f64::INFINITY, Rough::worst)
+                    Rough::of(&draft.smoothed(smoothing), look, self.goal)
+                        .map_or(f64::INFINITY, Rough::worst)
                 })
         };
-        let cubic = draft
-            .is_guess
-            .then(|| Rough::of(&draft.smoothed(most), Look::Cubic));
+        let cubic = (draft.is_guess && self.goal != Goal::Harmless)
+            .then(|| Rough::of(&draft.smoothed(most), Look::Cubic, self.goal));
         let hopeless = cubic
             .flatten()
             .map(Rough::worst)
@@ -233,7 +237,7 @@ impl<'a> Search<'a> {
 
     /// Judges a promising draft. Gives it back if more smoothing may still do.
     fn confirm(&mut self, mut entry: Entry<'a>, smoothing: Smoothing) -> Option<Entry<'a>> {
-        let (goal, mut open) = (self.options.efolds, entry.open.take()?);
+        let (goal, mut open) = (self.goal.limit(), entry.open.take()?);
         let trial = self.judge(&entry.draft, smoothing);
         self.judged += usize::from(trial.is_some());
         let Some(mut trial) = trial else {
@@ -257,7 +261,7 @@ impl<'a> Search<'a> {
             (entry.open, entry.promising) = (Some(open), None);
             return Some(entry);
         }
-        if judge::looks_fragile(&trial.candidate.problem, &self.hints, goal) {
+        if judge::looks_fragile(&trial.candidate.problem, &self.hints, self.goal) {
             trial = self.firmer(&entry.draft, smoothing, open).unwrap_or(trial);
         }
         let is_known =
@@ -276,13 +280,13 @@ impl<'a> Search<'a> {
         fragile: Smoothing,
         mut open: Vec<(Smoothing, f64)>,
     ) -> Option<Trial> {
-        let goal = self.options.efolds;
+        let goal = self.goal.limit();
         let most = ROBUSTNESS * open.iter().find(|one| one.0 == fragile)?.1;
         open.retain(|&(one, cost)| one != fragile && one.covers(fragile) && cost <= most);
         open.sort_by(|a, b| a.1.total_cmp(&b.1));
         let mut open = open.into_iter().map(|one| one.0);
         let firm =
-            open.find(|&one| !judge::looks_fragile(&draft.smoothed(one), &self.hints, goal))?;
+            open.find(|&one| !judge::looks_fragile(&draft.smoothed(one), &self.hints, self.goal))?;
         self.judge(draft, firm)
             .filter(|trial| trial.growth.worst() < goal)
     }
@@ -314,13 +318,14 @@ impl<'a> Search<'a> {
         {
             return None;
         }
-        let growth = Growth::of(&candidate.problem).ok()?;
+        let growth = Growth::of(&candidate.problem, self.goal).ok()?;
         (!growth.is_endless).then_some(Trial {
             candidate,
             drafted,
             growth,
             cost,
             perturbed: None,
+            account: None,
         })
     }
 
@@ -331,6 +336,6 @@ impl<'a> Search<'a> {
 }
 
 pub(super) fn perturb(trial: &mut Trial) {
-    let efolds = judge::perturbed(&trial.candidate.problem, &trial.growth.wavenumbers);
-    trial.perturbed = Some(efolds);
+    let (problem, growth) = (&trial.candidate.problem, &trial.growth);
+    trial.perturbed = Some(judge::perturbed(problem, &growth.wavenumbers, growth.goal));
 }

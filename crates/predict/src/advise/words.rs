@@ -7,6 +7,7 @@ use ncikit_deck::advice::Line;
 
 use super::Advice;
 use super::judge::Growth;
+use crate::check::Level;
 use crate::text::{paragraph, row, rows, significant, table};
 
 /// `are_accepted` says that the deck's code refuses none of the options.
@@ -25,9 +26,6 @@ pub(super) fn notes(
                 "The run stops before it has crossed its plasma, so the goal must also hold for the full crossing of {} steps.",
                 full.steps
             )
-        }),
-        (!base.axes[0].periodic).then(|| {
-            "The e-foldings are an estimate, since waves and plasma can leave the box.".into()
         }),
         crate::check::look_alikes::unresolved_plasma(base).filter(|_| !needs_change),
         (growth.physical > 0.0).then(|| {
@@ -54,6 +52,14 @@ fn efolds(run: f64, crossing: Option<f64>) -> String {
     )
 }
 
+fn harm_phrase(level: Level) -> &'static str {
+    if level == Level::Ruins {
+        "ruinous"
+    } else {
+        level.name()
+    }
+}
+
 impl fmt::Display for Advice {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let goal = significant(self.goal, 6);
@@ -72,7 +78,20 @@ impl fmt::Display for Advice {
         } else if self.growth.is_above_limit {
             now += ", and the step is above its limit in the plasma of the full crossing";
         }
+        let harm = format!("and the harm is {}", harm_phrase(self.harm.level));
         let outcome = match (self.needs_change, self.reached, self.options.is_empty()) {
+            (needs_change, reached, is_empty) if self.harmless => {
+                now = format!("{now}, {harm}");
+                match (needs_change, reached, is_empty) {
+                    (false, ..) => "So the deck needs no change.",
+                    (_, true, _) => "Each option makes the run harmless; the cheapest is first.",
+                    (.., false) => {
+                        "Nothing that was tried makes the run harmless. These come nearest."
+                    }
+                    (.., true) => "Nothing that was tried makes the run harmless, or does better.",
+                }
+                .into()
+            }
             (false, ..) => format!("That is under {goal}, so the deck needs no change."),
             (_, true, _) if self.growth.is_above_limit => format!(
                 "Each option has a stable step and stays under {goal}; the cheapest is first."

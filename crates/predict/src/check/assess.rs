@@ -1,14 +1,23 @@
 //! The growth in each of a deck's plasmas, and for how long it acts.
 
-use ncikit_deck::{ExposureBasis, Place, Problem};
+use std::sync::Arc;
+
+use ncikit_deck::{Place, Problem};
 use ncikit_setup::Setup;
 use ncikit_theory::{self as theory, Approximation};
 
 use super::solution::Solution;
 use super::{Basis, Beam, Cause, Crossing, Exposure, Options, Other, OtherKind, Peak, Verdict};
 use crate::Result;
+use crate::gain::Gain;
+use crate::harm::{Harm, History, Outlook};
 use crate::kinetic::Departures;
 use crate::model::growth_rate;
+
+/// The bands whose seeds are worked out: in a rough judgement, and in a full one.
+const SEEDS: [usize; 2] = [2, 32];
+/// A run without an end is followed for at least so many transits.
+const STAND_IN_TRANSITS: f64 = 3.0;
 
 /// What some places add up to.
 #[derive(Clone, Copy)]
@@ -22,12 +31,19 @@ pub struct Judgement {
 /// One place, solved. What it hands out is per step of the coarsest level.
 #[derive(Clone)]
 pub struct Assessment<'a> {
+    problem: &'a Problem,
     pub place: &'a Place,
     pub exposure: Exposure,
     solution: Solution,
     run_steps: f64,
     /// The exposure if neither plasma nor waves left the box.
     free_steps: f64,
+    /// The time for which a particle is free and in the box.
+    stay: f64,
+    /// When the plasma is free, and when the run ends, in the unit of the set-ups.
+    times: [f64; 2],
+    /// Present if plasma or waves leave the box.
+    gain: Option<Arc<Gain>>,
     /// In a cylinder, if the step is too long for the wave at the axis.
     at_axis: Option<theory::Peak>,
 }
@@ -43,7 +59,7 @@ impl<'a> Assessment<'a> {
 
     /// A place in a run of `steps`. One with the same plasma among `solved` saves the search.
     fn new(
-        problem: &Problem,
+        problem: &'a Problem,
         place: &'a Place,
         steps: Option<u64>,
         options: &Options,
@@ -71,33 +87,133 @@ impl<'a> Assessment<'a> {
                 Solution::new(problem, place, given as u64, &options.model)?
             }
         };
-        let run_steps = steps.map_or(place.setup.steps as f64 / substeps, |steps| steps as f64);
         let rate = solution.modes().growth(None);
+        let is_discrete = solution.discrete.is_some();
         let rate_of = |stage: &Setup| match options.model.relation(stage) {
-            Ok(relation) if solution.discrete.is_some() => relation.box_peaks().growth(None),
+            Ok(relation) if is_discrete => relation.box_peaks().growth(None),
             Ok(relation) => relation.peaks().growth(None),
             // The paper's models need a drift, which a stage may lack.
             Err(_) => rate,
         };
-        let own_steps = steps.map(|_| run_steps * substeps);
-        let own = problem.exposure(place, own_steps, rate, rate_of);
-        let (exposure, basis) = match options.exposure {
-            Some(given) => (given, Basis::Given),
-            None => (own.steps / substeps, basis(own.basis)),
-        };
-        let exposure = Exposure {
-            steps: exposure,
-            basis,
-            estimate: !problem.axes[0].periodic || place.level > 0,
-        };
         Ok(Self {
-            place,
-            exposure,
-            solution,
-            run_steps,
-            free_steps: own.if_nothing_leaves / substeps,
             at_axis: super::limit::wave_at_the_axis(problem, place, &options.model)?,
+            ..Self::of(problem, place, (steps, options.exposure), solution, rate_of)
         })
+    }
+
+    /// A solved place, in a run of `steps` or with a `given` exposure. `rate_of` is as in
+    /// [`Problem::free_steps`].
+    pub(crate) fn of(
+        problem: &'a Problem,
+        place: &'a Place,
+        (steps, given): (Option<u64>, Option<f64>),
+        solution: Solution,
+        rate_of: impl FnMut(&Setup) -> f64,
+    ) -> Self {
+        let (setup, substeps) = (&place.setup, place.substeps as f64);
+        let (rate, transit) = (solution.modes().growth(None), problem.transit_steps(place));
+        // These are in the place's own steps.
+        let run = steps.map_or(setup.steps as f64, |steps| steps as f64 * substeps);
+        let free = steps.map_or(run, |_| problem.free_steps(setup, run, rate, rate_of));
+        let (start, end) = match (given, steps) {
+            (Some(given), _) => (0.0, given * substeps),
+            (None, Some(_)) => (run - free, run),
+            (None, None) => (0.0, run.max(STAND_IN_TRANSITS * transit.unwrap_or(0.0))),
+        };
+        let times = [start, end].map(|steps| steps * setup.dt);
+        let stay = transit.filter(|&steps| given.is_none() && steps < end - start);
+        let is_open = given.is_none() && !problem.axes[0].keeps_plasma();
+        let gain = (is_open && rate > 0.0 && end > start).then(|| {
+            Arc::new(Gain::new(
+                problem,
+                place,
+                solution.bands(problem, place),
+                times,
+            ))
+        });
+        let (exposure, basis) = match (&gain, stay) {
+            (Some(gain), _) => (gain.efolds / rate, gain.basis),
+            (None, Some(stay)) => (stay, Basis::Transit),
+            (None, None) => (if start > 0.0 { free } else { end }, Basis::WholeRun),
+        };
+        let basis = match basis {
+            _ if given.is_some() => Basis::Given,
+            Basis::WholeRun | Basis::Feedback if steps.is_none() => Basis::StandIn,
+            Basis::Transit if steps.is_none() && transit.is_none() => Basis::StandIn,
+            Basis::WholeRun if free < run => Basis::LateStart,
+            basis => basis,
+        };
+        Self {
+            problem,
+            place,
+            exposure: Exposure {
+                steps: given.unwrap_or(exposure / substeps),
+                basis,
+                estimate: !problem.axes[0].periodic || place.level > 0,
+            },
+            solution,
+            run_steps: run / substeps,
+            free_steps: free / substeps,
+            stay: stay.unwrap_or(end - start) / substeps,
+            times,
+            gain,
+            at_axis: None,
+        }
+    }
+
+    /// Hands over what the gain does to this place.
+    fn with_outlook<T>(&self, look: impl FnOnce(&Outlook) -> T) -> T {
+        let (problem, place) = (self.problem, self.place);
+        let endless = || Gain::endless(place, self.solution.bands(problem, place), self.times);
+        let gain = self.gain.clone().unwrap_or_else(|| Arc::new(endless()));
+        look(&Outlook::new(
+            problem,
+            place,
+            &gain,
+            SEEDS[usize::from(!self.solution.is_rough())],
+        ))
+    }
+
+    /// What the worst of the places suffers.
+    pub fn harm(all: &[Self]) -> Harm {
+        let worst = Self::worst(all);
+        let stay = worst.stay * worst.place.substeps as f64 * worst.place.setup.dt;
+        let harm = worst.with_outlook(|outlook| outlook.harm(stay));
+        let limits = Self::other(all)
+            .into_iter()
+            .filter(|other| other.kind.is_step_limit());
+        limits.fold(harm, |harm, limit| harm.with_step_limit(limit.efolds))
+    }
+
+    /// As [`Outlook::visibility`].
+    pub(crate) fn visibility(&self) -> f64 {
+        self.with_outlook(|outlook| outlook.visibility())
+    }
+
+    /// What a plot of the field needs, to be worked out when one is asked for.
+    pub(crate) fn history(&self, noise: f64) -> impl Fn() -> History + Send + Sync + use<> {
+        let (problem, place) = (self.problem.clone(), self.place.clone());
+        let (solution, gain, times) = (self.solution.clone(), self.gain.clone(), self.times);
+        move || {
+            let endless = || Gain::endless(&place, solution.bands(&problem, &place), times);
+            let gain = gain.clone().unwrap_or_else(|| Arc::new(endless()));
+            Outlook::new(&problem, &place, &gain, SEEDS[1]).history(noise)
+        }
+    }
+
+    /// The wave that gains most, if the box is open: its k, and its group velocity along the drift.
+    pub(crate) fn strongest_wave(&self) -> Option<(Vec<f64>, f64)> {
+        let band = self.gain.as_ref()?.bands.first()?;
+        Some((
+            band.k[..self.place.setup.dims()].to_vec(),
+            band.wave_velocity[0],
+        ))
+    }
+
+    /// The growth per step of the fastest mode of a continuous plasma, if the particles' lattice has
+    /// taken its place.
+    pub(crate) fn without_lattice(&self) -> Option<f64> {
+        (self.solution.without_lattice).map(|growth| growth * self.place.substeps as f64)
     }
 
     /// The place with the most e-foldings; of equals, the one with the highest peak, then the first.
@@ -135,7 +251,7 @@ impl<'a> Assessment<'a> {
         f64::from(may_grow)
             * self.solution.resolution
             * self.place.substeps as f64
-            * self.exposure.steps
+            * self.exposure.steps.max(self.stay)
     }
 
     /// The growth per step of its own level that no mode passes, of any cause.
@@ -239,7 +355,7 @@ impl<'a> Assessment<'a> {
             let steps = if kind.is_step_limit() {
                 self.run_steps
             } else {
-                self.exposure.steps
+                self.stay
             };
             Other {
                 kind,
@@ -287,19 +403,29 @@ impl<'a> Assessment<'a> {
     }
 }
 
+/// The places of the full crossing, if the run stops short of it.
+pub(crate) fn of_crossing<'a>(
+    problem: &'a Problem,
+    options: &Options,
+    run: &[Assessment<'a>],
+) -> Result<Option<Vec<Assessment<'a>>>> {
+    let all = problem.crossing.as_ref().map(|crossing| {
+        let own = |place| Assessment::new(problem, place, Some(crossing.steps), options, run);
+        crossing.places.iter().map(own).collect()
+    });
+    all.transpose()
+}
+
 /// The verdict for the full crossing, if the run stops short of it.
 pub(crate) fn full_crossing(
     problem: &Problem,
     options: &Options,
     run: &[Assessment],
 ) -> Result<Option<Crossing>> {
-    let Some(crossing) = &problem.crossing else {
+    let (Some(crossing), Some(all)) = (&problem.crossing, of_crossing(problem, options, run)?)
+    else {
         return Ok(None);
     };
-    let places = crossing.places.iter();
-    let all =
-        places.map(|place| Assessment::new(problem, place, Some(crossing.steps), options, run));
-    let all = all.collect::<Result<Vec<_>>>()?;
     let worst = Assessment::worst(&all);
     let growth_per_step = worst.mode().growth_per_step;
     let Judgement { verdict, cause, .. } = Assessment::judge(&all);
@@ -312,17 +438,8 @@ pub(crate) fn full_crossing(
         efolds_whole_run: worst.efolds_whole_run(),
         exposure: worst.exposure,
         place: worst.label(),
+        harm: Some(Assessment::harm(&all)),
     }))
-}
-
-fn basis(basis: ExposureBasis) -> Basis {
-    match basis {
-        ExposureBasis::WholeRun => Basis::WholeRun,
-        ExposureBasis::LateStart => Basis::LateStart,
-        ExposureBasis::Transit => Basis::Transit,
-        ExposureBasis::Feedback => Basis::Feedback,
-        ExposureBasis::StandIn => Basis::StandIn,
-    }
 }
 
 fn first_of_each<T, K: PartialEq>(mut items: Vec<T>, key: impl Fn(&T) -> K) -> Vec<T> {

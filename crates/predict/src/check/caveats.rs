@@ -6,7 +6,7 @@ use ncikit_setup::Gather;
 use super::{Assessment, Basis, Check, Verdict};
 use crate::kinetic::{debye_length_in_cells, is_slow, stand_ins};
 use crate::model::unresolved;
-use crate::text::significant;
+use crate::text::{significant, vector};
 
 /// An uncertainty of the growth above this share is worth a warning.
 pub(super) const NOTABLE: f64 = 0.1;
@@ -16,7 +16,6 @@ pub(super) fn warnings(check: &Check, run: &[Assessment]) -> Vec<String> {
     let unresolved = unresolved(run.iter().map(|place| place.unresolved()).sum());
     let warnings = [
         unresolved,
-        whole_run(check, run),
         no_length(check),
         uncertainty(check),
         unresolved_debye_length(check),
@@ -45,55 +44,51 @@ pub(super) fn assumptions(check: &Check, problem: &Problem) -> Vec<String> {
 
 pub(super) fn exposure(check: &Check) -> String {
     let steps = significant(check.exposure.steps, 3);
+    let wave = check
+        .worst
+        .wave
+        .as_ref()
+        .map_or(String::new(), |(k, velocity)| {
+            let (k, velocity) = (vector(k), significant(*velocity, 2));
+            format!(
+                " The wave that gains most, at k/k_g = {k}, travels at {velocity} c along {}.",
+                check.setup.axes[0]
+            )
+        });
+    let counted = |basis: &str| format!("Growth is counted over {steps} steps: {basis}.");
     let basis = match check.exposure.basis {
-        Basis::WholeRun if check.exposure.estimate => "the whole run",
-        Basis::WholeRun => "the whole run, as the box is periodic along the drift",
-        Basis::Transit => "the time that the plasma spends in the box",
-        Basis::Feedback => {
-            "the plasma's first transit and a share of the rest, since the waves stay in the box and seed the fresh plasma"
-        }
-        Basis::LateStart => {
-            "the part of the run in which the drifting plasma responds to the fields. Where only some of it does, a step counts by that part's own growth"
-        }
-        Basis::Given => "as given",
-        Basis::StandIn => "a stand-in for a run without an end",
-    };
-    let estimate = if check.exposure.estimate {
-        " The e-foldings are an estimate, since waves and plasma can leave."
-    } else {
-        ""
+        Basis::WholeRun if check.exposure.estimate => counted("the whole run"),
+        Basis::WholeRun => counted("the whole run, as the box is periodic along the drift"),
+        Basis::Transit if wave.is_empty() => counted("the time that the plasma spends in the box"),
+        Basis::Transit => format!(
+            "The gain is that of {steps} steps at the peak's rate, since waves and plasma leave the box.{wave}"
+        ),
+        Basis::Feedback => format!(
+            "The box oscillates, since its waves run against the plasma or come back from the ends, so the gain rises for as long as it is fed. It is that of {steps} steps at the peak's rate.{wave}"
+        ),
+        Basis::LateStart => counted(
+            "the part of the run in which the drifting plasma responds to the fields. Where only some of it does, a step counts by that part's own growth",
+        ),
+        Basis::Given => counted("as given"),
+        Basis::StandIn => counted("a stand-in for a run without an end"),
     };
     let whole_run = match (check.efolds_whole_run, check.setup.steps) {
-        (Some(efolds), Some(steps)) if efolds != check.efolds => {
+        (Some(efolds), Some(steps))
+            if efolds > 1.01 * check.efolds || check.exposure.basis == Basis::Given =>
+        {
             let place = check
                 .place
                 .as_deref()
                 .filter(|_| check.setup.places.len() > 1);
             format!(
-                " The whole run of {steps} steps would give {}{}.",
+                " The whole run of {steps} steps would give {}{} in an endless plasma.",
                 significant(efolds, 3),
                 at(place),
             )
         }
         _ => String::new(),
     };
-    format!("Growth is counted over {steps} steps: {basis}.{estimate}{whole_run}")
-}
-
-/// Over the whole run the fastest place is the worst, even if the plasma passes through it quickly.
-fn whole_run(check: &Check, run: &[Assessment]) -> Option<String> {
-    check.setup.steps?;
-    let fastest =
-        (run.iter()).max_by(|a, b| a.efolds_whole_run().total_cmp(&b.efolds_whole_run()))?;
-    let efolds = fastest.efolds_whole_run();
-    let verdict = Verdict::of(efolds);
-    (verdict > check.verdict).then(|| {
-        format!(
-            "Over the whole run the verdict would be {verdict}, with {} e-foldings{}. That holds if the growing waves stay in the box.",
-            significant(efolds, 3),
-            at(fastest.label().as_deref().filter(|_| run.len() > 1)),
-        )
-    })
+    basis + &whole_run
 }
 
 fn at(place: Option<&str>) -> String {

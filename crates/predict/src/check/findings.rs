@@ -5,6 +5,7 @@ use std::str::FromStr;
 
 use serde::Serialize;
 
+use crate::harm::Harm;
 use crate::{Error, Result};
 
 /// Verdicts are ordered from the best to the worst.
@@ -92,7 +93,7 @@ pub struct Peak {
     pub resonant: bool,
 }
 
-/// For how long the plasma is taken to grow.
+/// The steps at the fastest mode's rate that give the e-foldings.
 #[derive(Clone, Copy, Debug, Serialize, serde::Deserialize)]
 #[non_exhaustive]
 pub struct Exposure {
@@ -107,13 +108,13 @@ pub struct Exposure {
 #[non_exhaustive]
 pub enum Basis {
     WholeRun,
-    /// The time that the plasma spends in the box.
+    /// The waves gain until they, or the plasma that feeds them, leave the box.
     Transit,
     /// The option `exposure`.
     Given,
-    /// The deck sets no end, and the plasma never leaves.
+    /// The deck sets no end, and neither has the growth.
     StandIn,
-    /// One transit and a share of the rest of the run, in a slow box that is fed with plasma.
+    /// The box oscillates: its waves run against the plasma, or come back from the ends.
     Feedback,
     /// The run, less the time for which drifting plasma is frozen or not yet injected.
     LateStart,
@@ -166,6 +167,9 @@ pub struct Crossing {
     pub efolds_whole_run: f64,
     pub exposure: Exposure,
     pub place: Option<String>,
+    /// `None` only in an answer that an earlier release stored.
+    #[serde(default)]
+    pub harm: Option<Harm>,
 }
 
 /// A next step, with the command that takes it.

@@ -7,10 +7,12 @@ mod findings;
 pub(crate) mod limit;
 pub(crate) mod look_alikes;
 mod report;
-mod solution;
+pub(crate) mod solution;
 mod words;
 
-use std::sync::OnceLock;
+use std::fmt;
+use std::panic::{RefUnwindSafe, UnwindSafe};
+use std::sync::{Arc, OnceLock};
 
 use ncikit_plot::{Axis, Panel, math};
 use ncikit_setup::Setup;
@@ -22,6 +24,9 @@ pub use findings::{
     Basis, Beam, Cause, Crossing, Exposure, Other, OtherKind, Peak, Suggestion, Verdict,
 };
 
+pub use crate::harm::{Harm, Level, Seat, WakeHarm};
+
+use crate::harm::History;
 use crate::kinetic::Departures;
 use crate::light::Laser;
 use crate::map::Slices;
@@ -56,8 +61,13 @@ pub struct Check {
     /// `growth_per_step` without heat or field, and with each drift along the first axis. `None` if
     /// the plasma is like that, or the model is not the exact one.
     pub cold_per_step: Option<f64>,
-    /// `growth_per_step` times the exposure.
+    /// Present if the particles' lattice makes the growth faster, so that the answer is for that lattice:
+    /// `growth_per_step` of a continuous plasma.
+    pub without_lattice_per_step: Option<f64>,
+    /// The largest gain that any place reaches. It is `growth_per_step` times the exposure.
     pub efolds: f64,
+    /// What that gain does, starting from the run's own noise.
+    pub harm: Harm,
     /// `growth_per_step` times the run's length, less any time for which the plasma is frozen or not
     /// yet injected. `None` if the deck sets no end.
     pub efolds_whole_run: Option<f64>,
@@ -110,6 +120,23 @@ struct Worst {
     uncertainty: f64,
     /// The background field leaves some plasma of the run without a steady state.
     is_unsteady: bool,
+    /// As [`Assessment::strongest_wave`].
+    wave: Option<(Vec<f64>, f64)>,
+    history: Deferred,
+}
+
+/// The field against time and place, which only a plot needs.
+#[derive(Clone)]
+struct Deferred(Arc<dyn Fn() -> History + Send + Sync>);
+
+// It changes nothing but a cache.
+impl UnwindSafe for Deferred {}
+impl RefUnwindSafe for Deferred {}
+
+impl fmt::Debug for Deferred {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("Deferred")
+    }
 }
 
 /// Finds the fastest mode of each of the deck's plasmas, and judges the run by the worst.
@@ -124,6 +151,8 @@ pub fn check(deck: &Deck, options: &Options) -> Result<Check> {
 
     let mode = worst.mode();
     let judgement = Assessment::judge(&run);
+    let harm = Assessment::harm(&run);
+    let history = Deferred(Arc::new(worst.history(harm.noise_fraction)));
     let mut check = Check {
         verdict: judgement.verdict,
         cause: judgement.cause,
@@ -131,7 +160,9 @@ pub fn check(deck: &Deck, options: &Options) -> Result<Check> {
         growth_per_step: mode.growth_per_step,
         growth_rate: mode.growth_rate,
         cold_per_step: worst.cold_growth().map(|[mode, _]| mode),
+        without_lattice_per_step: worst.without_lattice(),
         efolds: worst.efolds(),
+        harm,
         efolds_whole_run: problem.steps.map(|_| worst.efolds_whole_run()),
         safe_steps: (mode.growth_per_step > 0.0)
             .then(|| (Verdict::UNSTABLE_EFOLDS / mode.growth_per_step) as u64),
@@ -158,6 +189,8 @@ pub fn check(deck: &Deck, options: &Options) -> Result<Check> {
             resonant: mode.resonant,
             departures: Departures::solved(&worst.place.setup, worst.approximations()),
             uncertainty: worst.uncertainty(),
+            wave: worst.strongest_wave(),
+            history,
             is_unsteady: (run.iter().flat_map(Assessment::approximations)).any(
                 |(_, approximation)| {
                     matches!(
@@ -198,7 +231,8 @@ impl Options {
 }
 
 impl Check {
-    /// The growth rate over k with its peak marked, and beside it the e-foldings along the drift.
+    /// The growth rate over k with its peak marked, the e-foldings along the drift, and the field against
+    /// time and place.
     pub fn figure(&self) -> Result<Figure> {
         if let Some(figure) = self.figure.get() {
             return Ok(figure.clone());
@@ -268,11 +302,20 @@ impl Check {
             verdict => format!("; the full crossing is {verdict}"),
         };
         let title = format!("{}: {}{besides}{crossing}", self.setup.deck, self.verdict);
-        let figure = slices
-            .figure(false, &[], self.model)
-            .with(envelope)
-            .title(title);
-        Ok(Figure(figure))
+        let mut figure = slices.figure(false, &[], self.model).with(envelope);
+        if self.efolds > 0.0 && self.cause == Some(Cause::Nci) {
+            let panels = (self.worst.history.0)().panels();
+            let columns = if setup.dims() == 3 || panels.len() == 1 {
+                3
+            } else {
+                2
+            };
+            figure = panels
+                .into_iter()
+                .fold(figure, ncikit_plot::Figure::with)
+                .columns(columns);
+        }
+        Ok(Figure(figure.title(title)))
     }
 
     /// One self-contained HTML page: the answer, the plot, and the deck as it was read.

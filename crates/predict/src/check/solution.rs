@@ -1,21 +1,30 @@
 //! The peaks of one plasma.
 
+use std::sync::{Arc, OnceLock};
+
 use ncikit_deck::{Place, Problem};
-use ncikit_setup::Setup;
-use ncikit_theory::{Approximation, Peaks, Relation};
+use ncikit_setup::{Loading, Setup, mobile};
+use ncikit_theory::{Approximation, Band, Glance, Lines, Peaks, Relation};
 
 use crate::drift_limit::require_few_drifts;
-use crate::{ModelOptions, Result};
+use crate::{Model, ModelOptions, Result};
+
+/// A lattice that grows this many times as fast as a continuous plasma takes its place.
+const LATTICE_MATTERS: f64 = 1.25;
+/// It must gain so many e-foldings to matter, and stay in order for so many.
+const LATTICE_EFOLDS: [f64; 2] = [0.5, 5.0];
 
 /// Growth is per step of the place's own level.
 #[derive(Clone)]
-pub(super) struct Solution {
+pub(crate) struct Solution {
     pub aliases: usize,
     pub continuous: Peaks,
     /// Over the box's own modes, if it is fully periodic.
     pub discrete: Option<Peaks>,
     /// The fastest NCI without heat or field: of the box's modes, and over continuous k.
     pub cold: Option<[f64; 2]>,
+    /// Present if the peaks are those of the particles' lattice: the fastest mode without it.
+    pub without_lattice: Option<f64>,
     /// Heat, the field or a drift off the axis change the peaks.
     pub is_kinetic: bool,
     pub approximations: Vec<(usize, Approximation)>,
@@ -23,18 +32,84 @@ pub(super) struct Solution {
     pub unresolved: u64,
     /// The least growth that the search could tell from none.
     pub resolution: f64,
+    relation: Arc<Relation>,
+    search: BandSearch,
+    bands: Arc<OnceLock<Vec<Band>>>,
+}
+
+/// How the bands are found.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum BandSearch {
+    /// Each peak stands for one.
+    Peaks,
+    Rough,
+    Full,
+}
+
+/// The relation of the place's particles on their lattice, if they are on one for so many `steps`.
+pub(crate) fn lattice(
+    problem: &Problem,
+    place: &Place,
+    relation: &Relation,
+    steps: f64,
+) -> Option<Relation> {
+    let setup = &place.setup;
+    let main = setup.main_species().filter(|main| main.drive() > 0.0)?;
+    let loadings = setup.species.iter().zip(problem.loadings(setup));
+    let is_regular = loadings
+        .filter(|(one, _)| *one == main)
+        .all(|(_, own)| own == Loading::Regular);
+    let is_round = setup.grid.geometry.is_cylindrical();
+    (is_regular && !is_round && mobile(&setup.species).count() > 0)
+        .then(|| relation.on_lattice(steps))?
 }
 
 impl Solution {
     /// For a plasma that is watched for at least so many `steps` of its own level.
     pub fn new(problem: &Problem, place: &Place, steps: u64, model: &ModelOptions) -> Result<Self> {
         require_few_drifts(problem, place, model.model)?;
+        let steps = place.setup.steps.max(steps);
         let relation = model.relation(&Setup {
-            steps: place.setup.steps.max(steps),
+            steps,
             ..place.setup.clone()
         })?;
+        let is_periodic = problem.is_periodic(place);
+        let fluid = Self::of(relation, is_periodic);
+        let growth = fluid.modes().growth(None);
+        let stay = problem
+            .transit_steps(place)
+            .unwrap_or(f64::INFINITY)
+            .min(steps as f64);
+        let on_lattice = lattice(
+            problem,
+            place,
+            &fluid.relation,
+            stay.min(LATTICE_EFOLDS[1] / growth),
+        );
+        let Some(on_lattice) =
+            on_lattice.filter(|_| model.model == Model::Exact && !fluid.is_kinetic)
+        else {
+            return Ok(fluid);
+        };
+        let enough = (LATTICE_MATTERS * growth).max(LATTICE_EFOLDS[0] / steps as f64);
+        let hints: Vec<_> = fluid.modes().nci.iter().map(|peak| peak.k).collect();
+        let glance = on_lattice.glance(Glance {
+            hints: &hints,
+            in_box: is_periodic,
+            enough,
+        });
+        if glance.growth(None) < enough {
+            return Ok(fluid);
+        }
+        Ok(Self {
+            without_lattice: Some(growth),
+            ..Self::of(on_lattice, is_periodic)
+        })
+    }
+
+    fn of(relation: Relation, is_periodic: bool) -> Self {
         let peaks = |relation: &Relation| {
-            let discrete = problem.is_periodic(place).then(|| relation.box_peaks());
+            let discrete = is_periodic.then(|| relation.box_peaks());
             let continuous = relation.peaks_above(discrete.as_ref().unwrap_or(&Peaks::default()));
             (continuous, discrete)
         };
@@ -43,20 +118,71 @@ impl Solution {
             let (continuous, discrete) = peaks(cold);
             [discrete.as_ref().unwrap_or(&continuous), &continuous].map(|peaks| peaks.growth(None))
         });
-        Ok(Self {
-            aliases: relation.aliases(),
-            continuous,
+        Self {
             discrete,
             cold,
             is_kinetic: relation.is_kinetic(),
             approximations: relation.approximations(),
             unresolved: relation.unresolved(),
+            ..Self::rough(Arc::new(relation), continuous, BandSearch::Full)
+        }
+    }
+
+    /// From `peaks` that have been found some quicker way.
+    pub fn rough(relation: Arc<Relation>, peaks: Peaks, search: BandSearch) -> Self {
+        Self {
+            aliases: relation.aliases(),
+            continuous: peaks,
+            discrete: None,
+            cold: None,
+            without_lattice: None,
+            is_kinetic: false,
+            approximations: Vec::new(),
+            unresolved: 0,
             resolution: relation.resolution(),
-        })
+            relation,
+            search,
+            bands: Arc::default(),
+        }
     }
 
     /// The peaks that the box has.
     pub fn modes(&self) -> &Peaks {
         self.discrete.as_ref().unwrap_or(&self.continuous)
+    }
+
+    pub fn is_rough(&self) -> bool {
+        self.search != BandSearch::Full
+    }
+
+    /// The bands that the place's box has.
+    pub fn bands(&self, problem: &Problem, place: &Place) -> Vec<Band> {
+        if let Some(bands) = self.bands.get() {
+            return bands.clone();
+        }
+        let (relation, Some(top)) = (&self.relation, self.modes().nci.first()) else {
+            return Vec::new();
+        };
+        if self.search == BandSearch::Peaks {
+            return vec![relation.band_of_peak(top)];
+        }
+        let is_periodic = |axis: usize| problem.axes.get(axis).is_some_and(|axis| axis.periodic);
+        let lines = Lines {
+            periodic: [0, 1, 2].map(|axis| place.level == 0 && is_periodic(axis)),
+            is_rough: self.is_rough(),
+        };
+        let mut bands = relation.bands(&self.continuous, lines);
+        bands.retain(|band| band.root.growth_per_step <= 1.001 * top.root.growth_per_step);
+        let fastest = bands
+            .iter()
+            .map(|band| band.root.growth_per_step)
+            .fold(0.0, f64::max);
+        let is_missed = fastest < 0.999 * top.root.growth_per_step;
+        if is_missed && self.discrete.is_some() {
+            bands.push(relation.band_of_mode(top));
+        } else if bands.is_empty() && !lines.periodic.contains(&true) {
+            bands.push(relation.band_of_peak(top));
+        }
+        self.bands.get_or_init(|| bands).clone()
     }
 }

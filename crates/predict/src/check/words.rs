@@ -4,7 +4,7 @@ use std::fmt;
 
 use ncikit_setup::Drift;
 
-use super::{Beam, Cause, Check, Other, OtherKind, Verdict, caveats, look_alikes};
+use super::{Basis, Beam, Cause, Check, Other, OtherKind, Verdict, caveats, look_alikes};
 use crate::Model;
 use crate::kinetic::{debye_length_in_cells, is_finite_grid};
 use crate::model::describe_growth;
@@ -57,11 +57,36 @@ impl Check {
         let shows = |other: &&&Other| other.efolds >= UNSEEN_EFOLDS;
         besides.extend(physical.iter().filter(shows).map(phrase));
         let headline = headline + self.doubt().as_deref().unwrap_or("");
+        let headline = match self.harm_matters() {
+            Some(steps) => format!("{headline} {}", self.harm.headline(steps)),
+            None => headline,
+        };
         match self.verdict {
             _ if besides.is_empty() => headline,
             Verdict::Stable => format!("{headline} But {}.", besides.join(", and ")),
             _ => format!("{headline} Also, {}.", besides.join(", and ")),
         }
+    }
+
+    /// The steps that the harm is for, unless no NCI grows or the step is the greater fault.
+    fn harm_matters(&self) -> Option<f64> {
+        let steps = match (self.exposure.basis, self.setup.steps) {
+            (Basis::Given, _) | (_, None) => self.exposure.steps,
+            (_, Some(steps)) => steps as f64,
+        };
+        (self.cause == Some(Cause::Nci) && self.efolds > 0.0).then_some(steps)
+    }
+
+    fn lattice(&self) -> Option<String> {
+        let (without, setup) = (self.without_lattice_per_step?, &self.worst.setup);
+        let sites = joined(&setup.main_species()?.per_cell[..setup.dims()], " × ");
+        let fluid = match without {
+            0.0 => "does not grow".into(),
+            _ => format!("grows by {} per step", significant(without, 3)),
+        };
+        Some(format!(
+            "The answer is for the lattice of {sites} particles per cell, which couples the aliases. A continuous plasma {fluid}, and more particles come nearer to that."
+        ))
     }
 
     /// What the model cannot know, if that could change the verdict.
@@ -107,21 +132,27 @@ impl Check {
         if self.growth_per_step == 0.0 {
             return "no NCI mode grows".into();
         }
-        format!(
-            "{} grows by {}{} e-foldings in {} steps",
-            if self.is_finite_grid() {
-                "the finite-grid instability"
-            } else {
-                "NCI"
-            },
-            if self.exposure.estimate {
-                "an estimated "
-            } else {
-                ""
-            },
-            significant(self.efolds, 3),
-            significant(self.exposure.steps, 3),
-        )
+        let what = if self.is_finite_grid() {
+            "the finite-grid instability"
+        } else {
+            "NCI"
+        };
+        let efolds = significant(self.efolds, 3);
+        match (self.exposure.basis, self.setup.steps) {
+            (Basis::Transit, _) => {
+                format!("{what} grows by {efolds} e-foldings before it leaves the box")
+            }
+            (Basis::Feedback | Basis::WholeRun, Some(steps)) => {
+                format!(
+                    "{what} grows by {efolds} e-foldings in {} steps",
+                    significant(steps as f64, 3)
+                )
+            }
+            _ => format!(
+                "{what} grows by {efolds} e-foldings in {} steps",
+                significant(self.exposure.steps, 3)
+            ),
+        }
     }
 
     /// The body of the answer: each label with its paragraphs, of which there may be none.
@@ -148,7 +179,15 @@ impl Check {
             ("Warning", self.warnings.clone()),
             ("Why", why),
             ("NCI", nci),
-            ("Plasma", self.effect().into_iter().collect()),
+            (
+                "Harm",
+                self.harm_matters()
+                    .map_or(Vec::new(), |steps| self.harm.details(steps)),
+            ),
+            (
+                "Plasma",
+                self.effect().into_iter().chain(self.lattice()).collect(),
+            ),
             (
                 "Where",
                 place
@@ -263,15 +302,11 @@ impl Check {
                 crossing.steps
             ));
         }
-        let whole_run = match Verdict::of(crossing.efolds_whole_run) {
-            verdict if verdict == Verdict::of(crossing.efolds) => String::new(),
-            verdict => format!(
-                " If the waves stay in the box throughout, it is {verdict}, with {}.",
-                significant(crossing.efolds_whole_run, 3)
-            ),
-        };
+        let harm = (crossing.harm.as_ref())
+            .filter(|harm| harm.level != self.harm.level && crossing.cause == Some(Cause::Nci))
+            .map(|harm| format!(" {}", harm.headline(crossing.steps as f64)));
         Some(format!(
-            "The run stops before it has crossed its plasma, which takes {} steps. The full crossing is {}, with {} e-foldings{} in {} steps{}.{whole_run}",
+            "The run stops before it has crossed its plasma, which takes {} steps. The full crossing is {}, with {} e-foldings{}{}.{}",
             crossing.steps,
             crossing.verdict,
             significant(crossing.efolds, 3),
@@ -280,8 +315,8 @@ impl Check {
             } else {
                 ""
             },
-            significant(crossing.exposure.steps, 3),
             place.map_or(String::new(), |place| format!(" at {place}")),
+            harm.unwrap_or_default(),
         ))
     }
 

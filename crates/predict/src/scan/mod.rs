@@ -16,7 +16,7 @@ use serde::Serialize;
 
 pub use vary::{Settings, Value, Vary};
 
-use crate::check::{self, Assessment, Cause, Crossing, OtherKind, Verdict};
+use crate::check::{self, Assessment, Cause, Crossing, Harm, OtherKind, Verdict};
 use crate::kinetic::stand_ins;
 use crate::model::unresolved;
 use crate::text::joined;
@@ -70,6 +70,7 @@ pub struct Point {
     pub verdict: Option<Verdict>,
     /// What the verdict is about. `None` if nothing numerical grows.
     pub cause: Option<Cause>,
+    pub harm: Option<Harm>,
     /// Present if the run stops before it has crossed its plasma.
     pub full_crossing: Option<Crossing>,
     /// The kinds of growth that are not NCI.
@@ -275,6 +276,7 @@ impl Scanner<'_> {
             efolds: Some(worst.efolds()),
             verdict: Some(judgement.verdict),
             cause: judgement.cause,
+            harm: Some(Assessment::harm(&run)),
             full_crossing: check::full_crossing(problem, self.options, &run)?,
             unresolved: run.iter().map(|place| place.unresolved()).sum(),
             above_limit: judgement.cause == Some(Cause::Step),
@@ -288,7 +290,7 @@ impl Scanner<'_> {
         let exposure = match (self.options.exposure, base.steps) {
             (Some(steps), _) => format!("The e-foldings count {steps} steps, as given."),
             _ if base.transit_steps(&base.places[0]).is_some() => {
-                "The e-foldings are estimates, for the run or the plasma's time in the box, whichever is shorter.".into()
+                "The e-foldings are the most that any place of this open box reaches.".into()
             }
             (None, None) => format!("The deck sets no end, so the e-foldings count a stand-in of {} steps.", base.setup().steps),
             _ if base.is_periodic(&base.places[0]) => {

@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::{Point, Settings, Value};
-use crate::check::{Cause, Crossing, OtherKind, Verdict};
+use crate::check::{Cause, Crossing, Harm, OtherKind, Verdict};
 use crate::cluster;
 
 /// A [`Point`] as it travels. Its own serialised form is for people, and cannot be read back.
@@ -14,6 +14,7 @@ struct Sent {
     k: Option<Vec<f64>>,
     verdict: Option<Verdict>,
     cause: Option<Cause>,
+    harm: Option<Harm>,
     full_crossing: Option<Crossing>,
     other: Vec<OtherKind>,
     above_limit: bool,
@@ -44,6 +45,7 @@ fn send(point: Point) -> Sent {
         k: point.k,
         verdict: point.verdict,
         cause: point.cause,
+        harm: point.harm,
         full_crossing: point.full_crossing,
         other: point.other,
         above_limit: point.above_limit,
@@ -66,6 +68,7 @@ fn receive(sent: Sent) -> Point {
         efolds,
         verdict: sent.verdict,
         cause: sent.cause,
+        harm: sent.harm,
         full_crossing: sent.full_crossing,
         other: sent.other,
         above_limit: sent.above_limit,

@@ -23,6 +23,8 @@ impl Scan {
             "invalid",
             "crossing_efolds",
             "crossing_verdict",
+            "harm",
+            "field_fraction",
         ];
         let names: Vec<&str> = self
             .varied
@@ -42,6 +44,12 @@ impl Scan {
                 crossing
                     .map_or("", |crossing| crossing.verdict.name())
                     .into(),
+                point
+                    .harm
+                    .as_ref()
+                    .map_or("", |harm| harm.level.name())
+                    .into(),
+                csv::number(point.harm.as_ref().map(|harm| harm.field_fraction)),
             ];
             settings.chain(numbers).chain(rest).collect()
         });
@@ -61,7 +69,7 @@ impl Scan {
         let heads = names
             .chain(["peak Γ/ωp"])
             .chain(has_cold.then_some("over cold"))
-            .chain(["e-foldings", "verdict"])
+            .chain(["e-foldings", "harm", "verdict"])
             .map(String::from);
         let points = self.points.iter().map(|point| {
             let values = point.settings.iter().map(|(_, value)| value.brief());
@@ -73,7 +81,11 @@ impl Scan {
                 .chain(has_cold.then_some(over_cold))
                 .chain([point.efolds]))
             .map(|x| x.map_or("-".into(), |x| significant(x, 3)));
-            values.chain(numbers).chain([point.judgement()]).collect()
+            let harm = point.harm.as_ref().map_or("-", |harm| harm.level.name());
+            values
+                .chain(numbers)
+                .chain([harm.into(), point.judgement()])
+                .collect()
         });
         [heads.collect()].into_iter().chain(points).collect()
     }

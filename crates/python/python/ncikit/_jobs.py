@@ -171,16 +171,16 @@ def advise(
     deck: object,
     *,
     efolds: float = 1.0,
+    harmless: bool = False,
     keep: str | Sequence[str] = (),
     loss: float | None = None,
     **options: Unpack[Threads],
 ) -> Advice:
-    """The cheapest edits that bring the run under `efolds`, and leave the keys in `keep` alone."""
+    """The cheapest edits that bring the run under `efolds`, or else make it `harmless`, and leave
+    the keys in `keep` alone."""
     setup, kept = load(deck), [keep] if isinstance(keep, str) else keep
-    return Advice(
-        _core.advise(setup._deck, _given(options, efolds=efolds, keep=kept, loss=loss)),
-        setup,
-    )
+    given = _given(options, efolds=efolds, harmless=harmless, keep=kept, loss=loss)
+    return Advice(_core.advise(setup._deck, given), setup)
 
 
 def run(

@@ -53,6 +53,16 @@ class Peak(Record):
     beam: Record | None
 
 
+class Harm(Record):
+    level: Literal["none", "visible", "ruins", "unknown"]
+    field_fraction: float
+    noise_fraction: float
+    saturation_fraction: float | None
+    doubling_steps: int | None
+    tolerable_seed: float | None
+    wake: Record | None
+
+
 class Check(Plotted):
     verdict: Literal["stable", "marginal", "unstable"]
     cause: Literal["nci", "step"] | None
@@ -61,6 +71,7 @@ class Check(Plotted):
     cold_per_step: float | None
     efolds: float
     efolds_whole_run: float | None
+    harm: Harm
     safe_steps: int | None
     k: list[float] | None
     peak: Peak
@@ -173,6 +184,7 @@ class Cure(Record):
     edits: dict[str, str]
     growth_per_step: float
     efolds: float
+    harm: Harm
     cost: float
     side_effects: list[str]
 
@@ -183,6 +195,7 @@ class Advice(Result):
     needs_change: bool
     reached: bool
     efolds: float
+    harm: Harm
     options: list[Cure]
     notes: list[str]
 

@@ -119,7 +119,8 @@ impl CosineSeries {
             });
             all.sum::<f64>() / sites as f64 * if half_cells == 0 { 1.0 } else { 2.0 }
         };
-        let offsets = (usize::from(deposit.staggered ^ gather.staggered)..reach as usize).step_by(2);
+        let offsets =
+            (usize::from(deposit.staggered ^ gather.staggered)..reach as usize).step_by(2);
         let terms = offsets.map(|m| (m, overlap(m)));
         Self(terms.filter(|term| term.1 != 0.0).collect())
     }

@@ -100,7 +100,11 @@ struct Emitter<'a> {
 impl Emitter<'_> {
     fn fields(&self, sources: impl Fn(usize) -> Complex64) -> Gathered {
         let sources: [Complex64; SOURCES] = from_fn(sources);
-        from_fn(|field| (0..SOURCES).map(|s| self.driven[s][field] * sources[s]).sum())
+        from_fn(|field| {
+            (0..SOURCES)
+                .map(|s| self.driven[s][field] * sources[s])
+                .sum()
+        })
     }
 
     /// The fields of a particle whose velocity is off by `change`, less those of one that is not. `sum`
@@ -205,7 +209,9 @@ impl Fluctuations {
             alias,
             theta,
             deposited: coupling.deposited(grain.momenta.mean_velocity),
-            driven: from_fn(|source| from_fn(|field| driven(source, field) * alias.sources[source])),
+            driven: from_fn(|source| {
+                from_fn(|field| driven(source, field) * alias.sources[source])
+            }),
         }
     }
 
@@ -241,15 +247,17 @@ impl Fluctuations {
         }
 
         // So near the root, every source drives the mode's own fields.
-        let strongest = dressed.iter().max_by(|a, b| energy(a).total_cmp(&energy(b)));
+        let strongest = dressed
+            .iter()
+            .max_by(|a, b| energy(a).total_cmp(&energy(b)));
         let strongest = strongest.copied().unwrap_or_default();
         let fields = strongest.map(|field| field / energy(&strongest).sqrt());
         let quivers: Vec<_> = (self.grains.iter())
             .map(|grain| self.quiver(grain, &aliases, fields, detuning))
             .collect();
-        let spreads = quivers.iter().map(|quiver| {
-            quiver.spread / (band.cold_growth.powi(2) + quiver.width * quiver.width)
-        });
+        let spreads = quivers
+            .iter()
+            .map(|quiver| quiver.spread / (band.cold_growth.powi(2) + quiver.width * quiver.width));
         Seed {
             field,
             electric_share: fields[..3].iter().map(Complex64::norm_sqr).sum(),
@@ -286,8 +294,9 @@ impl Fluctuations {
             each[0] + each[1]
         };
         let nearness = |alias: &&Alias| {
-            alias.weight / (detuning(self.theta(grain, alias)).norm_sqr()
-                + grain.momenta.doppler_width(alias.wavenumber).powi(2))
+            alias.weight
+                / (detuning(self.theta(grain, alias)).norm_sqr()
+                    + grain.momenta.doppler_width(alias.wavenumber).powi(2))
         };
         let resonant = (aliases.iter()).max_by(|a, b| nearness(a).total_cmp(&nearness(b)));
         let wavenumber = resonant.map_or([0.0; 3], |alias| alias.wavenumber);
@@ -325,14 +334,18 @@ impl Fluctuations {
             for grain in &self.grains {
                 let theta = self.theta(grain, alias);
                 let mut emitter = |damping: f64| {
-                    response.at(&Frequency::new(Complex64::new(theta, damping)), &mut gathered);
+                    response.at(
+                        &Frequency::new(Complex64::new(theta, damping)),
+                        &mut gathered,
+                    );
                     self.emitter((grain, alias), (&response, &layout), &gathered)
                 };
                 let widened = WIDENED * (upper - rest);
                 let restoring = emitter(widened).restoring(widened);
                 let coherence = least_damping.max(restoring.sqrt());
                 let damping = coherence.hypot(grain.momenta.doppler_width(alias.wavenumber));
-                let is_met = [upper, lower].map(|light| wrapped(light - theta).abs() < 3.0 * widened);
+                let is_met =
+                    [upper, lower].map(|light| wrapped(light - theta).abs() < 3.0 * widened);
                 let (seen, area) = match is_met {
                     [false, false] => (damping, 1.0),
                     _ => (damping.max(widened), damping.max(widened) / coherence),

@@ -112,7 +112,13 @@ impl Search<'_> {
     pub(crate) fn modes_in(&self, band: &Band) -> Option<Vec<Wavenumber>> {
         let reach = (band.half_width? * self.cells(0)).ceil();
         let reach = (reach <= FEW_MODES).then_some(reach as i64)?;
-        let mode = |offset| [self.mode_near(band.k, [offset, 0, 0])[0], band.k[1], band.k[2]];
+        let mode = |offset| {
+            [
+                self.mode_near(band.k, [offset, 0, 0])[0],
+                band.k[1],
+                band.k[2],
+            ]
+        };
         let mut modes: Vec<_> = (-reach..=reach).map(mode).collect();
         modes.dedup();
         Some(modes)
@@ -170,6 +176,20 @@ impl Search<'_> {
         crests
     }
 
+    /// A peak whose band has not been followed. `spread` is that of its beam mode's frequency.
+    pub(crate) fn lone_band(&self, peak: &Peak, spread: f64) -> Band {
+        /// The share of each axis that it stands for, where no resonance makes it thin.
+        const BROAD: f64 = 0.1;
+        let turn = TAU * self.setup.dt / self.setup.grid.cell[0];
+        let thin = spread.hypot(peak.root.growth_per_step) / turn;
+        let half_width = if peak.resonant {
+            thin.min(BROAD)
+        } else {
+            BROAD
+        };
+        self.band_of_peak(peak, half_width, BROAD.powi(self.setup.dims() as i32 - 1))
+    }
+
     /// A peak of another relation, taken as one that travels as a cold resonance does.
     pub(crate) fn band_of_peak(&self, peak: &Peak, half_width: f64, share_across: f64) -> Band {
         let k = peak.k.map(f64::abs);
@@ -219,7 +239,9 @@ impl Search<'_> {
     fn band_at(&self, crest: Crest, share_across: f64) -> Band {
         let Crest { k, root, slope, .. } = crest;
         let plasma = self.nearest_beam(k, root).map_or(0.0, |beam| beam.courant);
-        let light = self.meets_light(k, root).then(|| self.light_velocity(k, root));
+        let light = self
+            .meets_light(k, root)
+            .then(|| self.light_velocity(k, root));
         let light = light.flatten();
         let cell = |axis: usize| self.setup.grid.cell.get(axis).copied().unwrap_or(0.0);
         let grid = self.light.modes.grid_velocity();

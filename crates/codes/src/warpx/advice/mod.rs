@@ -7,7 +7,7 @@ mod scheme;
 
 use ncikit_deck::advice::{Dialect, Edit, Editor, Edits, Recipe, edit, recipes};
 use ncikit_deck::{Change, Place, Problem, is_same, rounded_down};
-use ncikit_setup::Setup;
+use ncikit_setup::{Loading, Setup, Species};
 
 use super::timing::rz_step;
 
@@ -55,6 +55,7 @@ impl Dialect for Warpx {
                 .can_drift()
                 .then(|| scheme::moving(editor, "galilean", velocity)),
             Change::Temperature(theta) => heat::edits(editor, theta),
+            Change::Particles(factors) => particles(editor, factors),
             Change::Boost(gamma) => boost::edits(editor, gamma),
             Change::Deposit(deposit) => Some(vec![edit("algo.current_deposition", deposit.name())]),
             Change::Steps(steps) if editor.given("stop_time").is_none() => {
@@ -252,6 +253,22 @@ fn step_counts(editor: &Editor) -> Vec<&'static str> {
         ]);
     }
     keys
+}
+
+/// Not in RZ, whose counts go round the axis too.
+fn particles(editor: &Editor, factors: [usize; 3]) -> Option<Edits> {
+    let setup = editor.base.setup();
+    let own = |species: &Species| {
+        let [regular, random] =
+            ["_each_dim", ""].map(|end| format!("{}.num_particles_per_cell{end}", species.name));
+        let counts = [0, 1, 2].map(|axis| species.per_cell[axis] * factors[axis]);
+        match editor.base.arrival(species)?.loading {
+            Some(Loading::Random) => Some(edit(&random, counts.iter().product::<usize>())),
+            _ => (!setup.grid.geometry.is_cylindrical())
+                .then(|| edit(&regular, editor.per_axis(|axis| counts[axis].to_string()))),
+        }
+    };
+    setup.species.iter().map(own).collect()
 }
 
 fn passes(editor: &Editor, passes: [usize; 3]) -> Option<Edits> {

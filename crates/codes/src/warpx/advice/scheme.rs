@@ -96,7 +96,8 @@ fn spectral(editor: &Editor, motion: Option<Following>, hybrid: Option<bool>) ->
     let (axes, setup) = (&base.axes, base.setup());
     let is_new = !setup.solver.is_spectral();
     let galilean = matches!(motion, Some(Following::Galilean | Following::Averaged));
-    let is_wall = |axis: &Axis| axis.reflecting || axis.boundaries.contains(&"pec_insulator");
+    let is_wall =
+        |axis: &Axis| axis.reflecting.contains(&true) || axis.boundaries.contains(&"pec_insulator");
     let has_wall = axes.iter().any(is_wall);
     let is_refined = base.places.iter().any(|place| place.level > 0);
     if (galilean && !base.can_drift())

@@ -17,6 +17,9 @@ pub struct Arguments {
     #[arg(long, value_name = "N", allow_negative_numbers = true)]
     #[arg(default_value_t = Options::default().efolds)]
     efolds: f64,
+    /// The goal instead: a run that suffers no harm, however much it gains
+    #[arg(long, conflicts_with = "efolds")]
+    harmless: bool,
     /// Leave this key of the deck as it is; repeat it, or separate keys by commas
     #[arg(long, value_name = "KEY", value_delimiter = ',')]
     keep: Vec<String>,
@@ -37,6 +40,7 @@ pub fn run(arguments: Arguments, console: &Console) -> Result<ExitCode> {
     let output = arguments.write.map(claim).transpose()?;
     let mut options = Options::default();
     options.efolds = arguments.efolds;
+    options.harmless = arguments.harmless;
     options.loss = arguments.loss;
     options.keep = arguments.keep;
 

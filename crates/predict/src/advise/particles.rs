@@ -1,0 +1,39 @@
+//! More particles per cell, which lower the seed, and loosen a lattice's hold on the aliases.
+
+use ncikit_deck::Change;
+
+use super::judge::{Goal, Growth};
+use super::offer::Offer;
+use super::planner::Planner;
+
+/// The particles are doubled at most so often.
+const DOUBLINGS: usize = 6;
+
+/// The fewest that reach the goal.
+pub(super) fn fewest(planner: &Planner, present: &Growth) -> Option<Offer> {
+    let setup = planner.base.setup();
+    // A seed's energy goes as one over their number, and a wake is judged by the field.
+    let power = if present.harm.wake.is_some() { 2 } else { 1 };
+    let least = match present.goal {
+        _ if present.is_above_limit => return None,
+        _ if present.has_lattice => 1,
+        Goal::Harmless => (present.worst().powi(power).log2().ceil() as usize).max(1),
+        Goal::Efolds(_) => return None,
+    };
+    let own = setup.main_species()?.per_cell;
+    let factors = |doublings: usize| {
+        (0..doublings).fold([1; 3], |mut factors: [usize; 3], _| {
+            let sparsest = (0..setup.dims())
+                .rev()
+                .min_by_key(|&axis| own[axis] * factors[axis]);
+            factors[sparsest.unwrap_or(0)] *= 2;
+            factors
+        })
+    };
+    (least..=DOUBLINGS).take(4).find_map(|doublings| {
+        let heading = format!("{} times the particles per cell", 1 << doublings);
+        let effect = "The particles' memory rises as much.".into();
+        let change = Change::Particles(factors(doublings));
+        Offer::of(planner, change, present.goal, (heading, vec![effect]))
+    })
+}
