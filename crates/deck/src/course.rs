@@ -20,6 +20,8 @@ pub struct Course {
     pub walls: [Wall; 2],
     /// When the plasma is free, and when the run ends.
     pub times: [f64; 2],
+    /// When a window moves the box.
+    moving: [f64; 2],
     /// The ends are linear in time between these.
     stages: Vec<Stage>,
     /// By slice, over the place's own.
@@ -81,6 +83,7 @@ impl Problem {
                 () => axis.walls,
             },
             times,
+            moving,
             stages: turns.into_iter().map(stage).collect(),
             density: Curve::default(),
             column: Vec::new(),
@@ -179,6 +182,11 @@ impl Course {
             .max(0.0)
             .min(1.0);
         [0, 1].map(|end| from.ends[end] + share * (to.ends[end] - from.ends[end]))
+    }
+
+    /// Whether a window moves the box.
+    pub fn is_windowed(&self, time: f64) -> bool {
+        self.moving[0] < time && time < self.moving[1]
     }
 
     /// The box's velocity, over c.

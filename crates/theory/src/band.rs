@@ -16,6 +16,8 @@ pub struct Band {
     pub plasma_velocity: f64,
     /// The group velocity of the wave that the drift meets.
     pub wave_velocity: Vector,
+    /// Its |∂²ω/∂k²| on each axis, by which it spreads, in the set-up's units.
+    pub diffraction: Vector,
     /// Whether that wave is light, which a wall sends back.
     pub is_light: bool,
     /// The share of its time that the fastest wave packet travels as that wave, and not with the

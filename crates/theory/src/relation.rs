@@ -338,13 +338,16 @@ impl Relation {
             return bands;
         }
         let own_modes = |band: Band| {
-            let Some(modes) = search.modes_in(&band) else {
-                return vec![band];
-            };
+            let modes = search.modes_in(&band);
             let roots = match warm {
                 Some(warm) => warm.sketch(&modes, band.root.growth_per_step),
                 None => search.nci_at(&modes),
             };
+            // A band that goes on past these has so many modes that they act as a continuum.
+            let is_level = |root: &Root| root.growth_per_step > 0.5 * band.root.growth_per_step;
+            if modes.len() > 4 && roots.iter().all(is_level) {
+                return vec![band];
+            }
             let growing = (modes.into_iter().zip(roots)).filter(|mode| mode.1 != Root::STABLE);
             growing.map(|(k, root)| band.mode(k, root)).collect()
         };

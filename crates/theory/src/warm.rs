@@ -251,7 +251,13 @@ impl Warm {
         let expected = |band: &Band| detuned(band.root.growth_per_step, doppler(band));
         cold.sort_by(|a, b| expected(b).total_cmp(&expected(a)));
         cold.truncate(FOLLOWED);
-        let scale = most / cold.first().map_or(most, expected);
+        let expected_top = cold_peaks.nci.first().map_or(most, |top| {
+            detuned(
+                top.root.growth_per_step,
+                self.doppler_width(top.k, top.beam.alias),
+            )
+        });
+        let scale = most / expected_top;
         let heated = |cold: Band| {
             let widening = (doppler(&cold) / cold.root.growth_per_step).hypot(1.0);
             let mut band = cold;
@@ -270,7 +276,18 @@ impl Warm {
         let fastest = (bands.iter().map(|band| band.root.growth_per_step)).fold(0.0, f64::max);
         let top = &peaks.nci[0];
         if fastest < 0.7 * most {
-            bands.push(search.lone_band(top, self.doppler_width(top.k, top.beam.alias)));
+            let mut lone = search.lone_band(top, self.doppler_width(top.k, top.beam.alias));
+            let mode = search.mode_near(lone.k.map(f64::abs), [0; 3]);
+            for axis in (1..3).filter(|&axis| lines.periodic[axis]) {
+                lone.k[axis] = mode[axis].copysign(lone.k[axis]);
+            }
+            if lone.k != top.k {
+                let spacing = lone.half_width.unwrap_or(0.0) / 4.0;
+                let found = crest(lone.k, spacing, (2, 3), |k| self.sketch(k, most));
+                (lone.k, lone.root) = found.map_or((lone.k, Root::STABLE), |own| (own.k, own.root));
+                lone.cold_growth = lone.root.growth_per_step;
+            }
+            bands.extend((lone.root.growth_per_step > fastest).then_some(lone));
         }
         bands
     }

@@ -1,6 +1,6 @@
 //! What a verdict assumes, and where that is in doubt.
 
-use ncikit_deck::Problem;
+use ncikit_deck::{Problem, Wall};
 use ncikit_setup::Gather;
 
 use super::{Assessment, Basis, Check, Verdict};
@@ -27,6 +27,15 @@ pub(super) fn warnings(check: &Check, run: &[Assessment]) -> Vec<String> {
         }
     }
     warnings
+}
+
+/// Whether a plasma that the step barely resolves drifts out through a conductor. A wave then grows on
+/// that wall, which no uniform plasma has: in WarpX at ωpΔt/√γ = 1.46, but not at 1.02.
+pub(super) fn may_grow_at_the_wall(problem: &Problem) -> bool {
+    let (axis, setup) = (&problem.axes[0], problem.setup());
+    let drift = setup.main_species().map_or(0.0, |main| main.u[0]);
+    let is_mirror = drift != 0.0 && axis.walls[usize::from(drift > 0.0)] == Wall::Mirror;
+    !axis.periodic && is_mirror && setup.proper_frequency() * setup.dt > 1.0
 }
 
 /// What the verdict takes for granted.

@@ -120,6 +120,8 @@ struct Worst {
     uncertainty: f64,
     /// The background field leaves some plasma of the run without a steady state.
     is_unsteady: bool,
+    /// As [`caveats::may_grow_at_the_wall`].
+    has_wall_mode: bool,
     /// As [`Assessment::strongest_wave`].
     wave: Option<(Vec<f64>, f64)>,
     history: Deferred,
@@ -189,6 +191,7 @@ pub fn check(deck: &Deck, options: &Options) -> Result<Check> {
             resonant: mode.resonant,
             departures: Departures::solved(&worst.place.setup, worst.approximations()),
             uncertainty: worst.uncertainty(),
+            has_wall_mode: caveats::may_grow_at_the_wall(&problem),
             wave: worst.strongest_wave(),
             history,
             is_unsteady: (run.iter().flat_map(Assessment::approximations)).any(

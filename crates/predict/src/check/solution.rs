@@ -32,6 +32,7 @@ pub(crate) struct Solution {
     pub unresolved: u64,
     /// The least growth that the search could tell from none.
     pub resolution: f64,
+    /// For the bands. It has the particles' lattice, if they are on one.
     relation: Arc<Relation>,
     search: BandSearch,
     bands: Arc<OnceLock<Vec<Band>>>,
@@ -99,7 +100,8 @@ impl Solution {
             enough,
         });
         if glance.growth(None) < enough {
-            return Ok(fluid);
+            let relation = Arc::new(on_lattice);
+            return Ok(Self { relation, ..fluid });
         }
         Ok(Self {
             without_lattice: Some(growth),
@@ -172,16 +174,15 @@ impl Solution {
             is_rough: self.is_rough(),
         };
         let mut bands = relation.bands(&self.continuous, lines);
-        bands.retain(|band| band.root.growth_per_step <= 1.001 * top.root.growth_per_step);
-        let fastest = bands
-            .iter()
-            .map(|band| band.root.growth_per_step)
-            .fold(0.0, f64::max);
-        let is_missed = fastest < 0.999 * top.root.growth_per_step;
-        if is_missed && self.discrete.is_some() {
+        if self.is_kinetic {
+            // A warm plasma's bands are sketches, and its peaks are not.
+            let roots = bands.iter_mut().map(|band| &mut band.root.growth_per_step);
+            roots.for_each(|growth| *growth = growth.min(top.root.growth_per_step));
+        }
+        let is_near =
+            |band: &Band| band.root.growth_per_step * LATTICE_MATTERS > top.root.growth_per_step;
+        if self.discrete.is_some() && !bands.iter().any(is_near) {
             bands.push(relation.band_of_mode(top));
-        } else if bands.is_empty() && !lines.periodic.contains(&true) {
-            bands.push(relation.band_of_peak(top));
         }
         self.bands.get_or_init(|| bands).clone()
     }

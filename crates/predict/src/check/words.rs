@@ -99,6 +99,10 @@ impl Check {
                 " That holds only at the start, since the drift is not steady in the background field."
                     .into(),
             ),
+            _ if self.worst.has_wall_mode => Some(
+                " It may be more at the conducting end, where a plasma that the step barely resolves has a wave that ncikit cannot predict."
+                    .into(),
+            ),
             _ => (Verdict::of(least) != Verdict::of(most) && share > caveats::NOTABLE).then(|| {
                 let (least, most) = (significant(least, 2), significant(most, 2));
                 format!(" It could be from {least} to {most}.")

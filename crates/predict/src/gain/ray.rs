@@ -80,6 +80,7 @@ mod tests {
                 cold_growth: 0.02,
                 plasma_velocity: 1.0,
                 wave_velocity: [0.0; 3],
+                diffraction: [0.0; 3],
                 is_light: true,
                 wave_share,
                 half_width: None,

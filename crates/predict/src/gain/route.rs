@@ -1,6 +1,9 @@
 //! One band's gain along a plasma's course.
 
+use std::f64::consts::{PI, TAU};
+
 use ncikit_deck::{Course, Wall};
+use ncikit_setup::sinc;
 use ncikit_theory::Band;
 
 use super::across::Sides;
@@ -115,8 +118,11 @@ impl Route {
 
     /// The law in a plasma of this mean density, for a packet that is a wave for so long.
     fn law_in(&self, density: f64, as_wave: f64) -> Law {
-        let [_, y, z] = self.band.wave_velocity;
-        let across = self.sides.mean_density([y, z].map(|v| v.abs() * as_wave));
+        let way = |axis: usize| {
+            let fresnel = (TAU * self.band.diffraction[axis] * as_wave).sqrt();
+            fresnel.max(self.band.wave_velocity[axis].abs() * as_wave)
+        };
+        let across = self.sides.mean_density([1, 2].map(way));
         self.law.thinned(density * across)
     }
 
@@ -216,13 +222,23 @@ impl Route {
             Wall::Radiating => ((1.0 - velocity.abs()) / (1.0 + velocity.abs())).abs(),
             Wall::Mirror => 1.0,
         };
+        // A window moves its ends by whole cells. They modulate the wave, and only the strongest sideband
+        // comes back in phase.
+        let turns = 2.0 * self.band.k[0];
+        let coherent = if course.is_windowed(time) {
+            sinc(PI * (turns - turns.round())).powi(2)
+        } else {
+            1.0
+        };
         let returns = self.band.is_light && wave * echo < 0.0;
         Cavity {
             law,
             wave: crossing(wave),
             plasma: crossing(plasma),
             is_backward: wave * plasma < 0.0,
-            echo: f64::from(returns) * course.walls.map(reflected).iter().product::<f64>(),
+            echo: f64::from(returns)
+                * coherent
+                * course.walls.map(reflected).iter().product::<f64>(),
             delay: crossing(echo),
         }
     }

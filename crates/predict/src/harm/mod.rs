@@ -65,16 +65,14 @@ impl<'a> Outlook<'a> {
             .map(|one| one.mass)
             .fold(f64::INFINITY, f64::min);
         let light = mobile(species).filter(|one| one.mass <= LIGHT * lightest);
+        let light = light.map(kinetic_energy).sum();
         Self {
             problem,
             place,
             gain,
-            waves: Waves::new(problem, place, gain, seeds),
+            waves: Waves::new(problem, place, gain, seeds, light),
             wake: problem.wake(),
-            kinetic: [
-                species.iter().map(kinetic_energy).sum(),
-                light.map(kinetic_energy).sum(),
-            ],
+            kinetic: [species.iter().map(kinetic_energy).sum(), light],
         }
     }
 

@@ -10,6 +10,8 @@ use crate::gain::Gain;
 
 /// Growth counts as saturated once it has slowed by this factor.
 const SLOWED: f64 = 10.0;
+/// The share of the kinetic energy at which runs level off, however fast they grow. No level rests on it.
+const CEILING: f64 = 0.3;
 
 /// The amplified waves at one place and time. Energies are per volume, in units of n₀mₑc².
 #[derive(Clone, Copy, Default)]
@@ -113,8 +115,14 @@ fn slowed(linear: f64) -> f64 {
 
 impl<'a> Waves<'a> {
     /// The seeds of so many bands are worked out: the strongest, and an even choice of the rest. Each
-    /// other band takes the nearest of them in k.
-    pub fn new(problem: &Problem, place: &'a Place, gain: &'a Gain, seeds: usize) -> Self {
+    /// other band takes the nearest of them in k. `light` is the light species' kinetic energy.
+    pub fn new(
+        problem: &Problem,
+        place: &'a Place,
+        gain: &'a Gain,
+        seeds: usize,
+        light: f64,
+    ) -> Self {
         let (setup, bands) = (&place.setup, &gain.bands);
         let fluctuations = Fluctuations::new(setup, &problem.loadings(setup), problem.floats);
         let (strongest, rest) = bands.split_at(bands.len().min(seeds.div_ceil(2)));
@@ -144,9 +152,7 @@ impl<'a> Waves<'a> {
             place,
             sources: bands.iter().filter_map(nearest).collect(),
             fluctuations,
-            most: ncikit_setup::mobile(&setup.species)
-                .map(super::kinetic_energy)
-                .sum(),
+            most: CEILING * light,
         }
     }
 

@@ -101,17 +101,19 @@ impl Search<'_> {
             let crests = self.crests(&across.0[0], [ys[y], zs[z]], peaks);
             let bands = crests.into_iter().map(|crest| self.band_at(crest, share));
             // The paper's asymptotic forms have no bound away from a resonance.
-            let is_true = |band: &Band| band.root.growth_per_step < 1.05 * top.root.growth_per_step;
+            let is_true = |band: &Band| {
+                self.exact.is_some() || band.root.growth_per_step < 1.05 * top.root.growth_per_step
+            };
             bands.filter(is_true).collect::<Vec<_>>()
         };
         let pairs: Vec<_> = pairs.collect();
         pairs.into_par_iter().flat_map_iter(on_line).collect()
     }
 
-    /// The modes of a box that is periodic along the drift, where a band holds only a few.
-    pub(crate) fn modes_in(&self, band: &Band) -> Option<Vec<Wavenumber>> {
-        let reach = (band.half_width? * self.cells(0)).ceil();
-        let reach = (reach <= FEW_MODES).then_some(reach as i64)?;
+    /// The modes of a box that is periodic along the drift, round a band's top.
+    pub(crate) fn modes_in(&self, band: &Band) -> Vec<Wavenumber> {
+        let width = band.half_width.unwrap_or(0.0);
+        let reach = (width * self.cells(0)).ceil().min(FEW_MODES) as i64;
         let mode = |offset| {
             [
                 self.mode_near(band.k, [offset, 0, 0])[0],
@@ -121,7 +123,7 @@ impl Search<'_> {
         };
         let mut modes: Vec<_> = (-reach..=reach).map(mode).collect();
         modes.dedup();
-        Some(modes)
+        modes
     }
 
     /// The NCI's fastest root at each wavenumber.
@@ -195,7 +197,7 @@ impl Search<'_> {
         let k = peak.k.map(f64::abs);
         let plasma = self.nearest_beam(k, peak.root).map_or(0.0, |b| b.courant);
         let light = peak.resonant.then(|| self.light_velocity(k, peak.root));
-        let light = light.flatten().map_or(plasma, |light| light[0]);
+        let light = light.flatten().map_or(plasma, |[light, _]| light[0]);
         let crest = Crest {
             k,
             root: peak.root,
@@ -219,21 +221,28 @@ impl Search<'_> {
         (self.beams.iter()).min_by(|a, b| distance(a).total_cmp(&distance(b)))
     }
 
-    /// The group velocity on the grid of the light mode nearest to a root, in cells per step.
-    fn light_velocity(&self, k: Wavenumber, root: Root) -> Option<Vector> {
-        const STEP: f64 = 1e-6;
+    /// The group velocity on the grid of the light mode nearest to a root, in cells per step, and its
+    /// slope in kΔ.
+    fn light_velocity(&self, k: Wavenumber, root: Root) -> Option<[Vector; 2]> {
+        const STEP: f64 = 1e-5;
         let [upper, lower] = self.light.in_plasma(k);
         let turns = root.frequency_per_step / TAU;
         let branch = usize::from(apart(turns, lower) < apart(turns, upper));
-        let velocity: Vector = from_fn(|axis| {
-            let at = |sign: f64| {
+        let mut found = [[0.0; 3]; 2];
+        for axis in 0..self.setup.dims() {
+            let [below, here, above] = [-STEP, 0.0, STEP].map(|step| {
                 let mut k = k;
-                k[axis] = (k[axis] + sign * STEP).abs();
+                k[axis] = (k[axis] + step).abs();
                 self.light.in_plasma(k)[branch]
-            };
-            f64::from(axis < self.setup.dims()) * (at(1.0) - at(-1.0)) / (2.0 * STEP)
-        });
-        velocity.iter().all(|x| x.is_finite()).then_some(velocity)
+            });
+            found[0][axis] = (above - below) / (2.0 * STEP);
+            found[1][axis] = (above + below - 2.0 * here) / (TAU * STEP * STEP);
+        }
+        found
+            .as_flattened()
+            .iter()
+            .all(|x| x.is_finite())
+            .then_some(found)
     }
 
     fn band_at(&self, crest: Crest, share_across: f64) -> Band {
@@ -246,7 +255,7 @@ impl Search<'_> {
         let cell = |axis: usize| self.setup.grid.cell.get(axis).copied().unwrap_or(0.0);
         let grid = self.light.modes.grid_velocity();
         let (wave, wave_share) = match light {
-            Some(light) => {
+            Some([light, _]) => {
                 let share = (slope - plasma) / (light[0] - plasma);
                 (light, share.max(WAVE_SHARE[0]).min(WAVE_SHARE[1]))
             }
@@ -264,6 +273,11 @@ impl Search<'_> {
             cold_growth: root.growth_per_step,
             plasma_velocity: plasma * cell(0) / self.setup.dt + grid,
             wave_velocity,
+            diffraction: from_fn(|axis| {
+                light.map_or(0.0, |[_, slope]| {
+                    slope[axis].abs() * cell(axis).powi(2) / self.setup.dt
+                })
+            }),
             is_light: light.is_some(),
             wave_share,
             half_width: Some(crest.half_width),

@@ -135,7 +135,7 @@ impl Search<'_> {
     }
 
     /// The mode nearest to k, moved by `offset` modes.
-    pub(super) fn mode_near(&self, k: Wavenumber, offset: [i64; 3]) -> Wavenumber {
+    pub(crate) fn mode_near(&self, k: Wavenumber, offset: [i64; 3]) -> Wavenumber {
         let highest = self.highest_modes();
         from_fn(|axis| {
             ((k[axis] * self.cells(axis)).round() + offset[axis] as f64).clamp(0.0, highest[axis])
