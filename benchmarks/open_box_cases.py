@@ -8,6 +8,9 @@ CELL = 1e-6
 # Small enough to leave 20 e-foldings before the growth saturates.
 SPREAD = 1e-10
 FAMILIES = ["window", "slow", "mirrors", "shaped", "stage"]
+SEEDS = list(range(56))
+# From this seed on, the solver is PSATD.
+SPECTRAL = 50
 
 
 @dataclass(frozen=True)
@@ -28,6 +31,8 @@ class Case:
     sides: str = "periodic"
     #: The density over its peak, in x over the box's width and z over its length.
     profile: str = "1"
+    #: The mean of that across the box.
+    fill: float = 1
     #: In a boosted frame, with a laser.
     is_stage: bool = False
 
@@ -41,6 +46,13 @@ class Case:
             profile="1",
             is_stage=False,
         )
+
+    def steps(self, growth_per_step: float, dt_over_dz: float) -> int:
+        """Its transits, or fewer if the growth could saturate."""
+        window = self.window or 0
+        transit = self.cells[1] / dt_over_dz / (1 + window)
+        most = (40 if window >= 0.6 else 22) / growth_per_step
+        return int(min(self.transits * transit, most))
 
     def deck(self) -> str:
         u = math.sqrt(self.gamma**2 - 1)
@@ -116,16 +128,31 @@ def _scheme(draw: random.Random, is_stage: bool, only_yee: bool) -> tuple[str, .
     )
 
 
-def _profile(draw: random.Random, is_stage: bool) -> str:
-    """Along the drift a slab with ramps, or a step. Across it a channel, a strip or nothing."""
+def _profile(draw: random.Random, is_stage: bool) -> tuple[str, float]:
+    """Along the drift a slab with ramps, or a step. Across it a channel, a strip or nothing.
+    Also gives its mean across the box."""
     ramp, length = draw.uniform(0.1, 1), draw.uniform(0.3, 4)
     start = 0 if is_stage else draw.uniform(-0.7, 0.2)
     slab = f"max(0,min(1,min(Z-({start:.2f}),{start + length + 2 * ramp:.2f}-Z)/{ramp:.2f}))"
     step = f"if(Z<{start + length:.2f},{draw.uniform(0.1, 0.5):.2f},1)*(Z>{start:.2f})"
     half = draw.uniform(0.12, 0.4)
     channel = f"(abs(X)<{half:.2f})*(1+(X/{half:.2f})**2)/2"
-    across = draw.choice(["1", channel, f"(abs(X)<{half:.2f})"])
-    return f"{draw.choice([slab, slab, step])}*{across}"
+    strip = f"(abs(X)<{half:.2f})"
+    across, fill = draw.choice([("1", 1.0), (channel, half * 4 / 3), (strip, 2 * half)])
+    return f"{draw.choice([slab, slab, step])}*{across}", fill
+
+
+def _spectral(draw: random.Random, drawn: Case) -> Case:
+    """The same box with PSATD, which takes no conductor."""
+    scheme = (
+        "algo.maxwell_solver = psatd\npsatd.nox = 8\npsatd.noz = 8",
+        f"warpx.cfl = {draw.uniform(0.4, 0.9):.3f}",
+        f"warpx.grid_type = {draw.choice(['staggered', 'collocated'])}",
+        "algo.current_deposition = direct\npsatd.current_correction = 0\npsatd.update_with_rho = 1",
+        f"algo.particle_shape = {draw.choice([2, 3])}\nwarpx.use_filter = {draw.choice([0, 1])}",
+    )
+    cells = (max(drawn.cells[0], 16), drawn.cells[1])
+    return replace(drawn, scheme=scheme, cells=cells, ends="damped", sides="periodic")
 
 
 def case(seed: int) -> tuple[str, Case]:
@@ -157,7 +184,11 @@ def case(seed: int) -> tuple[str, Case]:
         window=draw.choice(windows[family]),
         ends=end,
         sides=draw.choice(["periodic", end]) if family == "shaped" else "periodic",
-        profile=_profile(draw, is_stage) if is_shaped else "1",
         is_stage=is_stage,
     )
+    if is_shaped:
+        profile, fill = _profile(draw, is_stage)
+        drawn = replace(drawn, profile=profile, fill=fill)
+    if seed >= SPECTRAL:
+        return f"psatd-{seed}", _spectral(draw, drawn)
     return f"{family}-{seed}", drawn
