@@ -103,8 +103,11 @@ impl Beams {
             return self;
         };
         let most = pole.iter().map(|alias| alias.nu.abs()).max().unwrap_or(0);
+        // These sums converge slowly, and cancel at Nyquist only if they are cut evenly there.
+        let kept = -most..most.max(1);
+        pole.retain(|alias| kept.contains(&alias.nu));
         for alias in pole.clone() {
-            let is_kept = |image: &i64| (alias.nu + image * sites as i64).abs() <= most;
+            let is_kept = |image: &i64| kept.contains(&(alias.nu + image * sites as i64));
             let images = (-2 * most..=2 * most).filter(|&image| image != 0);
             pole.extend(images.filter(is_kept).map(|image| Alias { image, ..alias }));
         }

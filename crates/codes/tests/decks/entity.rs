@@ -82,13 +82,18 @@ fn the_shock_drifts_at_a_four_velocity_towards_its_wall() {
     let problem = read(&deck, &walls);
     assert_eq!(problem.setup().species[0].u, [-3.0, 0.0, 0.0]);
     assert_close(problem.setup().background.b[2], 0.5, 1e-15);
-    assert_eq!(problem.transit_steps(&problem.places[0]), None);
+    assert_eq!(problem.axes[0].reflecting, [true, false]);
 
     let passing = read(&deck, &[walls[0], walls[1], "--flow=through"]);
     let transit = 16.0 / (3.0 / 10f64.sqrt()) / passing.dt;
     assert_close(
         passing.transit_steps(&passing.places[0]).unwrap(),
         transit,
+        1e-12,
+    );
+    assert_close(
+        problem.transit_steps(&problem.places[0]).unwrap(),
+        2.0 * transit,
         1e-12,
     );
 }

@@ -185,7 +185,7 @@ fn windows_and_injectors_bring_plasma_into_the_box() {
     let problem = read(&window, &[open[0], open[1], ahead, "species.drift_px=-p0"]);
     assert_close(density(&problem, 0), 1e24, 1e-3);
     // The positrons follow the electrons, so the unit of time is 1/(√2 omega_p).
-    assert_close(problem.window.unwrap().rest, 200f64.sqrt(), 1e-3);
+    assert_close(problem.window.unwrap().start, 200f64.sqrt(), 1e-3);
 
     let pulse = "boundary = x_min; species = electrons; number_density = 3 * n0 * gauss(time, 40 / omega_p, 1 / omega_p)";
     let same = read(

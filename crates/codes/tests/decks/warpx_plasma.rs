@@ -147,7 +147,7 @@ fn the_time_in_the_box_follows_the_boxs_motion() {
     );
     assert_eq!(
         transit(&format!(
-            "{OPEN}boundary.particle_lo = absorbing reflecting"
+            "{OPEN}boundary.particle_lo = absorbing reflecting\nboundary.particle_hi = absorbing reflecting"
         )),
         None
     );

@@ -124,7 +124,7 @@ pub fn verify(deck: &Deck, options: &Options, progress: Progress) -> Result<Veri
     let (modes, cells) = chosen_by_user(options, problem.setup())?;
     let mut checked = check::Options::default();
     checked.model = options.model;
-    let places = Assessment::of_run(&problem, &checked)?;
+    let places = Assessment::of_continuous_run(&problem, &checked)?;
     let worst = Assessment::worst(&places);
     let substeps = worst.place.substeps as f64;
     let relation = options.model.relation(&worst.place.setup)?;

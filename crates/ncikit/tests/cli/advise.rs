@@ -198,20 +198,6 @@ fn what_belongs_to_the_old_solver_goes_with_it() {
 }
 
 #[test]
-fn a_slow_box_that_is_fed_goes_on_growing() {
-    let folder = Folder::with("inputs", BOOSTED);
-    let deck = "check inputs warpx.gamma_boost=1 electrons.momentum_distribution_type=constant \
-        electrons.uz=-800 electrons.zmin=-1 electrons.density=4e26";
-    let [fast, slow] =
-        ["1", "0.1"].map(|v| folder.json(&format!("{deck} warpx.moving_window_v={v}")));
-    assert_eq!(fast["exposure"]["basis"], "transit");
-    assert_eq!(slow["exposure"]["basis"], "feedback");
-    // The transit alone would be 2/1.1 times as long.
-    let steps = |check: &Value| number(&check["exposure"]["steps"]);
-    assert!(steps(&slow) > 4.0 * steps(&fast) && steps(&slow) < 4000.0);
-}
-
-#[test]
 fn keeping_the_number_of_steps_keeps_the_step_and_still_gives_the_nearest() {
     let folder = Folder::with("inputs", BOOSTED);
     let keep = "--keep max_step,warpx.gamma_boost,algo.maxwell_solver";

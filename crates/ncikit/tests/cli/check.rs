@@ -117,27 +117,6 @@ fn a_step_at_the_vacuum_limit_is_not_above_it() {
 }
 
 #[test]
-fn an_open_box_counts_the_plasmas_time_in_it() {
-    let folder = Folder::with("inputs", BOOSTED);
-    let check = folder.json("check inputs");
-    let setup = &check["setup"];
-    // The plasma at −β meets a window at c.
-    let transit = 256.0 / (1.0 + 0.99f64.sqrt()) / number(&setup["dt_over_dx"]);
-    assert_near(&check["exposure"]["steps"], transit, 1e-9);
-    let growth = number(&check["growth_per_step"]);
-    assert_near(&check["efolds"], growth * transit, 1e-9);
-    assert_near(&check["efolds_whole_run"], growth * 4000.0, 1e-9);
-    assert_has(&folder.text("check inputs"), &["an estimated"]);
-
-    let thin = "check inputs electrons.density=1e21";
-    assert_ne!(folder.json(thin)["verdict"], "unstable");
-    assert_has(
-        &folder.text(thin),
-        &["Over the whole run the verdict would be unstable"],
-    );
-}
-
-#[test]
 fn a_shortened_run_gets_the_verdict_of_its_full_crossing_too() {
     let folder = Folder::with("inputs", format!("{BOOSTED}warpx.cfl = 0.99"));
     let (short, full) = (

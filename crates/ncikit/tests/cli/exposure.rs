@@ -1,4 +1,4 @@
-//! For how long a plasma grows: late starts, injectors, and the whole run beside a transit.
+//! For how long a plasma grows: late starts, and the sources that feed a box.
 
 use serde_json::Value;
 
@@ -70,26 +70,30 @@ fn osiris_species_on_rails_or_not_yet_pushed_do_not_grow() {
     }
 }
 
-#[test]
-fn an_injector_feeds_the_growth_while_it_runs() {
+/// An empty box with open ends, and an injector of this density.
+fn injected(density: &str, overrides: &str) -> Value {
     let open = LATE_START
         .replace("bc_x_min = periodic", "bc_x_min = open")
         .replace("bc_x_max = periodic", "bc_x_max = open")
-        .replace("particle_tstart = 440*femto", "");
-    let fed = format!(
-        "{open}begin:injector\n boundary = x_min\n species = e\n density = 3e25\n drift_px = 20*me*c\nend:injector\n"
+        .replace("particle_tstart = 440*femto", "")
+        .replace("npart_per_cell = 8", "npart_per_cell = 0");
+    let injector = format!(
+        "begin:injector\n boundary = x_min\n species = e\n density = {density}\n drift_px = 20*me*c\nend:injector\n"
     );
-    let [drained, always, brief] = [(&open, ""), (&fed, ""), (&fed, "injector.t_end=44*femto")]
-        .map(|(deck, overrides)| check(deck, overrides)["exposure"].clone());
-    assert_eq!(drained["basis"], "transit");
-    assert_eq!(always["basis"], "feedback");
-    let gained = |exposure: &Value| number(&exposure["steps"]) - number(&drained["steps"]);
-    // The brief one runs for 196.4 steps, and the other feeds all of the run after a transit.
-    let share = 196.4 / (2000.0 - number(&drained["steps"]));
-    assert_near(&(gained(&brief) / gained(&always)).into(), share, 1e-3);
+    check(&(open + &injector), overrides)
+}
 
-    let late = check(&fed, "e.npart_per_cell=0 injector.t_start=440*femto");
-    assert_eq!(late["exposure"]["steps"], 36.0);
+#[test]
+fn an_injector_feeds_the_growth_only_while_it_sends_plasma() {
+    let efolds = |density, overrides| number(&injected(density, overrides)["efolds"]);
+    let (steady, longer) = ("3e26", "nsteps=20000");
+    assert!(efolds(steady, longer) > 5.0 * efolds(steady, ""));
+
+    let pulse = "3e26*gauss(time, 20*femto, 2.5*femto)";
+    assert!(efolds(pulse, "") < 0.3 * efolds(steady, ""));
+    assert_near(&efolds(pulse, longer).into(), efolds(pulse, ""), 0.05);
+    let cut = "injector.t_start=18*femto injector.t_end=22.4*femto";
+    assert_near(&efolds(steady, cut).into(), efolds(pulse, ""), 0.2);
 }
 
 #[test]
@@ -103,9 +107,11 @@ fn a_cathode_feeds_the_growth_as_an_injector_does() {
         spe_bound {{ type(1:2,1) = \"open\", \"open\", }}"
     );
     let open = "if_periodic=F,T emf_bound.type=open,open";
-    assert_eq!(check(&deck, open)["exposure"]["basis"], "feedback");
-    let late = check(&deck, &format!("{open} cathode.t_start=99"));
-    assert_eq!(late["exposure"]["steps"], 16.0);
+    let efolds = |more: &str| number(&check(&deck, &format!("{open} {more}"))["efolds"]);
+    for brief in ["cathode.t_flat=0.5", "cathode.t_start=99"] {
+        let share = efolds(brief) / efolds("");
+        assert!(0.0 < share && share < 0.5, "{share} with {brief}");
+    }
 }
 
 #[test]
@@ -119,19 +125,20 @@ fn no_name_of_a_species_changes_the_exposure() {
 #[test]
 fn a_slow_window_feeds_only_a_species_that_is_injected() {
     let window = "warpx.do_moving_window=1 warpx.moving_window_dir=z warpx.moving_window_v=-0.1";
-    for (injection, basis) in [(0, "transit"), (1, "feedback")] {
+    let [drained, fed] = [0, 1].map(|injection| {
         let overrides = format!("{window} plasma_e.do_continuous_injection={injection}");
-        assert_eq!(check(SPECIES_NAME, &overrides)["exposure"]["basis"], basis);
-    }
+        number(&check(SPECIES_NAME, &overrides)["efolds"])
+    });
+    assert!(fed > 1.5 * drained, "{fed}, {drained}");
 }
 
 #[test]
-fn each_figure_for_the_whole_run_names_its_level() {
+fn the_figure_for_the_whole_run_names_its_level() {
     let check = check(TWO_LEVELS, "");
     let notes = check["notes"].as_array().unwrap().iter();
     let figures = notes
         .filter_map(Value::as_str)
         .filter(|note| note.contains("he whole run"));
     let levels: Vec<bool> = figures.map(|note| note.contains(" at level ")).collect();
-    assert_eq!(levels, [true, true]);
+    assert_eq!(levels, [true]);
 }

@@ -6,6 +6,8 @@ mod check;
 mod diagnose;
 mod errors;
 mod exposure;
+mod gain;
+mod harm;
 mod help;
 mod kinetic;
 mod legal_advice;

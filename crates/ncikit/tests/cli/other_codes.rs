@@ -193,11 +193,8 @@ fn an_option_is_asked_for_applied_or_refused() {
     );
     let through = folder.json("check deck --gamma=20 --flow through");
     assert!(!through["warnings"].to_string().contains("exposure"));
-    assert_near(
-        &through["exposure"]["steps"],
-        128.0 / 0.45 / 0.9975f64.sqrt(),
-        1e-9,
-    );
+    assert_eq!(through["exposure"]["basis"], "transit");
+    assert_eq!(hidden["exposure"]["basis"], "whole_run");
 }
 
 #[test]

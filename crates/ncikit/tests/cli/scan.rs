@@ -72,9 +72,11 @@ fn an_invalid_point_is_marked_and_the_scan_goes_on() {
     let lines: Vec<_> = csv.lines().collect();
     assert_eq!(
         lines[0],
-        "shape,growth_rate,growth_per_step,efolds,verdict,above_limit,invalid,crossing_efolds,crossing_verdict"
+        "shape,growth_rate,growth_per_step,efolds,verdict,above_limit,invalid,crossing_efolds,crossing_verdict,harm,field_fraction"
     );
-    assert!(lines[1].starts_with("0,,,,,false,") && lines[2].ends_with(",unstable,false,,,"));
+    assert!(
+        lines[1].starts_with("0,,,,,false,") && lines[2].contains(",unstable,false,,,,visible,")
+    );
     assert_has(&folder.read("a.svg"), &["minimum at 2"]);
 }
 
@@ -151,7 +153,7 @@ fn a_shortened_run_is_stable_only_if_its_full_crossing_is() {
             .lines()
             .nth(1)
             .unwrap()
-            .ends_with(verdict)
+            .contains(&format!(",{verdict},none,"))
     );
     assert_has(&folder.read("a.svg"), &["in the full crossing"]);
     assert_has(

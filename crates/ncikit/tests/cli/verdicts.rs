@@ -24,7 +24,8 @@ fn a_band_at_long_waves_is_found_under_a_hundred_passes() {
 fn the_answer_is_continuous_as_two_drifts_merge() {
     let folder = Folder::with("deck.toml", TWO_DRIFTS);
     let check = |gamma: f64| {
-        let cure = "solver=psatd shape=3 passes=4 dt_over_dx=0.5 duration=20000";
+        // A lattice of 2 × 2 would add growth of its own.
+        let cure = "solver=psatd shape=3 passes=4 dt_over_dx=0.5 duration=20000 per_cell=[4,4]";
         folder.json(&format!("check deck.toml {cure} species.1.gamma={gamma}"))
     };
     let merged = number(&check(50.0)["efolds"]);

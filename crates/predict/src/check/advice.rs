@@ -120,6 +120,13 @@ pub(super) fn suggestions(check: &Check, deck: &Deck, problem: &Problem) -> Vec<
 
 /// `verify` tests the exact model unless told otherwise, and takes no exposure.
 fn verification(check: &Check, deck: &Deck) -> Option<Suggestion> {
+    // It takes enough particles for a continuous plasma, and `run` keeps the deck's.
+    if check.without_lattice_per_step.is_some() {
+        return Some(Suggestion {
+            why: "See it grow, with the deck's own particles:".into(),
+            command: deck.command("run"),
+        });
+    }
     (check.model == Model::Exact && (check.setup.gamma > 1.0 || check.growth_per_step > 0.0)).then(
         || Suggestion {
             why: "Test this answer in a small PIC run:".into(),

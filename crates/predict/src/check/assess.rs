@@ -8,11 +8,11 @@ use ncikit_theory::{self as theory, Approximation};
 
 use super::solution::Solution;
 use super::{Basis, Beam, Cause, Crossing, Exposure, Options, Other, OtherKind, Peak, Verdict};
-use crate::Result;
 use crate::gain::Gain;
 use crate::harm::{Harm, History, Outlook};
 use crate::kinetic::Departures;
 use crate::model::growth_rate;
+use crate::{Model, Result};
 
 /// The bands whose seeds are worked out: in a rough judgement, and in a full one.
 const SEEDS: [usize; 2] = [2, 32];
@@ -57,6 +57,18 @@ impl<'a> Assessment<'a> {
             .collect()
     }
 
+    /// The same as if each cell had countless particles.
+    pub fn of_continuous_run(problem: &'a Problem, options: &Options) -> Result<Vec<Self>> {
+        let is_continuous = true;
+        Self::of_run(
+            problem,
+            &Options {
+                is_continuous,
+                ..*options
+            },
+        )
+    }
+
     /// A place in a run of `steps`. One with the same plasma among `solved` saves the search.
     fn new(
         problem: &'a Problem,
@@ -84,7 +96,13 @@ impl<'a> Assessment<'a> {
             Some(same) => same.solution.clone(),
             None => {
                 let given = options.exposure.unwrap_or(0.0) * substeps;
-                Solution::new(problem, place, given as u64, &options.model)?
+                let solution = Solution::new(problem, place, given as u64, &options.model)?;
+                match options.model.model {
+                    Model::Exact if !options.is_continuous => {
+                        solution.on_lattice(problem, place, given as u64)
+                    }
+                    _ => solution,
+                }
             }
         };
         let rate = solution.modes().growth(None);

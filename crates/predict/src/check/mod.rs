@@ -40,6 +40,8 @@ pub struct Options {
     pub model: ModelOptions,
     /// The steps for which the plasma grows, in place of what the deck implies.
     pub exposure: Option<f64>,
+    /// The particles' lattice is left out.
+    is_continuous: bool,
 }
 
 /// The answer for a whole deck: the worst of its plasmas and levels.

@@ -3,11 +3,11 @@
 use std::sync::{Arc, OnceLock};
 
 use ncikit_deck::{Place, Problem};
-use ncikit_setup::{Loading, Setup, mobile};
+use ncikit_setup::{Loading, Setup, Species};
 use ncikit_theory::{Approximation, Band, Glance, Lines, Peaks, Relation};
 
 use crate::drift_limit::require_few_drifts;
-use crate::{Model, ModelOptions, Result};
+use crate::{ModelOptions, Result};
 
 /// A lattice that grows this many times as fast as a continuous plasma takes its place.
 const LATTICE_MATTERS: f64 = 1.25;
@@ -47,69 +47,59 @@ pub(crate) enum BandSearch {
     Full,
 }
 
-/// The relation of the place's particles on their lattice, if they are on one for so many `steps`.
-pub(crate) fn lattice(
-    problem: &Problem,
-    place: &Place,
-    relation: &Relation,
-    steps: f64,
-) -> Option<Relation> {
-    let setup = &place.setup;
-    let main = setup.main_species().filter(|main| main.drive() > 0.0)?;
-    let loadings = setup.species.iter().zip(problem.loadings(setup));
-    let is_regular = loadings
-        .filter(|(one, _)| *one == main)
-        .all(|(_, own)| own == Loading::Regular);
-    let is_round = setup.grid.geometry.is_cylindrical();
-    (is_regular && !is_round && mobile(&setup.species).count() > 0)
-        .then(|| relation.on_lattice(steps))?
-}
-
 impl Solution {
-    /// For a plasma that is watched for at least so many `steps` of its own level.
+    /// For a continuous plasma that is watched for at least so many `steps` of its own level.
     pub fn new(problem: &Problem, place: &Place, steps: u64, model: &ModelOptions) -> Result<Self> {
         require_few_drifts(problem, place, model.model)?;
-        let steps = place.setup.steps.max(steps);
         let relation = model.relation(&Setup {
-            steps,
+            steps: place.setup.steps.max(steps),
             ..place.setup.clone()
         })?;
-        let is_periodic = problem.is_periodic(place);
-        let fluid = Self::of(relation, is_periodic);
-        let growth = fluid.modes().growth(None);
-        let stay = problem
-            .transit_steps(place)
-            .unwrap_or(f64::INFINITY)
-            .min(steps as f64);
-        let on_lattice = lattice(
-            problem,
-            place,
-            &fluid.relation,
-            stay.min(LATTICE_EFOLDS[1] / growth),
-        );
-        let Some(on_lattice) =
-            on_lattice.filter(|_| model.model == Model::Exact && !fluid.is_kinetic)
-        else {
-            return Ok(fluid);
+        Ok(Self::of(Arc::new(relation), problem.is_periodic(place)))
+    }
+
+    /// The same for the deck's own particles, if they stay on a lattice for long enough to matter.
+    pub fn on_lattice(self, problem: &Problem, place: &Place, steps: u64) -> Self {
+        let (setup, growth) = (&place.setup, self.modes().growth(None));
+        let steps = setup.steps.max(steps) as f64;
+        let is_regular = |main: &Species| {
+            let mut all = setup.species.iter().zip(problem.loadings(setup));
+            main.drive() > 0.0 && all.any(|(one, own)| one == main && own == Loading::Regular)
         };
-        let enough = (LATTICE_MATTERS * growth).max(LATTICE_EFOLDS[0] / steps as f64);
-        let hints: Vec<_> = fluid.modes().nci.iter().map(|peak| peak.k).collect();
-        let glance = on_lattice.glance(Glance {
+        let is_round = setup.grid.geometry.is_cylindrical();
+        let counts = !self.is_kinetic && !is_round && setup.main_species().is_some_and(is_regular);
+        let stay = problem.transit_steps(place).unwrap_or(steps).min(steps);
+        let ordered = stay.min(LATTICE_EFOLDS[1] / growth);
+        let Some(relation) = counts.then(|| self.relation.on_lattice(ordered)).flatten() else {
+            return self;
+        };
+        let (relation, is_periodic) = (Arc::new(relation), self.discrete.is_some());
+        let enough = (LATTICE_MATTERS * growth).max(LATTICE_EFOLDS[0] / steps);
+        let hints: Vec<_> = self.modes().nci.iter().map(|peak| peak.k).collect();
+        let glance = relation.glance(Glance {
             hints: &hints,
             in_box: is_periodic,
             enough,
         });
-        if glance.growth(None) < enough {
-            let relation = Arc::new(on_lattice);
-            return Ok(Self { relation, ..fluid });
+        let own = (glance.growth(None) >= enough).then(|| Self::of(relation.clone(), is_periodic));
+        // Where physical growth is mixed in, two searches may part it differently.
+        let is_faster = |own: &Self| {
+            own.modes().nci.first().is_some_and(|top| {
+                let [lattice, fluid] =
+                    [&relation, &self.relation].map(|one| one.growth(top.k).growth_per_step);
+                top.root.growth_per_step >= enough && lattice > LATTICE_MATTERS * fluid
+            })
+        };
+        match own.filter(is_faster) {
+            Some(own) => Self {
+                without_lattice: Some(growth),
+                ..own
+            },
+            None => Self { relation, ..self },
         }
-        Ok(Self {
-            without_lattice: Some(growth),
-            ..Self::of(on_lattice, is_periodic)
-        })
     }
 
-    fn of(relation: Relation, is_periodic: bool) -> Self {
+    fn of(relation: Arc<Relation>, is_periodic: bool) -> Self {
         let peaks = |relation: &Relation| {
             let discrete = is_periodic.then(|| relation.box_peaks());
             let continuous = relation.peaks_above(discrete.as_ref().unwrap_or(&Peaks::default()));
@@ -126,7 +116,7 @@ impl Solution {
             is_kinetic: relation.is_kinetic(),
             approximations: relation.approximations(),
             unresolved: relation.unresolved(),
-            ..Self::rough(Arc::new(relation), continuous, BandSearch::Full)
+            ..Self::rough(relation, continuous, BandSearch::Full)
         }
     }
 
@@ -181,8 +171,13 @@ impl Solution {
         }
         let is_near =
             |band: &Band| band.root.growth_per_step * LATTICE_MATTERS > top.root.growth_per_step;
-        if self.discrete.is_some() && !bands.iter().any(is_near) {
-            bands.push(relation.band_of_mode(top));
+        // A box that is periodic only across the drift may lack the peak's k⊥.
+        if !bands.iter().any(is_near) {
+            match self.discrete {
+                Some(_) => bands.push(relation.band_of_mode(top)),
+                None if lines.periodic[1..] == [false; 2] => bands.push(relation.band_of_peak(top)),
+                None => {}
+            }
         }
         self.bands.get_or_init(|| bands).clone()
     }

@@ -17,7 +17,9 @@ use super::ray::Law;
 const SIMPLE_POLE: f64 = 5.0 / 12.0;
 /// Slower growth than this share of the law's counts as none.
 const LEAST: f64 = 1e-5;
-/// A longer backward-wave tube, in |g|^(1/(m + 1)), is scaled from one of this length.
+/// The lengths of a backward-wave tube, in |g|^(1/(m + 1)), under which its mode stands alone, and above
+/// which that is scaled from a shorter one's.
+const SHORT: f64 = 3.0;
 const LONG: f64 = 10.0;
 
 /// A uniform plasma between two ends.
@@ -93,12 +95,18 @@ impl Tube {
             -Complex64::cis(FRAC_PI_6.copysign(self.coupling.im)) * (m + 1.0)
                 / m.powf(m / (m + 1.0))
         };
-        if length > LONG {
-            let coupling = self.coupling * (LONG / length).powi(self.order + 1);
-            let shift = Self { coupling, ..self }.zero() - pinch * LONG;
-            return pinch * length + shift * (LONG / length);
+        // Its neighbours crowd in as the tube grows, so it is followed from a shorter one.
+        let mut z = pinch * length * (1.0 - 1e-3);
+        if length > SHORT {
+            let shorter = (length / 1.4).min(LONG);
+            let coupling = self.coupling * (shorter / length).powi(self.order + 1);
+            let shift = Self { coupling, ..self }.zero() - pinch * shorter;
+            z = pinch * length + shift * (shorter / length);
         }
-        let (mut z, step) = (pinch * length * (1.0 - 1e-3), 1e-5);
+        if length > LONG {
+            return z;
+        }
+        let step = 1e-5;
         for _ in 0..40 {
             let change = step / ((self.gain(z + step) - self.gain(z)).exp() - 1.0);
             z -= change / change.norm().max(1.0);

@@ -4,8 +4,8 @@ use ncikit_plot::{Axis, Curve, HeatMap, Panel};
 
 use super::{FIELD_SHARE, Outlook, WAKE_SHARE};
 
-const SEATS: usize = 32;
-const MOMENTS: usize = 48;
+const SEATS: usize = 48;
+const MOMENTS: usize = 64;
 
 /// What the panels show.
 #[derive(Clone, Debug)]

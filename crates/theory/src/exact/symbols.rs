@@ -161,6 +161,24 @@ mod tests {
     use super::*;
 
     #[test]
+    fn a_lattices_sum_tends_to_that_of_a_continuous_plasma() {
+        let weighting = |order, staggered| Weighting {
+            order,
+            staggered,
+            centering: None,
+            smear: None,
+        };
+        for (order, staggered) in [(1, false), (1, true), (2, false), (3, true)] {
+            let (deposit, gather) = (weighting(1, false), weighting(order, staggered));
+            let continuous = CosineSeries::alias_sum(order + 3, staggered, None).at(0.37);
+            let error = |sites| {
+                (CosineSeries::lattice_sum(deposit, gather, sites).at(0.37) - continuous).abs()
+            };
+            assert!(error(1) > 1e-3 && error(100) < 1e-4, "order {order}");
+        }
+    }
+
+    #[test]
     fn the_closed_alias_sums_equal_the_sums_themselves() {
         let k = 0.37;
         let mut harmonics = Harmonics::new(0.0, 10);

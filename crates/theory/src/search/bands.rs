@@ -154,8 +154,16 @@ impl Search<'_> {
     /// The fastest crests on one line, fastest first.
     fn crests(&self, nodes: &[f64], [y, z]: [f64; 2], peaks: &Peaks) -> Vec<Crest> {
         let line = Lattice([nodes.to_vec(), vec![y], vec![z]]);
-        let (strong, _) = self.strong_and_weak_beams();
-        let families = self.resonances_of(&strong, &line, self.floor);
+        // Of the weak beam modes, only those that carry a peak.
+        let (mut beams, weak) = self.strong_and_weak_beams();
+        let has_peak = |&beam: &usize| {
+            peaks
+                .nci
+                .iter()
+                .any(|peak| peak.beam.alias == self.beams[beam].alias)
+        };
+        beams.extend(weak.into_iter().filter(has_peak));
+        let families = self.resonances_of(&beams, &line, self.floor);
         let mut points = line.nodes();
         points.extend(families.into_iter().flat_map(|family| family.points));
         points.extend(peaks.nci.iter().map(|peak| [peak.k[0].abs(), y, z]));
