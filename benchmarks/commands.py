@@ -1,6 +1,6 @@
 """Times whole ncikit commands, and holds each against its peer in the same run.
 
-    WARPX_BIN=folder python benchmarks/commands.py [check] [kinetic] [memory] [scan] [paper]
+    WARPX_BIN=folder python benchmarks/commands.py [check] [gain] [kinetic] [memory] [scan] [paper]
 
 NCIKIT is the path of the binary (default: target/release/ncikit), and WARPX_BIN the folder that
 holds warpx.2d. It needs Linux, for the peak memory of a child process.
@@ -17,10 +17,12 @@ import time
 from pathlib import Path
 
 from kinetic_cases import BOTH, CASES, COSTLY, PAIRS
+from warpx_runs import REPOSITORY, start_warpx
 
 NCIKIT = Path(
     os.environ.get("NCIKIT", Path(__file__).parent.parent / "target/release/ncikit")
 )
+STAGE = REPOSITORY / "tests/reference/warpx/stage-2d.inputs"
 TABLE1_3D = ["table1", "cell=[0.1,0.1,0.1]", "cells=[512,256,256]", "passes=0"]
 
 # Table 1 with c/ωp = 1 µm. The two species share ωp².
@@ -94,6 +96,27 @@ def check(folder: Path) -> None:
         print(f"{seconds(['check', *TABLE1_3D, f'--threads={threads}'], 3):.3f} s")
 
 
+def gain(folder: Path) -> None:
+    """`check` of a wakefield stage against WarpX's run of it, and `advise` against that `check`."""
+    stage = [str(STAGE), "warpx.gamma_boost=10"]
+    start = time.perf_counter()
+    start_warpx("2d", STAGE, [stage[1], "d.intervals=0"], str(folder))
+    warpx = time.perf_counter() - start
+    print(f"WarpX, the stage at boost 10, 1 thread: {warpx:.1f} s")
+    own = seconds(["check", *stage, "--threads=1"])
+    print(f"check: {own:.3f} s, {warpx / own:.0f} times less")
+    wide = ["amr.n_cell=6400 1024", "geometry.prob_lo=-96e-4 -50.2e-6", "geometry.prob_hi=96e-4 1e-6"]
+    for name, overrides in [("1000 times as long", ["my_constants.L=12"]), ("100 times as wide", wide)]:
+        other = seconds(["check", *stage, *overrides, "--threads=1"])
+        print(f"{name}: {other / own:.2f} of that")
+    warm = [str(STAGE.with_name("harm-periodic.inputs"))]
+    for deck in (stage, warm):
+        one = seconds(["check", *deck, "--threads=1"])
+        for goal in ([], ["--harmless"]):
+            advice = seconds(["advise", *deck, *goal, "--threads=1"], 1)
+            print(f"advise {Path(deck[0]).stem} {' '.join(goal)}: {advice / one:.0f} checks")
+
+
 def kinetic(folder: Path) -> None:
     """Each warm or magnetised `check` against the cold one of the same deck, on one thread."""
     deck = folder / "pairs.toml"
@@ -161,6 +184,7 @@ def paper(folder: Path) -> None:
 def main() -> None:
     parts = {
         "check": check,
+        "gain": gain,
         "kinetic": kinetic,
         "memory": memory,
         "scan": scan,

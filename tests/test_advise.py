@@ -51,8 +51,10 @@ def test_the_lines_for_a_picmi_script_run_in_warpx(ncikit, warpx_bin, tmp_path):
     assert "damped" in (tmp_path / "warpx_used_inputs").read_text()
 
 
-def test_a_fed_box_grows_as_estimated_and_far_past_one_transit(benchmark):
-    *_, estimate, measured, _ = benchmark("open_box.py", "fed-marginal").split()
-    # One transit gives 2.7 e-foldings.
-    assert float(measured) == pytest.approx(float(estimate), rel=0.2)
-    assert float(measured) > 10
+def test_an_open_box_gains_what_warpx_does_and_far_less_than_an_endless_one(benchmark):
+    # A slow window between absorbing ends, and one between mirrors, which oscillates.
+    rows = [row.split() for row in benchmark("open_box.py", "36", "22").splitlines()[1:3]]
+    assert {row[3] for row in rows} == {"transit", "feedback"}
+    for *_, endless, calculated, measured in rows:
+        assert float(calculated) == pytest.approx(float(measured), rel=0.2)
+        assert float(endless) > 1.8 * float(measured)

@@ -178,9 +178,8 @@ impl Course {
     /// The slices at the ends of the box.
     pub fn ends(&self, time: f64) -> [f64; 2] {
         let [from, to] = self.stages_around(time);
-        let share = ((time - from.time) / (to.time - from.time))
-            .max(0.0)
-            .min(1.0);
+        let share =
+            ((time - from.time) / (to.time - from.time).max(f64::MIN_POSITIVE)).clamp(0.0, 1.0);
         [0, 1].map(|end| from.ends[end] + share * (to.ends[end] - from.ends[end]))
     }
 

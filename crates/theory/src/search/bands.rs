@@ -66,10 +66,12 @@ pub(crate) fn crest(
         }
         k = comb[best];
         let inner = best.clamp(1, comb.len() - 2);
-        let fall = 1.0 - (growth(inner - 1) + growth(inner + 1)) / (2.0 * growth(inner));
+        let fall = 1.0
+            - (growth(inner - 1) + growth(inner + 1))
+                / (2.0 * growth(inner)).max(f64::MIN_POSITIVE);
         let is_beyond = inner != best && k[0].min(0.5 - k[0]) > spacing / 2.0;
         let widest = 0.125 / reach;
-        if round < rounds && !is_beyond && (fall > 0.1 || fall.is_nan()) {
+        if round < rounds && !is_beyond && (fall > 0.1 || growth(inner) == 0.0) {
             spacing /= 3.0;
         } else if round < rounds && (is_beyond || fall < 2e-3 && spacing < widest) {
             spacing = (2.5 * spacing).min(widest);
@@ -79,7 +81,7 @@ pub(crate) fn crest(
                 k,
                 root: roots[best],
                 slope: crate::kinetic::wrapped(turn) / (2.0 * TAU * spacing),
-                half_width: (spacing / fall.max(1e-6).min(1.0).sqrt()).min(0.25),
+                half_width: (spacing / fall.clamp(1e-6, 1.0).sqrt()).min(0.25),
             });
         }
     }
@@ -264,8 +266,12 @@ impl Search<'_> {
         let grid = self.light.modes.grid_velocity();
         let (wave, wave_share) = match light {
             Some([light, _]) => {
-                let share = (slope - plasma) / (light[0] - plasma);
-                (light, share.max(WAVE_SHARE[0]).min(WAVE_SHARE[1]))
+                // Where light keeps pace with the plasma, any share gives the same.
+                let share = Some((slope - plasma) / (light[0] - plasma)).filter(|x| x.is_finite());
+                (
+                    light,
+                    share.unwrap_or(0.0).clamp(WAVE_SHARE[0], WAVE_SHARE[1]),
+                )
             }
             // Two waves of the plasma, between whose velocities the packet travels.
             None => ([2.0 * slope - plasma, 0.0, 0.0], 0.5),
