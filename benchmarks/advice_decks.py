@@ -1,4 +1,4 @@
-"""Small WarpX decks that are unstable, for the benchmarks of `advise` and of open boxes."""
+"""Small WarpX decks that are unstable, for the benchmark of `advise`."""
 
 import math
 import os

@@ -54,7 +54,7 @@ def compare(seed: int) -> tuple[float, float]:
     levels = np.log(energies(periodic.fields[:, BY]).mean(axis=1)) / 2
     levels = np.maximum.accumulate(levels)
     measured = rate * float(np.interp(reached, levels, periodic.steps[1:]))
-    measured += max(0.0, reached - levels[-1])
+    measured += max(0.0, reached - float(levels[-1]))
     print(
         f"{name:12} {drawn.window or 0:4} {drawn.ends[:9]:9} {check['exposure']['basis']:9}"
         f" {check['efolds_whole_run']:6.1f} {check['efolds']:6.1f} {measured:6.1f}",

@@ -39,6 +39,11 @@ pub struct Lines {
 }
 
 impl Band {
+    /// Whether the beam mode's pole acts as a simple one, as at a magic step, and not as a double one.
+    pub fn has_simple_pole(&self) -> bool {
+        self.wave_share > 5.0 / 12.0
+    }
+
     /// The share of all k₁ that is within the band after so many e-foldings, by Laplace's method.
     /// `cells` are the box's along the drift.
     pub fn share_along(&self, efolds: f64, cells: usize) -> f64 {

@@ -195,8 +195,13 @@ impl<'a> Assessment<'a> {
     /// What the worst of the places suffers.
     pub fn harm(all: &[Self]) -> Harm {
         let worst = Self::worst(all);
-        let stay = worst.stay * worst.place.substeps as f64 * worst.place.setup.dt;
-        let harm = worst.with_outlook(|outlook| outlook.harm(stay));
+        let stay = worst.stay * worst.place.substeps as f64;
+        // A box that the plasma flows through holds particles of every age.
+        let transit = (worst.problem.transit_steps(worst.place))
+            .filter(|_| worst.exposure.basis != Basis::Given);
+        let age = stay * transit.map_or(1.0, |transit| 1.0 - stay / transit / 2.0);
+        let age = age * worst.place.setup.dt;
+        let harm = worst.with_outlook(|outlook| outlook.harm(age));
         let limits = Self::other(all)
             .into_iter()
             .filter(|other| other.kind.is_step_limit());

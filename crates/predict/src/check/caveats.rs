@@ -85,23 +85,12 @@ pub(super) fn exposure(check: &Check) -> String {
         (Some(efolds), Some(steps))
             if efolds > 1.01 * check.efolds || check.exposure.basis == Basis::Given =>
         {
-            let place = check
-                .place
-                .as_deref()
-                .filter(|_| check.setup.places.len() > 1);
-            format!(
-                " The whole run of {steps} steps would give {}{} in an endless plasma.",
-                significant(efolds, 3),
-                at(place),
-            )
+            let efolds = significant(efolds, 3);
+            format!(" The whole run of {steps} steps would give {efolds} in an endless plasma.")
         }
         _ => String::new(),
     };
     basis + &whole_run
-}
-
-fn at(place: Option<&str>) -> String {
-    place.map_or(String::new(), |place| format!(" at {place}"))
 }
 
 fn no_length(check: &Check) -> Option<String> {

@@ -13,8 +13,6 @@ use num_complex::Complex64;
 use super::highest;
 use super::ray::Law;
 
-/// Above this share of the time as a wave, the beam mode's pole is taken as simple.
-const SIMPLE_POLE: f64 = 5.0 / 12.0;
 /// Slower growth than this share of the law's counts as none.
 const LEAST: f64 = 1e-5;
 /// The lengths of a backward-wave tube, in |g|^(1/(m + 1)), under which its mode stands alone, and above
@@ -26,6 +24,7 @@ const LONG: f64 = 10.0;
 #[derive(Clone, Copy)]
 pub(super) struct Cavity {
     pub law: Law,
+    pub has_simple_pole: bool,
     /// The times in which the wave and the plasma cross it.
     pub wave: f64,
     pub plasma: f64,
@@ -125,7 +124,7 @@ impl Cavity {
             growth, damping, ..
         } = self.law;
         let sign = if self.is_backward { -1.0 } else { 1.0 };
-        let tube = if self.law.wave_share > SIMPLE_POLE {
+        let tube = if self.has_simple_pole {
             let coupling = (sign * growth * growth * self.wave * self.plasma).into();
             Tube { order: 1, coupling }
         } else {
@@ -175,6 +174,7 @@ mod tests {
         };
         Cavity {
             law,
+            has_simple_pole: wave_share == 0.5,
             wave: 1.0,
             plasma: 1.0,
             is_backward: true,

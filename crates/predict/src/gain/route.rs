@@ -233,6 +233,7 @@ impl Route {
         let returns = self.band.is_light && wave * echo < 0.0;
         Cavity {
             law,
+            has_simple_pole: self.band.has_simple_pole(),
             wave: crossing(wave),
             plasma: crossing(plasma),
             is_backward: wave * plasma < 0.0,

@@ -199,8 +199,8 @@ impl<'a> Outlook<'a> {
         self.severities(None)[1].visible
     }
 
-    /// `stay` is the time for which a particle radiates.
-    pub fn harm(&self, stay: f64) -> Harm {
+    /// `age` is the mean time for which the particles have radiated at the end.
+    pub fn harm(&self, age: f64) -> Harm {
         let in_wake = self.wake.map(|wake| self.in_wake(wake));
         let [known, worst] = self.severities(in_wake.as_ref());
         let level = match () {
@@ -223,7 +223,7 @@ impl<'a> Outlook<'a> {
                 0.0
             }
         };
-        let noise = self.waves.noise(stay);
+        let noise = self.waves.noise(age);
         let ruinous = |efolds: f64, share: f64| share * (-efolds).exp();
         let at_bunch = in_wake
             .as_ref()

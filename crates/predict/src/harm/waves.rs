@@ -104,6 +104,15 @@ fn amplification(efolds: f64) -> f64 {
     x + (-(-x).exp() * (1.0 + x * (1.0 + x / 2.0 * (1.0 + x / 3.0)))).ln_1p()
 }
 
+/// How many times more a band heats than [`amplification`] has it. On a simple pole the velocities go as
+/// the cosh of the gain, and so take part from the start.
+fn early_heating(band: &Band, efolds: f64) -> f64 {
+    if !band.has_simple_pole() || efolds == 0.0 {
+        return 1.0;
+    }
+    (2.0 * (efolds + (-(-2.0 * efolds).exp_m1()).ln()) - amplification(efolds)).exp()
+}
+
 /// The y with y + ln y = `linear`: Wright's ω. A rate that falls as 1/(1 + y) gives it.
 fn slowed(linear: f64) -> f64 {
     let mut y = if linear > 1.0 { linear } else { linear.exp() };
@@ -165,18 +174,26 @@ impl<'a> Waves<'a> {
         let cells = self.place.setup.grid.cells[0];
         let level = |((band, source), efolds): ((&Band, &Source), f64)| {
             let share = band.share_across * band.share_along(efolds, cells);
-            source.level + share.ln() + amplification(efolds)
+            (
+                source.level + share.ln() + amplification(efolds),
+                early_heating(band, efolds),
+            )
         };
         let all = self.gain.bands.iter().zip(&self.sources);
-        let levels: Vec<f64> = all.zip(self.gain.at(seat, time)).map(level).collect();
-        let top = levels.iter().copied().fold(f64::NEG_INFINITY, f64::max);
+        let levels: Vec<_> = all.zip(self.gain.at(seat, time)).map(level).collect();
+        let top = levels
+            .iter()
+            .map(|own| own.0)
+            .fold(f64::NEG_INFINITY, f64::max);
         if top == f64::NEG_INFINITY {
             return State::default();
         }
         let (mut state, mut trapped) = (State::default(), 0.0);
-        for (source, level) in self.sources.iter().zip(levels) {
-            let weight = (level - top).exp();
-            state = state.plus(weight, source.effect);
+        for (source, (level, early)) in self.sources.iter().zip(levels) {
+            let (weight, mut effect) = ((level - top).exp(), source.effect);
+            effect.heating *= early;
+            effect.seen_heating *= early;
+            state = state.plus(weight, effect);
             trapped += weight / source.trapping;
         }
         self.bounded(slowed(top + trapped.ln()) / trapped, state)

@@ -21,7 +21,7 @@ use ncikit_setup::{Floats, Loading, Setup, Species, Wavenumber};
 use num_complex::Complex64;
 use rayon::prelude::*;
 use std::array::from_fn;
-use std::f64::consts::{FRAC_PI_2, SQRT_2};
+use std::f64::consts::{FRAC_PI_2, PI, SQRT_2};
 
 /// An alias counts if the axes without a drift leave it this share of the strongest one's response.
 const WEAK_ACROSS: f64 = 0.01;
@@ -29,9 +29,10 @@ const WEAK_ACROSS: f64 = 0.01;
 const ABOVE_ROOT: f64 = 0.02;
 /// The wavenumbers over which the noise is averaged.
 const SAMPLES: usize = 256;
-/// So few cannot follow a resonance with light. It is widened to this share of its frequency, and keeps
-/// its area.
-const WIDENED: f64 = 0.05;
+/// So few cannot follow a resonance with light. Its area is spread over this share of k_g to each side.
+const WIDENED: f64 = 0.02;
+/// An alias's own field is taken this far above the real axis, over the frequency of light.
+const OFF_AXIS: f64 = 0.05;
 
 /// The noise of one set-up.
 pub struct Fluctuations {
@@ -39,6 +40,8 @@ pub struct Fluctuations {
     grains: Vec<Grain>,
     /// The rms error of a position, along each axis and in units of cΔt.
     rounding: Vector,
+    /// Σ ωp²Δt²/γ, which the plasma adds to the square of light's frequency.
+    cutoff: f64,
     dims: usize,
     dt: f64,
 }
@@ -166,6 +169,7 @@ impl Fluctuations {
             kinetic: Kinetic::new(setup, aliases, Default::default()),
             grains: setup.species.iter().zip(loadings).map(grain).collect(),
             rounding: from_fn(|axis| floats.rounding() * cell(axis) / setup.dt),
+            cutoff: (setup.proper_frequency() * setup.dt).powi(2),
             dims: setup.dims(),
             dt: setup.dt,
         }
@@ -313,11 +317,13 @@ impl Fluctuations {
     pub fn noise(&self, steps: f64) -> f64 {
         // Roberts's sequence, which fills the zone evenly in any dimension.
         let base = [1.618_033_988_75, 1.324_717_957_24, 1.220_744_084_61_f64][self.dims - 1];
-        let k = |index: usize| -> Wavenumber {
+        let at = |index: usize| {
             let along = |axis: usize| (0.5 + index as f64 / base.powi(axis as i32 + 1)).fract();
-            from_fn(|axis| f64::from(axis < self.dims) * along(axis) / 2.0)
+            // Squared, since the long waves have most of the energy, and a filter leaves only those.
+            let k = from_fn(|axis| f64::from(axis < self.dims) * along(axis).powi(2) / 2.0);
+            let weight: f64 = (0..self.dims).map(|axis| 2.0 * along(axis)).product();
+            weight * self.noise_at(k, steps.max(1.0).recip())
         };
-        let at = |index| self.noise_at(k(index), steps.max(1.0).recip());
         let all: Vec<f64> = (0..SAMPLES).into_par_iter().map(at).collect();
         all.iter().filter(|energy| energy.is_finite()).sum::<f64>() / SAMPLES as f64
     }
@@ -328,27 +334,60 @@ impl Fluctuations {
         let response = self.kinetic.solver.at(k);
         let layout = Layout::new(&response, false, true);
         let [rest, upper, lower] = response.free_modes();
+        // The plasma speeds light up, which keeps the long waves off their resonance.
+        let main = self.kinetic.shapes.alias(k, [0; 3]);
+        let cutoff = self.cutoff * (main.sources[2] * main.fields[2]).abs();
+        let raised = |light: f64| (light * light + cutoff).sqrt() - light;
+        let shifts = [1.0, -1.0].map(|sign| sign * raised(upper - rest));
+        // To both sides on each axis: what that adds to k′Δt, and the frequencies of the two light waves.
+        let beside = |axis: usize| {
+            [-WIDENED, WIDENED].map(|step| {
+                let step = vector::scale(vector::along(axis), step);
+                let [rest, above, below] =
+                    self.kinetic.solver.at(vector::add(k, step)).free_modes();
+                let shift = raised(above - rest);
+                (
+                    self.kinetic.shapes.wavenumber(step, [0; 3]),
+                    [above + shift, below - shift],
+                )
+            })
+        };
+        let beside: Vec<_> = (0..self.dims).map(beside).collect();
         let (mut gathered, mut total) = (Vec::new(), 0.0);
         let aliases = (self.kinetic.shapes).aliases(k, |alias| alias.weight > WEAK_ACROSS / 10.0);
         for alias in &aliases {
             for grain in &self.grains {
                 let theta = self.theta(grain, alias);
+                let lights = [upper + shifts[0], lower + shifts[1]];
+                let detunings = lights.map(|light| wrapped(light - theta).abs());
+                let nearer = usize::from(detunings[1] < detunings[0]);
                 let mut emitter = |damping: f64| {
-                    response.at(
-                        &Frequency::new(Complex64::new(theta, damping)),
-                        &mut gathered,
-                    );
+                    let omega = Complex64::new(theta - shifts[nearer], damping);
+                    response.at(&Frequency::new(omega), &mut gathered);
                     self.emitter((grain, alias), (&response, &layout), &gathered)
                 };
-                let widened = WIDENED * (upper - rest);
-                let restoring = emitter(widened).restoring(widened);
+                let off_axis = OFF_AXIS * (upper - rest);
+                let restoring = emitter(off_axis).restoring(off_axis);
                 let coherence = least_damping.max(restoring.sqrt());
                 let damping = coherence.hypot(grain.momenta.doppler_width(alias.wavenumber));
-                let is_met =
-                    [upper, lower].map(|light| wrapped(light - theta).abs() < 3.0 * widened);
-                let (seen, area) = match is_met {
-                    [false, false] => (damping, 1.0),
-                    _ => (damping.max(widened), damping.max(widened) / coherence),
+                let velocity = vector::sub(grain.momenta.mean_velocity, self.kinetic.grid_velocity);
+                let ends = beside.iter().map(|both| {
+                    both.map(|(step, light)| {
+                        wrapped(light[nearer] - theta - vector::dot(step, velocity))
+                    })
+                });
+                let span = |[low, high]: [f64; 2]| (high - low).abs();
+                let steepest = ends.max_by(|a, b| span(*a).total_cmp(&span(*b)));
+                let (ends, detuning) = (steepest.unwrap_or_default(), detunings[nearer]);
+                let width = span(ends).max(PI * damping);
+                let (seen, area) = if ends[0] * ends[1] < 0.0 || 2.0 * detuning < PI * damping {
+                    let seen = width / PI;
+                    (
+                        seen,
+                        (seen * seen + detuning * detuning) / (seen * coherence),
+                    )
+                } else {
+                    (damping, 1.0)
                 };
                 let variance = emitter(seen).variance(coherence.recip().into(), self.rounding);
                 total += grain.weight * variance * area;
