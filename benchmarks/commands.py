@@ -105,8 +105,15 @@ def gain(folder: Path) -> None:
     print(f"WarpX, the stage at boost 10, 1 thread: {warpx:.1f} s")
     own = seconds(["check", *stage, "--threads=1"])
     print(f"check: {own:.3f} s, {warpx / own:.0f} times less")
-    wide = ["amr.n_cell=6400 1024", "geometry.prob_lo=-96e-4 -50.2e-6", "geometry.prob_hi=96e-4 1e-6"]
-    for name, overrides in [("1000 times as long", ["my_constants.L=12"]), ("100 times as wide", wide)]:
+    wide = [
+        "amr.n_cell=6400 1024",
+        "geometry.prob_lo=-96e-4 -50.2e-6",
+        "geometry.prob_hi=96e-4 1e-6",
+    ]
+    for name, overrides in [
+        ("1000 times as long", ["my_constants.L=12"]),
+        ("100 times as wide", wide),
+    ]:
         other = seconds(["check", *stage, *overrides, "--threads=1"])
         print(f"{name}: {other / own:.2f} of that")
     warm = [str(STAGE.with_name("harm-periodic.inputs"))]
@@ -114,7 +121,9 @@ def gain(folder: Path) -> None:
         one = seconds(["check", *deck, "--threads=1"])
         for goal in ([], ["--harmless"]):
             advice = seconds(["advise", *deck, *goal, "--threads=1"], 1)
-            print(f"advise {Path(deck[0]).stem} {' '.join(goal)}: {advice / one:.0f} checks")
+            print(
+                f"advise {Path(deck[0]).stem} {' '.join(goal)}: {advice / one:.0f} checks"
+            )
 
 
 def kinetic(folder: Path) -> None:

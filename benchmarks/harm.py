@@ -85,7 +85,9 @@ def fields() -> bool:
     print("The e-foldings, the level, and the fields' share: foreseen, in WarpX")
     with ThreadPoolExecutor(2) as pool:
         errors = [abs(math.log(ratio)) for ratio in pool.map(field_ratio, range(24))]
-    print(f"median factor {math.exp(np.median(errors)):.1f}, largest {math.exp(max(errors)):.1f}")
+    print(
+        f"median factor {math.exp(np.median(errors)):.1f}, largest {math.exp(max(errors)):.1f}"
+    )
     return max(errors) < math.log(FIELD_FACTOR)
 
 
@@ -95,7 +97,9 @@ def doubling_ratio(case: tuple[str, int]) -> float:
     run, _ = ncikit("run", *deck, f"steps={int(1.4 * foreseen)}", "--history-every=4")
     temperatures = [one["species"][0]["temperature"] for one in run["history"]]
     steps = [one["step"] for one in run["history"]]
-    measured = np.interp(2 * temperatures[0], np.maximum.accumulate(temperatures), steps)
+    measured = np.interp(
+        2 * temperatures[0], np.maximum.accumulate(temperatures), steps
+    )
     print(f"{case[0]:45} {case[1] ** 2:3} {foreseen:6} {measured:6.0f}", flush=True)
     return float(foreseen / measured)
 

@@ -48,7 +48,9 @@ def compare(seed: int) -> tuple[float, float]:
         if drawn.is_stage:
             # What the laser and its wake make is the same without the noise.
             field -= warpx(deck, [*length, "electron.ux_th=0"], DUMPS).fields[:, BY]
-        periodic = warpx(twin, [f"max_step={int(min(steps, TWIN_EFOLDS / peak))}"], DUMPS)
+        periodic = warpx(
+            twin, [f"max_step={int(min(steps, TWIN_EFOLDS / peak))}"], DUMPS
+        )
     # Noise comes only from that part of the box's width which has plasma.
     reached = math.log(energies(field).max() / drawn.fill) / 2
     levels = np.log(energies(periodic.fields[:, BY]).mean(axis=1)) / 2
@@ -69,12 +71,16 @@ def verdict(efolds: float) -> int:
 
 def main() -> None:
     seeds = [int(seed) for seed in sys.argv[1:]] or SEEDS
-    print("The window, the ends, the basis, and the e-foldings: if endless, calculated, in WarpX")
+    print(
+        "The window, the ends, the basis, and the e-foldings: if endless, calculated, in WarpX"
+    )
     with ThreadPoolExecutor(2) as pool:
         pairs = list(pool.map(compare, seeds))
     misses = [(a, b) for a, b in pairs if abs(a - b) > max(SHARE * b, EFOLDS)]
     low = sum(verdict(a) < verdict(b) for a, b in misses)
-    print(f"{len(pairs) - len(misses)} of {len(pairs)} agree, and {low} have too mild a verdict")
+    print(
+        f"{len(pairs) - len(misses)} of {len(pairs)} agree, and {low} have too mild a verdict"
+    )
     sys.exit(len(misses) > MISSES * len(pairs) or low > 0)
 
 

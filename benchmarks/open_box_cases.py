@@ -110,7 +110,9 @@ class Case:
 
 
 def _scheme(draw: random.Random, is_stage: bool, only_yee: bool) -> tuple[str, ...]:
-    solver = "yee" if only_yee else draw.choice(["ckc", "ckc" if is_stage else "yee", "yee"])
+    solver = (
+        "yee" if only_yee else draw.choice(["ckc", "ckc" if is_stage else "yee", "yee"])
+    )
     least = 0.9 if is_stage else 0.55
     gather = draw.choice(
         [

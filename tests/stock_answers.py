@@ -31,7 +31,7 @@ WARPX = {
     # Nothing drifts, so there is no NCI. The step is the vacuum's limit, which a plasma lowers.
     "langmuir/inputs_base_2d": Answer("unstable", "step", 0, other=("plasma_limit", 3.82)),
     "langmuir/inputs_test_2d_langmuir_multi": Answer("unstable", "step", 0, other=("plasma_limit", 2.22)),
-    # WarpX gains 1.2 e-foldings: the case `laser` of benchmarks/open_box.py.
+    # The gains of open boxes are held against WarpX by benchmarks/open_box.py.
     "laser_acceleration/inputs_test_2d_laser_acceleration_boosted": Answer("marginal", "nci", 1.27, crossing=1.27),
     "nci_fdtd_stability/inputs_base_2d": Answer("marginal", "nci", 3.10),
     "nci_fdtd_stability/inputs_test_2d_nci_corrector": Answer("marginal", "nci", 3.10),
@@ -43,13 +43,13 @@ WARPX = {
     # In WarpX this mode grows by 0.0220 per step, which is 8.8 e-foldings in the 400 steps.
     "nci_psatd_stability/inputs_test_2d_averaged_galilean_psatd": Answer("unstable", "nci", 8.71),
     "nci_psatd_stability/inputs_test_2d_comoving_psatd_hybrid": Answer("marginal", "nci", 4.85, crossing=4.85),
-    "nci_psatd_stability/inputs_test_2d_galilean_psatd_hybrid": Answer("marginal", "nci", 2.48, crossing=2.48),
+    "nci_psatd_stability/inputs_test_2d_galilean_psatd_hybrid": Answer("marginal", "nci", 2.25, crossing=2.25),
     "nci_psatd_stability/inputs_test_3d_uniform_plasma_psatd_JRhom_CC1": Answer("unstable", "nci", 5.55),
     # WarpX's own tests hold the field energy of these three under 1e-8 of that on a fixed grid.
     "nci_psatd_stability/inputs_test_2d_galilean_psatd": Answer("stable", "nci", 0.0823),
-    "nci_psatd_stability/inputs_test_3d_galilean_psatd": Answer("stable", "nci", 0.332),
+    "nci_psatd_stability/inputs_test_3d_galilean_psatd": Answer("stable", "nci", 0.584),
     "nci_psatd_stability/inputs_test_rz_galilean_psatd": Answer("stable", "nci", 0.0232),
-    "plasma_acceleration/inputs_test_2d_plasma_acceleration_boosted": Answer("stable", "nci", 0.0665, crossing=2.68),
+    "plasma_acceleration/inputs_test_2d_plasma_acceleration_boosted": Answer("stable", "nci", 0.0283, crossing=2.31),
 }
 
 OTHER_CODES = {
@@ -58,7 +58,8 @@ OTHER_CODES = {
     "entity/shock.toml": NOTHING_GROWS,
     # Its streams run out of the plane, and are there to filament.
     "entity/weibel.toml": Answer("stable", None, 0, other=("physical", 26.5)),
-    "epoch/bremsstrahlung.deck": Answer("stable", "nci", 0.0146),
+    # Its 8 periodic cells across have none of the k⊥ that grow.
+    "epoch/bremsstrahlung.deck": Answer("stable", "nci", 0),
     # Nothing drifts.
     "epoch/custom_stencil_optimized.deck": NOTHING_GROWS,
     "epoch/filter.deck": Answer("stable", None, 0, other=("physical", 10.1)),

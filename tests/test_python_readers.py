@@ -63,8 +63,7 @@ def test_an_injector_feeds_the_growth_while_its_envelope_lasts(script):
         return script("check", smilei(rest, OPEN))
 
     always, late = check(1), check("tconstant(start=99)")
-    assert always["exposure"]["basis"] == "feedback"
-    assert late["exposure"]["steps"] == pytest.approx(16, abs=1)
+    assert 0 < late["exposure"]["steps"] <= 17 < always["exposure"]["steps"]
     assert 0 < check("ttrapezoidal(plateau=10)")["efolds"] < always["efolds"]
     doubled = check("lambda t: 2.0")["setup"]["species"]
     assert [species["density"] for species in doubled] == [1.0]

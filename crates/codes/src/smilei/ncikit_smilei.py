@@ -309,7 +309,9 @@ class Reader:
         if not on:
             return 0.0, []
         knots = range(max(on[0] - 1, 0), min(on[-1] + 2, count), 1 + len(on) // KNOTS)
-        self.out.add("@pulse", [name, *([i * spacing, values[i] / peak] for i in knots)])
+        self.out.add(
+            "@pulse", [name, *([i * spacing, values[i] / peak] for i in knots)]
+        )
         end = [(on[-1] + 1) * spacing] if on[-1] + 1 < count else []
         return peak, [max(on[0] - 1, 0) * spacing, *end]
 
@@ -321,7 +323,9 @@ class Reader:
             return "regular" if source in LATTICES else "paired"
         if own in LATTICES:
             return "regular"
-        is_copied = any(str(s.position_initialization) == species.name for s in self.all)
+        is_copied = any(
+            str(s.position_initialization) == species.name for s in self.all
+        )
         return "paired" if is_copied else "random"
 
     def population(self, name: str, block: Any, species: Any) -> Population | None:

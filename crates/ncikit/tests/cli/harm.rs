@@ -194,3 +194,40 @@ fn a_scan_gives_each_points_harm() {
     let levels = [0, 1].map(|point| scan["points"][point]["harm"]["level"].clone());
     assert_eq!(levels, ["none", "ruins"]);
 }
+
+#[test]
+fn a_box_that_has_drained_keeps_the_harm_that_it_came_to() {
+    let drained = |steps: u64| {
+        harm(
+            WINDOW,
+            &format!("warpx.do_moving_window=0 max_step={steps}"),
+        )
+    };
+    let [short, long] = [900, 100_000].map(drained);
+    assert_eq!([&short["level"], &long["level"]], ["ruins", "ruins"]);
+    assert_within_factor(
+        &long["field_fraction"],
+        number(&short["field_fraction"]),
+        1.2,
+    );
+    assert_eq!(drained(50)["level"], "none");
+}
+
+#[test]
+fn the_doubling_step_does_not_depend_on_how_long_the_run_goes_on() {
+    let [short, long] = [1000, 100_000_000].map(|steps| harm(WINDOW, &format!("max_step={steps}")));
+    assert_within_factor(
+        &long["doubling_steps"],
+        number(&short["doubling_steps"]),
+        1.05,
+    );
+}
+
+#[test]
+fn loud_noise_that_is_not_amplified_is_no_harm_of_the_instability() {
+    let level = |more: &str| {
+        small(&format!("spread=1e-6 steps=300 {more} --loading random"))["level"].clone()
+    };
+    assert_eq!(level("dt_over_dx=0.5 shape=3 passes=[4,4]"), "none");
+    assert_eq!(level(""), "ruins");
+}

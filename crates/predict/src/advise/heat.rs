@@ -59,7 +59,12 @@ pub(super) fn least(planner: &Planner, present: &Growth, options: &Options) -> O
         let heating = Heating { theta };
         let heading = format!("a temperature of {}", heating.temperature());
         let account = (heading, vec![heating.effect(base)]);
-        Offer::of(planner, Change::Temperature(theta), present.goal, account)
+        Offer::of(
+            planner,
+            (None, Change::Temperature(theta)),
+            present.goal,
+            account,
+        )
     })
 }
 

@@ -165,7 +165,11 @@ pub fn advise(deck: &Deck, options: &Options, progress: Progress) -> Result<Advi
     let offers = needs_change.then(|| {
         [
             heat::least(&planner, &growth, options),
-            particles::fewest(&planner, &growth),
+            particles::fewest(
+                &planner,
+                &growth,
+                found.first().filter(|one| !one.growth.reaches_goal()),
+            ),
         ]
     });
     for offer in offers.into_iter().flatten().flatten() {

@@ -2,11 +2,11 @@
 
 use ncikit_deck::Change;
 
-use super::cost;
 use super::gate::{self, Drafted};
 use super::judge::{Goal, Growth};
 use super::planner::Planner;
 use super::search::{Trial, perturb};
+use super::{cost, heading};
 use crate::text::significant;
 
 pub(super) enum Offer {
@@ -16,34 +16,37 @@ pub(super) enum Offer {
 }
 
 impl Offer {
-    /// `None` unless the change reaches the goal. `account` is as [`Trial::account`].
+    /// `None` unless the change reaches the goal: by itself, or on top of a `start`. `account` is as
+    /// [`Trial::account`].
     pub fn of(
         planner: &Planner,
-        change: Change,
+        (start, change): (Option<&Trial>, Change),
         goal: Goal,
-        account: (String, Vec<String>),
+        (mut heading, effects): (String, Vec<String>),
     ) -> Option<Self> {
-        let base = planner.base;
+        let (base, begun) = (planner.base, start.map(|start| &start.candidate));
+        let mut foreseen = begun.map_or(base, |begun| &begun.problem).clone();
         let drafted = Drafted {
-            shape: base.setup().shape,
-            cells: base.axes.iter().map(|axis| axis.cells).collect(),
-            is_boosted: false,
+            shape: foreseen.setup().shape,
+            cells: foreseen.axes.iter().map(|axis| axis.cells).collect(),
+            is_boosted: start.is_some_and(|start| start.drafted.is_boosted),
         };
-        let candidate =
-            (planner.changed(change)).filter(|one| gate::admits(planner, one, &drafted));
-        let mut foreseen = base.clone();
+        let before = cost::of(planner, &foreseen) / start.map_or(1.0, |start| start.cost);
+        let candidate = planner.changed(begun.map_or(&[], |begun| &begun.edits), change);
+        let candidate = candidate.filter(|one| gate::admits(planner, one, &drafted));
+        if let Some(begun) = begun {
+            heading = format!("{heading}, {}", heading::of(planner, begun));
+        }
         foreseen.apply(change);
         let problem = candidate.as_ref().map_or(&foreseen, |one| &one.problem);
         let growth = Growth::of(problem, goal)
             .ok()
             .filter(Growth::reaches_goal)?;
-        let cost = cost::of(planner, problem) / cost::of(planner, base);
+        let cost = cost::of(planner, problem) / before;
         let Some(candidate) = candidate else {
-            let (heading, effects) = account;
             let cost = significant(cost, 2);
-            let told = format!(
-                "The goal is also reached with {heading} in every species, for {cost} times the cost."
-            );
+            let told =
+                format!("The goal is also reached with {heading}, for {cost} times the cost.");
             return Some(Self::Told([vec![told], effects].concat().join(" ")));
         };
         let mut trial = Trial {
@@ -52,7 +55,7 @@ impl Offer {
             growth,
             cost,
             perturbed: None,
-            account: Some(account),
+            account: Some((heading, effects)),
         };
         perturb(&mut trial);
         Some(Self::Written(Box::new(trial)))

@@ -5,12 +5,21 @@ use ncikit_deck::Change;
 use super::judge::{Goal, Growth};
 use super::offer::Offer;
 use super::planner::Planner;
+use super::search::Trial;
 
 /// The particles are doubled at most so often.
 const DOUBLINGS: usize = 6;
 
-/// The fewest that reach the goal.
-pub(super) fn fewest(planner: &Planner, present: &Growth) -> Option<Offer> {
+/// The fewest that reach the goal: in the deck as it is, or else on top of the `nearest` scheme.
+pub(super) fn fewest(
+    planner: &Planner,
+    present: &Growth,
+    nearest: Option<&Trial>,
+) -> Option<Offer> {
+    on_top(planner, present, None).or_else(|| on_top(planner, &nearest?.growth, nearest))
+}
+
+fn on_top(planner: &Planner, present: &Growth, start: Option<&Trial>) -> Option<Offer> {
     let setup = planner.base.setup();
     // A seed's energy goes as one over their number, and a wake is judged by the field.
     let power = if present.harm.wake.is_some() { 2 } else { 1 };
@@ -34,6 +43,11 @@ pub(super) fn fewest(planner: &Planner, present: &Growth) -> Option<Offer> {
         let heading = format!("{} times the particles per cell", 1 << doublings);
         let effect = "The particles' memory rises as much.".into();
         let change = Change::Particles(factors(doublings));
-        Offer::of(planner, change, present.goal, (heading, vec![effect]))
+        Offer::of(
+            planner,
+            (start, change),
+            present.goal,
+            (heading, vec![effect]),
+        )
     })
 }

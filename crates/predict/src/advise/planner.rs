@@ -223,9 +223,9 @@ impl<'a> Planner<'a> {
         self.candidate(edits)
     }
 
-    /// The deck with one change.
-    pub fn changed(&self, change: Change) -> Option<Candidate> {
-        self.candidate(self.spell(self.base, change)?)
+    /// The deck with some `earlier` edits, and one change.
+    pub fn changed(&self, earlier: &[Edit], change: Change) -> Option<Candidate> {
+        self.candidate([earlier, &self.spell(self.base, change)?].concat())
     }
 
     /// A prepared recipe with another shape and filter.

@@ -103,8 +103,14 @@ impl fmt::Display for Advice {
         paragraph(f, &format!("{now}. {outcome}"))?;
         for (index, cure) in self.options.iter().enumerate() {
             writeln!(f)?;
+            let harm = match cure.harm.level {
+                level if self.harmless && level != Level::None => {
+                    format!(", whose harm is {}", harm_phrase(level))
+                }
+                _ => String::new(),
+            };
             let result = format!(
-                "{} at {} per step, for {} times the cost: {}.",
+                "{} at {} per step{harm}, for {} times the cost: {}.",
                 efolds(cure.efolds, cure.efolds_full_crossing),
                 significant(cure.growth_per_step, 3),
                 significant(cure.cost, 2),

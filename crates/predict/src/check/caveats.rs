@@ -66,6 +66,12 @@ pub(super) fn exposure(check: &Check) -> String {
         });
     let counted = |basis: &str| format!("Growth is counted over {steps} steps: {basis}.");
     let basis = match check.exposure.basis {
+        Basis::WholeRun if check.exposure.steps == 0.0 && check.setup.steps > Some(0) => {
+            "The box is periodic across the drift, and none of its own k⊥ grows.".into()
+        }
+        Basis::WholeRun if !wave.is_empty() => format!(
+            "The gain rises until the run ends, and is that of {steps} steps at the peak's rate.{wave}"
+        ),
         Basis::WholeRun if check.exposure.estimate => counted("the whole run"),
         Basis::WholeRun => counted("the whole run, as the box is periodic along the drift"),
         Basis::Transit if wave.is_empty() => counted("the time that the plasma spends in the box"),
@@ -86,7 +92,11 @@ pub(super) fn exposure(check: &Check) -> String {
             if efolds > 1.01 * check.efolds || check.exposure.basis == Basis::Given =>
         {
             let efolds = significant(efolds, 3);
-            format!(" The whole run of {steps} steps would give {efolds} in an endless plasma.")
+            let place = check.place.as_ref().filter(|_| check.worst.is_refined);
+            let place = place.map_or(String::new(), |place| format!(" at {place}"));
+            format!(
+                " The whole run of {steps} steps would give {efolds}{place} in an endless plasma."
+            )
         }
         _ => String::new(),
     };
@@ -97,7 +107,7 @@ fn no_length(check: &Check) -> Option<String> {
     let fault = match check.exposure.basis {
         Basis::StandIn => "sets no end",
         Basis::LateStart if check.exposure.steps == 0.0 => "ends before its plasma is set free",
-        _ if check.exposure.steps == 0.0 => "takes no steps",
+        _ if check.setup.steps == Some(0) => "takes no steps",
         _ => return None,
     };
     (check.growth_per_step > 0.0).then(|| {

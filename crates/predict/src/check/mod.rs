@@ -116,6 +116,8 @@ struct Worst {
     model: ModelOptions,
     substeps: u64,
     is_periodic: bool,
+    /// The deck has more than one level.
+    is_refined: bool,
     resonant: bool,
     departures: Departures,
     /// As a share of the growth.
@@ -190,6 +192,7 @@ pub fn check(deck: &Deck, options: &Options) -> Result<Check> {
             model: options.model,
             substeps: worst.place.substeps,
             is_periodic: problem.is_periodic(worst.place),
+            is_refined: problem.places.iter().any(|place| place.level > 0),
             resonant: mode.resonant,
             departures: Departures::solved(&worst.place.setup, worst.approximations()),
             uncertainty: worst.uncertainty(),
@@ -306,7 +309,8 @@ impl Check {
             verdict if verdict == self.verdict => String::new(),
             verdict => format!("; the full crossing is {verdict}"),
         };
-        let title = format!("{}: {}{besides}{crossing}", self.setup.deck, self.verdict);
+        let (deck, verdict, harm) = (&self.setup.deck, self.verdict, self.harm.level);
+        let title = format!("{deck}: {verdict}{besides}{crossing}; harm: {harm}");
         let mut figure = slices.figure(false, &[], self.model).with(envelope);
         if self.efolds > 0.0 && self.cause == Some(Cause::Nci) {
             let panels = (self.worst.history.0)().panels();

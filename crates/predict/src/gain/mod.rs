@@ -123,15 +123,26 @@ impl Gain {
         guides.map(|&(route, share)| own[route] * share).collect()
     }
 
+    /// The most e-foldings that each band reaches, anywhere.
+    pub fn highest(&self) -> Vec<f64> {
+        if !self.is_local() {
+            return self.at(0.5, self.times[1]);
+        }
+        let guides = self.guides.iter();
+        guides
+            .map(|&(route, share)| self.routes[route].efolds * share)
+            .collect()
+    }
+
     /// The density at a seat, over the place's own.
     pub fn density(&self, seat: f64, time: f64) -> f64 {
         let own = |route: &Route| route.course.density(route.slice(seat, time));
         self.routes.first().map_or(1.0, own)
     }
 
-    /// The seat and the time at which the gain is greatest.
-    pub fn summit(&self) -> (f64, f64) {
-        (self.routes.first()).map_or((0.5, self.times[1]), |route| route.summit)
+    /// The time at which the gain is greatest.
+    pub fn summit(&self) -> f64 {
+        (self.routes.first()).map_or(self.times[1], |route| route.summit)
     }
 }
 

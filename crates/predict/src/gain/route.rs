@@ -28,8 +28,8 @@ pub(super) struct Route {
     pub course: Course,
     pub efolds: f64,
     pub basis: Basis,
-    /// The seat and the time of that gain.
-    pub summit: (f64, f64),
+    /// The time of that gain.
+    pub summit: f64,
     law: Law,
     sides: Sides,
     band: Band,
@@ -63,7 +63,7 @@ impl Route {
             course,
             efolds: 0.0,
             basis: Basis::Transit,
-            summit: (0.0, 0.0),
+            summit: 0.0,
             law: Law::of(band, dt),
             sides,
             band: *band,
@@ -74,7 +74,6 @@ impl Route {
         let last_moment = |slice: f64| course.stay(slice).map_or(course.times[0], |stay| stay[1]);
         let (slice, efolds) = highest(&route.slices(), 8, |x| route.at(x, last_moment(x)));
         let ([start, end], time) = (course.times, last_moment(slice));
-        let ends = course.ends(time);
         route.basis = if route.feedback_at(time).efolds > 0.1 * efolds {
             Basis::Feedback
         } else if efolds > WHOLE * band.root.growth_per_step * (end - start) / dt {
@@ -82,7 +81,7 @@ impl Route {
         } else {
             Basis::Transit
         };
-        route.summit = ((slice - ends[0]) / (ends[1] - ends[0]), time);
+        route.summit = time;
         route.efolds = efolds;
         route
     }
@@ -149,6 +148,8 @@ impl Route {
         let shortest = longest.min(course.length) / 200.0;
         let shorter = |time: &f64| Some(time / RATIO).filter(|&time| time > shortest);
         let mut times: Vec<f64> = std::iter::successors(Some(longest), shorter).collect();
+        // A thin slab keeps a wave for less than any of those.
+        times.extend([shortest / 8.0, shortest / 64.0]);
         times.reverse();
         let once = highest(&times, 12, efolds).1;
         match self.feedback_at(time) {

@@ -133,7 +133,10 @@ impl History {
             let along = format!("{}, in cells from the box's low end", self.axis);
             let values = HeatMap::new(&self.cells, &self.steps, |x, y| self.values[y][x]);
             let panel = Panel::new(Axis::linear(along), Axis::linear("step"));
-            let panel = panel.title("in the plasma").size(360, 360).heat_map(values);
+            let panel = panel
+                .title("in the plasma; grey has none")
+                .size(360, 360)
+                .heat_map(values);
             let panel = panel.colour_axis(self.scale());
             self.seat
                 .into_iter()

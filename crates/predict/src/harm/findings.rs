@@ -9,6 +9,13 @@ use serde::{Deserialize, Serialize};
 #[non_exhaustive]
 pub struct Harm {
     pub level: Level,
+    /// The amplified fields' energy over the light species' kinetic energy, at the worst place and time.
+    /// Without a wake the level goes by this, and by `is_heated`.
+    pub amplified_fraction: f64,
+    /// Whether they double the temperature there, where no plasma counts as colder than 0.5 eV.
+    pub is_heated: bool,
+    /// The run has a seed that is not calculated, so that the fields may be stronger.
+    pub is_lower_bound: bool,
     /// The numerical fields' energy, noise included, over the plasma's kinetic energy in the box. It is
     /// for the run's end, or the last time at which the box is half as full as it gets.
     pub field_fraction: f64,

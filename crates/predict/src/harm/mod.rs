@@ -42,14 +42,6 @@ pub(crate) struct Outlook<'a> {
     kinetic: [f64; 2],
 }
 
-/// The box at one time. Energies are per volume of plasma at the place's density.
-struct Moment {
-    /// The mean density, over the place's own.
-    fill: f64,
-    /// Over the plasma.
-    mean: State,
-}
-
 /// How far a run goes towards each level, which it reaches at 1.
 #[derive(Clone, Copy, Default)]
 struct Severity {
@@ -76,35 +68,69 @@ impl<'a> Outlook<'a> {
         }
     }
 
-    fn moment(&self, time: f64) -> Moment {
+    /// The seats along the box, each with its share of the plasma that would fill it.
+    fn seats(&self, time: f64) -> impl Iterator<Item = (f64, f64)> {
         let count = if self.gain.is_local() { SEATS } else { 1 };
         // Simpson's rule, whose end nodes see the ends, where the gain is greatest.
-        let weight = |i: usize| match i {
+        let weight = move |i: usize| match i {
             _ if i == 0 || i == count => 1.0,
             _ => [2.0, 4.0][i % 2],
         };
-        let (mut fill, mut total, mut mean) = (0.0, 0.0, State::default());
-        for index in 0..=count {
+        let total: f64 = (0..=count).map(weight).sum();
+        (0..=count).map(move |index| {
             let seat = (index as f64 / count as f64).clamp(1e-4, 1.0 - 1e-4);
-            let plasma = weight(index) * self.gain.density(seat, time);
-            (fill, total) = (fill + plasma, total + weight(index));
-            mean = mean.plus(plasma, self.waves.at(seat, time));
-        }
-        Moment {
-            fill: fill / total,
-            mean: State::default().plus(fill.max(f64::MIN_POSITIVE).recip(), mean),
-        }
+            (seat, weight(index) / total * self.gain.density(seat, time))
+        })
     }
 
-    /// In rising order, with the end and the time of the greatest gain.
+    /// The box's mean density, over the place's own.
+    fn fill(&self, time: f64) -> f64 {
+        self.seats(time).map(|(_, plasma)| plasma).sum()
+    }
+
+    /// Over the plasma in the box. Energies are per volume at the place's density.
+    fn mean(&self, time: f64) -> State {
+        let fill = self.fill(time).max(f64::MIN_POSITIVE);
+        let add = |mean: State, (seat, plasma)| mean.plus(plasma / fill, self.waves.at(seat, time));
+        self.seats(time).fold(State::default(), add)
+    }
+
+    /// In rising order, with the end and the time of the greatest gain. A long run gets more in its first
+    /// transits.
     fn times(&self) -> Vec<f64> {
         let [start, end] = self.gain.times;
         let count = if self.gain.is_local() { MOMENTS } else { 1 };
         let even = (1..=count).map(|i| start + (end - start) * i as f64 / count as f64);
-        let mut times: Vec<f64> = even.chain([self.gain.summit().1.min(end)]).collect();
+        let transit = self
+            .problem
+            .transit_steps(self.place)
+            .filter(|_| self.gain.is_local());
+        let first = transit.map(|steps| (steps / 4.0).max(1.0) * self.place.setup.dt);
+        let early = std::iter::successors(first, |time| Some(2.0 * time));
+        let early = early
+            .take_while(|&time| time < (end - start) / count as f64)
+            .take(MOMENTS);
+        let all = even.chain(early.map(|time| start + time));
+        let mut times: Vec<f64> = all.chain([self.gain.summit().min(end)]).collect();
         times.sort_by(f64::total_cmp);
         times.dedup();
         times
+    }
+
+    /// The run's end, or the last of the `times` and those between at which the box is half as full as it gets.
+    fn last_full(&self, times: &[f64]) -> f64 {
+        let times = [&self.gain.times[..1], times].concat();
+        let half = times
+            .iter()
+            .map(|&time| self.fill(time))
+            .fold(0.0, f64::max)
+            / 2.0;
+        let last = times
+            .iter()
+            .rposition(|&time| self.fill(time) >= half)
+            .unwrap_or(0);
+        let bounds = [times[last], *times.get(last + 1).unwrap_or(&times[last])];
+        bisected(bounds, 12, |time| self.fill(time) < half)[0]
     }
 
     /// The rms electric field of a state, over the wake's.
@@ -134,8 +160,7 @@ impl<'a> Outlook<'a> {
     }
 
     fn at_summit(&self) -> State {
-        let (seat, time) = self.gain.summit();
-        self.waves.at(seat.clamp(1e-4, 1.0 - 1e-4), time)
+        self.waves.after(self.gain.highest())
     }
 
     /// Of a plasma in one `state`, whose bunch has this field over the wake's.
@@ -178,18 +203,23 @@ impl<'a> Outlook<'a> {
 
     /// The severity from the known noise, and from the worst seed that the run may have.
     fn severities(&self, in_wake: Option<&WakeHarm>) -> [Severity; 2] {
-        let known = self.severity(
-            self.at_summit(),
-            in_wake.map_or(0.0, |wake| wake.field_share),
-        );
+        // What gains under an e-folding is the run's noise, which no scheme removes.
+        let gained = self.gain.efolds / Verdict::MARGINAL_EFOLDS;
+        let bounded = |own: Severity| match gained {
+            ..1.0 => Severity {
+                visible: own.visible.min(gained),
+                ruins: 0.0,
+            },
+            _ => own,
+        };
+        let at_bunch = in_wake.map_or(0.0, |wake| wake.field_share);
+        let known = bounded(self.severity(self.at_summit(), at_bunch));
         if !self.has_unknown_seed() {
             return [known; 2];
         }
-        // No seed leads past the trapping, and a stable run amplifies none.
+        // No seed leads past the trapping.
         let mut worst = self.severity(self.waves.saturated(self.gain.efolds), 0.0);
-        worst.visible = worst
-            .visible
-            .min(self.gain.efolds / Verdict::MARGINAL_EFOLDS);
+        worst.visible = worst.visible.min(gained);
         worst.visible = worst.visible.max(known.visible);
         [known, worst]
     }
@@ -209,13 +239,7 @@ impl<'a> Outlook<'a> {
             () if self.has_unknown_seed() => Level::Unknown,
             () => Level::Visible,
         };
-        let moments: Vec<_> = self
-            .times()
-            .into_iter()
-            .map(|t| (t, self.moment(t)))
-            .collect();
-        let fullest = moments.iter().map(|(_, own)| own.fill).fold(0.0, f64::max);
-        let last = moments.iter().rfind(|(_, own)| own.fill >= fullest / 2.0);
+        let times = self.times();
         let share = |energy: f64| {
             if self.kinetic[0] > 0.0 {
                 energy / self.kinetic[0]
@@ -228,12 +252,16 @@ impl<'a> Outlook<'a> {
         let at_bunch = in_wake
             .as_ref()
             .map(|wake| ruinous(wake.efolds, WAKE_SHARE[1]));
+        let field = noise + self.mean(self.last_full(&times)).field;
         Harm {
             level,
-            field_fraction: share(noise + last.map_or(0.0, |(_, own)| own.mean.field)),
+            amplified_fraction: self.at_summit().field / self.kinetic[1].max(f64::MIN_POSITIVE),
+            is_heated: self.wake.is_none() && self.at_summit().seen_heating >= 1.0,
+            is_lower_bound: self.has_unknown_seed(),
+            field_fraction: share(field),
             noise_fraction: share(noise),
-            saturation_fraction: self.waves.saturation().map(share),
-            doubling_steps: self.doubling(&moments),
+            saturation_fraction: (self.waves.saturation()).map(|own| share(field.max(noise + own))),
+            doubling_steps: self.doubling(&times),
             tolerable_seed: (level == Level::Unknown)
                 .then(|| ruinous(self.gain.efolds, WAKE_SHARE[2]).min(at_bunch.unwrap_or(1.0))),
             wake: in_wake,
@@ -241,12 +269,11 @@ impl<'a> Outlook<'a> {
     }
 
     /// In steps of the coarsest level. Where nothing leaves the box, it may lie past the run's end.
-    fn doubling(&self, moments: &[(f64, Moment)]) -> Option<u64> {
-        let has_doubled = |time: f64| self.moment(time).mean.heating >= 1.0;
-        let first = moments.iter().position(|(_, own)| own.mean.heating >= 1.0);
-        let mut bounds = match first {
-            Some(0) => [self.gain.times[0], moments[0].0],
-            Some(index) => [moments[index - 1].0, moments[index].0],
+    fn doubling(&self, times: &[f64]) -> Option<u64> {
+        let has_doubled = |time: f64| self.mean(time).heating >= 1.0;
+        let bounds = match times.iter().position(|&time| has_doubled(time)) {
+            Some(0) => [self.gain.times[0], times[0]],
+            Some(index) => [times[index - 1], times[index]],
             None if self.gain.is_local() => return None,
             None => {
                 let later = |time: &f64| Some(2.0 * time + self.place.setup.dt);
@@ -258,10 +285,11 @@ impl<'a> Outlook<'a> {
                 ]
             }
         };
-        for _ in 0..if self.gain.is_local() { 6 } else { 20 } {
-            let middle = (bounds[0] + bounds[1]) / 2.0;
-            bounds[usize::from(has_doubled(middle))] = middle;
-        }
+        let bounds = bisected(
+            bounds,
+            if self.gain.is_local() { 6 } else { 20 },
+            has_doubled,
+        );
         let step = self.place.setup.dt * self.place.substeps as f64;
         Some(((bounds[0] + bounds[1]) / 2.0 / step).ceil() as u64)
     }
@@ -285,6 +313,15 @@ impl Harm {
             ..self
         }
     }
+}
+
+/// Closes in on the time from which something `holds`.
+fn bisected(mut bounds: [f64; 2], rounds: usize, holds: impl Fn(f64) -> bool) -> [f64; 2] {
+    for _ in 0..rounds {
+        let middle = (bounds[0] + bounds[1]) / 2.0;
+        bounds[usize::from(holds(middle))] = middle;
+    }
+    bounds
 }
 
 /// Σ n·m·(γ − 1), with the heat to first order.

@@ -171,6 +171,11 @@ impl<'a> Waves<'a> {
     }
 
     pub fn at(&self, seat: f64, time: f64) -> State {
+        self.after(self.gain.at(seat, time))
+    }
+
+    /// Once each band has gained so many e-foldings.
+    pub fn after(&self, efolds: Vec<f64>) -> State {
         let cells = self.place.setup.grid.cells[0];
         let level = |((band, source), efolds): ((&Band, &Source), f64)| {
             let share = band.share_across * band.share_along(efolds, cells);
@@ -180,7 +185,7 @@ impl<'a> Waves<'a> {
             )
         };
         let all = self.gain.bands.iter().zip(&self.sources);
-        let levels: Vec<_> = all.zip(self.gain.at(seat, time)).map(level).collect();
+        let levels: Vec<_> = all.zip(efolds).map(level).collect();
         let top = levels
             .iter()
             .map(|own| own.0)

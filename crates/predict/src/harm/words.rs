@@ -4,7 +4,7 @@ use super::{Harm, Level, Seat, WakeHarm};
 use crate::text::significant;
 
 /// A share to two digits, and in per cent where that reads better.
-fn share(share: f64) -> String {
+pub(crate) fn share(share: f64) -> String {
     match share {
         1e-3..1.0 => format!("{}%", significant(100.0 * share, 2)),
         _ => significant(share, 2),
@@ -29,6 +29,13 @@ impl WakeHarm {
 }
 
 impl Harm {
+    /// A figure that the known seed gives, against a `reference`.
+    fn against(&self, figure: f64, reference: &str) -> String {
+        let least = if self.is_lower_bound { "at least " } else { "" };
+        let times = if figure < 1.0 { "of" } else { "times" };
+        format!("{least}{} {times} {reference}", share(figure))
+    }
+
     /// The one sentence for the headline, of a run of so many `steps`.
     pub(crate) fn headline(&self, steps: f64) -> String {
         let outcome = match self.level {
@@ -37,40 +44,25 @@ impl Harm {
             Level::Ruins => "It RUINS the run",
             Level::Unknown => "The harm is UNKNOWN",
         };
-        let reference = self
-            .wake
-            .as_ref()
-            .map_or("the wave-breaking field", WakeHarm::reference);
+        let reference = (self.wake.as_ref()).map_or("the wave-breaking field", WakeHarm::reference);
+        let reach =
+            |figure, reference| format!("its waves reach {}", self.against(figure, reference));
         let detail = match (self.tolerable_seed, &self.wake) {
             (Some(seed), _) => format!(
                 "this cold lattice has next to no noise, and a seed of {} of {reference} would ruin the run",
                 share(seed)
             ),
-            (None, Some(wake)) => {
-                let times = if wake.largest_field_share < 1.0 {
-                    "of"
-                } else {
-                    "times"
-                };
-                format!(
-                    "its waves reach {} {times} {reference}",
-                    share(wake.largest_field_share)
-                )
-            }
+            (None, Some(wake)) => reach(wake.largest_field_share, reference),
             (None, None) => {
-                let doubling = self.doubling_steps.filter(|&step| step as f64 <= steps);
-                let doubling = doubling.filter(|_| self.level != Level::None);
-                let doubling = doubling.map(|step| {
-                    format!(
-                        ", and the temperature doubles by step {}",
+                let heat = match self.doubling_steps.filter(|&step| step as f64 <= steps) {
+                    _ if !self.is_heated || self.level == Level::None => String::new(),
+                    Some(step) => format!(
+                        ", and double its temperature by step {}",
                         significant(step as f64, 2)
-                    )
-                });
-                format!(
-                    "the fields end with {} of the plasma's energy{}",
-                    share(self.field_fraction),
-                    doubling.unwrap_or_default()
-                )
+                    ),
+                    None => ", and heat it".into(),
+                };
+                reach(self.amplified_fraction, "the plasma's energy") + &heat
             }
         };
         format!("{outcome}: {detail}.")
@@ -80,16 +72,10 @@ impl Harm {
     pub(crate) fn details(&self, steps: f64) -> Vec<String> {
         let mut sentences = Vec::new();
         if let Some(wake) = &self.wake {
-            let times = if wake.field_share < 1.0 {
-                "of"
-            } else {
-                "times"
-            };
-            let field = (self.tolerable_seed.is_none()).then(|| {
+            let field = (!self.is_lower_bound).then(|| {
                 format!(
-                    ", and the field {} {times} {}",
-                    share(wake.field_share),
-                    wake.reference()
+                    ", and the field {}",
+                    self.against(wake.field_share, wake.reference())
                 )
             });
             sentences.push(format!(
@@ -99,11 +85,17 @@ impl Harm {
                 field.unwrap_or_default()
             ));
         }
-        if self.tolerable_seed.is_some() {
-            sentences.push("The seed comes from the plasma's edges and the wake. --temperature gives the harm from a known one.".into());
+        if self.is_lower_bound {
+            let wake = if self.wake.is_some() {
+                " and the wake"
+            } else {
+                ""
+            };
+            sentences.push(format!("The seed comes from the plasma's edges{wake}, and is not calculated. --temperature gives the harm from a known one."));
         } else if let (Some(saturation), None) = (self.saturation_fraction, &self.wake) {
             sentences.push(format!(
-                "Noise alone puts {} of the plasma's energy into the fields, and the growth saturates at about {}.",
+                "Over the box, the fields end with {} of the plasma's energy, and noise alone gives {}. The growth saturates at about {}.",
+                share(self.field_fraction),
                 share(self.noise_fraction),
                 share(saturation)
             ));

@@ -55,6 +55,9 @@ class Peak(Record):
 
 class Harm(Record):
     level: Literal["none", "visible", "ruins", "unknown"]
+    amplified_fraction: float
+    is_heated: bool
+    is_lower_bound: bool
     field_fraction: float
     noise_fraction: float
     saturation_fraction: float | None
