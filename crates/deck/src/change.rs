@@ -30,6 +30,8 @@ pub enum Change {
     Temperature(f64),
     /// So many times the particles per cell of each species, along each axis.
     Particles([usize; 3]),
+    /// So many times the macro-particles of each bunch.
+    BunchParticles(usize),
 }
 
 /// The spread of γv that [`Change::Temperature`] gives a species. `None` if it stays as it is.
@@ -74,6 +76,9 @@ impl Problem {
                 for species in places.flat_map(|place| &mut place.setup.species) {
                     species.per_cell = [0, 1, 2].map(|axis| species.per_cell[axis] * factors[axis]);
                 }
+            }
+            Change::BunchParticles(factor) => {
+                (self.bunches.iter_mut()).for_each(|bunch| bunch.body.particles *= factor as f64);
             }
             Change::Passes(passes) => {
                 let dialect = self.code.dialect;

@@ -34,6 +34,8 @@ impl Key {
 pub struct Ledger {
     /// Every key that was looked for, found or not.
     pub asked: BTreeSet<String>,
+    /// As [`Problem::unread_bunches`].
+    pub unread_bunches: Vec<String>,
     pub arrivals: Vec<Arrival>,
     pub settings: Vec<Setting>,
     /// The keys of the settings.
@@ -111,10 +113,12 @@ impl Ledger {
         self.notes.splice(0..0, earlier.notes);
         self.unmodelled.splice(0..0, earlier.unmodelled);
         self.doubts.extend(earlier.doubts);
+        self.unread_bunches.extend(earlier.unread_bunches);
     }
 
     /// Adds to a problem whatever it does not have yet.
     pub fn enter_in(mut self, problem: &mut Problem) {
+        problem.unread_bunches.append(&mut self.unread_bunches);
         self.settings
             .retain(|setting| problem.setting(&setting.key).is_none());
         self.notes.retain(|note| !problem.notes.contains(note));

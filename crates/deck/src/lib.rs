@@ -14,6 +14,7 @@ pub mod survey;
 pub mod thermal;
 
 mod arrival;
+mod bunch;
 mod change;
 mod code;
 mod course;
@@ -30,12 +31,14 @@ mod reader;
 mod scene;
 mod source;
 mod splice;
+mod trapped;
 mod value;
 mod wake;
 mod what_if;
 mod writer;
 
 pub use arrival::{Arrival, Inlet, Supply};
+pub use bunch::{Bunch, Cloud, Role, Section};
 pub use change::{Change, heated};
 pub use code::{Code, Input, Syntax, has_word, lines, lines_that_start_with};
 pub use course::Course;
@@ -49,7 +52,7 @@ pub use numbers::{
 pub use options::{OPTIONS, Options};
 pub use overrides::Override;
 pub use problem::{
-    Axis, Bunch, Crossing, Place, Problem, Setting, Shape, Units, Unmodelled, Wall, Window,
+    Axis, Crossing, Place, Problem, Setting, Shape, Units, Unmodelled, Wall, Window,
 };
 pub use reader::{Description, Reader};
 pub use scene::{Anchor, Boost, Filling, Level, MAX_SPECIES, Measure, Motion, Population, Scene};

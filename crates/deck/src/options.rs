@@ -22,6 +22,7 @@ pub const OPTIONS: &[[&str; 3]] = &[
     ["field-angle", "DEGREES", "The angle between that field and the drift [default: the deck's, or 90]"],
     ["loading", "KIND", "Where the particles start: regular, random, or paired (at random, with both charges together). It replaces the deck's"],
     ["floats", "KIND", "The precision that the code was built with: single or double"],
+    ["bunch", "NAME=VALUE,…", "A bunch that the deck does not list, in the lab and the deck's units: gamma, rms length and width, and charge; optionally particles, emittance and spread"],
     ["flow", "KIND", "How the plasma flows: periodic, counter (two opposed streams), wall or through"],
     ["generator", "NAME", "The stock problem generator or user file that the code was built with"],
     ["dims", "N", "The number of dimensions that the code was built for"],
@@ -164,6 +165,7 @@ impl Options {
     /// refuses an option that nothing read.
     pub fn settle(self, code: &'static Code, mut problem: Problem) -> Result<Problem> {
         crate::what_if::apply(&self, &mut problem)?;
+        crate::trapped::apply(&self, &mut problem)?;
         let settings = self.settings.take();
         let is_read = |given: &&Override| {
             let mut listed = settings.iter();

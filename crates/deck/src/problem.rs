@@ -6,7 +6,7 @@ use crate::arrival::Arrival;
 use crate::code::Code;
 use crate::error::{Error, ErrorKind, Result};
 use crate::source::Span;
-use crate::{Anchor, Curve, Pulse};
+use crate::{Anchor, Boost, Bunch, Curve, Pulse};
 
 /// What a deck asks for. Temperature, particles per cell and background fields are in each
 /// place's [`Setup`].
@@ -38,6 +38,10 @@ pub struct Problem {
     pub floats: Floats,
     /// The beams and other compact bunches, which are no uniform plasma.
     pub bunches: Vec<Bunch>,
+    /// The names of those that the deck does not describe, as when they are in a file.
+    pub unread_bunches: Vec<String>,
+    /// The simulation's frame.
+    pub boost: Boost,
     /// How the species of the places come into the run. One that is not listed is free from the
     /// start, and has the default supply.
     pub arrivals: Vec<Arrival>,
@@ -156,18 +160,6 @@ pub struct Crossing {
     pub steps: u64,
     /// As [`Problem::places`]. They may be denser than any that the run itself meets.
     pub places: Vec<Place>,
-}
-
-/// A compact bunch of charged particles. It radiates where it outruns the grid's light.
-#[derive(Clone, Debug, PartialEq)]
-pub struct Bunch {
-    pub name: String,
-    /// The mean γv on our axes, in the simulation's frame.
-    pub u: [f64; 3],
-    /// Its rms length along its motion, in the units of the set-ups, if the deck tells.
-    pub length: Option<f64>,
-    /// Where it starts along the window's path, as a share of the box from the low end, if the deck tells.
-    pub seat: Option<f64>,
 }
 
 /// A moving window.

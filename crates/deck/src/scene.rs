@@ -6,7 +6,7 @@ use ncikit_setup::{Floats, Loading, Setup, Species, lorentz_factor, si};
 
 use crate::formula::Profile;
 use crate::thermal::Thermal;
-use crate::{Arrival, Axis, Bunch, Curve, Key, Pulse, Supply};
+use crate::{Arrival, Axis, Bunch, Cloud, Curve, Key, Pulse, Section, Supply};
 
 /// Every population is evaluated wherever any is sampled, so the readers refuse more than this.
 pub const MAX_SPECIES: usize = 256;
@@ -34,6 +34,9 @@ pub struct Scene {
     pub filling: Filling,
     /// The beams that are not loaded cell by cell.
     pub bunches: Vec<Bunch>,
+    /// The gradient of an applied force on the charge e, as it moves at c along the longitudinal direction:
+    /// over mₑc², in each direction, and in the populations' frame.
+    pub lens: [f64; 3],
     /// The shortest.
     pub laser_wavelength: Option<f64>,
     pub pulse: Option<Pulse>,
@@ -121,6 +124,11 @@ pub struct Population {
     pub supply: Supply,
     pub pulse: Curve,
     pub loading: Option<Loading>,
+    /// As in [`Bunch`].
+    pub has_own_field: Option<bool>,
+    /// What a script has measured, where `density` is only a few lines.
+    pub section: Option<Section>,
+    pub cloud: Option<Cloud>,
     pub density_key: Key,
     pub drift_keys: [Key; 3],
     pub width_keys: [Key; 3],
@@ -142,6 +150,7 @@ impl Scene {
             window: None,
             filling: Filling::Uniform(Vec::new()),
             bunches: Vec::new(),
+            lens: [0.0; 3],
             laser_wavelength: None,
             pulse: None,
             loading: Loading::Regular,
@@ -218,17 +227,6 @@ impl Boost {
     pub fn compression(self, u: [f64; 3], direction: usize) -> f64 {
         self.gamma * (1.0 - self.beta * u[direction] / lorentz_factor(u))
     }
-
-    /// A beam of the lab in the simulation's frame.
-    pub fn bunch(self, lab: Bunch, direction: usize) -> Bunch {
-        let u = self.momentum(lab.u, direction);
-        let contraction = lorentz_factor(lab.u) / lorentz_factor(u);
-        Bunch {
-            u,
-            length: lab.length.map(|length| length * contraction),
-            ..lab
-        }
-    }
 }
 
 /// No electrons anywhere, at rest.
@@ -251,6 +249,9 @@ impl Default for Population {
             supply: Supply::default(),
             pulse: Curve::default(),
             loading: None,
+            has_own_field: None,
+            section: None,
+            cloud: None,
             density_key: Key::default(),
             drift_keys: Default::default(),
             width_keys: Default::default(),

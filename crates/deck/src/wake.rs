@@ -25,6 +25,8 @@ pub struct Pulse {
 pub struct Wake {
     /// Its accelerating field, in units of mₑcωp/e at density 1. No boost changes it.
     pub field: f64,
+    /// That over the wave-breaking field.
+    pub share: f64,
     /// Whether that is worked out from the driver. If not, it is the wave-breaking field.
     pub is_calculated: bool,
     /// The last bunch, or else the first bucket, as a share of the box from the low end.
@@ -46,7 +48,8 @@ impl Problem {
     /// `None` unless a window follows a laser or a bunch through a plasma.
     pub fn wake(&self) -> Option<Wake> {
         let is_lit = self.laser_wavelength.is_some() && self.pulse.is_none_or(|p| p.a0 > 0.0);
-        let window = self.window.filter(|_| is_lit || !self.bunches.is_empty())?;
+        let is_driven = (is_lit || !self.bunches.is_empty()) && !self.is_bunch_alone();
+        let window = self.window.filter(|_| is_driven)?;
         // A channel is thinnest on its axis.
         let frequencies = self
             .places
@@ -73,6 +76,7 @@ impl Problem {
         let share = share.filter(|&(_, phase)| phase < TAU).map(|both| both.0);
         Some(Wake {
             field: wavenumber * share.unwrap_or(1.0),
+            share: share.unwrap_or(1.0),
             is_calculated: share.is_some(),
             seat: (bunch.unwrap_or(driver - ahead * FIRST_BUCKET * wavelength)).clamp(0.0, 1.0),
             has_bunch: bunch.is_some(),

@@ -24,6 +24,7 @@ mod model;
 mod off_axis;
 #[cfg(feature = "files")]
 mod output;
+mod radiation;
 
 pub use deck::Deck;
 #[cfg(feature = "files")]

@@ -7,6 +7,7 @@
 //! coefficients and the theory takes their Fourier symbols.
 
 mod background;
+mod bunch;
 mod corrector;
 mod coupling;
 mod distribution;
@@ -30,6 +31,7 @@ mod validate;
 pub mod vector;
 
 pub use background::{Background, Magnetisation};
+pub use bunch::{Body, Outline};
 pub use corrector::Corrector;
 pub use coupling::{Deposit, Gather, Weighting, smeared_spline, spline};
 pub use distribution::{Distribution, Law, Sample, Table};
@@ -136,6 +138,11 @@ impl Setup {
 
     pub fn dims(&self) -> usize {
         self.grid.dims()
+    }
+
+    /// The dimensions of the space that the box stands for: three in a cylinder.
+    pub fn spanned_dims(&self) -> usize {
+        self.dims() + usize::from(self.grid.geometry.is_cylindrical())
     }
 
     /// The derivatives that the solver takes on this grid, times the light-speed correction.

@@ -18,6 +18,7 @@ pub mod light;
 mod models;
 pub mod modes;
 mod peak;
+pub mod radiation;
 mod relation;
 mod root;
 mod search;

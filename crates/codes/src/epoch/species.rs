@@ -265,6 +265,7 @@ impl SpeciesBlock {
             last_of(&["temperature", "temperature_ev", &own, &format!("{own}_ev")])
         };
         Ok(Population {
+            has_own_field: Some(false),
             name: self.section.label.clone(),
             density_key: last_of(&["number_density", "mass_density"]),
             drift_keys: AXES.map(drift_key),

@@ -6,7 +6,7 @@ import inspect
 import math
 from typing import Any, Mapping, Sequence
 
-from ncikit_particles import binned, doubt_shape, moments
+from ncikit_particles import add_cloud, binned, doubt_shape, moments
 from ncikit_population import IONISED, Arrival, Box, Local, Population, stripped
 from ncikit_sampling import sample
 from ncikit_snapshot import Snapshot
@@ -162,6 +162,7 @@ def read_species(out: Snapshot, sim: Any, index: int, box: Box) -> list[Populati
         momenta = [species.uz, species.ux, species.uy]
         motion = moments(momenta, species.w)
         doubt_shape(out, name, momenta, species.w)
+        add_cloud(out, name, [species.z, species.x, species.y], species.w)
         # A thermal sample's mean and spread are a little off those that were asked for.
         if all(
             abs(m - asked) <= 0.1 * spread

@@ -105,7 +105,9 @@ fn population(
             match kind {
                 "file" => {
                     let note = format!("{name} is read from a file, and is left out.");
-                    species.ledger.borrow_mut().doubt(note);
+                    let mut ledger = species.ledger.borrow_mut();
+                    ledger.doubt(note);
+                    ledger.unread_bunches.push(name.clone());
                     return Ok(None);
                 }
                 "beamfocus" => {
@@ -190,6 +192,8 @@ fn schedule(
     let [accelerated, charged] = ["n_accelerate", "n_q_incr"].map(|key| source.udist.rare(key, 0));
     let on_rails = f64::from(accelerated?.max(charged?)) * dt;
     population.start = pushed.max(on_rails).max(0.0);
+    // On rails it builds its field up slowly.
+    population.has_own_field = Some(source.species.rare("init_fields", false)? || on_rails > 0.0);
     if let Origin::Cathode(cathode) = &source.origin {
         let from = cathode.rare("t_start", 0.0)? - origin;
         let (mut until, mut knots) = (from, vec![[from, 0.0]]);

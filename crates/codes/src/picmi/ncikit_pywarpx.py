@@ -7,7 +7,7 @@ import numbers
 import sys
 from typing import Any, Iterator
 
-from ncikit_standard import each_species, is_a
+from ncikit_standard import beam_keys, each_species, is_a
 
 #: No setting is a longer list of numbers.
 LONGEST_SETTING = 1000
@@ -25,26 +25,30 @@ def inputs(sim: Any) -> list[str]:
         if isinstance(v, package.Bucket.Bucket)
     ]
     with restored([sim, state]):
+        lists = []
         for species, _ in each_species(sim):
             sources = species.initial_distribution
-            for source in sources if isinstance(sources, (list, tuple)) else [sources]:
+            is_one = not isinstance(sources, (list, tuple))
+            for index, source in enumerate([sources] if is_one else sources):
                 if is_a(source, "ParticleListDistribution"):
-                    keep_fastest(source)
+                    keys = beam_keys(source, None, species.density_scale)
+                    lists.append((species, "" if is_one else f".dist{index}", keys))
+                    keep_first(source)
         sim.initialize_inputs()
-        return list(package.warpx.create_argv_list())
+        beams = [
+            f"{species.name}{source}.{key} = {value}"
+            for species, source, keys in lists
+            for key, value in keys.items()
+        ]
+        return [*package.warpx.create_argv_list(), *beams]
 
 
-def keep_fastest(particles: Any) -> None:
-    """Of a list of particles only the fastest bears on the answer, and all would overfill a deck."""
+def keep_first(particles: Any) -> None:
+    """A whole list would overfill a deck, so the keys of a Gaussian beam stand in for it."""
     import numpy
 
-    names = ["x", "y", "z", "ux", "uy", "uz", "weight"]
-    given = {name: numpy.ravel(getattr(particles, name)) for name in names}
-    squares = sum(given[name] ** 2 for name in ["ux", "uy", "uz"])
-    if numpy.size(squares) > 1:
-        fastest = int(numpy.argmax(squares))
-        for name, values in given.items():
-            vars(particles)[name] = values[[min(fastest, len(values) - 1)]]
+    for name in ["x", "y", "z", "ux", "uy", "uz", "weight"]:
+        vars(particles)[name] = numpy.ravel(getattr(particles, name))[:1]
 
 
 @contextlib.contextmanager

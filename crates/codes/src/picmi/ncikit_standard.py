@@ -8,6 +8,7 @@ from __future__ import annotations
 import re
 from typing import Any, Iterator
 
+from ncikit_particles import moments
 from ncikit_snapshot import Snapshot, Unreadable
 
 C = 299792458.0
@@ -179,6 +180,7 @@ class Translation:
         rigid = []
         for name, (species, index) in zip(names, listed):
             self.species(name, species, sim.layouts[index])
+            self.put(f"{name}.initialize_self_fields", sim.initialize_self_fields[index])
             if sim.injection_plane_positions[index] is not None:
                 rigid.append(name)
         self.put("particles.rigid_injected_species", rigid or None)
@@ -221,12 +223,10 @@ class Translation:
     def source(self, name: str, source: Any, layout: Any, scale: float | None) -> None:
         is_formula = is_a(source, "AnalyticDistribution")
         if not (is_formula or is_a(source, "UniformDistribution")):
-            self.put(f"{name}.injection_style", "none")
-            if is_a(source, "GaussianBunchDistribution") or is_a(
-                source, "ParticleListDistribution"
-            ):
-                self.out.note(f"The bunch {name} is left out.")
-            elif source is not None:
+            keys = beam_keys(source, layout, scale)
+            for key, value in (keys or {"injection_style": "none"}).items():
+                self.put(f"{name}.{key}", value)
+            if not keys and source is not None:
                 self.out.unmodelled(
                     f"{name}.initial_distribution", type(source).__name__
                 )
@@ -287,3 +287,38 @@ class Translation:
         else:
             kind = type(field).__name__
             self.out.doubt(f"The applied field {kind} is taken as none.")
+
+
+def beam_keys(source: Any, layout: Any, scale: float | None) -> dict[str, Any]:
+    """A bunch in the keys of a Gaussian beam. A list of particles gives its mean and its spread."""
+    if is_a(source, "GaussianBunchDistribution"):
+        number, count = source.n_physical_particles, layout.n_macroparticles or 0
+        centre, sizes = source.centroid_position, source.rms_bunch_size
+        u, spread = source.centroid_velocity, source.rms_velocity
+    elif is_a(source, "ParticleListDistribution"):
+        import numpy
+
+        names = ["x", "y", "z", "ux", "uy", "uz", "weight"]
+        *lists, weights = numpy.broadcast_arrays(
+            *(numpy.ravel(getattr(source, name)).astype(float) for name in names)
+        )
+        number = float(weights.sum())
+        if not number > 0:
+            return {"injection_style": "none"}
+        count = round(number**2 / float((weights**2).sum()))
+        centre, sizes = moments(lists[:3], weights)
+        u, spread = moments(lists[3:], weights)
+        # A plane's weights are per length, which a Gaussian beam of unit depth has too.
+        sizes[1] = sizes[1] or 1.0
+    else:
+        return {}
+    keys = {
+        "injection_style": "gaussian_beam",
+        "momentum_distribution_type": "gaussian",
+        "npart": count,
+        "npart_real": number * (1 if scale is None else scale),
+    }
+    for index, axis in enumerate("xyz"):
+        keys.update({f"{axis}_m": centre[index], f"{axis}_rms": sizes[index]})
+        keys.update({f"u{axis}_m": u[index] / C, f"u{axis}_th": spread[index] / C})
+    return keys

@@ -84,3 +84,12 @@ def doubt_shape(out: Snapshot, name: str, momenta: Sequence[Any], weights: Any) 
                 "They are taken as a Gaussian of the same mean and spread."
             )
             return
+
+
+def add_cloud(out: Snapshot, name: str, positions: Sequence[Any], weights: Any) -> None:
+    """The particles' sizes and numbers, as `Cloud` in `bunch.rs`. `positions` are Cartesian."""
+    total = float(weights.sum())
+    if total > 0:
+        sizes = [*moments(positions, weights)[1], 0.0, 0.0][:3]
+        count = total**2 / float((weights**2).sum())
+        out.add("@cloud", [name, [*sizes, total, count]])

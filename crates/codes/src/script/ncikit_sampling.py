@@ -30,6 +30,9 @@ ON_AXIS, OFF_AXIS = 4096, 512
 TOLERANCE, FLOOR = 1e-5, 1e-7
 #: But no more than these, and none closer than this share of a cell.
 MOST_ADDED, FINEST = 3000, 0.25
+#: A population with more γv than this may be a bunch. Its cross-section gets so many samples on each
+#: axis, where it has this share of its peak.
+FAST, ACROSS, ENDED = 2.0, 32, 1e-4
 
 
 class Sampler:
@@ -151,6 +154,47 @@ class Sampler:
                 tables.append([[*across, 0.0, 0.0][:2], *zip(*without_flats(knots))])
         return [varies, *tables]
 
+    def section(self, index: int) -> list[float] | None:
+        """The cross-section of a fast population through its peak, as `Section` in `bunch.rs`."""
+        box, at = self.box, self.populations[index].at
+        peak = max(self.inside, key=lambda point: self.densities(point)[index])
+        top = at(peak)
+        if not top or max(map(abs, top.u)) < FAST:
+            return None
+
+        def share(point: Point) -> float:
+            local = at(point)
+            return local.density / top.density if local else 0.0
+
+        def line(axis: int) -> list[float]:
+            every = box.spaced(axis, OFF_AXIS)
+            on = [x for x in every if share((*peak[:axis], x, *peak[axis + 1 :])) > ENDED]
+            half = (box.high[axis] - box.low[axis]) / len(every) / 2
+            low, high = min([*on, peak[axis]]) - half, max([*on, peak[axis]]) + half
+            return [low + (high - low) * (i + 0.5) / ACROSS for i in range(ACROSS)]
+
+        lines = [line(axis) for axis in range(1, len(box.cells))]
+        points = list(itertools.product(*lines))
+        weights = [
+            share((peak[0], *p)) * (math.tau * p[0] if box.is_round else 1) for p in points
+        ]
+        total = sum(weights)
+        if not total:
+            return None
+
+        def size(axis: int) -> float:
+            pairs = [(w / total, p[axis]) for w, p in zip(weights, points)]
+            middle = 0 if box.is_round else sum(w * x for w, x in pairs)
+            return math.sqrt(sum(w * (x - middle) ** 2 for w, x in pairs))
+
+        sizes = [size(axis) for axis in range(len(lines))] + [0.0, 0.0]
+        if box.is_round:
+            sizes = [sizes[0] / math.sqrt(2)] * 2
+        element = math.prod(own[1] - own[0] for own in lines)
+        cell = math.prod(box.cell(axis + 1) for axis in range(len(lines)))
+        cells = total**2 / sum(w * w for w in weights) * element / cell
+        return [0.0, *sizes[:2], total * element, cells]
+
     def write(self, out: Snapshot, lines: dict[Point, list[float]], index: int) -> None:
         """Its charge and its particles per cell are those of its densest point."""
         population = self.populations[index]
@@ -213,3 +257,6 @@ def sample(
         key, start, supply, spell = populations[index].arrival
         out.add("@arrival", [populations[index].name, key, start, supply, *spell])
         sampler.write(out, lines, index)
+        section = sampler.section(index)
+        if section:
+            out.add("@section", [populations[index].name, section])

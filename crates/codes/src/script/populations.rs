@@ -5,8 +5,8 @@ use std::array::from_fn;
 use ncikit_deck::formula::{Profile, SampledLine, Samples};
 use ncikit_deck::thermal::{Addition, Form, Thermal};
 use ncikit_deck::{
-    Anchor, Curve, Error, Filling, Key, Ledger, MAX_SPECIES, Motion, Population, Result, Scene,
-    Value,
+    Anchor, Cloud, Curve, Error, Filling, Key, Ledger, MAX_SPECIES, Motion, Population, Result,
+    Scene, Section, Value,
 };
 use ncikit_setup::{Background, Loading, lorentz_factor};
 
@@ -55,6 +55,18 @@ pub(crate) fn add_to(
         let loading = own("@loading").and_then(|rest| rest.first()?.text());
         let pulse = own("@pulse").unwrap_or_default().iter().filter_map(numbers);
         one.pulse = Curve::through(pulse);
+        let five = |key| own(key)?.first().and_then(numbers::<5>);
+        one.section = five("@section").map(|[x, y, z, area, cells]| Section {
+            sizes: [x, y, z],
+            area,
+            cells,
+        });
+        one.cloud = five("@cloud").map(|[x, y, z, number, particles]| Cloud {
+            sizes: [x, y, z],
+            number,
+            particles,
+        });
+        one.has_own_field = own("@own_field").and_then(|rest| rest.first()?.flag());
         one.loading = (Loading::ALL.into_iter()).find(|known| Some(known.name()) == loading);
     }
     for pair in snapshot.all("@feeds") {

@@ -30,6 +30,12 @@ impl Dialect for SmileiCures {
         add(Remedy::Stencil(Differences::Yee), &[HALF]);
         add(Remedy::Stencil(Differences::Bouchard), &[HALF]);
         add(Remedy::Stencil(Differences::M4), &[HALF]);
+        if !editor.base.bunches.is_empty() {
+            add(
+                Remedy::Stencil(Differences::Lehe),
+                &[Step::Own(1.0), Step::Longest],
+            );
+        }
         add(
             Remedy::Gather {
                 kind: Gathering::Wt,
@@ -165,6 +171,7 @@ fn switch_to(editor: &Editor, remedy: Remedy) -> Option<Edits> {
             vec![solver("Bouchard"), edit("Main.custom_oversize", 4)]
         }
         Remedy::Stencil(Differences::Bouchard) => vec![solver("Bouchard")],
+        Remedy::Stencil(Differences::Lehe) => vec![solver("Lehe")],
         Remedy::Stencil(Differences::M4) => vec![solver("M4")],
         Remedy::Stencil(Differences::Yee) => vec![solver("Yee")],
         _ => return None,

@@ -8,7 +8,7 @@ import math
 import re
 from typing import Any, Callable, Mapping, Sequence
 
-from ncikit_particles import binned, doubt_shape, moments
+from ncikit_particles import add_cloud, binned, doubt_shape, moments
 from ncikit_population import IONISED, Arrival, Box, Local, Population, stripped
 from ncikit_sampling import sample
 from ncikit_snapshot import Snapshot, Unreadable
@@ -358,8 +358,11 @@ class Reader:
         particles, count = species.position_initialization, own("particles_per_cell")
         is_charge = False
         self.out.add("@loading", [name, self.loading(species)])
+        has_field = getattr(species, "relativistic_field_initialization", False)
+        self.out.add("@own_field", [name, bool(has_field)])
         if block is species and hasattr(particles, "shape"):
             *positions, weights = particles
+            add_cloud(self.out, name, positions, weights)
             if self.box.is_round:
                 positions = [
                     positions[0],

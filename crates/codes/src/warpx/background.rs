@@ -30,6 +30,35 @@ pub(super) fn read(keys: &Keys, geometry: &Domain) -> Result<Background> {
     })
 }
 
+/// As [`ncikit_deck::Scene::lens`]: from the functions that act on the particles, on the axis, half way
+/// along the box and at the start.
+pub(super) fn lens(keys: &Keys, geometry: &Domain) -> Vector {
+    let middle = geometry
+        .along(Z)
+        .map_or(0.0, |axis| axis.lo + axis.length() / 2.0);
+    let step = geometry.axes[0].cell();
+    let gradient = |name: &str, component: &str, direction: usize| {
+        let style = keys.word(&format!("particles.{name}_ext_particle_init_style"))?;
+        let key = format!("particles.{name}{component}_external_particle_function(x,y,z,t)");
+        let field = style
+            .to_lowercase()
+            .starts_with("parse")
+            .then(|| keys.function_at_start(&key))??;
+        let [low, high] = [-step, step].map(|offset| {
+            let point = vector::scale(vector::along(direction), offset);
+            field.at(
+                [point[0], point[1], middle / geometry.boost.gamma],
+                &mut Vec::new(),
+            )
+        });
+        Some((high - low) / (2.0 * step)).filter(|gradient| gradient.is_finite())
+    };
+    let slope = |name, component, direction| gradient(name, component, direction).unwrap_or(0.0);
+    let x = slope("E", "x", 0) - CLIGHT * slope("B", "y", 0);
+    let y = slope("E", "y", 1) + CLIGHT * slope("B", "x", 1);
+    vector::scale([x, y, 0.0], Q_E / (M_E * CLIGHT * CLIGHT))
+}
+
 fn on_grid(keys: &Keys, geometry: &Domain, name: &str) -> Result<Vector> {
     let style = format!("warpx.{name}_ext_grid_init_style");
     let mut field = match keys.word(&style).map(str::to_lowercase).as_deref() {

@@ -17,6 +17,7 @@ pub(super) fn read<'a>(keys: &'a Keys<'a>) -> Result<Scene> {
     let timing = Timing::read(keys, &geometry, &scheme)?;
     let (populations, bunches) = species::read(keys, &geometry)?;
     let background = background::read(keys, &geometry)?;
+    let lens = background::lens(keys, &geometry);
     let laser_wavelength = surroundings::laser_wavelength(keys, &geometry)?;
     let pulse = surroundings::pulse(keys, &geometry)?;
     surroundings::note_omissions(keys)?;
@@ -62,6 +63,7 @@ pub(super) fn read<'a>(keys: &'a Keys<'a>) -> Result<Scene> {
             anchor: Anchor::Particles,
         }),
         filling: Filling::Populations(populations),
+        lens,
         bunches,
         laser_wavelength,
         pulse,

@@ -4,7 +4,7 @@ use std::array::from_fn;
 
 use ncikit_deck::formula::Profile;
 use ncikit_deck::{Bunch, Key, MAX_SPECIES, Population, Result, Supply, even_factors};
-use ncikit_setup::Loading;
+use ncikit_setup::{Body, Loading};
 
 use super::beams;
 use super::elements::{atomic_number, species_types};
@@ -61,7 +61,6 @@ pub(super) fn read<'a>(
     keys.show(NAMES, names.join(" "));
     let rigid_beams = keys.words("particles.rigid_injected_species");
     let (mut plasma, mut beams, mut count) = (Vec::new(), Vec::new(), 0);
-    let mut charged = Vec::new();
     // Older decks give their photons the electron's charge and mass, which WarpX ignores.
     let photons = keys.words("particles.photon_species");
     for &species in names.iter().filter(|name| !photons.contains(name)) {
@@ -95,28 +94,41 @@ pub(super) fn read<'a>(
                     let found = population(&source, geometry, style)?.into_iter();
                     plasma.extend(found.map(|one| Population { is_beam, ..one }));
                 }
-                style => {
-                    beams.push(source.name());
-                    if style != "external_file"
-                        && charge_and_mass(keys, species)?.0 != 0.0
-                        && !keys.is_on(&format!("{species}.do_not_deposit"))?
-                    {
-                        charged.extend(beams::read(&source, geometry, style)?);
-                    }
-                }
+                "external_file" => keys.ledger.borrow_mut().unread_bunches.push(source.name()),
+                style => beams.extend(beam(&source, geometry, style)?),
             }
         }
-    }
-    if !beams.is_empty() {
-        keys.note(format!(
-            "Beams and single particles are left out: {}.",
-            beams.join(", ")
-        ));
     }
     if keys.has("fluids.species_names") {
         keys.unmodelled("fluids.species_names", "fluid species");
     }
-    Ok((plasma, charged))
+    Ok((plasma, beams))
+}
+
+/// `None` if it makes no field, or the deck does not describe it.
+fn beam(source: &Injector, geometry: &Domain, style: &str) -> Result<Option<Bunch>> {
+    let (keys, species) = (source.keys, source.species);
+    let switch = |name: &str| keys.is_on(&format!("{species}.{name}"));
+    let (charge, mass) = charge_and_mass(keys, species)?;
+    if charge == 0.0 || switch("do_not_deposit")? {
+        return Ok(None);
+    }
+    let is_rigid = switch("do_not_gather")? | switch("do_not_push")?;
+    let particle = Body {
+        charge,
+        mass,
+        is_rigid,
+        ..Body::ELECTRON
+    };
+    let has_own_field = Some(switch("initialize_self_fields")?);
+    let bunch = beams::read(source, geometry, style, particle)?;
+    if bunch.is_none() {
+        keys.ledger.borrow_mut().unread_bunches.push(source.name());
+    }
+    Ok(bunch.map(|bunch| Bunch {
+        has_own_field,
+        ..bunch
+    }))
 }
 
 /// The source's particles and, if they can be ionised, their electrons.
@@ -156,6 +168,7 @@ fn population(source: &Injector, geometry: &Domain, style: &str) -> Result<Vec<P
             profile
         }
     };
+    let mean_moves = mean.iter().any(|u| u.constant() != Some(0.0));
     let momentum_keys = from_fn(|_| Key::new(&key, keys.span(&key)));
     let mut population = Population {
         name: source.name(),
@@ -170,6 +183,7 @@ fn population(source: &Injector, geometry: &Domain, style: &str) -> Result<Vec<P
         bounds,
         supply,
         loading: (style == "NRandomPerCell").then_some(Loading::Random),
+        has_own_field: Some(mean_moves && switch("initialize_self_fields")?),
         density_key: Key::new(&density_key, keys.span(&density_key)),
         width_keys: Clone::clone(&momentum_keys),
         drift_keys: momentum_keys,

@@ -54,6 +54,13 @@ impl Keys<'_> {
         text.map(|text| self.profile_of(key, &text)).transpose()
     }
 
+    /// A function of x, y, z and t, at t = 0.
+    pub fn function_at_start(&self, key: &str) -> Option<Profile> {
+        let text = self.get(key)?.values.concat();
+        let bound = self.bind(key, &text, &["x", "y", "z", "t"]).ok()?;
+        Some(self.compiled(&bound).ok()?.with_coordinate(3, 0.0))
+    }
+
     /// The value of a function of x, y, z and t, if it can be worked out without them.
     pub fn constant_function(&self, key: &str) -> Option<f64> {
         let text = self.get(key)?.values.concat();

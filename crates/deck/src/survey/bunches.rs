@@ -1,10 +1,11 @@
 //! Parts the beams that are loaded cell by cell from the plasma.
 
-use ncikit_setup::velocity_of;
+use ncikit_setup::{Body, Outline, velocity_of};
 
 use super::SAME_PACE;
+use super::body::Gauge;
 use super::passage::{BESIDE, Passage, density_at};
-use crate::{Bunch, Ledger, Motion, Population, Scene, joined};
+use crate::{Bunch, Ledger, Motion, Population, Role, Scene, Supply};
 
 /// Faster than this, over c, a compact population is a bunch.
 const FAST: f64 = 0.9;
@@ -16,117 +17,212 @@ const RISING: f64 = 1.001;
 const SHORT: f64 = 0.05;
 /// One that the window brings in from more box lengths than this is a plasma.
 const MOST_BOXES: f64 = 2.0;
-/// The points to each side of its peak from which its length is taken.
-const POINTS: i32 = 512;
+/// Slower than this in the simulation's frame, a bunch outruns no grid's light, and is left out.
+const SLOWEST: f64 = 0.5;
+/// Bunches that lie together and leave less than this share of their charge are a plasma.
+const NEUTRAL: f64 = 0.1;
 
 /// A compact population, in the frame of its profiles.
 struct Compact {
-    u: [f64; 3],
+    body: Body,
     /// The direction in which it moves.
     direction: usize,
-    /// Its rms length, and the box's length, along that.
-    length: f64,
+    /// The box's length along that.
     box_length: f64,
     /// Its peak, as a share of the box from the low end.
     seat: f64,
 }
 
-/// Adds the bunches among the populations to `bunches`, and gives the plasma. A bunch that rides
-/// with the window is a beam beside a plasma, and is left out of it. When alone, it is the plasma.
+/// Adds the bunches among the populations to `bunches`, and gives the plasma. A bunch is left out of
+/// that, unless there is no other.
 pub(super) fn part(
     scene: &Scene,
     populations: Vec<Population>,
     bunches: &mut Vec<Bunch>,
     ledger: &mut Ledger,
 ) -> Vec<Population> {
-    let (mut beams, mut plasma, mut kept) = (Vec::new(), Vec::new(), Vec::new());
-    for population in populations {
-        if population.u.iter().all(|u| u.constant() == Some(0.0)) && !population.is_beam {
-            plasma.push(population);
-            continue;
+    let compact = |one: &Population| {
+        let moves = one.is_beam || one.u.iter().any(|u| u.constant() != Some(0.0));
+        let compact = moves.then(|| Compact::of(scene, one)).flatten()?;
+        let rides = scene
+            .window
+            .is_some_and(|window| compact.rides_with(scene, window));
+        (one.is_beam || rides || compact.is_short_and_fast()).then_some(compact)
+    };
+    let compacts: Vec<_> = populations.iter().map(compact).collect();
+    let (mut beams, mut plasma, first) = (Vec::new(), Vec::new(), bunches.len());
+    let mut injected = Vec::new();
+    for (population, compact) in populations.into_iter().zip(&compacts) {
+        let compact = compact
+            .as_ref()
+            .filter(|own| !own.is_neutralised(compacts.iter().flatten()));
+        match compact {
+            Some(compact) => bunches.push(Bunch {
+                seat: Some(compact.seat),
+                has_own_field: population.has_own_field,
+                ..Bunch::new(population.name.clone(), compact.body.clone())
+            }),
+            None if population.is_beam => ledger.unread_bunches.push(population.name.clone()),
+            None => injected.extend(pulse(scene, &population)),
         }
-        let passage = Passage::new(scene, &population);
-        let compact = Compact::of(scene, &population, &passage);
-        let rides = (compact.as_ref().zip(scene.window))
-            .is_some_and(|(compact, window)| compact.rides_with(scene, window));
-        let is_beam = rides || population.is_beam;
-        if is_beam || compact.as_ref().is_some_and(Compact::is_short_and_fast) {
-            let at_centre = || population.momentum_at(passage.line, &mut Vec::new());
-            let lab = Bunch {
-                name: population.name.clone(),
-                u: compact.as_ref().map_or_else(at_centre, |compact| compact.u),
-                seat: compact.as_ref().map(|compact| compact.seat),
-                length: compact.map(|compact| compact.length),
-            };
-            bunches.push(scene.boost.bunch(lab, scene.longitudinal));
-            kept.extend((!is_beam && !population.rigid).then(|| population.name.clone()));
-        }
+        let is_beam = compact.is_some() || population.is_beam;
         (if is_beam { &mut beams } else { &mut plasma }).push(population);
     }
     if plasma.iter().all(|population| population.rigid) {
-        kept.extend(
-            beams
-                .iter()
-                .filter(|beam| !beam.rigid)
-                .map(|beam| beam.name.clone()),
-        );
+        (bunches[first..].iter_mut()).for_each(|bunch| bunch.role = Role::Alone);
         plasma.append(&mut beams);
     }
-    if !kept.is_empty() {
-        ledger.note(format!("A bunch is taken as a uniform plasma of its peak density, which overstates its growth: {}.", kept.join(", ")));
-    }
-    if !beams.is_empty() {
-        let names = joined(beams.iter().map(|beam| &beam.name), ", ");
-        ledger.note(format!(
-            "Beams that ride with the window are left out: {names}."
-        ));
-    }
+    bunches.append(&mut injected);
     plasma
+}
+
+/// The bunches in the simulation's frame, each with the deck's lens.
+pub(super) fn carried(scene: &Scene, bunches: Vec<Bunch>, ledger: &mut Ledger) -> Vec<Bunch> {
+    let carried = |mut bunch: Bunch| {
+        let body = &mut bunch.body;
+        body.focusing = scene
+            .lens
+            .map(|gradient| -gradient * body.charge / body.mass);
+        scene.boost.carry(body, scene.longitudinal);
+        let direction = body.direction();
+        let numbers = [
+            body.number,
+            body.particles,
+            body.gamma(),
+            body.charge,
+            body.mass,
+        ];
+        let is_sound = numbers
+            .iter()
+            .chain(&body.sizes)
+            .chain(&body.spread)
+            .all(|x| x.is_finite());
+        if !is_sound {
+            ledger.unread_bunches.push(bunch.name);
+            return None;
+        }
+        if scene.along(direction).is_none() || velocity_of(body.u)[direction].abs() < SLOWEST {
+            ledger.note(format!(
+                "{} moves through the grid too slowly to radiate, and is left out.",
+                bunch.name
+            ));
+            return None;
+        }
+        (body.number * body.charge.abs() * body.mass > 0.0).then_some(bunch)
+    };
+    bunches.into_iter().filter_map(carried).collect()
+}
+
+/// A fast pulse that an injector sends in, if it is shorter than the box.
+fn pulse(scene: &Scene, population: &Population) -> Option<Bunch> {
+    let Supply::Through {
+        from,
+        until,
+        is_loaded: false,
+    } = population.supply
+    else {
+        return None;
+    };
+    let passage = &Passage::new(scene, population);
+    let peak = passage.peak_in_box()?;
+    let u = population.momentum_at(peak.point, &mut Vec::new());
+    let direction = Body {
+        u,
+        ..Body::ELECTRON
+    }
+    .direction();
+    let (axis, velocity) = (scene.along(direction)?, velocity_of(u)[direction]);
+    let speed = velocity * scene.measure.speed_of_light();
+    let mut on = population
+        .pulse
+        .positions()
+        .filter(|&time| population.pulse.at(time) > 0.0);
+    let (first, last) = (on.next().unwrap_or(from), on.last().unwrap_or(until));
+    let mut ends =
+        [first.max(from), last.min(until).min(scene.duration())].map(|time| -speed * time);
+    ends.sort_by(f64::total_cmp);
+    let outline = Outline::sampled(ends, axis.cell / 4.0, |x| population.pulse.at(-x / speed))?;
+    let is_bunch = velocity.abs() > FAST
+        && until.min(last) < scene.duration()
+        && outline.length() < 0.1 * axis.length();
+    let gauge = Gauge {
+        scene,
+        population,
+        passage,
+        peak,
+        direction,
+    };
+    Some(Bunch {
+        seat: Some(f64::from(velocity < 0.0)),
+        has_own_field: Some(false),
+        role: Role::Injected,
+        ..Bunch::new(
+            population.name.clone(),
+            is_bunch.then(|| gauge.body(outline))??,
+        )
+    })
 }
 
 impl Compact {
     /// `None` unless its peak starts in the box, it has thinned out at an end of it, and little more is to come.
-    fn of(scene: &Scene, population: &Population, passage: &Passage) -> Option<Self> {
+    fn of(scene: &Scene, population: &Population) -> Option<Self> {
+        let passage = &Passage::new(scene, population);
         if !passage.ends_within(MOST_BOXES) {
             return None;
         }
         let (peak, scratch) = (passage.peak_in_box()?, &mut Vec::new());
         let u = population.momentum_at(peak.point, scratch);
-        let direction = (0..3).max_by(|&a, &b| u[a].abs().total_cmp(&u[b].abs()))?;
-        let (cells, [low, high]) = (scene.along(direction)?.cells, passage.start[direction]);
-        let mut share = |x: f64| {
+        let direction = Body {
+            u,
+            ..Body::ELECTRON
+        }
+        .direction();
+        let [low, high] = scene.along(direction).map(|_| passage.start[direction])?;
+        let share = |x: f64| {
             let mut point = peak.point;
             point[direction] = x;
             density_at(scene, population, point, scratch).max(0.0) / peak.value
         };
-        let (box_length, middle) = (high - low, peak.point[direction]);
-        let ends = [low - BESIDE * box_length, high + BESIDE * box_length].map(&mut share);
+        let box_length = high - low;
+        let ends = [low - BESIDE * box_length, high + BESIDE * box_length].map(share);
         if ends.iter().all(|&end| end >= THINNED) || ends.iter().any(|&end| end > RISING) {
             return None;
         }
-        let spacing = box_length / (cells as f64).min(f64::from(POINTS));
-        let offsets = (-POINTS..=POINTS).map(|i| f64::from(i) * spacing);
-        let mut moments = [0.0; 3];
-        for offset in offsets.filter(|offset| (low..=high).contains(&(middle + offset))) {
-            let weight = share(middle + offset);
-            (0..3).for_each(|power| moments[power] += weight * offset.powi(power as i32));
-        }
-        let variance = moments[2] / moments[0] - (moments[1] / moments[0]).powi(2);
-        Some(Self {
-            u,
+        let gauge = Gauge {
+            scene,
+            population,
+            passage,
+            peak,
             direction,
-            length: variance.max(spacing * spacing / 12.0).sqrt(),
+        };
+        Some(Self {
+            body: gauge.body(gauge.outline()?)?,
+            direction,
             box_length,
-            seat: (middle - low) / box_length,
+            seat: (peak.point[direction] - low) / box_length,
         })
     }
 
+    fn length(&self) -> f64 {
+        self.body.sizes[self.direction]
+    }
+
+    /// Whether the others that move with it, and lie on it, cancel its charge.
+    fn is_neutralised<'a>(&self, all: impl Iterator<Item = &'a Self>) -> bool {
+        let is_on_it = |other: &&Self| {
+            (other.seat - self.seat).abs() * self.box_length < self.length()
+                && (other.velocity() - self.velocity()).abs() < SAME_PACE
+        };
+        let charge = |one: &Self| one.body.charge * one.body.number;
+        all.filter(is_on_it).map(charge).sum::<f64>().abs() < NEUTRAL * charge(self).abs()
+    }
+
     fn velocity(&self) -> f64 {
-        velocity_of(self.u)[self.direction]
+        velocity_of(self.body.u)[self.direction]
     }
 
     fn is_short(&self) -> bool {
-        self.length < SHORT * self.box_length
+        self.length() < SHORT * self.box_length
     }
 
     fn is_short_and_fast(&self) -> bool {

@@ -1,10 +1,12 @@
 //! The one survey, which turns the [`Scene`] of any code into a [`Problem`].
 //!
-//! `bunches` parts the beams from the plasma. `passage` follows the box through each population.
+//! `bunches` parts the beams from the plasma, and `body` measures them.
+//! `passage` follows the box through each population.
 //! `sites` picks the few uniform plasmas that stand for what the box meets, among the peaks that
 //! `search` finds. `shapes` samples the density round each, and `places` makes a set-up of it, on each level.
 
 mod axes;
+mod body;
 mod bunches;
 mod passage;
 mod places;
@@ -99,7 +101,9 @@ pub fn survey(description: Description, blame: Blame) -> Result<Problem> {
         }),
         loading: scene.loading,
         floats: scene.floats,
-        bunches: bunches
+        unread_bunches: Vec::new(),
+        boost: scene.boost,
+        bunches: bunches::carried(&scene, bunches, &mut ledger)
             .into_iter()
             .map(|bunch| frame.bunch(bunch))
             .collect(),
@@ -222,7 +226,7 @@ fn is_searched_alike(a: &[Option<Met>], b: &[Option<Met>]) -> bool {
 
 /// The steps of a full crossing, if the run is shorter.
 fn full_crossing(scene: &Scene, met: &Encounter, problem: &Problem) -> Option<u64> {
-    let run = scene.steps?;
+    let run = scene.steps.filter(|_| !problem.is_bunch_alone())?;
     // A code that works out the crossing itself may round it down.
     let by_window = met
         .crossing_steps

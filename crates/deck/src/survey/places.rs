@@ -62,12 +62,14 @@ impl<'a> Frame<'a> {
         axes.cloned().collect()
     }
 
-    pub fn bunch(&self, bunch: Bunch) -> Bunch {
-        Bunch {
-            u: self.order.map(|direction| bunch.u[direction]),
-            length: bunch.length.map(|length| length / self.units.length()),
-            ..bunch
-        }
+    pub fn bunch(&self, mut bunch: Bunch) -> Bunch {
+        let is_round = self.scene.scheme.grid.geometry.is_cylindrical();
+        let dims = self.scene.axes.len() + usize::from(is_round);
+        bunch.body.turn(self.order);
+        bunch
+            .body
+            .rescale(self.units.length(), self.units.density(), dims);
+        bunch
     }
 
     pub fn window(&self) -> Option<Window> {

@@ -5,9 +5,10 @@ use std::cell::OnceCell;
 use ncikit_deck::Problem;
 use ncikit_openpmd::read::StatedScheme;
 use ncikit_predict::ModelOptions;
-use ncikit_predict::internal::RelationMethods;
 use ncikit_predict::internal::text::joined;
+use ncikit_predict::internal::{Emitter, RelationMethods};
 use ncikit_setup::{Setup, Wavenumber};
+use ncikit_theory::radiation::Effort;
 use ncikit_theory::{Other, Relation, Root};
 
 use super::Source;
@@ -96,6 +97,7 @@ impl Expectation {
         let transit = places()
             .next()
             .and_then(|place| problem.transit_steps(place));
+        let transit = slipping(problem).or(transit.filter(|_| !is_periodic));
         Self {
             source: if theories.is_empty() {
                 Source::Resonances
@@ -111,7 +113,7 @@ impl Expectation {
             is_exact: is_periodic && (problem.places.len() == 1 || layout.is_ours()),
             theories,
             substeps,
-            transit: transit.filter(|_| !is_periodic).unwrap_or(f64::INFINITY) / substeps,
+            transit: transit.unwrap_or(f64::INFINITY) / substeps,
             missing: Vec::new(),
             is_periodic,
             peak: OnceCell::new(),
@@ -291,6 +293,14 @@ impl AxisWave {
         k[self.radial_axis] = NYQUIST;
         half_step_sine(&self.plane, k).map_or(0.0, |sine| 2.0 * sine.max(1.0).acosh())
     }
+}
+
+/// If the deck has only a bunch: the steps at an endless plasma's rate that its own gain comes to.
+fn slipping(problem: &Problem) -> Option<f64> {
+    let all = problem
+        .is_bunch_alone()
+        .then(|| Emitter::all(problem, problem.steps, Effort::Rough))?;
+    Some(Emitter::fastest(&all).map_or(0.0, |(_, own)| own.efolds / own.per_step))
 }
 
 /// sin(ωΔt/2) of a leapfrog solver's light, which is above 1 past the limit.

@@ -8,6 +8,7 @@ mod archive;
 mod boundaries;
 mod cause;
 mod clock;
+mod cone;
 mod election;
 mod expectation;
 mod figure;
@@ -38,6 +39,7 @@ use ncikit_predict::internal::text::{joined, printable, shell_word};
 use ncikit_predict::internal::{DeckMethods, ErrorMethods};
 use ncikit_predict::{Deck, Error, ErrorKind, Progress, Result};
 
+pub use cone::Cone;
 use expectation::Expectation;
 use judge::{Evidence, Judgement, judge};
 use layout::Layout;
@@ -140,6 +142,9 @@ fn on_level(
     diagnosis.path = path.to_string_lossy().into_owned();
     diagnosis.skipped = skipped.map(ReadError::to_string).collect();
     diagnosis.notes.splice(0..0, notes);
+    if let Some(problem) = problem {
+        diagnosis.weigh(Cone::of(problem, &survey, &layout)?);
+    }
     Ok(diagnosis)
 }
 

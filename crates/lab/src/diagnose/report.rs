@@ -5,6 +5,7 @@ use std::fmt;
 use ncikit_predict::internal::text::{joined, paragraph, row, rows, significant, table, vector};
 use serde::Serialize;
 
+use super::cone::Cone;
 use super::expectation::Expectation;
 use super::figure::Picture;
 use super::finding::Finding;
@@ -69,6 +70,8 @@ pub struct Diagnosis {
     pub cause: Option<Cause>,
     /// The modes that grow or, in a pattern, have grown. The one that decides comes first.
     pub modes: Vec<Mode>,
+    /// Present if the deck has a bunch that radiates.
+    pub radiation: Option<Cone>,
     /// The output's names for the components of k, the drift first.
     pub axes: Vec<String>,
     pub prediction: Source,
@@ -152,6 +155,7 @@ impl Diagnosis {
                 .iter()
                 .map(|&axis| layout.axes[axis].name.clone())
                 .collect(),
+            radiation: None,
             prediction: expectation.source,
             missing: expectation.missing.clone(),
             path: String::new(),
@@ -164,9 +168,27 @@ impl Diagnosis {
         }
     }
 
+    /// A cone that accounts for the short waves is the answer, unless the step or a plasma is unstable.
+    pub(super) fn weigh(&mut self, cone: Option<Cone>) {
+        let Some(cone) = cone else { return };
+        if cone.explains(self.nci == Answer::Yes)
+            && !self.cause.is_some_and(Cause::is_other_instability)
+        {
+            (self.nci, self.cause, self.reason) =
+                (Answer::No, Some(Cause::Radiation), cone.sentence());
+            self.modes.clear();
+        } else {
+            self.notes.push(cone.sentence());
+        }
+        self.radiation = Some(cone);
+    }
+
     pub(super) fn headline(&self) -> String {
         match (self.nci, self.cause) {
             (Answer::Yes, _) => format!("YES: this is {}", Cause::Nci.describe()),
+            (Answer::No, Some(Cause::Radiation)) if self.radiation.is_some() => {
+                "NO: this is not NCI, but the numerical Cherenkov radiation of a bunch".into()
+            }
             (Answer::No, Some(cause)) if !self.modes.is_empty() || self.steps.is_none() => {
                 format!("NO: this is not NCI, but {}", cause.describe())
             }

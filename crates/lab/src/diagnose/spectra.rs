@@ -155,6 +155,13 @@ pub(super) fn planes(
     Ok(values.chunks_exact(plane_size).map(reordered).collect())
 }
 
+/// Tukey's window, at a share of an open axis from its low end.
+pub(super) fn taper_at(seat: f64) -> f64 {
+    (PI / 2.0 * (seat.min(1.0 - seat) / TAPER).clamp(0.0, 1.0))
+        .sin()
+        .powi(2)
+}
+
 /// Takes out the mean, scales, and applies a Tukey window along each open axis, so that the jump
 /// between its ends does not spread over the spectrum.
 fn taper(plane: &mut [f64], axes: &[Axis], scale: f64) {
@@ -166,10 +173,7 @@ fn taper(plane: &mut [f64], axes: &[Axis], scale: f64) {
     let mut stride = 1;
     for axis in axes {
         if !axis.periodic {
-            let weight = |i: usize| {
-                let depth = (i.min(axis.cells - 1 - i) as f64 + 0.5) / axis.cells as f64;
-                (PI / 2.0 * (depth / TAPER).min(1.0)).sin().powi(2)
-            };
+            let weight = |i: usize| taper_at((i as f64 + 0.5) / axis.cells as f64);
             let weights: Vec<f64> = (0..axis.cells).map(weight).collect();
             for (run, weight) in plane.chunks_mut(stride).zip(weights.iter().cycle()) {
                 run.iter_mut().for_each(|value| *value *= weight);

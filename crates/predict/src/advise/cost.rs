@@ -65,7 +65,12 @@ const IN_3D: Timings = Timings {
 /// In proportion to the time for the coarsest level, filled with plasma, over a fixed duration.
 pub(super) fn of(planner: &Planner, problem: &Problem) -> f64 {
     let cells: f64 = problem.axes.iter().map(|axis| axis.cells as f64).product();
-    cells * per_cell(planner, problem) * planner.duration / problem.dt
+    let (setup, bunches) = (problem.setup(), problem.bunches.iter());
+    let ns = if setup.dims() == 3 { IN_3D } else { IN_2D };
+    let in_bunches: f64 = bunches
+        .map(|one| one.body.particles * ns.with_differences[setup.shape - 1])
+        .sum();
+    (cells * per_cell(planner, problem) + in_bunches) * planner.duration / problem.dt
 }
 
 fn per_cell(planner: &Planner, problem: &Problem) -> f64 {

@@ -76,6 +76,23 @@ pub(super) fn spares_the_physics(base: &Problem, new: &Problem, loss: f64) -> bo
     shares.into_iter().all(|share| share >= 1.0 - loss - 1e-9)
 }
 
+/// Of its group velocity, over c.
+fn laser_error(problem: &Problem) -> Option<f64> {
+    Laser::of(problem)?.on_axis?.group_velocity_error
+}
+
+/// Whether the laser's group velocity is no more wrong than before, but for the share `loss` of the
+/// ωp²/2ω² by which the plasma slows it. That slowing decides when a bunch outruns the wake.
+pub(super) fn spares_the_laser(base: &Problem, new: &Problem, loss: f64) -> bool {
+    let frequency = base
+        .all_places()
+        .map(|place| place.setup.proper_frequency())
+        .fold(0.0, f64::max);
+    let slowing = (frequency * base.laser_wavelength.unwrap_or(0.0) / TAU).powi(2) / 2.0;
+    let errors = laser_error(base).zip(laser_error(new));
+    errors.is_none_or(|(old, new)| new.abs() <= old.abs() * (1.0 + 1e-6) + loss * slowing)
+}
+
 pub(super) fn of(planner: &Planner, new: &Problem, edits: &Edits) -> Vec<String> {
     let base = planner.base;
     let (before, after) = (base.setup(), new.setup());
@@ -94,9 +111,8 @@ pub(super) fn of(planner: &Planner, new: &Problem, edits: &Edits) -> Vec<String>
             ));
         }
     }
-    let error = |problem| Laser::of(problem)?.on_axis?.group_velocity_error;
-    if let Some((old, new)) = error(base)
-        .zip(error(new))
+    if let Some((old, new)) = laser_error(base)
+        .zip(laser_error(new))
         .filter(|(old, new)| !is_same(*old, *new))
     {
         effects.push(format!(
@@ -141,7 +157,7 @@ pub(super) fn doubts(growth: &Growth, perturbed: Option<f64>) -> Vec<String> {
     let misses = |measure: &f64| growth.reaches_goal() && *measure >= growth.goal.limit();
     let doubt = |efolds: Option<f64>, start: &str| {
         let efolds = efolds
-            .filter(|_| growth.goal != Goal::Harmless)
+            .filter(|_| growth.goal != Goal::Harmless && growth.bunches.is_empty())
             .filter(misses)?;
         Some(format!("{start} {} e-foldings.", significant(efolds, 3)))
     };

@@ -4,18 +4,22 @@ use std::sync::Arc;
 
 use ncikit_deck::{Place, Problem};
 use ncikit_setup::{Background, Setup, Wavenumber, vector};
+use ncikit_theory::radiation::Effort;
 use ncikit_theory::{Glance, Other, Peaks, Relation};
 
 use crate::check::solution::{BandSearch, Solution};
 use crate::check::{Assessment, Basis, Cause, Harm, Options, Verdict, assess};
 use crate::kinetic::{is_finite_grid, stand_ins};
+use crate::radiation::Emitter;
 use crate::{Model, ModelOptions, Result};
 
 /// What an option must reach.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Goal {
-    /// Fewer e-foldings than this.
+    /// Fewer e-foldings than this, and no harm to a bunch.
     Efolds(f64),
+    /// The same, whatever the bunches radiate.
+    GainAlone(f64),
     /// The harm's level is `none`.
     Harmless,
 }
@@ -23,17 +27,26 @@ pub(super) enum Goal {
 impl Goal {
     /// What must stay under [`Goal::limit`].
     fn measure(self, place: &Assessment) -> f64 {
+        let own = self
+            .efolds()
+            .map_or_else(|| place.visibility(), |_| place.efolds());
+        own.max(self.of_radiation(&place.bunches))
+    }
+
+    fn of_radiation(self, bunches: &[Emitter]) -> f64 {
+        let worst = Emitter::worst(bunches).filter(|_| !matches!(self, Self::GainAlone(_)));
+        worst.map_or(0.0, Emitter::visibility) * self.limit()
+    }
+
+    pub fn efolds(self) -> Option<f64> {
         match self {
-            Self::Efolds(_) => place.efolds(),
-            Self::Harmless => place.visibility(),
+            Self::Efolds(efolds) | Self::GainAlone(efolds) => Some(efolds),
+            Self::Harmless => None,
         }
     }
 
     pub fn limit(self) -> f64 {
-        match self {
-            Self::Efolds(efolds) => efolds,
-            Self::Harmless => 1.0,
-        }
+        self.efolds().unwrap_or(1.0)
     }
 }
 
@@ -44,6 +57,7 @@ pub(super) struct Growth {
     measure: f64,
     /// In the full crossing, if the run stops short of it.
     pub harm: Harm,
+    pub bunches: Arc<[Emitter]>,
     /// The particles' lattice makes the growth faster.
     pub has_lattice: bool,
     pub per_step: f64,
@@ -106,6 +120,7 @@ impl Growth {
                 .map(|place| goal.measure(place))
                 .fold(0.0, f64::max),
             harm: Assessment::harm(beyond.as_deref().unwrap_or(&run)),
+            bunches: crossing.unwrap_or(worst).bunches.clone(),
             has_lattice: worst.without_lattice().is_some(),
             per_step,
             efolds: worst.efolds(),
@@ -132,6 +147,12 @@ impl Growth {
         } else {
             self.measure
         }
+    }
+
+    /// The bunch that keeps the run from its goal.
+    pub fn harmed_bunch(&self) -> Option<&Emitter> {
+        Emitter::worst(&self.bunches)
+            .filter(|_| self.goal.of_radiation(&self.bunches) >= self.goal.limit())
     }
 
     pub fn reaches_goal(&self) -> bool {
@@ -163,7 +184,23 @@ pub(super) struct Rough {
 impl Rough {
     /// `None` if the model does not hold for this scheme.
     pub fn of(problem: &Problem, look: Look, goal: Goal) -> Option<Self> {
-        let mut rough = Self::default();
+        let longest = problem
+            .crossing
+            .as_ref()
+            .map(|full| full.steps)
+            .or(problem.steps);
+        let bunches = Emitter::all(problem, longest, Effort::Rough);
+        let gain = Emitter::fastest(&bunches).filter(|_| goal != Goal::Harmless);
+        let nci = goal
+            .of_radiation(&bunches)
+            .max(gain.map_or(0.0, |(_, own)| own.efolds));
+        let mut rough = Self {
+            nci,
+            ..Self::default()
+        };
+        if matches!(look, Look::Glance { stops: true, .. }) && nci >= goal.limit() {
+            return Some(rough);
+        }
         for (place, steps) in lengths(problem) {
             let in_box = problem.is_periodic(place);
             // Past this growth a plasma misses the goal, unless its waves leave it very soon.
@@ -173,13 +210,14 @@ impl Rough {
             let stay = problem
                 .transit_steps(place)
                 .map_or(f64::INFINITY, |steps| steps / 4.0);
-            let enough = match goal {
-                Goal::Efolds(goal) => goal / stay.min(run as f64),
-                Goal::Harmless => f64::INFINITY,
-            };
+            let gain = goal.efolds().filter(|_| !problem.is_bunch_alone());
+            let enough = gain.map_or(f64::INFINITY, |goal| goal / stay.min(run as f64));
             let relation = Arc::new(look.relation(&place.setup)?);
             let peaks = look.at(&relation, in_box, enough);
             rough.is_above_limit |= peaks.other.iter().any(|(kind, _)| *kind != Other::Physical);
+            if problem.is_bunch_alone() {
+                continue;
+            }
             let rate = peaks.growth(None);
             let rate_of = |stage: &Setup| {
                 let relation = look.relation(stage);

@@ -21,13 +21,13 @@ use ncikit_deck::advice::Line;
 use serde::Serialize;
 
 use crate::check::look_alikes::unresolved_plasma;
-use crate::check::{Harm, Verdict};
+use crate::check::{Harm, Radiation, Verdict};
 use crate::text::significant;
 use crate::{Deck, Error, Progress, Result};
 use judge::{Goal, Growth};
 use offer::Offer;
 use planner::Planner;
-use search::Search;
+use search::{Search, Trial};
 
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
@@ -75,6 +75,8 @@ pub struct Advice {
     pub harmless: bool,
     /// Of the deck as it is, and over the full crossing if the run stops short of it.
     pub harm: Harm,
+    /// Likewise.
+    pub radiation: Vec<Radiation>,
     /// Of the deck as it is.
     pub growth_per_step: f64,
     /// Of the deck as it is.
@@ -93,6 +95,8 @@ pub struct Advice {
     input: Deck,
     #[serde(skip)]
     growth: Growth,
+    #[serde(skip)]
+    length_unit: &'static str,
 }
 
 /// One complete set of edits.
@@ -109,6 +113,7 @@ pub struct Cure {
     pub efolds_full_crossing: Option<f64>,
     /// As [`Advice::harm`].
     pub harm: Harm,
+    pub radiation: Vec<Radiation>,
     /// The estimated time of the run over that of the deck as it is.
     pub cost: f64,
     /// Whether it still reaches the goal with errors of 1% in γ, density and step.
@@ -136,7 +141,7 @@ pub fn advise(deck: &Deck, options: &Options, progress: Progress) -> Result<Advi
     }
     let base = deck.problem()?;
     let mut planner = Planner::new(deck, &base, &options.keep)?;
-    let growth = Growth::of(&base, options.goal())?;
+    let mut growth = Growth::of(&base, options.goal())?;
     if growth.is_endless {
         return Err(Error::invalid(format_args!(
             "{}: the deck sets no end, so any growth misses the goal; give {}, as an override if you like",
@@ -145,48 +150,24 @@ pub fn advise(deck: &Deck, options: &Options, progress: Progress) -> Result<Advi
         )));
     }
     let needs_change = !growth.reaches_goal();
-    let search = |planner: &Planner| {
-        let boosts = planner.boosts();
-        let boosted: Vec<_> = boosts.iter().map(|one| planner.derived(one)).collect();
-        Search::new(planner, options, progress).run(&growth, &boosted)
-    };
-    let mut found = Vec::new();
+    let (mut found, mut told) = (Vec::new(), Vec::new());
     if needs_change {
-        found = search(&planner);
-        // What the code refuses may be beyond any option. A key that it no longer knows marks a deck
-        // for an older release, though, which would not know the options' keys.
-        let is_old = (base.refusals.iter()).any(|one| one.kind() == ErrorKind::UnknownKey);
-        if found.is_empty() && !base.refusals.is_empty() && !is_old {
-            planner.inherit_refusals();
-            found = search(&planner);
+        (found, told) = cures(&mut planner, &growth, options, progress);
+    }
+    let is_reached = |found: &[Trial]| found.first().is_some_and(|one| one.growth.reaches_goal());
+    if needs_change && !is_reached(&found) && !options.harmless && growth.harmed_bunch().is_some() {
+        let alone = Growth::of(&base, Goal::GainAlone(goal))?;
+        let fewer = (!alone.reaches_goal()).then(|| cures(&mut planner, &alone, options, progress));
+        if let Some(fewer) = fewer.filter(|(found, _)| is_reached(found)) {
+            (found, told) = fewer;
+            growth = alone;
         }
     }
-    let mut told = Vec::new();
-    let offers = needs_change.then(|| {
-        [
-            heat::least(&planner, &growth, options),
-            particles::fewest(
-                &planner,
-                &growth,
-                found.first().filter(|one| !one.growth.reaches_goal()),
-            ),
-        ]
-    });
-    for offer in offers.into_iter().flatten().flatten() {
-        match offer {
-            Offer::Told(sentence) => told.push(sentence),
-            Offer::Written(trial) => {
-                found.retain(|one| one.growth.reaches_goal());
-                // At the same cost, an option that keeps the physics goes first.
-                let place = found.partition_point(|one| one.cost <= trial.cost * 1.001);
-                found.insert(place, *trial);
-            }
-        }
-    }
-    let reached = !needs_change || found.first().is_some_and(|one| one.growth.reaches_goal());
+    let reached = !needs_change || is_reached(&found);
     let are_accepted = found
         .iter()
         .all(|one| one.candidate.problem.refusals.is_empty());
+    let (unit, before) = (crate::radiation::words::unit(&base), growth.bunches.clone());
     let cures = found.into_iter().map(|one| {
         let (summary, own_effects) = one.account.unzip();
         let shortest = planner.without_defaults(one.candidate.clone());
@@ -194,7 +175,8 @@ pub fn advise(deck: &Deck, options: &Options, progress: Progress) -> Result<Advi
         let candidate = if is_admitted { shortest } else { one.candidate };
         let (new, growth) = (&candidate.problem, one.growth);
         let perturbed = one.perturbed;
-        let mut side_effects = effects::of(&planner, new, &candidate.edits);
+        let mut side_effects = words::for_bunches(&before, &growth.bunches, unit);
+        side_effects.extend(effects::of(&planner, new, &candidate.edits));
         side_effects.extend(own_effects.into_iter().flatten());
         side_effects.extend(effects::doubts(&growth, perturbed));
         side_effects.extend(unresolved_plasma(new));
@@ -205,6 +187,11 @@ pub fn advise(deck: &Deck, options: &Options, progress: Progress) -> Result<Advi
             efolds_full_crossing: growth.crossing,
             cost: one.cost,
             robust: perturbed.is_some_and(|measure| measure < growth.goal.limit()),
+            radiation: growth
+                .bunches
+                .iter()
+                .map(|one| one.answer.clone())
+                .collect(),
             harm: growth.harm,
             side_effects,
             lines: planner.lines(&candidate.edits),
@@ -218,6 +205,12 @@ pub fn advise(deck: &Deck, options: &Options, progress: Progress) -> Result<Advi
         goal,
         harmless: options.harmless,
         harm: growth.harm.clone(),
+        radiation: growth
+            .bunches
+            .iter()
+            .map(|one| one.answer.clone())
+            .collect(),
+        length_unit: unit,
         growth_per_step: growth.per_step,
         efolds: growth.efolds,
         needs_change,
@@ -228,6 +221,48 @@ pub fn advise(deck: &Deck, options: &Options, progress: Progress) -> Result<Advi
         input: deck.clone(),
         growth,
     })
+}
+
+/// The options for the `present` goal, best first, and a sentence for each that cannot be written.
+fn cures(
+    planner: &mut Planner,
+    present: &Growth,
+    options: &Options,
+    progress: Progress,
+) -> (Vec<Trial>, Vec<String>) {
+    let search = |planner: &Planner| {
+        let boosts = planner.boosts();
+        let boosted: Vec<_> = boosts.iter().map(|one| planner.derived(one)).collect();
+        Search::new(planner, (options, present.goal), progress).run(present, &boosted)
+    };
+    let (mut found, refusals) = (search(planner), &planner.base.refusals);
+    // What the code refuses may be beyond any option. A key that it no longer knows marks a deck
+    // for an older release, though, which would not know the options' keys.
+    let is_old = refusals
+        .iter()
+        .any(|one| one.kind() == ErrorKind::UnknownKey);
+    if found.is_empty() && !refusals.is_empty() && !is_old {
+        planner.inherit_refusals();
+        found = search(planner);
+    }
+    let nearest = found.first().filter(|one| !one.growth.reaches_goal());
+    let offers = [
+        heat::least(planner, present, options),
+        particles::fewest(planner, present, nearest),
+    ];
+    let mut told = Vec::new();
+    for offer in offers.into_iter().flatten() {
+        match offer {
+            Offer::Told(sentence) => told.push(sentence),
+            Offer::Written(trial) => {
+                found.retain(|one| one.growth.reaches_goal());
+                // At the same cost, an option that keeps the physics goes first.
+                let place = found.partition_point(|one| one.cost <= trial.cost * 1.001);
+                found.insert(place, *trial);
+            }
+        }
+    }
+    (found, told)
 }
 
 #[cfg(feature = "files")]

@@ -6,7 +6,7 @@
 
 use std::collections::HashMap;
 
-use ncikit_deck::advice::{Recipe, Remedy};
+use ncikit_deck::advice::{Recipe, Remedy, Step};
 use ncikit_deck::is_same;
 use ncikit_setup::Wavenumber;
 
@@ -33,6 +33,8 @@ const NEW_STEP: f64 = 1.05;
 const WARNED: f64 = 2.0;
 /// More smoothing may cost this much, if it makes an option survive errors of 1%.
 const ROBUSTNESS: f64 = 1.3;
+/// cΔt/Δx just short of where several stencils have the true speed of light along the drift.
+const ONE_CELL: f64 = 0.999;
 
 /// A judged deck.
 pub(super) struct Trial {
@@ -64,6 +66,8 @@ pub(super) struct Search<'a> {
     planner: &'a Planner<'a>,
     options: &'a Options,
     goal: Goal,
+    /// A bunch is to be cured, which must not cost the laser its pace.
+    spares_laser: bool,
     progress: Progress<'a>,
     hints: Vec<Wavenumber>,
     glances: usize,
@@ -89,11 +93,16 @@ impl Draft<'_> {
 }
 
 impl<'a> Search<'a> {
-    pub fn new(planner: &'a Planner<'a>, options: &'a Options, progress: Progress<'a>) -> Self {
+    pub fn new(
+        planner: &'a Planner<'a>,
+        (options, goal): (&'a Options, Goal),
+        progress: Progress<'a>,
+    ) -> Self {
         Self {
             planner,
             options,
-            goal: options.goal(),
+            goal,
+            spares_laser: false,
             progress,
             hints: Vec::new(),
             glances: 0,
@@ -106,7 +115,14 @@ impl<'a> Search<'a> {
     /// The options, best first. `boosted` edit the deck at other boosts.
     pub fn run(mut self, present: &Growth, boosted: &'a [Planner<'a>]) -> Vec<Trial> {
         self.remember(present);
-        let recipes = self.planner.dialect.recipes(self.planner);
+        let mut recipes = self.planner.dialect.recipes(self.planner);
+        self.spares_laser = present.harmed_bunch().is_some();
+        if self.spares_laser {
+            let exact = recipes
+                .iter()
+                .map(|one| Recipe::new(one.remedy, Step::OverCell(ONE_CELL)));
+            recipes.extend(exact.collect::<Vec<_>>());
+        }
         let at_other_boosts = |schemes: &[Remedy]| -> Vec<Draft<'a>> {
             let chosen = recipes.iter().filter(|one| schemes.contains(&one.remedy));
             let chosen: Vec<Recipe> = chosen.copied().collect();
@@ -116,6 +132,10 @@ impl<'a> Search<'a> {
                 .collect()
         };
         let mut drafts = draft::all(self.planner, &recipes);
+        let (base, loss) = (self.planner.base, self.options.loss);
+        drafts.retain(|one| {
+            !self.spares_laser || effects::spares_the_laser(base, &one.problem, loss)
+        });
         drafts.extend(at_other_boosts(&[Remedy::Own]));
         self.explore(drafts);
         if self.cures.len() < OPTIONS {

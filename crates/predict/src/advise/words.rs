@@ -6,8 +6,10 @@ use ncikit_deck::Problem;
 use ncikit_deck::advice::Line;
 
 use super::Advice;
-use super::judge::Growth;
+use super::judge::{Goal, Growth};
 use crate::check::Level;
+use crate::harm::share;
+use crate::radiation::Emitter;
 use crate::text::{paragraph, row, rows, significant, table};
 
 /// `are_accepted` says that the deck's code refuses none of the options.
@@ -27,6 +29,7 @@ pub(super) fn notes(
                 full.steps
             )
         }),
+        crate::radiation::words::unknown(base),
         crate::check::look_alikes::unresolved_plasma(base).filter(|_| !needs_change),
         (growth.physical > 0.0).then(|| {
             format!(
@@ -40,6 +43,26 @@ pub(super) fn notes(
     ];
     let own = growth.stand_ins.iter().chain(&base.notes).cloned();
     notes.into_iter().flatten().chain(own).collect()
+}
+
+/// What becomes of each bunch that is harmed, before an option or after it.
+pub(super) fn for_bunches(before: &[Emitter], after: &[Emitter], unit: &str) -> Vec<String> {
+    let is_harmed = |one: &Emitter| one.answer.level != Level::None;
+    let pairs = before
+        .iter()
+        .zip(after)
+        .filter(|(old, new)| is_harmed(old) || is_harmed(new));
+    let sentence = |(old, new): (&Emitter, &Emitter)| {
+        format!(
+            "The emittance of {} grows by {} in place of {}, and it loses {} of its energy in place of {}.",
+            new.answer.species,
+            new.emittance_change(unit),
+            old.emittance_change(unit),
+            share(new.answer.loss),
+            share(old.answer.loss)
+        )
+    };
+    pairs.map(sentence).collect()
 }
 
 fn efolds(run: f64, crossing: Option<f64>) -> String {
@@ -79,7 +102,30 @@ impl fmt::Display for Advice {
             now += ", and the step is above its limit in the plasma of the full crossing";
         }
         let harm = format!("and the harm is {}", harm_phrase(self.harm.level));
+        let bunch =
+            Emitter::worst(&self.growth.bunches).filter(|one| one.answer.level != Level::None);
+        if let Some(bunch) = bunch {
+            let (name, damage) = (&bunch.answer.species, bunch.damage(self.length_unit));
+            now = match () {
+                () if self.efolds > 0.0 || self.growth.is_above_limit => {
+                    format!("{now}. The bunch {name} radiates, and {damage}")
+                }
+                () => format!("The bunch {name} radiates, and {damage}"),
+            };
+        }
         let outcome = match (self.needs_change, self.reached, self.options.is_empty()) {
+            _ if matches!(self.growth.goal, Goal::GainAlone(_)) => format!(
+                "Nothing that was tried spares it too. Each option brings the NCI under {goal}; the cheapest is first."
+            ),
+            (_, reached, is_empty) if bunch.is_some() && !self.harmless => {
+                match (reached, is_empty) {
+                    (true, _) => format!(
+                        "Each option spares it, and keeps the NCI under {goal}; the cheapest is first."
+                    ),
+                    (_, false) => "Nothing that was tried spares it. These come nearest.".into(),
+                    _ => "Nothing that was tried spares it, or does better.".into(),
+                }
+            }
             (needs_change, reached, is_empty) if self.harmless => {
                 now = format!("{now}, {harm}");
                 match (needs_change, reached, is_empty) {

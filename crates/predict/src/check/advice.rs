@@ -4,7 +4,7 @@ use ncikit_deck::advice::{Edit, Editor};
 use ncikit_deck::{Change, Problem, rounded_down};
 use ncikit_setup::Deposit;
 
-use super::{Basis, Check, Suggestion, Verdict};
+use super::{Basis, Check, Level, Suggestion, Verdict};
 use crate::text::significant;
 use crate::{Deck, Model};
 
@@ -47,6 +47,19 @@ pub(super) fn suggestions(check: &Check, deck: &Deck, problem: &Problem) -> Vec<
     // The rest is about the NCI, whatever the step does.
     let in_crossing = check.full_crossing.as_ref().map_or(0.0, |full| full.efolds);
     if Verdict::of(check.efolds.max(in_crossing)) == Verdict::Stable {
+        let later = check.full_crossing.iter().flat_map(|full| &full.radiation);
+        if check
+            .radiation
+            .iter()
+            .chain(later)
+            .any(|one| one.level != Level::None)
+        {
+            suggest(
+                "Find the cheapest edits that spare the bunch:",
+                "advise",
+                "",
+            );
+        }
         if check.model != Model::Exact {
             suggest(
                 "This model can miss growth, so confirm with the exact one:",
@@ -127,12 +140,11 @@ fn verification(check: &Check, deck: &Deck) -> Option<Suggestion> {
             command: deck.command("run"),
         });
     }
-    (check.model == Model::Exact && (check.setup.gamma > 1.0 || check.growth_per_step > 0.0)).then(
-        || Suggestion {
-            why: "Test this answer in a small PIC run:".into(),
-            command: deck.command("verify"),
-        },
-    )
+    let is_plasma = check.model == Model::Exact && !check.worst.is_bunch;
+    (is_plasma && (check.setup.gamma > 1.0 || check.growth_per_step > 0.0)).then(|| Suggestion {
+        why: "Test this answer in a small PIC run:".into(),
+        command: deck.command("verify"),
+    })
 }
 
 /// Each with a blank after it.

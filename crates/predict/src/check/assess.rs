@@ -4,20 +4,24 @@ use std::sync::Arc;
 
 use ncikit_deck::{Place, Problem};
 use ncikit_setup::Setup;
+use ncikit_theory::radiation::{Effort, Growth};
 use ncikit_theory::{self as theory, Approximation};
 
 use super::solution::Solution;
 use super::{Basis, Beam, Cause, Crossing, Exposure, Options, Other, OtherKind, Peak, Verdict};
 use crate::gain::Gain;
-use crate::harm::{Harm, History, Outlook};
+use crate::harm::{Harm, History, Level, Outlook};
 use crate::kinetic::Departures;
 use crate::model::growth_rate;
+use crate::radiation::Emitter;
 use crate::{Model, Result};
 
 /// The bands whose seeds are worked out: in a rough judgement, and in a full one.
 const SEEDS: [usize; 2] = [2, 32];
 /// A run without an end is followed for at least so many transits.
 const STAND_IN_TRANSITS: f64 = 3.0;
+/// A bunch's own NCI takes the plasma's place in the answer only from so many e-foldings.
+const BUNCH_MATTERS: f64 = 0.1;
 
 /// What some places add up to.
 #[derive(Clone, Copy)]
@@ -46,15 +50,90 @@ pub struct Assessment<'a> {
     gain: Option<Arc<Gain>>,
     /// In a cylinder, if the step is too long for the wave at the axis.
     at_axis: Option<theory::Peak>,
+    /// The deck's bunches, which all the places of one run share.
+    pub bunches: Arc<[Emitter]>,
+    /// Present if this stands for a bunch beside the place's plasma: its own NCI, and where that is.
+    of_bunch: Option<(Peak, String)>,
 }
 
 impl<'a> Assessment<'a> {
     /// One for each place that the run meets.
     pub fn of_run(problem: &'a Problem, options: &Options) -> Result<Vec<Self>> {
-        let places = problem.places.iter();
-        places
-            .map(|place| Self::new(problem, place, problem.steps, options, &[]))
-            .collect()
+        Self::of_places(problem, (&problem.places, problem.steps), options, &[])
+    }
+
+    /// One for each of the `places` in a run of `steps`, and one for a bunch that gains more than they do.
+    fn of_places(
+        problem: &'a Problem,
+        (places, steps): (&'a [Place], Option<u64>),
+        options: &Options,
+        solved: &[Self],
+    ) -> Result<Vec<Self>> {
+        let own = |place| Self::new(problem, place, steps, options, solved);
+        let mut all = places.iter().map(own).collect::<Result<Vec<_>>>()?;
+        if options.is_continuous {
+            return Ok(all);
+        }
+        let effort = match options.model.model {
+            Model::Exact | Model::Cold => Effort::Full,
+            _ => Effort::Rough,
+        };
+        let bunches: Arc<[Emitter]> = Emitter::all(problem, steps, effort).into();
+        all.iter_mut()
+            .for_each(|place| place.bunches = bunches.clone());
+        let fastest = Emitter::fastest(&bunches);
+        let efolds = fastest.map_or(0.0, |(_, growth)| growth.efolds);
+        if options.exposure.is_some() {
+            return Ok(all);
+        }
+        if problem.is_bunch_alone() {
+            all.iter_mut().for_each(|place| place.slip_out(efolds));
+        } else if let Some(fastest) =
+            fastest.filter(|_| efolds > BUNCH_MATTERS.max(Self::worst(&all).efolds()))
+        {
+            all.push(all[0].standing_for(fastest));
+        }
+        Ok(all)
+    }
+
+    /// The waves leave a bunch after so many e-foldings, if they can gain that in the run.
+    fn slip_out(&mut self, efolds: f64) {
+        let steps = (efolds / self.mode().growth_per_step).min(self.free_steps);
+        self.exposure = Exposure {
+            steps,
+            basis: Basis::Transit,
+            estimate: true,
+        };
+    }
+
+    fn standing_for(&self, (bunch, growth): (&Emitter, Growth)) -> Self {
+        let mut k = growth.k;
+        k.swap(0, bunch.axis);
+        let peak = Peak {
+            growth_per_step: growth.per_step,
+            growth_rate: growth_rate(&bunch.setup, growth.per_step),
+            k: Some(k[..bunch.setup.dims()].to_vec()),
+            beam: Some(Beam {
+                mu: growth.beam.time_alias,
+                nu: growth.beam.alias,
+            }),
+            resonant: true,
+        };
+        let of_bunch = Some((peak, format!("the bunch {}", bunch.answer.species)));
+        let mut own = Self {
+            of_bunch,
+            gain: None,
+            free_steps: self.run_steps,
+            ..self.clone()
+        };
+        own.slip_out(growth.efolds);
+        own
+    }
+
+    /// Whether the growth is a bunch's own.
+    pub(crate) fn is_bunch(&self) -> bool {
+        self.of_bunch.is_some()
+            || self.problem.is_bunch_alone() && self.exposure.basis != Basis::Given
     }
 
     /// The same as if each cell had countless particles.
@@ -140,7 +219,8 @@ impl<'a> Assessment<'a> {
         };
         let times = [start, end].map(|steps| steps * setup.dt);
         let stay = transit.filter(|&steps| given.is_none() && steps < end - start);
-        let is_open = given.is_none() && !problem.axes[0].keeps_plasma();
+        let is_open =
+            given.is_none() && !problem.axes[0].keeps_plasma() && !problem.is_bunch_alone();
         let gain = (is_open && rate > 0.0 && end > start).then(|| {
             Arc::new(Gain::new(
                 problem,
@@ -176,13 +256,23 @@ impl<'a> Assessment<'a> {
             times,
             gain,
             at_axis: None,
+            bunches: Arc::default(),
+            of_bunch: None,
         }
     }
 
     /// Hands over what the gain does to this place.
     fn with_outlook<T>(&self, look: impl FnOnce(&Outlook) -> T) -> T {
         let (problem, place) = (self.problem, self.place);
-        let endless = || Gain::endless(place, self.solution.bands(problem, place), self.times);
+        // What a bunch amplifies counts in its radiation.
+        let bands = || {
+            if self.is_bunch() {
+                Vec::new()
+            } else {
+                self.solution.bands(problem, place)
+            }
+        };
+        let endless = || Gain::endless(place, bands(), self.times);
         let gain = self.gain.clone().unwrap_or_else(|| Arc::new(endless()));
         look(&Outlook::new(
             problem,
@@ -194,14 +284,17 @@ impl<'a> Assessment<'a> {
 
     /// What the worst of the places suffers.
     pub fn harm(all: &[Self]) -> Harm {
-        let worst = Self::worst(all);
+        let worst = Self::worst(&all[..all.partition_point(|one| one.of_bunch.is_none())]);
         let stay = worst.stay * worst.place.substeps as f64;
         // A box that the plasma flows through holds particles of every age.
         let transit = (worst.problem.transit_steps(worst.place))
             .filter(|_| worst.exposure.basis != Basis::Given);
         let age = stay * transit.map_or(1.0, |transit| 1.0 - stay / transit / 2.0);
         let age = age * worst.place.setup.dt;
-        let harm = worst.with_outlook(|outlook| outlook.harm(age));
+        let mut harm = worst.with_outlook(|outlook| outlook.harm(age));
+        let unread = (!worst.problem.unread_bunches.is_empty()).then_some(Level::Unknown);
+        let levels = worst.bunches.iter().map(|bunch| bunch.answer.level);
+        harm.level = levels.chain(unread).fold(harm.level, Level::worse);
         let limits = Self::other(all)
             .into_iter()
             .filter(|other| other.kind.is_step_limit());
@@ -226,6 +319,10 @@ impl<'a> Assessment<'a> {
 
     /// The wave that gains most, if the box is open: its k, and its group velocity along the drift.
     pub(crate) fn strongest_wave(&self) -> Option<(Vec<f64>, f64)> {
+        if self.is_bunch() {
+            let (bunch, growth) = Emitter::fastest(&self.bunches)?;
+            return Some((growth.k[..bunch.setup.dims()].to_vec(), growth.velocity));
+        }
         let band = self.gain.as_ref()?.bands.first()?;
         Some((
             band.k[..self.place.setup.dims()].to_vec(),
@@ -236,7 +333,8 @@ impl<'a> Assessment<'a> {
     /// The growth per step of the fastest mode of a continuous plasma, if the particles' lattice has
     /// taken its place.
     pub(crate) fn without_lattice(&self) -> Option<f64> {
-        (self.solution.without_lattice).map(|growth| growth * self.place.substeps as f64)
+        (self.solution.without_lattice.filter(|_| !self.is_bunch()))
+            .map(|growth| growth * self.place.substeps as f64)
     }
 
     /// The place with the most e-foldings; of equals, the one with the highest peak, then the first.
@@ -290,37 +388,36 @@ impl<'a> Assessment<'a> {
     }
 
     pub fn label(&self) -> Option<String> {
-        Some(self.place.label.clone()).filter(|label| !label.is_empty())
+        let own = self
+            .of_bunch
+            .as_ref()
+            .map_or(&self.place.label, |own| &own.1);
+        Some(own.clone()).filter(|label| !label.is_empty())
     }
 
     /// The fastest NCI mode that the box has.
     pub fn mode(&self) -> Peak {
-        self.solution
-            .modes()
-            .nci
-            .first()
-            .map(|peak| self.convert(peak))
+        self.converted(self.solution.modes())
+            .next()
             .unwrap_or_default()
     }
 
     /// The fastest NCI over continuous k.
     pub fn peak(&self) -> Peak {
-        self.solution
-            .continuous
-            .nci
-            .first()
-            .map(|peak| self.convert(peak))
+        self.converted(&self.solution.continuous)
+            .next()
             .unwrap_or_default()
     }
 
     pub fn bands(&self) -> Vec<Peak> {
-        let peaks = self
-            .solution
-            .continuous
-            .nci
-            .iter()
-            .map(|peak| self.convert(peak));
+        let peaks = self.converted(&self.solution.continuous);
         first_of_each(peaks.collect(), |peak| peak.beam)
+    }
+
+    fn converted(&self, peaks: &theory::Peaks) -> impl Iterator<Item = Peak> {
+        let of_plasma = peaks.nci.iter().filter(|_| self.of_bunch.is_none());
+        let of_bunch = self.of_bunch.iter().map(|own| own.0.clone());
+        of_bunch.chain(of_plasma.map(|peak| self.convert(peak)))
     }
 
     pub fn efolds(&self) -> f64 {
@@ -344,7 +441,8 @@ impl<'a> Assessment<'a> {
     /// The growth per step of [`Self::mode`] and of [`Self::peak`], without heat or field.
     pub fn cold_growth(&self) -> Option<[f64; 2]> {
         let substeps = self.place.substeps as f64;
-        (self.solution.cold).map(|cold| cold.map(|growth| growth * substeps))
+        (self.solution.cold.filter(|_| self.of_bunch.is_none()))
+            .map(|cold| cold.map(|growth| growth * substeps))
     }
 
     /// Each species, by its index, that the relation could not take as it is.
@@ -433,8 +531,12 @@ pub(crate) fn of_crossing<'a>(
     run: &[Assessment<'a>],
 ) -> Result<Option<Vec<Assessment<'a>>>> {
     let all = problem.crossing.as_ref().map(|crossing| {
-        let own = |place| Assessment::new(problem, place, Some(crossing.steps), options, run);
-        crossing.places.iter().map(own).collect()
+        Assessment::of_places(
+            problem,
+            (&crossing.places, Some(crossing.steps)),
+            options,
+            run,
+        )
     });
     all.transpose()
 }
@@ -462,6 +564,7 @@ pub(crate) fn full_crossing(
         exposure: worst.exposure,
         place: worst.label(),
         harm: Some(Assessment::harm(&all)),
+        radiation: worst.bunches.iter().map(|one| one.answer.clone()).collect(),
     }))
 }
 

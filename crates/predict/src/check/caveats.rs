@@ -74,6 +74,9 @@ pub(super) fn exposure(check: &Check) -> String {
         ),
         Basis::WholeRun if check.exposure.estimate => counted("the whole run"),
         Basis::WholeRun => counted("the whole run, as the box is periodic along the drift"),
+        Basis::Transit if check.worst.is_bunch => format!(
+            "The gain is that of {steps} steps at the rate of an endless plasma, since the waves slip out of the bunch.{wave}"
+        ),
         Basis::Transit if wave.is_empty() => counted("the time that the plasma spends in the box"),
         Basis::Transit => format!(
             "The gain is that of {steps} steps at the peak's rate, since waves and plasma leave the box.{wave}"

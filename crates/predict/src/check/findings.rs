@@ -6,6 +6,7 @@ use std::str::FromStr;
 use serde::Serialize;
 
 use crate::harm::Harm;
+use crate::radiation::Radiation;
 use crate::{Error, Result};
 
 /// Verdicts are ordered from the best to the worst.
@@ -170,6 +171,8 @@ pub struct Crossing {
     /// `None` only in an answer that an earlier release stored.
     #[serde(default)]
     pub harm: Option<Harm>,
+    #[serde(default)]
+    pub radiation: Vec<Radiation>,
 }
 
 /// A next step, with the command that takes it.

@@ -25,11 +25,13 @@ pub use findings::{
 };
 
 pub use crate::harm::{Harm, Level, Seat, WakeHarm};
+pub use crate::radiation::Radiation;
 
 use crate::harm::History;
 use crate::kinetic::Departures;
 use crate::light::Laser;
 use crate::map::Slices;
+use crate::radiation::{self, Emitter};
 use crate::show::Summary;
 use crate::text::significant;
 use crate::{Deck, Error, Figure, Model, ModelOptions, Result};
@@ -70,6 +72,8 @@ pub struct Check {
     pub efolds: f64,
     /// What that gain does, starting from the run's own noise.
     pub harm: Harm,
+    /// For each bunch, what its numerical field does to it.
+    pub radiation: Vec<Radiation>,
     /// `growth_per_step` times the run's length, less any time for which the plasma is frozen or not
     /// yet injected. `None` if the deck sets no end.
     pub efolds_whole_run: Option<f64>,
@@ -129,6 +133,12 @@ struct Worst {
     /// As [`Assessment::strongest_wave`].
     wave: Option<(Vec<f64>, f64)>,
     history: Deferred,
+    /// As [`Assessment::is_bunch`].
+    is_bunch: bool,
+    bunches: Arc<[Emitter]>,
+    /// As [`radiation::words::unknown`] and [`radiation::words::unit`].
+    unknown_bunch: Option<String>,
+    length_unit: &'static str,
 }
 
 /// The field against time and place, which only a plot needs.
@@ -169,6 +179,7 @@ pub fn check(deck: &Deck, options: &Options) -> Result<Check> {
         without_lattice_per_step: worst.without_lattice(),
         efolds: worst.efolds(),
         harm,
+        radiation: worst.bunches.iter().map(|one| one.answer.clone()).collect(),
         efolds_whole_run: problem.steps.map(|_| worst.efolds_whole_run()),
         safe_steps: (mode.growth_per_step > 0.0)
             .then(|| (Verdict::UNSTABLE_EFOLDS / mode.growth_per_step) as u64),
@@ -199,6 +210,10 @@ pub fn check(deck: &Deck, options: &Options) -> Result<Check> {
             has_wall_mode: caveats::may_grow_at_the_wall(&problem),
             wave: worst.strongest_wave(),
             history,
+            is_bunch: worst.is_bunch(),
+            bunches: worst.bunches.clone(),
+            unknown_bunch: radiation::words::unknown(&problem),
+            length_unit: radiation::words::unit(&problem),
             is_unsteady: (run.iter().flat_map(Assessment::approximations)).any(
                 |(_, approximation)| {
                     matches!(
@@ -210,16 +225,30 @@ pub fn check(deck: &Deck, options: &Options) -> Result<Check> {
         },
         figure: OnceLock::new(),
     };
-    let look_alikes = look_alikes::LookAlikes::of(&problem);
+    let bunches = |is_warning: bool| {
+        let chosen = worst
+            .bunches
+            .iter()
+            .filter(|one| one.is_worth_a_warning() == is_warning);
+        Vec::from_iter(chosen.map(|one| one.paragraph(radiation::words::unit(&problem))))
+    };
     check.warnings = [
         problem.doubts.clone(),
         caveats::warnings(&check, &run),
-        look_alikes.warnings,
+        Vec::from_iter(look_alikes::unresolved_plasma(&problem)),
+        bunches(true),
     ]
     .concat();
     let mut assumptions = caveats::assumptions(&check, &problem);
     assumptions.retain(|note| !check.warnings.contains(note));
-    check.notes = [check.warnings.clone(), assumptions, look_alikes.notes].concat();
+    check.notes = [
+        check.warnings.clone(),
+        assumptions,
+        bunches(false),
+        Vec::from_iter(check.worst.unknown_bunch.clone()),
+        radiation::words::notes(&problem, &worst.bunches),
+    ]
+    .concat();
     check.next = advice::suggestions(&check, deck, &problem);
     Ok(check)
 }
@@ -256,6 +285,36 @@ impl Check {
     }
 
     fn draw(&self) -> Result<Figure> {
+        let bunch = Emitter::worst(&self.worst.bunches);
+        let cone = bunch.map_or(Vec::new(), |bunch| bunch.panels(&self.setup.axes));
+        let has_plasma_growth =
+            !self.worst.is_bunch && self.peak.k.is_some() || !self.other.is_empty();
+        let mut figure = ncikit_plot::Figure::new();
+        if has_plasma_growth || cone.is_empty() {
+            figure = self.draw_growth()?;
+        }
+        if !cone.is_empty() {
+            figure = cone
+                .into_iter()
+                .fold(figure, ncikit_plot::Figure::with)
+                .columns(3);
+        }
+        let besides = match self.cause {
+            Some(Cause::Step) => ", as the step is above a limit",
+            _ if self.other.is_empty() => "",
+            _ => " against NCI; physical growth is drawn too",
+        };
+        let crossing = match self.verdict_with_crossing() {
+            verdict if verdict == self.verdict => String::new(),
+            verdict => format!("; the full crossing is {verdict}"),
+        };
+        let (deck, verdict, harm) = (&self.setup.deck, self.verdict, self.harm.level);
+        Ok(Figure(figure.title(format!(
+            "{deck}: {verdict}{besides}{crossing}; harm: {harm}"
+        ))))
+    }
+
+    fn draw_growth(&self) -> Result<ncikit_plot::Figure> {
         let Worst {
             setup,
             model,
@@ -300,19 +359,8 @@ impl Check {
         if through.is_none() {
             envelope = envelope.note("nothing grows");
         }
-        let besides = match self.cause {
-            Some(Cause::Step) => ", as the step is above a limit",
-            _ if self.other.is_empty() => "",
-            _ => " against NCI; physical growth is drawn too",
-        };
-        let crossing = match self.verdict_with_crossing() {
-            verdict if verdict == self.verdict => String::new(),
-            verdict => format!("; the full crossing is {verdict}"),
-        };
-        let (deck, verdict, harm) = (&self.setup.deck, self.verdict, self.harm.level);
-        let title = format!("{deck}: {verdict}{besides}{crossing}; harm: {harm}");
         let mut figure = slices.figure(false, &[], self.model).with(envelope);
-        if self.efolds > 0.0 && self.cause == Some(Cause::Nci) {
+        if self.efolds > 0.0 && self.cause == Some(Cause::Nci) && !self.worst.is_bunch {
             let panels = (self.worst.history.0)().panels();
             let columns = if setup.dims() == 3 || panels.len() == 1 {
                 3
@@ -324,7 +372,7 @@ impl Check {
                 .fold(figure, ncikit_plot::Figure::with)
                 .columns(columns);
         }
-        Ok(Figure(figure.title(title)))
+        Ok(figure)
     }
 
     /// One self-contained HTML page: the answer, the plot, and the deck as it was read.

@@ -4,10 +4,11 @@ use std::fmt;
 
 use ncikit_setup::Drift;
 
-use super::{Basis, Beam, Cause, Check, Other, OtherKind, Verdict, caveats, look_alikes};
+use super::{Basis, Beam, Cause, Check, Level, Other, OtherKind, Verdict, caveats, look_alikes};
 use crate::Model;
 use crate::kinetic::{debye_length_in_cells, is_finite_grid};
 use crate::model::describe_growth;
+use crate::radiation::Emitter;
 use crate::text::{command_row, joined, paragraph, row, rows, significant, vector};
 
 /// Physical growth by less than this is left out of the headline.
@@ -61,11 +62,29 @@ impl Check {
             Some(steps) => format!("{headline} {}", self.harm.headline(steps)),
             None => headline,
         };
-        match self.verdict {
+        let headline = match self.verdict {
             _ if besides.is_empty() => headline,
             Verdict::Stable => format!("{headline} But {}.", besides.join(", and ")),
             _ => format!("{headline} Also, {}.", besides.join(", and ")),
-        }
+        };
+        joined([headline].into_iter().chain(self.bunch_headline()), " ")
+    }
+
+    fn bunch_headline(&self) -> Vec<String> {
+        let (worst, unit) = (Emitter::worst(&self.worst.bunches), self.worst.length_unit);
+        let worst = worst.filter(|_| self.cause != Some(Cause::Step));
+        let later = self.full_crossing.iter().flat_map(|full| &full.radiation);
+        let later = later.fold(Level::None, |level, one| level.worse(one.level));
+        let is_worse = |bunch: &&Emitter| later.worse(bunch.answer.level) != bunch.answer.level;
+        let later = worst.filter(is_worse).map(|_| match later {
+            Level::Ruins => "Over the full crossing it RUINS it.".to_owned(),
+            _ => "Over the full crossing the harm is visible.".to_owned(),
+        });
+        let own = worst.map(|bunch| bunch.headline(unit));
+        [own, later, self.worst.unknown_bunch.clone()]
+            .into_iter()
+            .flatten()
+            .collect()
     }
 
     /// The steps that the harm is for, unless no NCI grows or the step is the greater fault.
@@ -74,7 +93,8 @@ impl Check {
             (Basis::Given, _) | (_, None) => self.exposure.steps,
             (_, Some(steps)) => steps as f64,
         };
-        (self.cause == Some(Cause::Nci) && self.efolds > 0.0).then_some(steps)
+        (self.cause == Some(Cause::Nci) && self.efolds > 0.0 && !self.worst.is_bunch)
+            .then_some(steps)
     }
 
     fn lattice(&self) -> Option<String> {
@@ -143,6 +163,9 @@ impl Check {
         };
         let efolds = significant(self.efolds, 3);
         match (self.exposure.basis, self.setup.steps) {
+            (Basis::Transit, _) if self.worst.is_bunch => {
+                format!("{what} grows by {efolds} e-foldings as it slips through the bunch")
+            }
             (Basis::Transit, _) => {
                 format!("{what} grows by {efolds} e-foldings before it leaves the box")
             }
@@ -162,11 +185,23 @@ impl Check {
     /// The body of the answer: each label with its paragraphs, of which there may be none.
     pub(super) fn explanation(&self) -> Vec<(&'static str, Vec<String>)> {
         let exposure = caveats::exposure(self);
+        let bunches = self.worst.bunches.iter();
+        let bunches: Vec<_> = bunches
+            .map(|one| one.paragraph(self.worst.length_unit))
+            .collect();
+        let warnings = self.warnings.iter().filter(|one| !bunches.contains(one));
+        let is_said = |note: &String| {
+            *note == exposure
+                || self.warnings.contains(note)
+                || bunches.contains(note)
+                || self.worst.unknown_bunch.as_ref() == Some(note)
+        };
         let notes = self
             .notes
             .iter()
-            .filter(|note| **note != exposure && !self.warnings.contains(note));
-        let notes = notes.cloned().collect();
+            .filter(|note| !is_said(note))
+            .cloned()
+            .collect();
         let place = self.place.iter().filter(|_| self.peak.k.is_some());
         let others = |is_limit: bool| {
             let kind = self
@@ -180,7 +215,7 @@ impl Check {
             _ => (vec![self.reason()], Vec::new()),
         };
         vec![
-            ("Warning", self.warnings.clone()),
+            ("Warning", warnings.cloned().collect()),
             ("Why", why),
             ("NCI", nci),
             (
@@ -188,6 +223,7 @@ impl Check {
                 self.harm_matters()
                     .map_or(Vec::new(), |steps| self.harm.details(steps)),
             ),
+            ("Bunch", bunches),
             (
                 "Plasma",
                 self.effect().into_iter().chain(self.lattice()).collect(),
@@ -307,7 +343,10 @@ impl Check {
             ));
         }
         let harm = (crossing.harm.as_ref())
-            .filter(|harm| harm.level != self.harm.level && crossing.cause == Some(Cause::Nci))
+            .filter(|harm| {
+                harm.without_bunches != self.harm.without_bunches
+                    && crossing.cause == Some(Cause::Nci)
+            })
             .map(|harm| format!(" {}", harm.headline(crossing.steps as f64)));
         Some(format!(
             "The run stops before it has crossed its plasma, which takes {} steps. The full crossing is {}, with {} e-foldings{}{}.{}",

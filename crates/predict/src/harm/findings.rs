@@ -9,6 +9,8 @@ use serde::{Deserialize, Serialize};
 #[non_exhaustive]
 pub struct Harm {
     pub level: Level,
+    /// The level of the plasma's NCI alone, which all the figures here are for.
+    pub without_bunches: Level,
     /// The amplified fields' energy over the light species' kinetic energy, at the worst place and time.
     /// Without a wake the level goes by this, and by `is_heated`.
     pub amplified_fraction: f64,
@@ -69,6 +71,15 @@ pub enum Seat {
 }
 
 impl Level {
+    /// What is not known counts as worse than what is visible.
+    pub(crate) fn worse(self, other: Self) -> Self {
+        let order = [Self::Ruins, Self::Unknown, Self::Visible];
+        let found = order
+            .into_iter()
+            .find(|&level| level == self || level == other);
+        found.unwrap_or(Self::None)
+    }
+
     pub fn name(self) -> &'static str {
         match self {
             Self::None => "none",

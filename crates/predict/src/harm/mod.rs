@@ -12,6 +12,7 @@ use ncikit_setup::{Loading, Species, mobile};
 pub(crate) use figure::History;
 pub use findings::{Harm, Level, Seat, WakeHarm};
 use waves::{State, Waves};
+pub(crate) use words::share;
 
 use crate::check::Verdict;
 use crate::gain::Gain;
@@ -255,6 +256,7 @@ impl<'a> Outlook<'a> {
         let field = noise + self.mean(self.last_full(&times)).field;
         Harm {
             level,
+            without_bunches: level,
             amplified_fraction: self.at_summit().field / self.kinetic[1].max(f64::MIN_POSITIVE),
             is_heated: self.wake.is_none() && self.at_summit().seen_heating >= 1.0,
             is_lower_bound: self.has_unknown_seed(),
@@ -304,12 +306,10 @@ impl Harm {
         } else {
             Level::Unknown
         };
+        let level = self.without_bunches.worse(level);
         Self {
-            level: if self.level == Level::Ruins {
-                self.level
-            } else {
-                level
-            },
+            level: self.level.worse(level),
+            without_bunches: level,
             ..self
         }
     }

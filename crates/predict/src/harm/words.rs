@@ -38,7 +38,7 @@ impl Harm {
 
     /// The one sentence for the headline, of a run of so many `steps`.
     pub(crate) fn headline(&self, steps: f64) -> String {
-        let outcome = match self.level {
+        let outcome = match self.without_bunches {
             Level::None => "It does no harm",
             Level::Visible => "The harm is visible",
             Level::Ruins => "It RUINS the run",
@@ -55,7 +55,7 @@ impl Harm {
             (None, Some(wake)) => reach(wake.largest_field_share, reference),
             (None, None) => {
                 let heat = match self.doubling_steps.filter(|&step| step as f64 <= steps) {
-                    _ if !self.is_heated || self.level == Level::None => String::new(),
+                    _ if !self.is_heated || self.without_bunches == Level::None => String::new(),
                     Some(step) => format!(
                         ", and double its temperature by step {}",
                         significant(step as f64, 2)

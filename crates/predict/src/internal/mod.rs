@@ -18,3 +18,4 @@ pub use crate::check::limit::hidden_by_the_plane;
 pub use crate::error::Parts as ErrorParts;
 pub use crate::kinetic::is_slow;
 pub use crate::model::{describe_growth, growth_rate, unresolved};
+pub use crate::radiation::Emitter;

@@ -66,6 +66,18 @@ class Harm(Record):
     wake: Record | None
 
 
+class Radiation(Record):
+    species: str
+    loss: float
+    coherent_loss: float
+    force_over_focusing: float | None
+    emittance: float
+    emittance_growth: float
+    energy_spread_growth: float
+    efolds: float
+    level: Literal["none", "visible", "ruins"]
+
+
 class Check(Plotted):
     verdict: Literal["stable", "marginal", "unstable"]
     cause: Literal["nci", "step"] | None
@@ -75,6 +87,7 @@ class Check(Plotted):
     efolds: float
     efolds_whole_run: float | None
     harm: Harm
+    radiation: list[Radiation]
     safe_steps: int | None
     k: list[float] | None
     peak: Peak
@@ -188,6 +201,7 @@ class Cure(Record):
     growth_per_step: float
     efolds: float
     harm: Harm
+    radiation: list[Radiation]
     cost: float
     side_effects: list[str]
 
@@ -199,6 +213,7 @@ class Advice(Result):
     reached: bool
     efolds: float
     harm: Harm
+    radiation: list[Radiation]
     options: list[Cure]
     notes: list[str]
 

@@ -54,6 +54,21 @@ pub struct Channel {
 /// The gathered fields for a unit of one source.
 pub type Gathered = [Complex64; FIELDS];
 
+/// One field for a unit of one source, through all the `channels`.
+pub fn driven(
+    channels: &[Channel],
+    gathered: &[Gathered],
+    source: usize,
+    field: usize,
+) -> Complex64 {
+    match channels.len() {
+        0 => gathered[source][field],
+        _ => (channels.iter().zip(gathered.chunks(SOURCES)))
+            .map(|(channel, own)| own[source][field] * channel.weights[source / 3])
+            .sum(),
+    }
+}
+
 fn plain(z: Complex<f64>) -> Complex64 {
     Complex64::new(z.re, z.im)
 }
@@ -152,6 +167,12 @@ impl FieldResponse {
             }
         }
         channels
+    }
+
+    /// What is left of an E without the part that a charge holds.
+    pub fn transverse(&self, electric: Vector) -> Vector {
+        let along = vector::dot(self.duals[2], electric);
+        vector::sub(electric, vector::scale(self.directions[2], along))
     }
 
     /// The real frequencies of the light waves and the static field, without plasma.

@@ -8,7 +8,7 @@
 
 use super::aliases::Alias;
 use super::determinant::{Buffers, Determinant};
-use super::fields::{FIELDS, FieldResponse, Gathered, SOURCES};
+use super::fields::{FIELDS, FieldResponse, Gathered, SOURCES, driven};
 use super::frequency::{Frequency, geometric, wrapped};
 use super::momenta::Momenta;
 use super::stream::{Coupling, Deposited, Layout, Motion, force};
@@ -202,12 +202,7 @@ impl Fluctuations {
         };
         let theta = self.theta(grain, alias);
         let channels = response.channels(theta);
-        let driven = |source: usize, field: usize| match channels.len() {
-            0 => gathered[source][field],
-            _ => (channels.iter().zip(gathered.chunks(SOURCES)))
-                .map(|(channel, own)| own[source][field] * channel.weights[source / 3])
-                .sum(),
-        };
+        let driven = |source, field| driven(&channels, gathered, source, field);
         Emitter {
             grain,
             alias,

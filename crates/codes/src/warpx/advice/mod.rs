@@ -6,7 +6,7 @@ mod heat;
 mod scheme;
 
 use ncikit_deck::advice::{Dialect, Edit, Editor, Edits, Recipe, edit, recipes};
-use ncikit_deck::{Change, Place, Problem, is_same, rounded_down};
+use ncikit_deck::{Bunch, Change, Place, Problem, is_same, rounded_down};
 use ncikit_setup::{Loading, Setup, Species};
 
 use super::timing::rz_step;
@@ -56,6 +56,7 @@ impl Dialect for Warpx {
                 .then(|| scheme::moving(editor, "galilean", velocity)),
             Change::Temperature(theta) => heat::edits(editor, theta),
             Change::Particles(factors) => particles(editor, factors),
+            Change::BunchParticles(factor) => bunch_particles(editor, factor),
             Change::Boost(gamma) => boost::edits(editor, gamma),
             Change::Deposit(deposit) => Some(vec![edit("algo.current_deposition", deposit.name())]),
             Change::Steps(steps) if editor.given("stop_time").is_none() => {
@@ -269,6 +270,14 @@ fn particles(editor: &Editor, factors: [usize; 3]) -> Option<Edits> {
         }
     };
     setup.species.iter().map(own).collect()
+}
+
+fn bunch_particles(editor: &Editor, factor: usize) -> Option<Edits> {
+    let own = |bunch: &Bunch| {
+        let key = bunch.count_key.as_deref()?;
+        Some(edit(key, (editor.number(key)? * factor as f64).round()))
+    };
+    editor.base.bunches.iter().map(own).collect()
 }
 
 fn passes(editor: &Editor, passes: [usize; 3]) -> Option<Edits> {

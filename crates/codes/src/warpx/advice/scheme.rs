@@ -147,7 +147,7 @@ fn spectral(editor: &Editor, motion: Option<Following>, hybrid: Option<bool>) ->
     ] {
         edits.extend(editor.given(key).map(|_| edit(key, plain)));
     }
-    let velocity = setup.main_species()?.velocity()[0];
+    let velocity = setup.main_species().map_or(0.0, |main| main.velocity()[0]);
     for (kind, is_used) in [
         ("galilean", galilean),
         ("comoving", motion == Some(Following::Comoving)),

@@ -1,0 +1,115 @@
+"""Holds what `check` and `advise` say of a bunch against WarpX.
+
+    WARPX_BIN=folder python benchmarks/bunches.py [radiation [SEED ...]] [advice]
+
+docs/accuracy.md gives the method. The exit status is 1 if a case is out of its tolerance.
+"""
+
+import sys
+import tempfile
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+from bunch_cases import Case, case
+from warpx_runs import ncikit, start_warpx
+
+SEEDS, ADVISED = range(21), [0, 5, 7, 8, 12]
+LOSS_SHARE, EMITTANCE_FACTOR = 0.25, 2.0
+# Each bunch gets the charge at which its emittance should grow by about this share.
+GROWTH = 0.3
+# The columns of WarpX's BeamRelevant: γ, and the emittance along x.
+COLUMNS = {"2": (7, 14), "3": (8, 16), "RZ": (8, 16)}
+
+
+def charged(seed: int, deck: Path) -> Case:
+    """The case, written to `deck`."""
+    drawn = case(seed)
+    for _ in range(6):
+        deck.write_text(drawn.deck())
+        [own] = ncikit("check", deck)[0]["radiation"]
+        excess = own["emittance_growth"] / own["emittance"] / GROWTH
+        excess = max(excess, (own["loss"] / 0.05) ** 2)
+        if 0.7 < excess < 1.4:
+            break
+        drawn = replace(drawn, charge=float(f"{drawn.charge / excess**0.5:.3g}"))
+    return drawn
+
+
+def measured(drawn: Case, deck: Path, edits: list[str]) -> tuple[float, float]:
+    """The loss and the growth of the emittance, as shares. The noise of one draw of the particles
+    is a third off, so several are averaged."""
+    draws = 1 if drawn.particles > 30_000 else 2 if drawn.dims == "3" else 6
+    results = []
+    for seed in range(1, draws + 1):
+        with tempfile.TemporaryDirectory() as folder:
+            keys = ["type=BeamRelevant", "species=bunch", "intervals=10"]
+            keys = [f"beam.{key}" for key in keys] + ["warpx.reduced_diags_names=beam"]
+            executable = "rz" if drawn.dims == "RZ" else f"{drawn.dims}d"
+            start_warpx(executable, deck, [*edits, *keys, f"warpx.random_seed={seed}"], folder)
+            table = np.loadtxt(Path(folder, "diags/reducedfiles/beam.txt"))
+        gamma, emittance = (table[:, column] for column in COLUMNS[drawn.dims])
+        results.append([(gamma[0] - gamma[-1]) / (gamma[0] - 1), emittance[-1] / emittance[0] - 1])
+    loss, growth = np.mean(results, axis=0)
+    return float(loss), float(growth)
+
+
+def compare(seed: int) -> tuple[float, float]:
+    """Prints one line, and gives the calculated loss and growth over the measured ones."""
+    with tempfile.TemporaryDirectory() as folder:
+        deck = Path(folder, "inputs")
+        drawn = charged(seed, deck)
+        [own] = ncikit("check", deck)[0]["radiation"]
+        loss, growth = measured(drawn, deck, [])
+    foreseen = own["emittance_growth"] / own["emittance"]
+    print(
+        f"{seed:2} {drawn.name} {drawn.particles:6} {own['coherent_loss'] / own['loss']:4.2f}"
+        f" {own['efolds']:4.1f}  {own['loss']:8.2e} {loss:8.2e}  {foreseen:5.2f} {growth:5.2f}",
+        flush=True,
+    )
+    return own["loss"] / loss, foreseen / growth
+
+
+def is_near(ratio: float) -> bool:
+    return 1 / EMITTANCE_FACTOR < ratio < EMITTANCE_FACTOR
+
+
+def radiation(seeds: list[int]) -> bool:
+    print("The particles, the coherent share, the gain; the loss and the growth: ours, WarpX's")
+    with ThreadPoolExecutor(2) as pool:
+        ratios = list(pool.map(compare, seeds or SEEDS))
+    losses = sum(abs(loss - 1) < LOSS_SHARE for loss, _ in ratios)
+    growths = sum(is_near(growth) for _, growth in ratios)
+    print(f"Of {len(ratios)} cases, the loss agrees in {losses} and the growth in {growths}")
+    return losses == growths == len(ratios)
+
+
+def is_cured(seed: int) -> bool:
+    with tempfile.TemporaryDirectory() as folder:
+        deck, cured = Path(folder, "inputs"), Path(folder, "cured")
+        drawn = charged(seed, deck)
+        option = ncikit("advise", deck, "--write", cured)[0]["options"][0]
+        before, after = (measured(drawn, one, [])[1] for one in (deck, cured))
+    [own] = option["radiation"]
+    promised = own["emittance_growth"] / own["emittance"]
+    print(f"{seed:2} {before:6.3f} {promised:6.3f} {after:6.3f}  {option['summary']}", flush=True)
+    return after < min(EMITTANCE_FACTOR * promised, before / 2)
+
+
+def advice() -> bool:
+    print("The growth of the emittance: in WarpX, as the first option promises, and then in WarpX")
+    with ThreadPoolExecutor(2) as pool:
+        return all(list(pool.map(is_cured, ADVISED)))
+
+
+def main() -> None:
+    words = sys.argv[1:] or ["radiation", "advice"]
+    seeds = [int(word) for word in words if word.isdigit()]
+    held = [radiation(seeds)] if "radiation" in words else []
+    held += [advice()] if "advice" in words else []
+    sys.exit(not all(held))
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,87 @@
+//! A bunch's mean size and divergence over a run, in units of Δt.
+
+use ncikit_setup::vector::Vector;
+use ncikit_setup::{Body, Setup, sinc};
+use std::array::from_fn;
+use std::f64::consts::PI;
+
+/// The moments of half a betatron period at which the size is taken.
+const MOMENTS: usize = 32;
+/// No bunch is narrower than this share of a cell.
+pub const THINNEST: f64 = 0.125;
+
+/// The bunch moves along axis 0. The transverse axes are those of space, so a cylinder has two.
+pub struct Optics {
+    pub steps: f64,
+    pub gamma: f64,
+    /// The last transverse axis.
+    pub across: usize,
+    pub cell: Vector,
+    /// The harmonic mean of the rms size, by which the fields go.
+    pub sizes: Vector,
+    /// The root of its mean square, by which a kick adds to the emittance.
+    pub levers: Vector,
+    /// The rms spread of the velocity.
+    pub divergence: Vector,
+    /// k_β.
+    pub betatron: Vector,
+    /// Of γ, over γ.
+    pub energy_spread: f64,
+}
+
+impl Optics {
+    pub fn new(setup: &Setup, body: &Body, steps: f64) -> Self {
+        let (gamma, dt, across) = (body.gamma(), setup.dt, setup.spanned_dims() - 1);
+        let cell: Vector = from_fn(|axis| setup.grid.cell[axis.min(setup.dims() - 1)] / dt);
+        let is_free = |axis: usize| f64::from((1..=across).contains(&axis) && !body.is_rigid);
+        let betatron: Vector =
+            from_fn(|axis| is_free(axis) * (body.focusing[axis].max(0.0) / gamma).sqrt() * dt);
+        let moments = |axis: usize| {
+            let (size, angle) = (
+                body.sizes[axis] / dt,
+                is_free(axis) * body.spread[axis] / gamma,
+            );
+            let (k, span) = (betatron[axis], steps.min(PI / betatron[axis]));
+            (0..MOMENTS).map(move |i| {
+                let time = span * (i as f64 + 0.5) / MOMENTS as f64;
+                let (sine, cosine) = (k * time).sin_cos();
+                let own = (size * cosine).hypot(angle * time * sinc(k * time));
+                [
+                    own.max(THINNEST * cell[axis]),
+                    (angle * cosine).hypot(size * k * sine),
+                ]
+            })
+        };
+        let mean = |axis: usize, which: usize, power: f64| {
+            let total: f64 = moments(axis).map(|both| both[which].powf(power)).sum();
+            (total / MOMENTS as f64).powf(power.recip())
+        };
+        Self {
+            steps,
+            gamma,
+            across,
+            cell,
+            sizes: from_fn(|axis| mean(axis, 0, -1.0)),
+            levers: from_fn(|axis| mean(axis, 0, 2.0)),
+            divergence: from_fn(|axis| mean(axis, 1, 2.0)),
+            betatron,
+            energy_spread: body.spread[0] / gamma,
+        }
+    }
+
+    pub fn transverse(&self) -> std::ops::RangeInclusive<usize> {
+        1..=self.across
+    }
+
+    /// The square of the time for which a force that is fixed to the bunch adds up. In a channel it only
+    /// mismatches each slice, as sin(k_β·t)/k_β.
+    pub fn lasting(&self, axis: usize) -> f64 {
+        self.steps.powi(2) / (1.0 + 2.0 * (self.betatron[axis] * self.steps).powi(2))
+    }
+
+    /// The variance of the position that a variance of γv brings, as it builds up over the run.
+    pub fn swelling(&self, axis: usize, kicks: f64) -> f64 {
+        let turns = self.betatron[axis] * self.steps;
+        kicks * (self.steps / self.gamma).powi(2) / (12.0 + 4.0 * turns * turns)
+    }
+}
