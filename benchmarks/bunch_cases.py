@@ -2,14 +2,14 @@
 
 import math
 import random
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 CELL = 1e-6
 #: mₑc²/e, in volts.
 REST_VOLTS = 510998.95
 # Each kind of box takes its turn. The last number is the most macro-particles, as a power of 10.
 KINDS = [
-    ("2", "yee", 5),
+    ("2", "yee", 4),
     ("2", "ckc", 4),
     ("2", "psatd", 4),
     ("3", "yee", 4),
@@ -35,62 +35,75 @@ class Case:
     #: The betatron phase over the run. 0 in vacuum.
     phase: float
     charge: float = 1e-12
+    is_warm: bool = True
+    is_small: bool = False
 
     @property
     def name(self) -> str:
         return f"{self.dims:>2} {self.solver:5} {'channel' if self.phase else 'vacuum':7}"
 
     def deck(self) -> str:
-        across = {"2": [128], "3": [32, 32], "RZ": [48]}[self.dims]
-        along = 128 if self.dims == "2" else 64
+        across = {"2": [64 if self.is_small else 128], "3": [32, 32], "RZ": [48]}[self.dims]
+        # WarpX gives PSATD a bunch's own field only in a periodic box, which must then be long.
+        is_spectral = self.solver == "psatd"
+        along = 512 if is_spectral else 96 if self.dims == "2" else 48
         edges = [n * self.aspect * CELL / (1 if self.dims == "RZ" else 2) for n in across]
         lows = [0.0 if self.dims == "RZ" else -edge for edge in edges]
-        side, end = ("periodic", "damped") if self.solver == "psatd" else ("pec", "pec")
-        sides = " ".join([side] * len(across))
+        end = "periodic" if is_spectral else "pec"
+        sides = " ".join([end] * len(across))
+        window = ["do_moving_window = 1", "moving_window_dir = z", "moving_window_v = 1"]
+        window = [] if is_spectral else [f"warpx.{line}" for line in window]
+        behind = 0.15 if is_spectral else 0.65
         path = self.steps * CELL * 0.7
         # In vacuum it widens by about a tenth.
-        divergence = self.width * CELL / path * (self.phase or 0.5)
+        divergence = self.is_warm * self.width * CELL / path * (self.phase or 0.5)
         gradient = self.gamma * REST_VOLTS * (self.phase / path) ** 2
         lens = [
             f'particles.E{axis}_external_particle_function(x,y,z,t) = "{value}"'
             for axis, value in zip("xyz", [f"{gradient}*x", f"{gradient}*y", "0"])
         ]
         lens.append("particles.E_ext_particle_init_style = parse_E_ext_particle_function")
+        beams = [self.beam("bunch", "electron", 0, divergence)]
+        if is_spectral:
+            # Without an opposite current, a uniform field would build up in the periodic box.
+            beams += [self.beam("twin", "positron", 0.75 * edges[0], 0), "twin.do_not_gather = 1\n"]
         return f"""max_step = {self.steps}
 geometry.dims = {self.dims}
 amr.n_cell = {" ".join(map(str, across))} {along}
 amr.max_level = 0
 amr.max_grid_size = 256
-geometry.prob_lo = {" ".join(map(str, lows))} {-0.65 * along * CELL}
-geometry.prob_hi = {" ".join(map(str, edges))} {0.35 * along * CELL}
+geometry.prob_lo = {" ".join(map(str, lows))} {-behind * along * CELL}
+geometry.prob_hi = {" ".join(map(str, edges))} {(1 - behind) * along * CELL}
 boundary.field_lo = {"none" if self.dims == "RZ" else sides} {end}
 boundary.field_hi = {sides} {end}
 warpx.verbose = 0
-warpx.do_moving_window = 1
-warpx.moving_window_dir = z
-warpx.moving_window_v = 1
 algo.maxwell_solver = {self.solver}
 algo.particle_pusher = vay
-{chr(10).join(self.scheme + (lens if self.phase else []))}
-particles.species_names = bunch
-bunch.species_type = electron
-bunch.injection_style = gaussian_beam
-bunch.x_m = 0
-bunch.y_m = 0
-bunch.z_m = 0
-bunch.x_rms = {self.width * CELL}
-bunch.y_rms = {self.width * CELL}
-bunch.z_rms = {self.length * CELL}
-bunch.npart = {self.particles}
-bunch.q_tot = {-self.charge}
-bunch.momentum_distribution_type = gaussian
-bunch.uz_m = {self.gamma}
-bunch.ux_th = {self.gamma * divergence}
-bunch.uy_th = {0 if self.dims == "2" else self.gamma * divergence}
-bunch.initialize_self_fields = 1
-bunch.self_fields_required_precision = 1e-7
-bunch.self_fields_max_iters = 2000
-"""
+{chr(10).join(self.scheme + window + (lens if self.phase else []))}
+particles.species_names = {"bunch twin" if is_spectral else "bunch"}
+""" + "".join(beams)
+
+    def beam(self, name: str, kind: str, offset: float, divergence: float) -> str:
+        keys = {
+            "species_type": kind,
+            "injection_style": "gaussian_beam",
+            "x_m": offset,
+            "y_m": 0,
+            "z_m": 0,
+            "x_rms": self.width * CELL,
+            "y_rms": self.width * CELL,
+            "z_rms": self.length * CELL,
+            "npart": self.particles,
+            "q_tot": self.charge * (1 if kind == "positron" else -1),
+            "momentum_distribution_type": "gaussian",
+            "uz_m": self.gamma,
+            "ux_th": self.gamma * divergence,
+            "uy_th": 0 if self.dims == "2" else self.gamma * divergence,
+            "initialize_self_fields": 1,
+            "self_fields_required_precision": 1e-7,
+            "self_fields_max_iters": 2000,
+        }
+        return "".join(f"{name}.{key} = {value}\n" for key, value in keys.items())
 
 
 def case(seed: int) -> Case:
@@ -109,13 +122,11 @@ def case(seed: int) -> Case:
         order = draw.choice([4, 8])
         scheme += [f"psatd.nox = {order}", f"psatd.noz = {order}"]
         scheme += ["algo.current_deposition = esirkepov", "psatd.current_correction = 0"]
-    elif dims == "RZ":
-        scheme.append(f"warpx.n_rz_azimuthal_modes = {draw.choice([1, 2])}")
-    else:
+    elif dims != "RZ":
         gathers = ["interpolation.galerkin_scheme = 0", "interpolation.galerkin_scheme = 1"]
         scheme.append(draw.choice([*gathers, "algo.field_gathering = momentum-conserving"]))
     aspect = draw.choice([1, 1, 2, 4])
-    return Case(
+    drawn = Case(
         dims=dims,
         solver=solver,
         scheme=scheme,
@@ -124,6 +135,13 @@ def case(seed: int) -> Case:
         width=aspect * evenly(1, 6 if dims == "2" else 2.5),
         aspect=aspect,
         particles=100_000 if seed == 0 else round(evenly(100, 10**most)),
-        steps=400 if dims == "3" else draw.choice([600, 1000]),
-        phase=draw.choice([0, evenly(4, 20)]),
+        steps=400 if dims == "3" or solver == "psatd" else draw.choice([600, 1000]),
+        phase=0,
     )
+    if seed % 2 == 0 or solver == "psatd":
+        return drawn
+    # A channel's bunch is narrow and its run long, so that its particles stay near the axis's
+    # direction.
+    steps = 1500 if dims == "3" or drawn.particles > 5000 else 4000
+    width, phase = evenly(1.2, 4), evenly(5, steps / 200)
+    return replace(drawn, aspect=min(aspect, 1.5), width=width, steps=steps, phase=phase, is_small=True)

@@ -28,7 +28,7 @@ def charged(seed: int, deck: Path) -> Case:
     drawn = case(seed)
     for _ in range(6):
         deck.write_text(drawn.deck())
-        [own] = ncikit("check", deck)[0]["radiation"]
+        own = ncikit("check", deck)[0]["radiation"][0]
         excess = own["emittance_growth"] / own["emittance"] / GROWTH
         excess = max(excess, (own["loss"] / 0.05) ** 2)
         if 0.7 < excess < 1.4:
@@ -50,7 +50,8 @@ def measured(drawn: Case, deck: Path, edits: list[str]) -> tuple[float, float]:
             start_warpx(executable, deck, [*edits, *keys, f"warpx.random_seed={seed}"], folder)
             table = np.loadtxt(Path(folder, "diags/reducedfiles/beam.txt"))
         gamma, emittance = (table[:, column] for column in COLUMNS[drawn.dims])
-        results.append([(gamma[0] - gamma[-1]) / (gamma[0] - 1), emittance[-1] / emittance[0] - 1])
+        growth = emittance[-1] / emittance[0] - 1 if drawn.is_warm else emittance[-1]
+        results.append([(gamma[0] - gamma[-1]) / (gamma[0] - 1), growth])
     loss, growth = np.mean(results, axis=0)
     return float(loss), float(growth)
 
@@ -60,15 +61,21 @@ def compare(seed: int) -> tuple[float, float]:
     with tempfile.TemporaryDirectory() as folder:
         deck = Path(folder, "inputs")
         drawn = charged(seed, deck)
-        [own] = ncikit("check", deck)[0]["radiation"]
-        loss, growth = measured(drawn, deck, [])
+        own = ncikit("check", deck)[0]["radiation"][0]
+        _, growth = measured(drawn, deck, [])
+        # A bunch that widens also trades energy with its true field, so a rigid one gives the loss.
+        rigid = replace(drawn, charge=drawn.charge / 1000, phase=0, is_warm=False)
+        deck.write_text(rigid.deck())
+        calm = ncikit("check", deck)[0]["radiation"][0]
+        loss, added = measured(rigid, deck, [])
     foreseen = own["emittance_growth"] / own["emittance"]
     print(
-        f"{seed:2} {drawn.name} {drawn.particles:6} {own['coherent_loss'] / own['loss']:4.2f}"
-        f" {own['efolds']:4.1f}  {own['loss']:8.2e} {loss:8.2e}  {foreseen:5.2f} {growth:5.2f}",
+        f"{seed:2} {drawn.name} {drawn.particles:6} {calm['coherent_loss'] / calm['loss']:4.2f}"
+        f" {own['efolds']:4.1f}  {calm['loss']:8.2e} {loss:8.2e}  {foreseen:5.2f} {growth:5.2f}"
+        f"  {calm['emittance_growth']:8.2e} {added:8.2e}",
         flush=True,
     )
-    return own["loss"] / loss, foreseen / growth
+    return calm["loss"] / loss, foreseen / growth
 
 
 def is_near(ratio: float) -> bool:
@@ -91,7 +98,7 @@ def is_cured(seed: int) -> bool:
         drawn = charged(seed, deck)
         option = ncikit("advise", deck, "--write", cured)[0]["options"][0]
         before, after = (measured(drawn, one, [])[1] for one in (deck, cured))
-    [own] = option["radiation"]
+    own = option["radiation"][0]
     promised = own["emittance_growth"] / own["emittance"]
     print(f"{seed:2} {before:6.3f} {promised:6.3f} {after:6.3f}  {option['summary']}", flush=True)
     return after < min(EMITTANCE_FACTOR * promised, before / 2)

@@ -12,6 +12,9 @@ use std::f64::consts::TAU;
 /// The series' exponent over η^⅓: 3^(3/2)/2^(5/3).
 const EXPONENT: f64 = 1.636_685;
 
+/// No force is amplified by more e-foldings than this.
+const MOST: f64 = 30.0;
+
 pub struct Breakup<'a> {
     pub optics: &'a Optics,
     /// ωp²Δt² at the bunch's peak.
@@ -21,7 +24,7 @@ pub struct Breakup<'a> {
 }
 
 /// ln |the series|, given its saddle point's exponent: from its first terms, or its asymptote.
-pub fn efolds(exponent: f64) -> f64 {
+fn efolds(exponent: f64) -> f64 {
     let eta = (exponent / EXPONENT).powi(3);
     if exponent < 3.0 {
         (eta * eta * 5.0 / 24.0).ln_1p() / 2.0
@@ -30,42 +33,81 @@ pub fn efolds(exponent: f64) -> f64 {
     }
 }
 
+/// ln I₀, within 1% of I₀.
+fn ln_bessel(x: f64) -> f64 {
+    let (square, ln_cosh) = (x * x, x + (-2.0 * x).exp().ln_1p() - 2f64.ln());
+    ln_cosh - (square / 4.0).ln_1p() / 4.0 + (0.24273 * square).ln_1p() - (0.43023 * square).ln_1p()
+}
+
+/// What one wave gains.
+#[derive(Clone, Copy)]
+pub struct Gain {
+    pub efolds: f64,
+    /// The factor on the square of its force's mean over the run.
+    pub power: f64,
+}
+
 impl Breakup<'_> {
     /// Per step, if the bunch were endless and cold.
     pub fn rate(&self, stretch: &Stretch) -> f64 {
         0.75f64.sqrt() * (self.strength * stretch.coupling).cbrt()
     }
 
-    /// The saddle point's exponent, in a bunch of this `divergence`.
-    pub fn exponent(&self, stretch: &Stretch, divergence: Vector) -> f64 {
+    /// In a bunch of this `divergence`, at a share `along` of its length from the head.
+    pub fn gain(&self, stretch: &Stretch, divergence: Vector, along: f64) -> Gain {
         let (optics, k) = (self.optics, stretch.wavenumber);
-        let leaving = (0..=optics.across).map(|axis| stretch.velocity[axis] / self.extents[axis]);
+        let leaving = |axis: usize| stretch.velocity[axis] / self.extents[axis];
         // The best ray of an endless plasma is a wave for a third of its time.
-        let crossing = leaving.fold(3.0 / optics.steps, f64::hypot).recip();
-        let (wake, time) = (
-            self.strength * stretch.coupling * crossing,
-            optics.steps - crossing,
-        );
+        let slipping = leaving(0).hypot(3.0 / optics.steps) / along;
+        let escaping = optics.transverse().map(leaving).fold(0.0, f64::hypot);
+        let crossing = slipping.hypot(escaping / along).recip();
+        let (coupling, time) = (self.strength * stretch.coupling, optics.steps - crossing);
         let across = |scales: Vector| {
             (optics.transverse().map(|axis| k[axis] * scales[axis])).fold(0.0, f64::hypot)
         };
-        let free = |time: f64| EXPONENT * (wake * time * time).cbrt();
+        let free = |time: f64| EXPONENT * (coupling * crossing * time * time).cbrt();
         // Particles that cross the wave's fronts damp it, so that its gain has a summit.
-        let mixing = across(divergence);
-        let summit = time.min(wake * (2.0 * EXPONENT / (3.0 * mixing)).powi(3));
-        let mixed = free(summit) - mixing * summit;
-        let betatron = across(optics.betatron) / across([1.0; 3]);
-        if betatron == 0.0 {
-            return mixed;
+        let (mixing, betatron) = (
+            across(divergence),
+            across(optics.betatron) / across([1.0; 3]),
+        );
+        let summit = time.min(coupling * crossing * (2.0 * EXPONENT / (3.0 * mixing)).powi(3));
+        let slowing = (1.0 + betatron * time / free(time).max(f64::MIN_POSITIVE)).sqrt();
+        let own = efolds((free(summit) - mixing * summit) / slowing);
+        let straight = Gain {
+            efolds: own,
+            power: (own.min(MOST).exp() / (1.0 + own / 1.5)).powi(2),
+        };
+        if betatron * time < 1.0 {
+            return straight;
         }
-        // A channel brings them back, and the first betatron harmonic resonates until the energy spread
-        // has mixed its phases.
-        let harmonic = wake / betatron * (1.0 + across(optics.sizes).powi(2)).powf(-1.5);
+        // A channel brings them back, and the waves to both sides drive the slow sideband of a betatron
+        // harmonic. With x = C·a·t/k_β, times that harmonic's share 1/(1 + 2k⊥²σ²), a wave of the age a
+        // grows as I₀(2√x). It decays as it escapes, and as the energy spread mixes the phases.
+        let harmonic =
+            coupling * optics.driving(k) / (betatron * (1.0 + 2.0 * across(optics.sizes).powi(2)));
         let detuning = betatron * optics.energy_spread / 2.0;
-        let summit = time.min(harmonic / (2.0 * detuning).powi(2));
-        let resonant = (harmonic * summit).sqrt() - detuning * summit;
-        let slowed = mixed / (1.0 + betatron * time / free(time)).sqrt();
-        slowed.max(resonant.min(free(time)))
+        let time = time.min(harmonic / slipping / detuning.powi(2));
+        let age = slipping
+            .recip()
+            .min(harmonic * time / (2.0 * escaping).powi(2));
+        let exponent =
+            2.0 * (harmonic * age * time).sqrt() - 2.0 * escaping * age - detuning * time;
+        // Where escape alone bounds the age, the growth is a plain exponential.
+        let most = efolds(free(optics.steps - crossing));
+        let plain = exponent.min(2.0 * escaping * age).min(most).max(1e-9);
+        let (bessel, spread) = (
+            ln_bessel(exponent.max(0.0)).min(most),
+            1.0 + exponent * exponent / 4.0,
+        );
+        let slow = ((2.0 * bessel.min(MOST)).exp() / spread)
+            .max((plain.min(MOST).exp_m1() / plain).powi(2));
+        // The fast sideband is damped as much.
+        let power = (slow + slow.recip()) / 2.0;
+        Gain {
+            efolds: own.max(bessel).max(plain - 1e-9),
+            power: straight.power.max(power),
+        }
     }
 }
 

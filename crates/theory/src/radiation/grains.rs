@@ -3,7 +3,7 @@
 //! Between two it is random, and stays the same until they have moved across each other's waves. A channel
 //! brings them back twice in a betatron period, so that part of it resonates.
 
-use super::breakup::{self, Breakup};
+use super::breakup::Breakup;
 use super::optics::Optics;
 use super::zone::{Row, Stretch};
 use ncikit_setup::vector::Vector;
@@ -59,12 +59,12 @@ fn held(modes: usize, b: f64) -> f64 {
 }
 
 impl<'a> Grains<'a> {
-    /// `overlap` is ∫ of the square of the outline, once that is normalised. `modes` are a cylinder's.
+    /// `overlap` is ∫ of the square of the outline, once that is normalised.
     pub fn new(
         rows: &'a [Row],
         breakup: &'a Breakup<'a>,
         (particles, is_ordered): (f64, bool),
-        (overlap, modes): (f64, Option<usize>),
+        overlap: f64,
     ) -> Self {
         let optics = breakup.optics;
         // The reciprocal of the density of pairs, at no distance.
@@ -88,8 +88,10 @@ impl<'a> Grains<'a> {
             lines.extend(row.stretches.iter().map(|stretch| {
                 let phases: Vector =
                     from_fn(|axis| (stretch.wavenumber[axis] * optics.sizes[axis]).powi(2));
-                let share =
-                    modes.map_or(1.0, |modes| held(modes, phases[1] + phases[2])) / particles;
+                let share = optics
+                    .modes
+                    .map_or(1.0, |modes| held(modes, phases[1] + phases[2]))
+                    / particles;
                 // A wave acts until it has left the bunch, which gives its resonance this half width.
                 let leaving = (0..=optics.across).map(|axis| stretch.velocity[axis] / widths[axis]);
                 let [first, last] = stretch.detunings;
@@ -177,8 +179,19 @@ impl<'a> Grains<'a> {
         };
         let dilution: f64 = optics.transverse().map(diluted).product();
         // The share of a channel in the motion, and the time for which a particle moves straight.
-        let turns = (betatron[1].max(betatron[2]) * steps / PI).powi(2);
-        let (bound, straight) = (turns / (1.0 + turns), steps * steps / (1.0 + turns));
+        let phase = betatron[1].max(betatron[2]) * steps;
+        let (bound, straight) = ((phase / PI).min(1.0).powi(2), (steps * (PI / phase).min(1.0)).powi(2));
+        // The kicks move a particle off its orbit, as far in phase as in amplitude.
+        let astray: Vector = from_fn(|axis| 2.0 * kicks[axis] / (gamma * betatron[axis]).hypot(gamma / steps).powi(2));
+
+        // A smooth force bends a lattice, and only heat breaks it up.
+        let random: Vector = optics.thermal.map(|spread| (spread / gamma).powi(2));
+        let disorder = |k: Vector| {
+            let across = (k[1] * k[1] * random[1] + k[2] * k[2] * random[2]) * straight;
+            let along = (k[0] * steps).powi(2)
+                * (random[0] / gamma.powi(4) + (random[1].powi(2) + random[2].powi(2)) / 2.0);
+            -(-(across + along) / 3.0).exp_m1()
+        };
 
         let rows = self.lines.last().map_or(0, |line| line.row + 1);
         let mut noise = Noise {
@@ -192,17 +205,10 @@ impl<'a> Grains<'a> {
             let fast = sweeping * straight;
             let slow =
                 ((k[0] * slip).powi(2) + bound * sweeping * energy * energy / 4.0) * steps * steps;
-            let mut level = if self.is_ordered {
-                -(-(fast + slow) / 3.0).exp_m1()
-            } else {
-                1.0
-            };
+            let slow = slow + bound * (k[1] * k[1] * astray[1] + k[2] * k[2] * astray[2]);
+            let mut level = if self.is_ordered { disorder(k) } else { 1.0 };
             if line.is_amplified && self.breakup.strength > 0.0 {
-                // Half way along the bunch, and on average over the run.
-                let efolds = breakup::efolds(
-                    0.5f64.cbrt() * self.breakup.exponent(line.stretch, divergence),
-                );
-                level *= (efolds.min(30.0).exp() / (1.0 + efolds / 1.5)).powi(2);
+                level *= self.breakup.gain(line.stretch, divergence, 0.5).power;
             }
             noise.pulls[line.row] += line.pull * level;
             noise.shares.push(line.share * level);
@@ -213,7 +219,13 @@ impl<'a> Grains<'a> {
                     .recip();
                 let square = line.squares[axis] * level / dilution;
                 noise.squares[axis] += square;
-                noise.kicks[axis] += square * steps * steps * kept;
+                // In a channel half of that only shifts a particle's phase.
+                let driving = if axis == 0 {
+                    1.0
+                } else {
+                    1.0 - bound + bound * optics.driving(k) / 2.0
+                };
+                noise.kicks[axis] += square * steps * steps * kept * driving;
             }
         }
         for axis in optics.transverse() {

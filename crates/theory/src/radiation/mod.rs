@@ -127,18 +127,8 @@ pub fn radiated(setup: &Setup, body: &Body, steps: f64, effort: Effort) -> Radia
     let coherent: Vector =
         from_fn(|axis| (mobile * together).powi(2) * smooth.residuals[axis] * lasting(axis));
     let overlap = outline.integral(2) / outline.integral(1).powi(2);
-    let modes = setup
-        .grid
-        .geometry
-        .cylinder()
-        .map(|cylinder| cylinder.modes);
-    let noise = Grains::new(
-        &rows,
-        &breakup,
-        (particles, body.is_ordered),
-        (overlap, modes),
-    )
-    .noise(mobile, coherent);
+    let noise =
+        Grains::new(&rows, &breakup, (particles, body.is_ordered), overlap).noise(mobile, coherent);
     let random = noise.kicks.map(|kicks| kicks * mobile * mobile);
 
     let velocity = u / optics.gamma;
@@ -182,7 +172,7 @@ pub fn radiated(setup: &Setup, body: &Body, steps: f64, effort: Effort) -> Radia
         let (alias, sense) = (own.k[0].round(), (own.k[0] - own.k[0].round()).signum());
         let theta = own.wavenumber[0] * (velocity - setup.grid.velocity[0]);
         Growth {
-            efolds: breakup::efolds(breakup.exponent(own, optics.divergence)),
+            efolds: breakup.gain(own, optics.divergence, 1.0).efolds,
             per_step: breakup.rate(own),
             k: folded(own.k),
             beam: Beam {

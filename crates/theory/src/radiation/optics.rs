@@ -23,10 +23,14 @@ pub struct Optics {
     pub levers: Vector,
     /// The rms spread of the velocity.
     pub divergence: Vector,
+    /// The rms spread of γv at the start.
+    pub thermal: Vector,
     /// k_β.
     pub betatron: Vector,
     /// Of γ, over γ.
     pub energy_spread: f64,
+    /// A cylinder's azimuthal modes.
+    pub modes: Option<usize>,
 }
 
 impl Optics {
@@ -64,7 +68,13 @@ impl Optics {
             sizes: from_fn(|axis| mean(axis, 0, -1.0)),
             levers: from_fn(|axis| mean(axis, 0, 2.0)),
             divergence: from_fn(|axis| mean(axis, 1, 2.0)),
+            thermal: from_fn(|axis| f64::from(axis <= across) * body.spread[axis]),
             betatron,
+            modes: setup
+                .grid
+                .geometry
+                .cylinder()
+                .map(|cylinder| cylinder.modes),
             energy_spread: body.spread[0] / gamma,
         }
     }
@@ -74,9 +84,22 @@ impl Optics {
     }
 
     /// The square of the time for which a force that is fixed to the bunch adds up. In a channel it only
-    /// mismatches each slice, as sin(k_β·t)/k_β.
+    /// mismatches each slice, as sin(k_β·t)/k_β. In vacuum the phase advances too, by under π/2.
     pub fn lasting(&self, axis: usize) -> f64 {
-        self.steps.powi(2) / (1.0 + 2.0 * (self.betatron[axis] * self.steps).powi(2))
+        let drifted = (self.divergence[axis] * self.steps / self.sizes[axis]).atan();
+        let turned = 2.0 * (self.betatron[axis] * self.steps).powi(2);
+        self.steps.powi(2) / (1.0 + turned.max(drifted * drifted / 2.0))
+    }
+
+    /// The share of a wave that can drive the betatron motion. A cylinder of one mode has no dipole, so
+    /// there it must act on the second harmonic, which goes as b²/8 with b = k⊥²σ².
+    pub fn driving(&self, k: Vector) -> f64 {
+        let b = (k[1] * self.sizes[1]).powi(2) + (k[2] * self.sizes[2]).powi(2);
+        if self.modes == Some(1) {
+            b * b / (8.0 + b * b)
+        } else {
+            1.0
+        }
     }
 
     /// The variance of the position that a variance of γv brings, as it builds up over the run.
