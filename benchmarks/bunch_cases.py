@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 CELL = 1e-6
 #: mₑc²/e, in volts.
 REST_VOLTS = 510998.95
+ELEMENTARY = 1.602176634e-19
 # Each kind of box takes its turn. The last number is the most macro-particles, as a power of 10.
 KINDS = [
     ("2", "yee", 4),
@@ -63,10 +64,7 @@ class Case:
             for axis, value in zip("xyz", [f"{gradient}*x", f"{gradient}*y", "0"])
         ]
         lens.append("particles.E_ext_particle_init_style = parse_E_ext_particle_function")
-        beams = [self.beam("bunch", "electron", 0, divergence)]
-        if is_spectral:
-            # Without an opposite current, a uniform field would build up in the periodic box.
-            beams += [self.beam("twin", "positron", 0.75 * edges[0], 0), "twin.do_not_gather = 1\n"]
+        beams = [self.beam(divergence), self.sheet(2 * edges[0]) if is_spectral else ""]
         return f"""max_step = {self.steps}
 geometry.dims = {self.dims}
 amr.n_cell = {" ".join(map(str, across))} {along}
@@ -80,21 +78,39 @@ warpx.verbose = 0
 algo.maxwell_solver = {self.solver}
 algo.particle_pusher = vay
 {chr(10).join(self.scheme + window + (lens if self.phase else []))}
-particles.species_names = {"bunch twin" if is_spectral else "bunch"}
+particles.species_names = {"bunch sheet" if is_spectral else "bunch"}
 """ + "".join(beams)
 
-    def beam(self, name: str, kind: str, offset: float, divergence: float) -> str:
+    def sheet(self, width: float) -> str:
+        """Positrons across the whole box, without which a uniform field would build up in it."""
+        length = self.length * CELL
+        peak = self.charge / (ELEMENTARY * self.width * CELL * width * math.sqrt(math.tau) * length)
+        return f"""sheet.species_type = positron
+sheet.injection_style = NUniformPerCell
+sheet.num_particles_per_cell_each_dim = 1 2
+sheet.profile = parse_density_function
+sheet.density_function(x,y,z) = "{peak}*exp(-(z/{length})**2/2)"
+sheet.zmin = {-6 * length}
+sheet.zmax = {6 * length}
+sheet.momentum_distribution_type = constant
+sheet.uz = {self.gamma}
+sheet.initialize_self_fields = 1
+sheet.self_fields_required_precision = 1e-7
+sheet.self_fields_max_iters = 2000
+"""
+
+    def beam(self, divergence: float) -> str:
         keys = {
-            "species_type": kind,
+            "species_type": "electron",
             "injection_style": "gaussian_beam",
-            "x_m": offset,
+            "x_m": 0,
             "y_m": 0,
             "z_m": 0,
             "x_rms": self.width * CELL,
             "y_rms": self.width * CELL,
             "z_rms": self.length * CELL,
             "npart": self.particles,
-            "q_tot": self.charge * (1 if kind == "positron" else -1),
+            "q_tot": -self.charge,
             "momentum_distribution_type": "gaussian",
             "uz_m": self.gamma,
             "ux_th": self.gamma * divergence,
@@ -103,7 +119,7 @@ particles.species_names = {"bunch twin" if is_spectral else "bunch"}
             "self_fields_required_precision": 1e-7,
             "self_fields_max_iters": 2000,
         }
-        return "".join(f"{name}.{key} = {value}\n" for key, value in keys.items())
+        return "".join(f"bunch.{key} = {value}\n" for key, value in keys.items())
 
 
 def case(seed: int) -> Case:
@@ -134,7 +150,7 @@ def case(seed: int) -> Case:
         length=evenly(1.5, 8 if dims == "2" else 4),
         width=aspect * evenly(1, 6 if dims == "2" else 2.5),
         aspect=aspect,
-        particles=100_000 if seed == 0 else round(evenly(100, 10**most)),
+        particles=100_000 if seed % 14 == 0 else round(evenly(100, 10**most)),
         steps=400 if dims == "3" or solver == "psatd" else draw.choice([600, 1000]),
         phase=0,
     )

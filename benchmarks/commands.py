@@ -1,6 +1,6 @@
 """Times whole ncikit commands, and holds each against its peer in the same run.
 
-    WARPX_BIN=folder python benchmarks/commands.py [check] [gain] [kinetic] [memory] [scan] [paper]
+    WARPX_BIN=folder python benchmarks/commands.py [check] [gain] [bunch] [kinetic] [memory] [scan] [paper]
 
 NCIKIT is the path of the binary (default: target/release/ncikit), and WARPX_BIN the folder that
 holds warpx.2d. It needs Linux, for the peak memory of a child process.
@@ -16,6 +16,7 @@ import tempfile
 import time
 from pathlib import Path
 
+from bunch_cases import case
 from kinetic_cases import BOTH, CASES, COSTLY, PAIRS
 from warpx_runs import REPOSITORY, start_warpx
 
@@ -126,6 +127,17 @@ def gain(folder: Path) -> None:
             )
 
 
+def bunch(folder: Path) -> None:
+    """What a bunch adds to `check` of a box that is otherwise empty, on one thread."""
+    for name, seed in [("2D", 0), ("RZ", 4), ("3D", 3)]:
+        deck = folder / name
+        deck.write_text(case(seed).deck())
+        for steps in (1000, 1_000_000):
+            words = ["check", str(deck), f"max_step={steps}", "algo.particle_shape=1", "--threads=1"]
+            added = seconds(words) - seconds([*words, "bunch.do_not_deposit=1"])
+            print(f"{name}, {steps} steps: {added:.3f} s")
+
+
 def kinetic(folder: Path) -> None:
     """Each warm or magnetised `check` against the cold one of the same deck, on one thread."""
     deck = folder / "pairs.toml"
@@ -194,6 +206,7 @@ def main() -> None:
     parts = {
         "check": check,
         "gain": gain,
+        "bunch": bunch,
         "kinetic": kinetic,
         "memory": memory,
         "scan": scan,

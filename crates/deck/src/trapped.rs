@@ -118,7 +118,7 @@ pub(crate) fn apply(options: &Options, problem: &mut Problem) -> Result<()> {
         .ok_or_else(|| options.fault(OPTION, "needs particles, since the deck has no plasma"))?;
     let mut bunch = Bunch {
         role: Role::Trapped,
-        ..Bunch::new(format!("of --{OPTION}"), body)
+        ..Bunch::new(format!("from --{OPTION}"), body)
     };
     let focused = problem.focused(&bunch);
     let matched = focused.sizes[1] * (focused.focusing[1] * focused.gamma()).sqrt();

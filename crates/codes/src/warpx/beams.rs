@@ -72,6 +72,8 @@ fn gaussian(source: &Injector, geometry: &Domain, particle: Body) -> Result<Opti
         particles: source.number_or("npart", 0.0)? / copies,
         ..particle
     };
+    let has = |name| source.keys.has(&source.key(name));
+    let is_described = has("npart") && (has("q_tot") || has("npart_real"));
     let direction = body.direction();
     let (axis, middle, size) = (AXES[direction], centre[direction], sizes[direction]);
     let reach = size * source.number_or(&format!("{axis}_cut"), UNCUT)?.min(UNCUT);
@@ -90,7 +92,7 @@ fn gaussian(source: &Injector, geometry: &Domain, particle: Body) -> Result<Opti
             .map_or(0.0, |own| own.integral(1) / (TAU.sqrt() * size));
         (body.number, body.particles) = (body.number * kept, body.particles * kept);
     }
-    Ok((number > 0.0 && source.number_or("npart", 0.0)? >= 1.0).then_some((body, centre[Z])))
+    Ok(is_described.then_some((body, centre[Z])))
 }
 
 fn single(source: &Injector, particle: Body) -> Result<(Body, f64)> {

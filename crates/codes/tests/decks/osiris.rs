@@ -232,8 +232,8 @@ fn the_window_meets_its_plasma_and_carries_its_beam() {
         400.0,
         1e-12,
     );
-    assert!(has_note(&problem, "left out: driver"));
-    assert_close(problem.bunches[0].length.unwrap(), 0.8, 1e-2);
+    assert_eq!(problem.bunches[0].name, "driver");
+    assert_close(problem.bunches[0].body.sizes[0], 0.8, 1e-2);
     let wavelength = std::f64::consts::TAU / 8.0;
     assert_close(problem.laser_wavelength.unwrap(), wavelength, 1e-12);
     let boosted = read(WAKE, &["simulation.gamma=1.25", "plasma.udist.ufl=-0.75"]);

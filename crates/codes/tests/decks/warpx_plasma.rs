@@ -235,18 +235,19 @@ fn species_are_sorted_into_plasma_and_the_rest() {
         ))
     };
     assert!(has_note(&beam("z_rmss"), "Did you mean") && !has_note(&beam("x_rms"), "Did you mean"));
-    for left_out in [
-        "i.do_not_deposit = 1",
-        "i.injection_style = gaussian_beam",
-        "particles.rigid_injected_species = i",
+    // Neither beam is described: the one has no charge, and the other no end.
+    for (left_out, is_unread) in [
+        ("i.do_not_deposit = 1", false),
+        ("i.injection_style = gaussian_beam", true),
+        ("particles.rigid_injected_species = i", true),
     ] {
         let problem = second(left_out);
         assert_eq!(
             (
                 problem.setup().species.len(),
-                has_note(&problem, "left out")
+                problem.unread_bunches == ["i"]
             ),
-            (1, true)
+            (1, is_unread)
         );
     }
     assert_eq!(

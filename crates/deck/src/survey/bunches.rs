@@ -108,7 +108,7 @@ pub(super) fn carried(scene: &Scene, bunches: Vec<Bunch>, ledger: &mut Ledger) -
             ));
             return None;
         }
-        (body.number * body.charge.abs() * body.mass > 0.0).then_some(bunch)
+        (body.number * body.particles * body.charge.abs() * body.mass > 0.0).then_some(bunch)
     };
     bunches.into_iter().filter_map(carried).collect()
 }

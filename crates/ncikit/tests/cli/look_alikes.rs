@@ -18,6 +18,10 @@ particles.species_names = beam
 beam.species_type = electron
 beam.injection_style = gaussian_beam
 beam.z_rms = 2e-6
+beam.x_rms = 2e-6
+beam.y_rms = 2e-6
+beam.npart = 1000
+beam.q_tot = -1e-15
 beam.momentum_distribution_type = gaussian
 beam.uz_m = 100
 ";
@@ -32,7 +36,7 @@ fn a_bunch_radiates_just_where_it_outruns_the_grids_light() {
     let check = |more: &str| folder.json(&format!("check inputs {more}"));
     // Yee's light is slow by (1 − ν²)(kΔ)²/24, and the bunch by 1/2γ²: equal at 157 cells.
     let warning = [
-        "The bunch beam (γ = 100)",
+        "The bunch beam (γ = 100,",
         "under 157 cells",
         "Cherenkov radiation",
     ];
@@ -55,7 +59,7 @@ fn a_bunch_radiates_just_where_it_outruns_the_grids_light() {
 
     // In the frame of γ = 10 the bunch has γ = 10·(100.005 − 0.994987·100).
     let boosted = check("warpx.gamma_boost=10 warpx.boost_direction=z");
-    assert_has(&sentences(&boosted, "notes"), &["(γ = 5.06)"]);
+    assert_has(&sentences(&boosted, "notes"), &["(γ = 5.06,"]);
 }
 
 #[test]

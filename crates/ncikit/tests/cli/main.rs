@@ -2,6 +2,7 @@
 
 mod advise;
 mod bad_input;
+mod bunches;
 mod check;
 mod diagnose;
 mod errors;

@@ -8,7 +8,6 @@ use ncikit_deck::advice::Line;
 use super::Advice;
 use super::judge::{Goal, Growth};
 use crate::check::Level;
-use crate::harm::share;
 use crate::radiation::Emitter;
 use crate::text::{paragraph, row, rows, significant, table};
 
@@ -54,12 +53,12 @@ pub(super) fn for_bunches(before: &[Emitter], after: &[Emitter], unit: &str) -> 
         .filter(|(old, new)| is_harmed(old) || is_harmed(new));
     let sentence = |(old, new): (&Emitter, &Emitter)| {
         format!(
-            "The emittance of {} grows by {} in place of {}, and it loses {} of its energy in place of {}.",
+            "The emittance of the bunch {} grows by {} in place of {}, and it loses {} of its energy in place of {}.",
             new.answer.species,
             new.emittance_change(unit),
             old.emittance_change(unit),
-            share(new.answer.loss),
-            share(old.answer.loss)
+            new.lost(),
+            old.lost()
         )
     };
     pairs.map(sentence).collect()

@@ -294,10 +294,12 @@ impl Check {
             figure = self.draw_growth()?;
         }
         if !cone.is_empty() {
+            // A plasma in an open plane has four panels.
+            let is_open = has_plasma_growth && self.exposure.estimate && self.setup.dims == 2;
             figure = cone
                 .into_iter()
                 .fold(figure, ncikit_plot::Figure::with)
-                .columns(3);
+                .columns(3 + usize::from(is_open));
         }
         let besides = match self.cause {
             Some(Cause::Step) => ", as the step is above a limit",

@@ -164,6 +164,11 @@ impl Check {
         let efolds = significant(self.efolds, 3);
         match (self.exposure.basis, self.setup.steps) {
             (Basis::Transit, _) if self.worst.is_bunch => {
+                let efolds = if self.efolds < 0.01 {
+                    "under 0.01"
+                } else {
+                    &efolds
+                };
                 format!("{what} grows by {efolds} e-foldings as it slips through the bunch")
             }
             (Basis::Transit, _) => {

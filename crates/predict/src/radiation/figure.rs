@@ -84,7 +84,7 @@ impl Emitter {
         });
         let axis = |name: &str| Axis::linear(format!("{name}, in cells from the bunch"));
         Panel::new(axis(along), axis(across))
-            .title(format!("the cone of {}", self.answer.species))
+            .title(format!("the cone of the bunch {}", self.answer.species))
             .heat_map(map)
             .colour_axis(Axis::log("energy density over its peak").range(1e-3, 1.0))
             .mark(0.0, 0.0, "")

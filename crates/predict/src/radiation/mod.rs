@@ -40,6 +40,8 @@ pub struct Emitter {
     spoilt: f64,
     /// The share of that which comes from noise.
     noise_share: f64,
+    /// It starts with less emittance than the level goes by.
+    is_cold: bool,
 }
 
 fn growth(emittance: f64, added: f64) -> f64 {
@@ -119,6 +121,7 @@ impl Emitter {
             is_3d_estimate: setup.grid.geometry.is_cylindrical(),
         };
         let (spoilt, noise_share) = (of(&spoilt), of(&|plane| plane.noise_share));
+        let is_cold = worst.is_none_or(|(_, plane)| plane.emittance < plane.start * COLDEST);
         let (role, seat) = (bunch.role, bunch.seat);
         let mut own = Self {
             answer,
@@ -131,6 +134,7 @@ impl Emitter {
             radiated,
             spoilt,
             noise_share,
+            is_cold,
         };
         own.answer.level = match [0, 1].map(|level| own.severity(level) >= 1.0) {
             [_, true] => Level::Ruins,

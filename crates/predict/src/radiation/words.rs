@@ -1,5 +1,7 @@
 //! The bunches in sentences.
 
+use std::f64::consts::TAU;
+
 use ncikit_deck::{Problem, Role, Units};
 
 use super::{EMITTANCE, ENERGY, Emitter, MOST};
@@ -14,9 +16,19 @@ impl Emitter {
     pub(crate) fn emittance_change(&self, unit: &str) -> String {
         let (own, growth) = (self.answer.emittance, self.answer.emittance_growth);
         match growth / own {
-            ratio if ratio < 1.0 => share(ratio),
-            ratio if ratio < 1e3 => format!("{} times itself", significant(ratio, 2)),
-            _ => format!("{}{unit}", significant(growth, 2)),
+            _ if self.is_cold => format!("{}{unit}", significant(growth, 2)),
+            ratio @ ..1e-3 => format!("{} of itself", share(ratio)),
+            ratio @ ..1.0 => share(ratio),
+            ratio => format!("{} times itself", significant(ratio, 2)),
+        }
+    }
+
+    /// The share of its energy.
+    pub(crate) fn lost(&self) -> String {
+        match self.answer.loss {
+            0.0 => "none".into(),
+            1.0 => "all".into(),
+            loss => share(loss),
         }
     }
 
@@ -27,8 +39,7 @@ impl Emitter {
             () if self.spoilt / EMITTANCE[0] >= loss.max(spread) / ENERGY[0] => {
                 format!("its emittance grows by {}", self.emittance_change(unit))
             }
-            () if loss == 1.0 => "it loses all its energy".into(),
-            () if loss >= spread => format!("it loses {} of its energy", share(loss)),
+            () if loss >= spread => format!("it loses {} of its energy", self.lost()),
             () => format!("its energy spreads by {}", share(spread)),
         }
     }
@@ -49,18 +60,29 @@ impl Emitter {
         }
     }
 
+    /// The k/k_g of the longest wave along its motion that it outruns. Every shorter one that it outruns
+    /// is radiated, at some angle.
+    fn onset(&self) -> Option<f64> {
+        let (vacuum, cell) = (self.setup.vacuum(), self.setup.grid.cell[0]);
+        let speed = self.body.u[0].abs() / self.body.gamma();
+        let is_outrun = |k: &f64| {
+            let frequency = vacuum.frequency([*k, 0.0, 0.0]);
+            frequency.is_some_and(|frequency| frequency < TAU * k / cell * speed * (1.0 - 1e-12))
+        };
+        // From 10⁻⁵ of Nyquist up to it in steps of 1%, and then through the last of those steps.
+        let mut waves = (0..=1157).rev().map(|index| 0.5 / 1.01_f64.powi(index));
+        let coarse = waves.find(is_outrun).filter(|_| self.setup.dims() > 1)?;
+        let mut waves = (0..=100).rev().map(|index| coarse / 1.0001_f64.powi(index));
+        waves.find(is_outrun)
+    }
+
     /// Whether it is harmed, or its smooth density has waves that outrun the grid's light.
     pub(crate) fn is_worth_a_warning(&self) -> bool {
-        let cell = self.setup.grid.cell[0];
-        let longest = self
-            .radiated
-            .cone
-            .iter()
-            .map(|ray| ray.k[0])
-            .fold(f64::INFINITY, f64::min);
-        let is_main = self.radiated.spectrum.iter().any(|row| row[0] == longest);
-        let phase = std::f64::consts::TAU * longest / cell * self.body.sizes[0];
-        self.answer.level != Level::None || is_main && (-phase * phase / 2.0).exp() > FAINT
+        let phase = |k: f64| TAU * k * self.body.sizes[0] / self.setup.grid.cell[0];
+        let is_bright = self
+            .onset()
+            .is_some_and(|k| (-phase(k).powi(2) / 2.0).exp() > FAINT);
+        is_bright || self.answer.level != Level::None
     }
 
     pub(crate) fn paragraph(&self, unit: &str) -> String {
@@ -79,15 +101,18 @@ impl Emitter {
             };
             return format!("{subject} {why}, and radiates nothing.");
         }
-        let emits = if self.radiated.cone.is_empty() {
-            "outruns none of the grid's light, and loses"
-        } else {
-            "emits numerical Cherenkov radiation, and loses"
+        let emits = match self.onset() {
+            Some(k) => format!(
+                "is faster than the grid's light at wavelengths under {} cells, so it emits numerical Cherenkov radiation",
+                significant(1.0 / k, 2)
+            ),
+            None if self.radiated.cone.is_empty() => "outruns none of the grid's light".into(),
+            None => "radiates only through its aliases".into(),
         };
+        let loss = self.lost();
+        let steps = significant(own.steps, 3);
         let mut sentences = vec![format!(
-            "{subject} {emits} {} of its energy in {} steps.",
-            share(own.loss),
-            significant(own.steps, 3)
+            "{subject} {emits}. It loses {loss} of its energy in {steps} steps."
         )];
         if !self.body.is_rigid {
             let source = if self.noise_share > 0.5 {
@@ -130,7 +155,7 @@ impl Emitter {
 /// The unit of an emittance, with a blank before it.
 pub(crate) fn unit(problem: &Problem) -> &'static str {
     if problem.units == Units::Normalized {
-        ""
+        " in the deck's unit of length"
     } else {
         " m"
     }
@@ -155,7 +180,7 @@ pub(crate) fn notes(problem: &Problem, all: &[Emitter]) -> Vec<String> {
     let is_trapped = all.iter().any(|one| one.role == Role::Trapped);
     let general = [
         (problem.bunches.len() > MOST).then(|| format!("Of {} bunches, the {MOST} with the most charge are worked out.", problem.bunches.len())),
-        is_trapped.then(|| "The bunch of --bunch is taken to be there for the whole run.".into()),
+        is_trapped.then(|| "The bunch from --bunch is taken to be there for the whole run.".into()),
         (problem.wake().is_some() && !all.is_empty()).then(|| "A bunch is taken to keep its energy, in an ion channel that is as weak as the wake.".into()),
     ];
     all.iter()

@@ -6,12 +6,12 @@
 use super::breakup::Breakup;
 use super::optics::Optics;
 use super::zone::{Row, Stretch};
-use ncikit_setup::vector::Vector;
+use ncikit_setup::vector::{self, Vector};
 use std::array::from_fn;
 use std::f64::consts::{PI, TAU};
 
 /// The rounds in which the divergence and the kicks that cause it are made to agree.
-const ROUNDS: usize = 8;
+const ROUNDS: usize = 12;
 /// A particle's field is no narrower than so many cells.
 const FOOTPRINT: f64 = 2.0;
 
@@ -20,6 +20,7 @@ pub struct Grains<'a> {
     breakup: &'a Breakup<'a>,
     /// For a unit of charge in all.
     lines: Vec<Line<'a>>,
+    resonances: Vec<&'a Stretch>,
     /// The mean square of a particle's force on itself, which depends on its place in the cell.
     ripple: Vector,
     is_ordered: bool,
@@ -32,7 +33,8 @@ struct Line<'a> {
     squares: Vector,
     /// What the azimuthal modes and the number of particles leave of a point charge's power.
     share: f64,
-    is_amplified: bool,
+    /// The one whose gain it shares.
+    resonance: Option<usize>,
 }
 
 /// In the units of [`super::smooth::Smooth`], and kicks times the steps.
@@ -78,6 +80,7 @@ impl<'a> Grains<'a> {
         });
         let pairs = (1.0 - particles.recip()) / widths[..=optics.across].iter().product::<f64>();
         let (mut lines, mut ripple) = (Vec::new(), [0.0; 3]);
+        let mut resonances: Vec<&Stretch> = Vec::new();
         for (index, row) in rows.iter().enumerate() {
             let measure = 2.0 * row.width / optics.cell[0];
             for node in &row.nodes {
@@ -85,6 +88,13 @@ impl<'a> Grains<'a> {
                     ripple[axis] + measure * node.force[axis].im * node.ripple[axis]
                 });
             }
+            let known = resonances.len();
+            resonances.extend(row.stretches.iter().filter(|own| own.is_resonant()));
+            let nearest = |to: &Stretch| {
+                let distance =
+                    |&index: &usize| vector::norm(vector::sub(resonances[index].k, to.k));
+                (known..resonances.len()).min_by(|a, b| distance(a).total_cmp(&distance(b)))
+            };
             lines.extend(row.stretches.iter().map(|stretch| {
                 let phases: Vector =
                     from_fn(|axis| (stretch.wavenumber[axis] * optics.sizes[axis]).powi(2));
@@ -112,14 +122,14 @@ impl<'a> Grains<'a> {
                         .product()
                 };
                 let weight = measure * stretch.weight * mean * pairs * share;
+                let is_near = stretch.is_resonant() || first.re.abs().min(last.re.abs()) < width;
                 Line {
                     stretch,
                     row: index,
                     pull: measure * stretch.pull * share,
                     squares: from_fn(|force| weight * stretch.strengths[force] * mirrored(force)),
                     share,
-                    is_amplified: stretch.is_resonant()
-                        || first.re.abs().min(last.re.abs()) < width,
+                    resonance: is_near.then(|| nearest(stretch)).flatten(),
                 }
             }));
         }
@@ -130,6 +140,7 @@ impl<'a> Grains<'a> {
             optics,
             breakup,
             lines,
+            resonances,
             ripple,
             is_ordered,
         }
@@ -138,21 +149,24 @@ impl<'a> Grains<'a> {
     /// `strength` turns a force into the change of γv in one step. `kicks` are the variances that other
     /// forces add to γv.
     pub fn noise(&self, strength: f64, kicks: Vector) -> Noise {
-        let mut own = [0.0; 3];
-        let mut noise = Noise::default();
-        for round in 0..ROUNDS {
-            noise = self.kicked(from_fn(|axis| kicks[axis] + own[axis]));
-            let found = noise.kicks.map(|kicks| kicks * strength * strength);
-            if (0..3).all(|axis| (found[axis] - own[axis]).abs() <= 0.03 * found[axis]) {
+        let with = |own: Vector| {
+            let noise = self.kicked(vector::add(kicks, own));
+            (vector::scale(noise.kicks, strength * strength), noise)
+        };
+        // More kicks mean less force, so the answer lies between these, and is bisected in its logarithm.
+        let (mut high, _) = with([0.0; 3]);
+        let (mut low, mut noise) = with(high);
+        for _ in 0..ROUNDS {
+            if (0..3).all(|axis| high[axis] <= 1.03 * low[axis]) {
                 break;
             }
-            own = from_fn(|axis| {
-                if round == 0 {
-                    found[axis]
-                } else {
-                    (own[axis] * found[axis]).sqrt()
-                }
-            });
+            let middle: Vector = from_fn(|axis| low[axis].sqrt() * high[axis].sqrt());
+            let found;
+            (found, noise) = with(middle);
+            for axis in 0..3 {
+                let bound = if found[axis] > middle[axis] { &mut low } else { &mut high };
+                bound[axis] = middle[axis];
+            }
         }
         noise
     }
@@ -180,9 +194,14 @@ impl<'a> Grains<'a> {
         let dilution: f64 = optics.transverse().map(diluted).product();
         // The share of a channel in the motion, and the time for which a particle moves straight.
         let phase = betatron[1].max(betatron[2]) * steps;
-        let (bound, straight) = ((phase / PI).min(1.0).powi(2), (steps * (PI / phase).min(1.0)).powi(2));
+        let (bound, straight) = (
+            (phase / PI).min(1.0).powi(2),
+            (steps * (PI / phase).min(1.0)).powi(2),
+        );
         // The kicks move a particle off its orbit, as far in phase as in amplitude.
-        let astray: Vector = from_fn(|axis| 2.0 * kicks[axis] / (gamma * betatron[axis]).hypot(gamma / steps).powi(2));
+        let astray: Vector = from_fn(|axis| {
+            2.0 * kicks[axis] / (gamma * betatron[axis]).hypot(gamma / steps).powi(2)
+        });
 
         // A smooth force bends a lattice, and only heat breaks it up.
         let random: Vector = optics.thermal.map(|spread| (spread / gamma).powi(2));
@@ -193,6 +212,8 @@ impl<'a> Grains<'a> {
             -(-(across + along) / 3.0).exp_m1()
         };
 
+        let power = |own: &&Stretch| self.breakup.gain(own, divergence, 0.5).power;
+        let powers: Vec<f64> = self.resonances.iter().map(power).collect();
         let rows = self.lines.last().map_or(0, |line| line.row + 1);
         let mut noise = Noise {
             pulls: vec![0.0; rows],
@@ -207,9 +228,7 @@ impl<'a> Grains<'a> {
                 ((k[0] * slip).powi(2) + bound * sweeping * energy * energy / 4.0) * steps * steps;
             let slow = slow + bound * (k[1] * k[1] * astray[1] + k[2] * k[2] * astray[2]);
             let mut level = if self.is_ordered { disorder(k) } else { 1.0 };
-            if line.is_amplified && self.breakup.strength > 0.0 {
-                level *= self.breakup.gain(line.stretch, divergence, 0.5).power;
-            }
+            level *= line.resonance.map_or(1.0, |index| powers[index]);
             noise.pulls[line.row] += line.pull * level;
             noise.shares.push(line.share * level);
             for axis in 0..3 {
@@ -219,11 +238,11 @@ impl<'a> Grains<'a> {
                     .recip();
                 let square = line.squares[axis] * level / dilution;
                 noise.squares[axis] += square;
-                // In a channel half of that only shifts a particle's phase.
-                let driving = if axis == 0 {
-                    1.0
-                } else {
-                    1.0 - bound + bound * optics.driving(k) / 2.0
+                // Once particles cross the wave, or in a channel, half of that only shifts their phase.
+                let straight = (1.0 + (1.0 + fast / PI).recip()) / 2.0;
+                let driving = match axis {
+                    0 => 1.0,
+                    _ => (1.0 - bound) * straight + bound * optics.driving(k) / 2.0,
                 };
                 noise.kicks[axis] += square * steps * steps * kept * driving;
             }

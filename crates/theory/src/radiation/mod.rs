@@ -92,7 +92,7 @@ pub fn radiated(setup: &Setup, body: &Body, steps: f64, effort: Effort) -> Radia
     if setup.dims() == 1 || steps < 1.0 {
         return Radiated::default();
     }
-    let (dt, optics) = (setup.dt, &Optics::new(setup, body, steps));
+    let (dt, optics) = (setup.dt, &Optics::new(setup, body, steps, [0.0; 3]));
     let gaussian = || Outline::gaussian(body.sizes[0].max(THINNEST * setup.grid.cell[0]));
     let mut outline = body.outline.clone().unwrap_or_else(gaussian);
     outline.spacing /= dt;
@@ -102,21 +102,24 @@ pub fn radiated(setup: &Setup, body: &Body, steps: f64, effort: Effort) -> Radia
     // The change of γv in one step, for a unit of the force.
     let strength =
         body.charge.powi(2) * body.number / body.mass * dt.powi(1 - optics.across as i32);
+    let (mobile, together) = (
+        strength * f64::from(!body.is_rigid),
+        1.0 - particles.recip(),
+    );
+    let means = Smooth::new(&rows, &outline, optics).means;
+    let lens = |axis: usize| -mobile * together * means[axis] / (optics.gamma * optics.sizes[axis]);
+    let optics = &Optics::new(setup, body, steps, [0.0, lens(1), lens(2)]);
     let extents: Vector = from_fn(|axis| match axis {
         0 => outline.integral(1) / outline.values.iter().copied().fold(0.0, f64::max),
         _ => TAU.sqrt() * optics.sizes[axis].hypot(optics.cell[axis] / 2.0),
     });
-    let mobile = strength * f64::from(!body.is_rigid);
     let breakup = Breakup {
         optics,
         strength: mobile / extents[..=optics.across].iter().product::<f64>(),
         extents,
     };
 
-    let (smooth, together) = (
-        Smooth::new(&rows, &outline, optics),
-        1.0 - particles.recip(),
-    );
+    let smooth = Smooth::new(&rows, &outline, optics);
     let lasting = |axis: usize| {
         if axis == 0 {
             steps * steps
@@ -184,7 +187,10 @@ pub fn radiated(setup: &Setup, body: &Body, steps: f64, effort: Effort) -> Radia
     };
     let growths = resonant.iter().map(|((.., own), _)| growth(own));
     Radiated {
-        losses: [lost(together * smooth.pull), lost(noise.pulls.iter().sum())],
+        losses: [
+            lost(together * smooth.means[0]),
+            lost(noise.pulls.iter().sum()),
+        ],
         energy_spread: (coherent[0] + random[0]).sqrt() * velocity.abs(),
         planes: optics.transverse().map(plane).collect(),
         growth: growths

@@ -1,12 +1,15 @@
 //! A bunch's mean size and divergence over a run, in units of Δt.
 
 use ncikit_setup::vector::Vector;
-use ncikit_setup::{Body, Setup, sinc};
+use ncikit_setup::{Body, Setup};
+use num_complex::Complex64;
 use std::array::from_fn;
 use std::f64::consts::PI;
 
 /// The moments of half a betatron period at which the size is taken.
 const MOMENTS: usize = 32;
+/// The most e-foldings by which a lens of the bunch's own widens it.
+const WIDENING: f64 = 1.5;
 /// No bunch is narrower than this share of a cell.
 pub const THINNEST: f64 = 0.125;
 
@@ -34,7 +37,8 @@ pub struct Optics {
 }
 
 impl Optics {
-    pub fn new(setup: &Setup, body: &Body, steps: f64) -> Self {
+    /// `lens` is what the spurious force adds to k_β², on average over the bunch.
+    pub fn new(setup: &Setup, body: &Body, steps: f64, lens: Vector) -> Self {
         let (gamma, dt, across) = (body.gamma(), setup.dt, setup.spanned_dims() - 1);
         let cell: Vector = from_fn(|axis| setup.grid.cell[axis.min(setup.dims() - 1)] / dt);
         let is_free = |axis: usize| f64::from((1..=across).contains(&axis) && !body.is_rigid);
@@ -45,14 +49,24 @@ impl Optics {
                 body.sizes[axis] / dt,
                 is_free(axis) * body.spread[axis] / gamma,
             );
-            let (k, span) = (betatron[axis], steps.min(PI / betatron[axis]));
+            // A force that widens the bunch weakens as it does.
+            let square = (betatron[axis].powi(2) + lens[axis]).max(-(WIDENING / steps).powi(2));
+            let (k, span) = (
+                Complex64::from(square).sqrt(),
+                steps.min(PI / square.max(0.0).sqrt()),
+            );
             (0..MOMENTS).map(move |i| {
                 let time = span * (i as f64 + 0.5) / MOMENTS as f64;
-                let (sine, cosine) = (k * time).sin_cos();
-                let own = (size * cosine).hypot(angle * time * sinc(k * time));
+                let cosine = (k * time).cos().re;
+                let drift = if square == 0.0 {
+                    time
+                } else {
+                    ((k * time).sin() / k).re
+                };
+                let own = (size * cosine).hypot(angle * drift);
                 [
                     own.max(THINNEST * cell[axis]),
-                    (angle * cosine).hypot(size * k * sine),
+                    (angle * cosine).hypot(size * square * drift),
                 ]
             })
         };

@@ -21,8 +21,8 @@ const LEAST_CELLS: f64 = 256.0;
 /// Forces are for a unit of charge in all, as [`super::zone::Node`] has them.
 #[derive(Default)]
 pub struct Smooth {
-    /// The mean force along the motion.
-    pub pull: f64,
+    /// The mean force along the motion, and across it that of the mean linear lens at the rms size.
+    pub means: Vector,
     /// The mean square of each component.
     pub squares: Vector,
     /// The same without what is alike in all slices and does no harm: a mean pull, and a linear lens.
@@ -146,8 +146,8 @@ impl Smooth {
             let (mean, square, degree) = (moment(1), moment(2), degrees[1] + degrees[2]);
             smooth.squares[force] += square;
             smooth.residuals[force] += (square - f64::from(degree <= 1) * mean * mean).max(0.0);
-            if degree == 0 {
-                smooth.pull = mean;
+            if degree <= 1 {
+                smooth.means[force] = mean;
             }
         }
         smooth

@@ -7,6 +7,7 @@ fn yee(dims: usize) -> Setup {
     Setup {
         grid: Grid::new(&vec![1.0; dims], &vec![64; dims]),
         shape: 2,
+        dt: 0.55,
         ..Setup::default()
     }
 }
@@ -78,7 +79,8 @@ fn a_smooth_bunch_in_slow_light_loses_what_frank_and_tamm_give() {
 fn noise_radiates_as_one_over_the_particles_and_a_lattice_does_not() {
     let [few, many] = [1e3, 1e5].map(|particles| full(&yee(2), &bunch(20.0, particles)));
     assert_near(few.losses[1] / many.losses[1], 100.0, 0.01);
-    assert_near(few.planes[0].added / many.planes[0].added, 10.0, 0.05);
+    let noise = |own: &Radiated| own.planes[0].added * own.planes[0].noise_share.sqrt();
+    assert_near(noise(&few) / noise(&many), 10.0, 0.05);
     assert!(few.losses[0] < 1e-2 * few.losses[1]);
     let lattice = Body {
         is_ordered: true,
@@ -89,8 +91,8 @@ fn noise_radiates_as_one_over_the_particles_and_a_lattice_does_not() {
 
 #[test]
 fn a_sharp_edge_radiates_where_a_gaussian_does_not() {
-    let smooth = bunch(20.0, 1e30);
-    let outline = Outline::sampled([0.0, 70.0], 0.25, |_| 1.0);
+    let smooth = bunch(60.0, 1e30);
+    let outline = Outline::sampled([0.0, 210.0], 0.25, |_| 1.0);
     let [smooth, flat] =
         [smooth.clone(), Body { outline, ..smooth }].map(|body| full(&yee(2), &body));
     assert!(flat.losses[0] > 30.0 * smooth.losses[0].abs());

@@ -96,7 +96,7 @@ pub fn rows(setup: &Setup, u: f64, optics: &Optics, length: f64, effort: Effort)
     let innermost = (optics
         .transverse()
         .map(|axis| least(axis, optics.sizes[axis])))
-    .fold(1.0, f64::min);
+    .fold(least(1, length / 5.0), f64::min);
     let angles = if optics.across == 2 { angles } else { 1 };
     let ray = |index: usize| {
         let angle =
