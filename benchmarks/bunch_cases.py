@@ -41,18 +41,28 @@ class Case:
 
     @property
     def name(self) -> str:
-        return f"{self.dims:>2} {self.solver:5} {'channel' if self.phase else 'vacuum':7}"
+        return (
+            f"{self.dims:>2} {self.solver:5} {'channel' if self.phase else 'vacuum':7}"
+        )
 
     def deck(self) -> str:
-        across = {"2": [64 if self.is_small else 128], "3": [32, 32], "RZ": [48]}[self.dims]
+        across = {"2": [64 if self.is_small else 128], "3": [32, 32], "RZ": [48]}[
+            self.dims
+        ]
         # WarpX gives PSATD a bunch's own field only in a periodic box, which must then be long.
         is_spectral = self.solver == "psatd"
         along = 512 if is_spectral else 96 if self.dims == "2" else 48
-        edges = [n * self.aspect * CELL / (1 if self.dims == "RZ" else 2) for n in across]
+        edges = [
+            n * self.aspect * CELL / (1 if self.dims == "RZ" else 2) for n in across
+        ]
         lows = [0.0 if self.dims == "RZ" else -edge for edge in edges]
         end = "periodic" if is_spectral else "pec"
         sides = " ".join([end] * len(across))
-        window = ["do_moving_window = 1", "moving_window_dir = z", "moving_window_v = 1"]
+        window = [
+            "do_moving_window = 1",
+            "moving_window_dir = z",
+            "moving_window_v = 1",
+        ]
         window = [] if is_spectral else [f"warpx.{line}" for line in window]
         behind = 0.15 if is_spectral else 0.65
         path = self.steps * CELL * 0.7
@@ -63,7 +73,9 @@ class Case:
             f'particles.E{axis}_external_particle_function(x,y,z,t) = "{value}"'
             for axis, value in zip("xyz", [f"{gradient}*x", f"{gradient}*y", "0"])
         ]
-        lens.append("particles.E_ext_particle_init_style = parse_E_ext_particle_function")
+        lens.append(
+            "particles.E_ext_particle_init_style = parse_E_ext_particle_function"
+        )
         beams = [self.beam(divergence), self.sheet(2 * edges[0]) if is_spectral else ""]
         return f"""max_step = {self.steps}
 geometry.dims = {self.dims}
@@ -84,7 +96,9 @@ particles.species_names = {"bunch sheet" if is_spectral else "bunch"}
     def sheet(self, width: float) -> str:
         """Positrons across the whole box, without which a uniform field would build up in it."""
         length = self.length * CELL
-        peak = self.charge / (ELEMENTARY * self.width * CELL * width * math.sqrt(math.tau) * length)
+        peak = self.charge / (
+            ELEMENTARY * self.width * CELL * width * math.sqrt(math.tau) * length
+        )
         return f"""sheet.species_type = positron
 sheet.injection_style = NUniformPerCell
 sheet.num_particles_per_cell_each_dim = 1 2
@@ -137,10 +151,18 @@ def case(seed: int) -> Case:
     if solver == "psatd":
         order = draw.choice([4, 8])
         scheme += [f"psatd.nox = {order}", f"psatd.noz = {order}"]
-        scheme += ["algo.current_deposition = esirkepov", "psatd.current_correction = 0"]
+        scheme += [
+            "algo.current_deposition = esirkepov",
+            "psatd.current_correction = 0",
+        ]
     elif dims != "RZ":
-        gathers = ["interpolation.galerkin_scheme = 0", "interpolation.galerkin_scheme = 1"]
-        scheme.append(draw.choice([*gathers, "algo.field_gathering = momentum-conserving"]))
+        gathers = [
+            "interpolation.galerkin_scheme = 0",
+            "interpolation.galerkin_scheme = 1",
+        ]
+        scheme.append(
+            draw.choice([*gathers, "algo.field_gathering = momentum-conserving"])
+        )
     aspect = draw.choice([1, 1, 2, 4])
     drawn = Case(
         dims=dims,
@@ -160,4 +182,11 @@ def case(seed: int) -> Case:
     # direction.
     steps = 1500 if dims == "3" or drawn.particles > 5000 else 4000
     width, phase = evenly(1.2, 4), evenly(5, steps / 200)
-    return replace(drawn, aspect=min(aspect, 1.5), width=width, steps=steps, phase=phase, is_small=True)
+    return replace(
+        drawn,
+        aspect=min(aspect, 1.5),
+        width=width,
+        steps=steps,
+        phase=phase,
+        is_small=True,
+    )

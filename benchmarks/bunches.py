@@ -48,12 +48,19 @@ def measured(drawn: Case, deck: Path) -> tuple[float, float]:
     results = []
     for seed in range(1, draws + 1):
         with tempfile.TemporaryDirectory() as folder:
-            keys = ["beam.type=BeamRelevant", "beam.species=bunch", "all.type=ParticleEnergy"]
+            keys = [
+                "beam.type=BeamRelevant",
+                "beam.species=bunch",
+                "all.type=ParticleEnergy",
+            ]
             keys += [f"{name}.intervals=5" for name in ("beam", "all")]
             keys += ["warpx.reduced_diags_names=beam all", f"warpx.random_seed={seed}"]
-            start_warpx("rz" if drawn.dims == "RZ" else f"{drawn.dims}d", deck, keys, folder)
+            start_warpx(
+                "rz" if drawn.dims == "RZ" else f"{drawn.dims}d", deck, keys, folder
+            )
             beam, energies = (
-                np.loadtxt(Path(folder, f"diags/reducedfiles/{name}.txt")) for name in ("beam", "all")
+                np.loadtxt(Path(folder, f"diags/reducedfiles/{name}.txt"))
+                for name in ("beam", "all")
             )
         emittance = beam[:, EMITTANCE_COLUMN[drawn.dims]]
         growth = emittance[-1] / emittance[0] - 1 if drawn.is_warm else emittance[-1]
@@ -92,12 +99,18 @@ def is_near(ratio: float) -> bool:
 
 
 def radiation(seeds: list[int]) -> bool:
-    print("The particles, the coherent share and the gain. Then ours and WarpX's: the loss,")
-    print("the growth of the emittance as a share, and that of a cold and weak bunch in m")
+    print(
+        "The particles, the coherent share and the gain. Then ours and WarpX's: the loss,"
+    )
+    print(
+        "the growth of the emittance as a share, and that of a cold and weak bunch in m"
+    )
     with ThreadPoolExecutor(2) as pool:
         ratios = list(pool.map(compare, seeds or SEEDS))
     losses, growths = map(sum, zip(*ratios))
-    print(f"Of {len(ratios)} cases, the loss agrees in {losses} and the growth in {growths}")
+    print(
+        f"Of {len(ratios)} cases, the loss agrees in {losses} and the growth in {growths}"
+    )
     return losses == growths == len(ratios)
 
 
@@ -109,12 +122,17 @@ def is_cured(seed: int) -> bool:
         before, after = (measured(drawn, one)[1] for one in (deck, cured))
     own = option["radiation"][0]
     promised = own["emittance_growth"] / own["emittance"]
-    print(f"{seed:2} {before:6.3f} {promised:6.3f} {after:6.3f}  {option['summary']}", flush=True)
+    print(
+        f"{seed:2} {before:6.3f} {promised:6.3f} {after:6.3f}  {option['summary']}",
+        flush=True,
+    )
     return after < min(EMITTANCE_FACTOR * promised + 0.01, before / 2)
 
 
 def advice() -> bool:
-    print("The growth of the emittance: in WarpX, as the first option promises, and then in WarpX")
+    print(
+        "The growth of the emittance: in WarpX, as the first option promises, and then in WarpX"
+    )
     with ThreadPoolExecutor(2) as pool:
         return all(list(pool.map(is_cured, ADVISED)))
 

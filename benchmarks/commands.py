@@ -133,7 +133,13 @@ def bunch(folder: Path) -> None:
         deck = folder / name
         deck.write_text(case(seed).deck())
         for steps in (1000, 1_000_000):
-            words = ["check", str(deck), f"max_step={steps}", "algo.particle_shape=1", "--threads=1"]
+            words = [
+                "check",
+                str(deck),
+                f"max_step={steps}",
+                "algo.particle_shape=1",
+                "--threads=1",
+            ]
             added = seconds(words) - seconds([*words, "bunch.do_not_deposit=1"])
             print(f"{name}, {steps} steps: {added:.3f} s")
 

@@ -60,7 +60,9 @@ def test_a_picmi_bunch_is_the_same_as_a_gaussian_and_as_a_list(script):
         f"standard.PICMI_ParticleListDistribution(x={normal(1)}, y={normal(2)}, z={normal(3)},"
         " uz=3e10, weight=50.0)"
     )
-    [one], [other] = (script("check", PICMI.format(source=s))["radiation"] for s in (gaussian, listed))
+    [one], [other] = (
+        script("check", PICMI.format(source=s))["radiation"] for s in (gaussian, listed)
+    )
     assert one["loss"] > 0
     assert other["loss"] == pytest.approx(one["loss"], rel=0.1)
     assert other["particles"] == one["particles"] == 20000
@@ -88,5 +90,7 @@ def test_diagnose_finds_the_cone_as_strong_as_predicted(ncikit, warpx_bin, tmp_p
     assert cone["share_on_cone"] > 0.8
     assert cone["measured_field"] == pytest.approx(cone["predicted_field"], rel=0.4)
     # A deck whose bunch is far weaker cannot account for those fields.
-    weak = ncikit("diagnose", run / "diags/out", "--deck", run / "inputs", "bunch.q_tot=-1e-18")
+    weak = ncikit(
+        "diagnose", run / "diags/out", "--deck", run / "inputs", "bunch.q_tot=-1e-18"
+    )
     assert "lies on the cone" in str(weak["notes"])

@@ -13,7 +13,7 @@ use crate::worker::{InvalidInput, Worker, raised};
 
 pub enum Found {
     Plain,
-    Check(check::Check),
+    Check(Box<check::Check>),
     /// With what it takes to draw it.
     Map(map::Map, ncikit::Deck, map::Options),
     Scan(scan::Scan),
@@ -22,7 +22,7 @@ pub enum Found {
     Advice(advise::Advice),
     Run(run::Run),
     Verification(verify::Verification),
-    Diagnosis(diagnose::Diagnosis),
+    Diagnosis(Box<diagnose::Diagnosis>),
 }
 
 #[pyclass(frozen, module = "ncikit._core")]

@@ -33,7 +33,7 @@ pub fn check(py: Python, deck: &Deck, given: Options) -> PyResult<Answer> {
     let (deck, options) = (deck.0.clone(), check_options(&given)?);
     given.worker()?.run(py, move |_| {
         let check = ncikit::check::check(&deck, &options)?;
-        Ok(Answer::plain(&check).keeping(Found::Check(check)))
+        Ok(Answer::plain(&check).keeping(Found::Check(Box::new(check))))
     })
 }
 
@@ -205,6 +205,6 @@ pub fn diagnose(
     options.deck = deck.map(|deck| deck.0.clone());
     given.worker()?.run(py, move |progress| {
         let diagnosis = ncikit::diagnose::diagnose(path, &options, progress)?;
-        Ok(Answer::plain(&diagnosis).keeping(Found::Diagnosis(diagnosis)))
+        Ok(Answer::plain(&diagnosis).keeping(Found::Diagnosis(Box::new(diagnosis))))
     })
 }

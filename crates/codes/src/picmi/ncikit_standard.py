@@ -180,7 +180,9 @@ class Translation:
         rigid = []
         for name, (species, index) in zip(names, listed):
             self.species(name, species, sim.layouts[index])
-            self.put(f"{name}.initialize_self_fields", sim.initialize_self_fields[index])
+            self.put(
+                f"{name}.initialize_self_fields", sim.initialize_self_fields[index]
+            )
             if sim.injection_plane_positions[index] is not None:
                 rigid.append(name)
         self.put("particles.rigid_injected_species", rigid or None)

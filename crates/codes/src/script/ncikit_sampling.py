@@ -168,7 +168,9 @@ class Sampler:
 
         def line(axis: int) -> list[float]:
             every = box.spaced(axis, OFF_AXIS)
-            on = [x for x in every if share((*peak[:axis], x, *peak[axis + 1 :])) > ENDED]
+            on = [
+                x for x in every if share((*peak[:axis], x, *peak[axis + 1 :])) > ENDED
+            ]
             half = (box.high[axis] - box.low[axis]) / len(every) / 2
             low, high = min([*on, peak[axis]]) - half, max([*on, peak[axis]]) + half
             return [low + (high - low) * (i + 0.5) / ACROSS for i in range(ACROSS)]
@@ -176,7 +178,8 @@ class Sampler:
         lines = [line(axis) for axis in range(1, len(box.cells))]
         points = list(itertools.product(*lines))
         weights = [
-            share((peak[0], *p)) * (math.tau * p[0] if box.is_round else 1) for p in points
+            share((peak[0], *p)) * (math.tau * p[0] if box.is_round else 1)
+            for p in points
         ]
         total = sum(weights)
         if not total:

@@ -3,7 +3,7 @@
 use std::array::from_fn;
 use std::f64::consts::TAU;
 
-use ncikit_setup::{Body, Loading, Outline};
+use ncikit_setup::{Body, Loading, Outline, velocity_of};
 
 use super::passage::{Passage, density_at};
 use super::search::Peak;
@@ -20,20 +20,51 @@ const ENDED: [f64; 2] = [1e-9, 1e-4];
 const BUDGET: usize = 20_000_000;
 
 pub(super) struct Gauge<'a> {
-    pub scene: &'a Scene,
-    pub population: &'a Population,
-    pub passage: &'a Passage<'a>,
-    pub peak: Peak,
-    /// Of its motion.
+    scene: &'a Scene,
+    population: &'a Population,
+    passage: &'a Passage<'a>,
+    peak: Peak,
+    /// Of its motion, and its velocity along that.
     pub direction: usize,
+    pub velocity: f64,
 }
 
-impl Gauge<'_> {
+impl<'a> Gauge<'a> {
+    /// `None` unless the population starts in the box, and moves along one of its axes.
+    pub fn new(
+        scene: &'a Scene,
+        population: &'a Population,
+        passage: &'a Passage<'a>,
+    ) -> Option<Self> {
+        let peak = passage.peak_in_box()?;
+        let u = population.momentum_at(peak.point, &mut Vec::new());
+        let direction = Body {
+            u,
+            ..Body::ELECTRON
+        }
+        .direction();
+        let velocity = scene.along(direction).map(|_| velocity_of(u)[direction])?;
+        Some(Self {
+            scene,
+            population,
+            passage,
+            peak,
+            direction,
+            velocity,
+        })
+    }
+
     fn share(&self, point: [f64; 3], scratch: &mut Vec<f64>) -> f64 {
         density_at(self.scene, self.population, point, scratch).max(0.0) / self.peak.value
     }
 
-    fn on_line(&self, direction: usize) -> impl FnMut(f64) -> f64 {
+    /// Where its peak is, along its motion.
+    pub fn middle(&self) -> f64 {
+        self.peak.point[self.direction]
+    }
+
+    /// The density over the peak's, on a line through that.
+    pub fn on_line(&self, direction: usize) -> impl FnMut(f64) -> f64 {
         let (mut point, mut scratch) = (self.peak.point, Vec::new());
         move |x| {
             point[direction] = x;

@@ -4,7 +4,7 @@ use ncikit_setup::{Body, Outline, velocity_of};
 
 use super::SAME_PACE;
 use super::body::Gauge;
-use super::passage::{BESIDE, Passage, density_at};
+use super::passage::{BESIDE, Passage};
 use crate::{Bunch, Ledger, Motion, Population, Role, Scene, Supply};
 
 /// Faster than this, over c, a compact population is a bunch.
@@ -124,14 +124,8 @@ fn pulse(scene: &Scene, population: &Population) -> Option<Bunch> {
         return None;
     };
     let passage = &Passage::new(scene, population);
-    let peak = passage.peak_in_box()?;
-    let u = population.momentum_at(peak.point, &mut Vec::new());
-    let direction = Body {
-        u,
-        ..Body::ELECTRON
-    }
-    .direction();
-    let (axis, velocity) = (scene.along(direction)?, velocity_of(u)[direction]);
+    let gauge = Gauge::new(scene, population, passage)?;
+    let (axis, velocity) = (scene.along(gauge.direction)?, gauge.velocity);
     let speed = velocity * scene.measure.speed_of_light();
     let mut on = population
         .pulse
@@ -145,13 +139,6 @@ fn pulse(scene: &Scene, population: &Population) -> Option<Bunch> {
     let is_bunch = velocity.abs() > FAST
         && until.min(last) < scene.duration()
         && outline.length() < 0.1 * axis.length();
-    let gauge = Gauge {
-        scene,
-        population,
-        passage,
-        peak,
-        direction,
-    };
     Some(Bunch {
         seat: Some(f64::from(velocity < 0.0)),
         has_own_field: Some(false),
@@ -170,36 +157,19 @@ impl Compact {
         if !passage.ends_within(MOST_BOXES) {
             return None;
         }
-        let (peak, scratch) = (passage.peak_in_box()?, &mut Vec::new());
-        let u = population.momentum_at(peak.point, scratch);
-        let direction = Body {
-            u,
-            ..Body::ELECTRON
-        }
-        .direction();
-        let [low, high] = scene.along(direction).map(|_| passage.start[direction])?;
-        let share = |x: f64| {
-            let mut point = peak.point;
-            point[direction] = x;
-            density_at(scene, population, point, scratch).max(0.0) / peak.value
-        };
+        let gauge = Gauge::new(scene, population, passage)?;
+        let (direction, [low, high]) = (gauge.direction, passage.start[gauge.direction]);
+        let share = gauge.on_line(direction);
         let box_length = high - low;
         let ends = [low - BESIDE * box_length, high + BESIDE * box_length].map(share);
         if ends.iter().all(|&end| end >= THINNED) || ends.iter().any(|&end| end > RISING) {
             return None;
         }
-        let gauge = Gauge {
-            scene,
-            population,
-            passage,
-            peak,
-            direction,
-        };
         Some(Self {
             body: gauge.body(gauge.outline()?)?,
             direction,
             box_length,
-            seat: (peak.point[direction] - low) / box_length,
+            seat: (gauge.middle() - low) / box_length,
         })
     }
 

@@ -10,6 +10,8 @@ use crate::text::{joined, significant};
 
 /// Below this share of a point charge's field at its longest radiated wave, a bunch counts as smooth.
 const FAINT: f64 = 1e-3;
+/// From so many e-foldings of its own, a bunch's damage depends steeply on that gain.
+const STEEP: f64 = 2.0;
 
 impl Emitter {
     /// By how much the emittance grows. `unit` is that of its length, with a blank before it.
@@ -47,13 +49,17 @@ impl Emitter {
     /// For the headline.
     pub(crate) fn headline(&self, unit: &str) -> String {
         let name = &self.answer.species;
+        let doubt = match self.answer.efolds {
+            STEEP.. => ", or a few times less, since it amplifies its own noise",
+            _ => "",
+        };
         match self.answer.level {
             Level::Ruins => format!(
-                "Numerical radiation RUINS the bunch {name}: {}.",
+                "Numerical radiation RUINS the bunch {name}: {}{doubt}.",
                 self.damage(unit)
             ),
             Level::Visible => format!(
-                "Numerical radiation visibly harms the bunch {name}: {}.",
+                "Numerical radiation visibly harms the bunch {name}: {}{doubt}.",
                 self.damage(unit)
             ),
             _ => "Radiation does the bunch no harm.".into(),

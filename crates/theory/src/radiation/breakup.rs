@@ -7,7 +7,7 @@
 use super::optics::Optics;
 use super::zone::Stretch;
 use ncikit_setup::vector::Vector;
-use std::f64::consts::TAU;
+use std::f64::consts::{SQRT_2, TAU};
 
 /// The series' exponent over η^⅓: 3^(3/2)/2^(5/3).
 const EXPONENT: f64 = 1.636_685;
@@ -53,6 +53,17 @@ impl Breakup<'_> {
         0.75f64.sqrt() * (self.strength * stretch.coupling).cbrt()
     }
 
+    /// In three dimensions, the share of the peak's coupling that a wave of this k′Δt has. It meets the
+    /// bunch's whole depth, and cannot be narrower than its own diffraction, 4/k⊥.
+    fn overlap(&self, k: Vector) -> f64 {
+        if self.optics.across == 1 {
+            return 1.0;
+        }
+        let across = k[1].hypot(k[2]);
+        let depth = (self.extents[1] * k[2]).hypot(self.extents[2] * k[1]) / across;
+        depth / (SQRT_2 * depth).hypot(4.0 / across)
+    }
+
     /// In a bunch of this `divergence`, at a share `along` of its length from the head.
     pub fn gain(&self, stretch: &Stretch, divergence: Vector, along: f64) -> Gain {
         let (optics, k) = (self.optics, stretch.wavenumber);
@@ -61,7 +72,10 @@ impl Breakup<'_> {
         let slipping = leaving(0).hypot(3.0 / optics.steps) / along;
         let escaping = optics.transverse().map(leaving).fold(0.0, f64::hypot);
         let crossing = slipping.hypot(escaping / along).recip();
-        let (coupling, time) = (self.strength * stretch.coupling, optics.steps - crossing);
+        let (coupling, time) = (
+            self.strength * stretch.coupling * self.overlap(k),
+            optics.steps - crossing,
+        );
         let across = |scales: Vector| {
             (optics.transverse().map(|axis| k[axis] * scales[axis])).fold(0.0, f64::hypot)
         };

@@ -163,10 +163,21 @@ impl<'a> Grains<'a> {
             let middle: Vector = from_fn(|axis| low[axis].sqrt() * high[axis].sqrt());
             let found;
             (found, noise) = with(middle);
-            for axis in 0..3 {
-                let bound = if found[axis] > middle[axis] { &mut low } else { &mut high };
-                bound[axis] = middle[axis];
-            }
+            let is_low: [bool; 3] = from_fn(|axis| found[axis] > middle[axis]);
+            low = from_fn(|axis| {
+                if is_low[axis] {
+                    middle[axis]
+                } else {
+                    low[axis]
+                }
+            });
+            high = from_fn(|axis| {
+                if is_low[axis] {
+                    high[axis]
+                } else {
+                    middle[axis]
+                }
+            });
         }
         noise
     }

@@ -77,14 +77,14 @@ fn a_smooth_bunch_in_slow_light_loses_what_frank_and_tamm_give() {
 
 #[test]
 fn noise_radiates_as_one_over_the_particles_and_a_lattice_does_not() {
-    let [few, many] = [1e3, 1e5].map(|particles| full(&yee(2), &bunch(20.0, particles)));
+    let [few, many] = [1e3, 1e5].map(|particles| full(&yee(2), &bunch(200.0, particles)));
     assert_near(few.losses[1] / many.losses[1], 100.0, 0.01);
     let noise = |own: &Radiated| own.planes[0].added * own.planes[0].noise_share.sqrt();
     assert_near(noise(&few) / noise(&many), 10.0, 0.05);
     assert!(few.losses[0] < 1e-2 * few.losses[1]);
     let lattice = Body {
         is_ordered: true,
-        ..bunch(20.0, 1e3)
+        ..bunch(200.0, 1e3)
     };
     assert!(full(&yee(2), &lattice).losses[1] < 1e-4 * few.losses[1]);
 }
