@@ -94,3 +94,17 @@ def test_diagnose_finds_the_cone_as_strong_as_predicted(ncikit, warpx_bin, tmp_p
         "diagnose", run / "diags/out", "--deck", run / "inputs", "bunch.q_tot=-1e-18"
     )
     assert "lies on the cone" in str(weak["notes"])
+
+
+def test_two_bunches_in_one_array_get_a_warning(script):
+    start, _ = SMILEI.split("Species(")
+    arrays = """import numpy
+draw = numpy.random.default_rng(1)
+along = draw.normal(18, 0.3, 4000) - APART * (numpy.arange(4000) % 2)
+where = numpy.array([along, draw.normal(6.4, 0.5, 4000), numpy.full(4000, 1e-5)])
+Species(name="beam", position_initialization=where, momentum_initialization="cold", mass=1., charge=-1.,
+    mean_velocity=[math.sqrt(1 - 1 / g**2), 0, 0], boundary_conditions=[["remove"], ["remove"]])
+"""
+    for apart, is_warned in [("0", False), ("5", True)]:
+        answer = script("check", start + arrays.replace("APART", apart))
+        assert ("is not Gaussian along" in str(answer["warnings"])) == is_warned

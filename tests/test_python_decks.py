@@ -76,7 +76,8 @@ def test_fbpic_is_boosted_as_fbpic_does_it_and_writes_nothing(script, tmp_path):
 def test_a_bunch_that_outruns_a_slow_window_is_no_plasma(script):
     text = (DECKS / "fbpic_boosted.py").read_text().replace("v=c)", "v=0.7 * c)")
     answer = script("check", text)
-    assert "ride with the window are left out: ptcl[2]" in str(answer["notes"])
+    assert [bunch["species"] for bunch in answer["radiation"]] == ["ptcl[2]"]
+    assert "ptcl[2]" not in str(answer["setup"]["species"])
 
 
 def test_a_step_in_a_loop_is_not_taken_for_the_length_of_the_run(script):

@@ -92,7 +92,7 @@ def test_a_ninth_drift_is_refused_at_the_line_that_made_it(script):
         assert call in text.splitlines()[error["line"] - 1]
 
 
-def test_a_long_list_of_particles_is_read_by_its_fastest(script, warpx_bin):
+def test_a_long_list_of_particles_is_read_by_its_moments(script, warpx_bin):
     text = """
 import numpy
 from pywarpx import picmi
@@ -111,4 +111,5 @@ sim.step()
         for count in ["1", "1_000_000"]
     )
     assert "Cherenkov radiation" in str(one["warnings"])
-    assert many["warnings"] == one["warnings"]
+    [bunch] = many["radiation"]
+    assert (bunch["particles"], round(bunch["gamma"])) == (1_000_000, 251)

@@ -15,6 +15,7 @@ SMALL = "table1 cells=16,8 steps=1000"
 COMMANDS = [
     ("show.Summary", f"show {SMALL} --toml"),
     ("show.Summary", "show stage.inputs algo.evolve_scheme=theta_implicit_em"),
+    ("show.Summary", "show stage.inputs --temperature 1e-6"),
     ("check.Check", f"check {SMALL} --plot check.svg --report check.html"),
     ("check.Check", "check line.inputs"),
     ("check.Check", "check stage.inputs warpx.cfl=1.1 --aliases 1"),

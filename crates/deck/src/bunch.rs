@@ -4,6 +4,9 @@ use ncikit_setup::{Body, Setup, mobile};
 
 use crate::{Boost, Problem};
 
+/// Slower than this in the simulation's frame, over c, a bunch outruns no grid's light.
+pub(crate) const SLOWEST: f64 = 0.5;
+
 /// A compact bunch of charged particles. It radiates where it outruns the grid's light.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Bunch {
@@ -50,6 +53,8 @@ pub struct Cloud {
     pub sizes: [f64; 3],
     pub number: f64,
     pub particles: f64,
+    /// Their kurtosis along the motion is a Gaussian's.
+    pub is_gaussian: bool,
 }
 
 impl Bunch {
@@ -96,33 +101,65 @@ impl Problem {
             * grid.cells[axis] as f64
             * if gaining > 0.0 { 1.0 - seat } else { seat };
         let waiting = window.map_or(0.0, |window| window.start);
-        steps.min((waiting + room / gaining.abs()) / dt)
+        let spent = self
+            .slowing(bunch)
+            .map_or(f64::INFINITY, |rate| bunch.body.gamma() / rate / dt);
+        steps.min(spent).min((waiting + room / gaining.abs()) / dt)
     }
 
-    /// The body with the focusing of the wake added. That is an ion channel's, and as much less as the
+    /// For the bunch that drives a wake: the most γ that its particles lose in unit time. That is half the
+    /// wake's field, which goes as its density until it has emptied the plasma.
+    fn slowing(&self, bunch: &Bunch) -> Option<f64> {
+        let (wake, ahead) = (self.wake()?, self.window?.velocity.signum());
+        let front = |one: &Bunch| ahead * one.seat.unwrap_or(0.0);
+        let leads = self
+            .bunches
+            .iter()
+            .all(|other| front(other) <= front(bunch));
+        let share = (self.driving_charge(bunch) / self.channel_charge(1.0)).min(1.0);
+        let rate = (bunch.body.charge / bunch.body.mass).abs() * wake.field * share / 2.0;
+        (leads && self.laser_wavelength.is_none() && bunch.seat.is_some() && !bunch.body.is_rigid)
+            .then_some(rate)
+    }
+
+    /// The least charge density that the plasma leaves in a channel, as a bunch of this velocity feels it.
+    fn channel_charge(&self, velocity: f64) -> f64 {
+        let channel = |setup: &Setup| {
+            let lightest = mobile(&setup.species).min_by(|a, b| a.mass.total_cmp(&b.mass))?;
+            let alike = mobile(&setup.species).filter(|one| one.charge * lightest.charge > 0.0);
+            let charge: f64 = alike.map(|one| one.charge.abs() * one.density).sum();
+            Some(charge * (1.0 + lightest.velocity()[0].abs() * velocity))
+        };
+        let charges = self.places.iter().filter_map(|place| channel(&place.setup));
+        charges.reduce(f64::min).unwrap_or(0.0)
+    }
+
+    /// A bunch's peak charge density, on that same scale in any frame.
+    fn driving_charge(&self, bunch: &Bunch) -> f64 {
+        let stretch = self.boost.gamma * (1.0 + self.boost.beta);
+        bunch.body.charge.abs()
+            * bunch.body.peak_density(self.setup().spanned_dims())
+            * stretch
+            * stretch
+    }
+
+    /// The body as it is in the wake over so many `steps`. A driver's head keeps its energy while the rest
+    /// slows, which spreads it evenly. The focusing is an ion channel's, and as much less as the
     /// wake is weaker than wave-breaking, or its driver thinner than the plasma.
-    pub fn focused(&self, bunch: &Bunch) -> Body {
+    pub fn in_wake(&self, bunch: &Bunch, steps: f64) -> Body {
         let mut body = bunch.body.clone();
         let Some(wake) = self.wake() else {
             return body;
         };
         let (dims, velocity) = (self.setup().spanned_dims(), body.u[0] / body.gamma());
-        let channel = |setup: &Setup| {
-            let lightest = mobile(&setup.species).min_by(|a, b| a.mass.total_cmp(&b.mass))?;
-            let alike = mobile(&setup.species).filter(|one| one.charge * lightest.charge > 0.0);
-            let charge: f64 = alike.map(|one| one.charge.abs() * one.density).sum();
-            Some(charge * (1.0 - lightest.velocity()[0] * velocity))
-        };
-        let charge = self.places.iter().filter_map(|place| channel(&place.setup));
-        let mut charge = charge.reduce(f64::min).unwrap_or(0.0) * wake.share.min(1.0);
+        let ahead = self.window.map_or(1.0, |window| window.velocity.signum());
+        let mut charge = self.channel_charge(velocity * ahead) * wake.share.min(1.0);
         if self.laser_wavelength.is_none() {
-            // A driver's charge, as the bunch's frame has it against the plasma's.
-            let stretch = self.boost.gamma * (1.0 + self.boost.beta);
-            let driven = |one: &Bunch| {
-                one.body.charge.abs() * one.body.peak_density(dims) * stretch * stretch
-            };
-            charge = charge.min(self.bunches.iter().map(driven).fold(0.0, f64::max));
+            let driving = self.bunches.iter().map(|one| self.driving_charge(one));
+            charge = charge.min(driving.fold(0.0, f64::max));
         }
+        let lost = self.slowing(bunch).unwrap_or(0.0) * steps * self.setup().dt / 2.0;
+        body.spread[0] = body.spread[0].hypot(lost / 12f64.sqrt());
         for axis in 1..dims {
             body.focusing[axis] += charge * body.charge.abs() / (body.mass * (dims - 1) as f64);
         }

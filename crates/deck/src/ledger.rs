@@ -36,6 +36,7 @@ pub struct Ledger {
     pub asked: BTreeSet<String>,
     /// As [`Problem::unread_bunches`].
     pub unread_bunches: Vec<String>,
+    pub slow_bunches: Vec<String>,
     pub arrivals: Vec<Arrival>,
     pub settings: Vec<Setting>,
     /// The keys of the settings.
@@ -119,6 +120,7 @@ impl Ledger {
     /// Adds to a problem whatever it does not have yet.
     pub fn enter_in(mut self, problem: &mut Problem) {
         problem.unread_bunches.append(&mut self.unread_bunches);
+        problem.slow_bunches.append(&mut self.slow_bunches);
         self.settings
             .retain(|setting| problem.setting(&setting.key).is_none());
         self.notes.retain(|note| !problem.notes.contains(note));

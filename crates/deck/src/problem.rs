@@ -40,6 +40,8 @@ pub struct Problem {
     pub bunches: Vec<Bunch>,
     /// The names of those that the deck does not describe, as when they are in a file.
     pub unread_bunches: Vec<String>,
+    /// And of those that start too slow in the simulation's frame to radiate.
+    pub slow_bunches: Vec<String>,
     /// The simulation's frame.
     pub boost: Boost,
     /// How the species of the places come into the run. One that is not listed is free from the

@@ -124,6 +124,8 @@ pub struct Population {
     pub supply: Supply,
     pub pulse: Curve,
     pub loading: Option<Loading>,
+    /// Present if so many macro-particles are shared among the cells that have any density.
+    pub particles: Option<f64>,
     /// As in [`Bunch`].
     pub has_own_field: Option<bool>,
     /// What a script has measured, where `density` is only a few lines.
@@ -249,6 +251,7 @@ impl Default for Population {
             supply: Supply::default(),
             pulse: Curve::default(),
             loading: None,
+            particles: None,
             has_own_field: None,
             section: None,
             cloud: None,

@@ -4,7 +4,8 @@ use std::f64::consts::TAU;
 
 use ncikit_setup::{Body, mobile, momentum_at, si};
 
-use crate::{Bunch, Options, Problem, Result, Role, Units};
+use crate::bunch::SLOWEST;
+use crate::{Bunch, Options, Problem, Result, Role, Units, significant};
 
 const OPTION: &str = "bunch";
 /// The first four must be given.
@@ -17,6 +18,8 @@ const NAMES: [&str; 7] = [
     "emittance",
     "spread",
 ];
+/// Fewer macro-particles than this are no bunch.
+const FEWEST: f64 = 10.0;
 const EXAMPLE: &str = "an example is --bunch gamma=200,length=1e-6,width=5e-7,charge=3e-11";
 
 /// In the order of [`NAMES`].
@@ -92,6 +95,13 @@ pub(crate) fn apply(options: &Options, problem: &mut Problem) -> Result<()> {
         ..Body::ELECTRON
     };
     problem.boost.carry(&mut body, 0);
+    if (body.u[0] / body.gamma()).abs() < SLOWEST {
+        let error = options.fault(
+            OPTION,
+            "has a gamma so near the boost's that it is too slow to radiate",
+        );
+        return Err(error.with_help("give the gamma that it reaches later in the run"));
+    }
     body.rescale(units.length(), units.density(), dims);
     let is_too_large = |(axis, size): (&crate::Axis, f64)| size * units.length() > axis.length();
     if problem.axes.iter().zip(body.sizes).any(is_too_large) {
@@ -112,7 +122,14 @@ pub(crate) fn apply(options: &Options, problem: &mut Problem) -> Result<()> {
         one.density * round * setup.grid.cell.iter().product::<f64>()
             / one.per_cell.iter().product::<usize>() as f64
     });
-    let own = weight.map(|weight| (body.number / weight).max(1.0));
+    let own = weight.map(|weight| body.number / weight);
+    if let (None, Some(own @ ..FEWEST)) = (particles, own) {
+        let message = format!(
+            "needs particles, since the plasma's weight gives it only {}",
+            significant(own, 2)
+        );
+        return Err(options.fault(OPTION, message));
+    }
     body.particles = particles
         .or(own)
         .ok_or_else(|| options.fault(OPTION, "needs particles, since the deck has no plasma"))?;
@@ -120,11 +137,12 @@ pub(crate) fn apply(options: &Options, problem: &mut Problem) -> Result<()> {
         role: Role::Trapped,
         ..Bunch::new(format!("from --{OPTION}"), body)
     };
-    let focused = problem.focused(&bunch);
+    let focused = problem.in_wake(&bunch, 0.0);
     let matched = focused.sizes[1] * (focused.focusing[1] * focused.gamma()).sqrt();
     bunch.body.spread[1..].fill(emittance.map_or(matched, |emittance| emittance / width));
     problem.bunches.push(bunch);
     // It stands in for those that could not be read.
     problem.unread_bunches.clear();
+    problem.slow_bunches.clear();
     Ok(())
 }

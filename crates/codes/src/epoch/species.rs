@@ -122,6 +122,11 @@ impl SpeciesBlock {
         if let Some(formula) = formula {
             formula.give_to(&mut population, Addition::Boost);
         }
+        let each = inputs.number(section, "nparticles_per_cell")?;
+        if each.is_none_or(|each| each < 0.0) {
+            let cells = inputs.variables[CELLS..][..geometry.axes.len()].iter();
+            population.particles = Some(count * cells.product::<f64>());
+        }
         Ok(Some(population))
     }
 

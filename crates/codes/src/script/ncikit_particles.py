@@ -70,20 +70,23 @@ def moments(momenta: Sequence[Any], weights: Any) -> tuple[list[float], list[flo
     return means, spreads
 
 
-def doubt_shape(out: Snapshot, name: str, momenta: Sequence[Any], weights: Any) -> None:
-    """Warns if the particles' kurtosis shows that the Gaussian of `moments` is not their own."""
+def is_gaussian(values: Any, weights: Any) -> bool:
+    """By their kurtosis."""
     total = weights.sum()
     noise = math.sqrt(24 * (weights**2).sum()) / total
-    for u in momenta:
-        offsets = u - u[0]
-        squares = (offsets - (weights * offsets).sum() / total) ** 2
-        second, fourth = (weights * squares).sum(), (weights * squares**2).sum()
-        if abs(fourth * total - 3 * second**2) > (0.2 + 5 * noise) * second**2:
-            out.doubt(
-                f"The momenta of {name} are not Gaussian. "
-                "They are taken as a Gaussian of the same mean and spread."
-            )
-            return
+    offsets = values - values[0]
+    squares = (offsets - (weights * offsets).sum() / total) ** 2
+    second, fourth = (weights * squares).sum(), (weights * squares**2).sum()
+    return bool(abs(fourth * total - 3 * second**2) <= (0.2 + 5 * noise) * second**2)
+
+
+def doubt_shape(out: Snapshot, name: str, momenta: Sequence[Any], weights: Any) -> None:
+    """Warns if the Gaussian of `moments` is not the particles' own."""
+    if not all(is_gaussian(u, weights) for u in momenta):
+        out.doubt(
+            f"The momenta of {name} are not Gaussian. "
+            "They are taken as a Gaussian of the same mean and spread."
+        )
 
 
 def add_cloud(out: Snapshot, name: str, positions: Sequence[Any], weights: Any) -> None:
@@ -93,3 +96,5 @@ def add_cloud(out: Snapshot, name: str, positions: Sequence[Any], weights: Any) 
         sizes = [*moments(positions, weights)[1], 0.0, 0.0][:3]
         count = total**2 / float((weights**2).sum())
         out.add("@cloud", [name, [*sizes, total, count]])
+        if not is_gaussian(positions[0], weights):
+            out.add("@lumpy", [name])

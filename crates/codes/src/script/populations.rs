@@ -56,6 +56,7 @@ pub(crate) fn add_to(
         let pulse = own("@pulse").unwrap_or_default().iter().filter_map(numbers);
         one.pulse = Curve::through(pulse);
         let five = |key| own(key)?.first().and_then(numbers::<5>);
+        let is_lumpy = own("@lumpy").is_some();
         one.section = five("@section").map(|[x, y, z, area, cells]| Section {
             sizes: [x, y, z],
             area,
@@ -65,6 +66,7 @@ pub(crate) fn add_to(
             sizes: [x, y, z],
             number,
             particles,
+            is_gaussian: !is_lumpy,
         });
         one.has_own_field = own("@own_field").and_then(|rest| rest.first()?.flag());
         one.loading = (Loading::ALL.into_iter()).find(|known| Some(known.name()) == loading);

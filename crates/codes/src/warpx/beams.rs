@@ -74,23 +74,39 @@ fn gaussian(source: &Injector, geometry: &Domain, particle: Body) -> Result<Opti
     };
     let has = |name| source.keys.has(&source.key(name));
     let is_described = has("npart") && (has("q_tot") || has("npart_real"));
-    let direction = body.direction();
-    let (axis, middle, size) = (AXES[direction], centre[direction], sizes[direction]);
-    let reach = size * source.number_or(&format!("{axis}_cut"), UNCUT)?.min(UNCUT);
-    let low = (source.number_or(&format!("{axis}min"), f64::NEG_INFINITY)? - middle).max(-reach);
-    let high = (source.number_or(&format!("{axis}max"), f64::INFINITY)? - middle).min(reach);
-    if let Some(along) = geometry
-        .along(direction)
-        .filter(|_| high - low < 2.0 * UNCUT * size)
-    {
-        let cell = along.cell() * geometry.boost.compression(u, Z);
-        let density = |x: f64| (-(x / size).powi(2) / 2.0).exp();
-        body.outline = Outline::sampled([low, high], cell.min(size) / 4.0, density);
-        let kept = body
-            .outline
+    for direction in (0..3).filter(|d| !is_missing(d)) {
+        let (axis, middle, size) = (AXES[direction], centre[direction], sizes[direction]);
+        let reach = size * source.number_or(&format!("{axis}_cut"), UNCUT)?.min(UNCUT);
+        let mut low = source.number_or(&format!("{axis}min"), f64::NEG_INFINITY)?;
+        let mut high = source.number_or(&format!("{axis}max"), f64::INFINITY)?;
+        let along = geometry.along(direction).or(geometry.along(0));
+        if let Some(own) = along.filter(|own| direction != Z && !own.is_periodic()) {
+            let end = own.lo + own.length();
+            (low, high) = (
+                low.max(if geometry.kind == Kind::Rz {
+                    -end
+                } else {
+                    own.lo
+                }),
+                high.min(end),
+            );
+        }
+        let ends = [(low - middle).max(-reach), (high - middle).min(reach)];
+        if ends[1] - ends[0] >= 2.0 * UNCUT * size {
+            continue;
+        }
+        let cell = along.map_or(size, |own| own.cell() * geometry.boost.compression(u, Z));
+        let cut = Outline::sampled(ends, cell.min(size / 8.0) / 4.0, |x| {
+            (-(x / size).powi(2) / 2.0).exp()
+        });
+        let kept = cut
             .as_ref()
-            .map_or(0.0, |own| own.integral(1) / (TAU.sqrt() * size));
+            .map_or(0.0, |cut| cut.integral(1) / (TAU.sqrt() * size));
         (body.number, body.particles) = (body.number * kept, body.particles * kept);
+        body.sizes[direction] = cut.as_ref().map_or(size, Outline::length);
+        if direction == body.direction() {
+            body.outline = cut;
+        }
     }
     Ok(is_described.then_some((body, centre[Z])))
 }

@@ -35,7 +35,7 @@ const INERT_IN_SPECIES: &str = "random_theta do_splitting split_type initialize_
     do_adk_correction reflection_model_* zinject_plane rigid_advance do_backward_propagation";
 
 /// What WarpX reads of a Gaussian beam, and ncikit does not.
-const OF_A_BEAM: &str = "x_cut y_cut z_cut focal_distance";
+const OF_A_BEAM: &str = "y_cut x_cut focal_distance";
 
 /// Keys that WarpX reads only under a condition, with that condition.
 const CONDITIONAL: [(&str, &str); 7] = [

@@ -162,6 +162,30 @@ impl<'a> Gauge<'a> {
         }
     }
 
+    /// The cells that have any of it.
+    fn occupied(&self) -> f64 {
+        let count = self.affordable(ACROSS * ACROSS * 8);
+        let extents: [_; 3] = from_fn(|d| self.cell(d).map(|cell| (self.extent(d, 0.0), cell)));
+        let cells = extents
+            .iter()
+            .flatten()
+            .map(|([low, high], cell)| (high - low) / cell);
+        // Roberts's sequence, which fills a box evenly.
+        let point = |index: usize| {
+            from_fn(|d| {
+                let share = (0.5 + index as f64 / 1.220_744_084_61_f64.powi(d as i32 + 1)).fract();
+                extents[d].map_or(self.peak.point[d], |([low, high], _)| {
+                    low + share * (high - low)
+                })
+            })
+        };
+        let scratch = &mut Vec::new();
+        let inside = (0..count)
+            .filter(|&index| self.share(point(index), scratch) > 0.0)
+            .count();
+        (cells.product::<f64>() * inside as f64 / count as f64).max(1.0)
+    }
+
     /// The bunch that has this `outline` along its motion, with the density over the peak's.
     pub fn body(&self, outline: Outline) -> Option<Body> {
         let (population, point, scratch) = (self.population, self.peak.point, &mut Vec::new());
@@ -186,8 +210,9 @@ impl<'a> Gauge<'a> {
         body.sizes = section.sizes;
         body.sizes[self.direction] = outline.length();
         body.number = self.peak.value * outline.integral(1) * section.area;
-        body.particles =
-            along * section.cells * population.per_cell.iter().product::<usize>() as f64;
+        let per_cell = population.particles.map(|total| total / self.occupied());
+        let per_cell = per_cell.unwrap_or(population.per_cell.iter().product::<usize>() as f64);
+        body.particles = along * section.cells * per_cell;
         body.is_ordered = population.loading.unwrap_or(self.scene.loading) == Loading::Regular;
         body.outline = Some(outline);
         Some(body)

@@ -5,6 +5,7 @@ use ncikit_setup::{Body, Outline, velocity_of};
 use super::SAME_PACE;
 use super::body::Gauge;
 use super::passage::{BESIDE, Passage};
+use crate::bunch::SLOWEST;
 use crate::{Bunch, Ledger, Motion, Population, Role, Scene, Supply};
 
 /// Faster than this, over c, a compact population is a bunch.
@@ -17,8 +18,6 @@ const RISING: f64 = 1.001;
 const SHORT: f64 = 0.05;
 /// One that the window brings in from more box lengths than this is a plasma.
 const MOST_BOXES: f64 = 2.0;
-/// Slower than this in the simulation's frame, a bunch outruns no grid's light, and is left out.
-const SLOWEST: f64 = 0.5;
 /// Bunches that lie together and leave less than this share of their charge are a plasma.
 const NEUTRAL: f64 = 0.1;
 
@@ -65,6 +64,12 @@ pub(super) fn part(
             None if population.is_beam => ledger.unread_bunches.push(population.name.clone()),
             None => injected.extend(pulse(scene, &population)),
         }
+        if compact
+            .and(population.cloud)
+            .is_some_and(|cloud| !cloud.is_gaussian)
+        {
+            ledger.doubt(format!("{} is not Gaussian along its motion, and is taken as one of its rms length. Its edges, or separate bunches within it, may radiate far more.", population.name));
+        }
         let is_beam = compact.is_some() || population.is_beam;
         (if is_beam { &mut beams } else { &mut plasma }).push(population);
     }
@@ -101,11 +106,21 @@ pub(super) fn carried(scene: &Scene, bunches: Vec<Bunch>, ledger: &mut Ledger) -
             ledger.unread_bunches.push(bunch.name);
             return None;
         }
-        if scene.along(direction).is_none() || velocity_of(body.u)[direction].abs() < SLOWEST {
+        let extent = scene
+            .along(direction)
+            .map_or(1.0, |axis| 3.0 * body.sizes[direction] / axis.length());
+        if bunch
+            .seat
+            .is_some_and(|seat| !(-extent..=1.0 + extent).contains(&seat))
+        {
             ledger.note(format!(
-                "{} moves through the grid too slowly to radiate, and is left out.",
+                "{} starts outside the box, and is left out.",
                 bunch.name
             ));
+            return None;
+        }
+        if scene.along(direction).is_none() || velocity_of(body.u)[direction].abs() < SLOWEST {
+            ledger.slow_bunches.push(bunch.name);
             return None;
         }
         (body.number * body.particles * body.charge.abs() * body.mass > 0.0).then_some(bunch)

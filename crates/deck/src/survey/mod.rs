@@ -102,6 +102,7 @@ pub fn survey(description: Description, blame: Blame) -> Result<Problem> {
         loading: scene.loading,
         floats: scene.floats,
         unread_bunches: Vec::new(),
+        slow_bunches: Vec::new(),
         boost: scene.boost,
         bunches: bunches::carried(&scene, bunches, &mut ledger)
             .into_iter()

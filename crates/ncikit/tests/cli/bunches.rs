@@ -14,7 +14,7 @@ const CROSSING: &str = include_str!("../../../../tests/faults/bunch-crossing.os"
 /// Electrons in place of the rigid protons, and enough of them to spoil their emittance.
 const SPOILT: &str =
     "bunch.species_type=electron bunch.q_tot=-3e-5 bunch.npart=300 bunch.z_rms=5e-6";
-const TRAPPED: &str = "--bunch gamma=200,length=1e-6,width=1e-6,charge=3e-11";
+const TRAPPED: &str = "--bunch gamma=200,length=1e-6,width=1e-6,charge=3e-11,particles=1000";
 
 fn bunch(deck: &str, overrides: &str) -> Value {
     Folder::with("inputs", deck).json(&format!("check inputs {overrides}"))["radiation"][0].clone()
@@ -215,4 +215,37 @@ fn the_option_describes_the_bunch_that_a_deck_would() {
     ] {
         folder.refuses(&format!("check inputs --bunch {text}"), &["--bunch", fault]);
     }
+}
+
+#[test]
+fn a_step_of_one_cell_lets_the_gather_miss_for_hundreds_of_steps() {
+    let at = |cfl: f64| {
+        let more =
+            "algo.particle_shape=1 bunch.z_rms=7e-6 bunch.x_rms=2e-6 particles.use_fdtd_nci_corr=1";
+        number(&bunch(CKC, &format!("{more} warpx.cfl={cfl}"))["emittance_growth"])
+    };
+    assert!(at(0.999) > 5.0 * at(0.9));
+}
+
+#[test]
+fn only_the_part_of_a_beam_that_is_loaded_radiates() {
+    let particles = |more: &str| bunch(YEE, more)["particles"].clone();
+    // erf(1/√2).
+    assert_near(&particles("bunch.x_cut=1"), 0.6827 * 20000.0, 1e-3);
+    for outside in ["bunch.x_m=1e-3", "bunch.z_m=1"] {
+        assert_eq!(particles(outside), Value::Null);
+    }
+    assert_eq!(
+        bunch(YEE, &format!("{SPOILT} bunch.do_not_push=1"))["level"],
+        "none"
+    );
+}
+
+#[test]
+fn epoch_shares_its_particles_among_the_cells_that_have_any() {
+    let deck = "begin:control\nnx = 200\nny = 100\nx_min = 0\nx_max = 200e-6\ny_min = -50e-6\ny_max = 50e-6\nnsteps = 100\nend:control\n\
+        begin:boundaries\nbc_x_min = open\nbc_x_max = open\nbc_y_min = open\nbc_y_max = open\nend:boundaries\n\
+        begin:species\nname = b\ncharge = -1\nmass = 1\nnpart = 5000\ndrift_x = 200 * me * c\n\
+        number_density = if((abs(x - 50e-6) lt 5e-6) and (abs(y) lt 4e-6), 1e22, 0)\nend:species\n";
+    assert_near(&bunch(deck, "")["particles"], 5000.0, 0.05);
 }

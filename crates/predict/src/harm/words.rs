@@ -6,7 +6,7 @@ use crate::text::significant;
 /// A share to two digits, and in per cent where that reads better.
 pub(crate) fn share(share: f64) -> String {
     match share {
-        1e-3..1.0 => format!("{}%", significant(100.0 * share, 2)),
+        1e-3..=1.0 => format!("{}%", significant(100.0 * share, 2)),
         _ => significant(share, 2),
     }
 }
@@ -32,7 +32,7 @@ impl Harm {
     /// A figure that the known seed gives, against a `reference`.
     fn against(&self, figure: f64, reference: &str) -> String {
         let least = if self.is_lower_bound { "at least " } else { "" };
-        let times = if figure < 1.0 { "of" } else { "times" };
+        let times = if figure <= 1.0 { "of" } else { "times" };
         format!("{least}{} {times} {reference}", share(figure))
     }
 

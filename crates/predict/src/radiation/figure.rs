@@ -102,7 +102,7 @@ impl Emitter {
                 .including(0.5)
         };
         Panel::new(axis(along), axis("⊥"))
-            .title("the waves that it outruns")
+            .title("the waves that it and its aliases outrun")
             .curve(Curve::new(points).only_markers(Marker::Dot))
     }
 

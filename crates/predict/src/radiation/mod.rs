@@ -71,7 +71,7 @@ impl Emitter {
     }
 
     fn new(problem: &Problem, bunch: &Bunch, steps: f64, effort: Effort) -> Self {
-        let (mut setup, mut body) = (problem.setup().clone(), problem.focused(bunch));
+        let (mut setup, mut body) = (problem.setup().clone(), problem.in_wake(bunch, steps));
         let (axis, mut order) = (body.direction(), [0, 1, 2]);
         order.swap(0, axis);
         setup.turn(order);
@@ -99,7 +99,7 @@ impl Emitter {
         let of = |figure: &dyn Fn(&Plane) -> f64| worst.map_or(0.0, |(_, plane)| figure(plane));
         let (kinetic, length) = (u[0] * u[0] / (body.gamma() + 1.0), problem.units.length());
         // A bunch cannot lose more than it has.
-        let share = |energy: f64| (energy / kinetic).clamp(0.0, 1.0);
+        let share = |energy: f64| (energy / kinetic).clamp(0.0, 1.0).abs();
         let loss = share(radiated.losses[0].max(0.0) + radiated.losses[1].max(0.0));
         let focusing = worst.map(|(index, plane)| body.focusing[index + 1] * plane.size);
         let answer = Radiation {
@@ -146,7 +146,8 @@ impl Emitter {
 
     fn severity(&self, level: usize) -> f64 {
         let energy = self.answer.loss.max(self.answer.energy_spread_growth);
-        (self.spoilt / EMITTANCE[level]).max(energy / ENERGY[level])
+        f64::from(!self.body.is_rigid)
+            * (self.spoilt / EMITTANCE[level]).max(energy / ENERGY[level])
     }
 
     /// Under 1 if its level is [`Level::None`].

@@ -12,6 +12,8 @@ use crate::text::{joined, significant};
 const FAINT: f64 = 1e-3;
 /// From so many e-foldings of its own, a bunch's damage depends steeply on that gain.
 const STEEP: f64 = 2.0;
+/// Under this share of a visible harm, the figures are left to the JSON.
+const SLIGHT: f64 = 1e-3;
 
 impl Emitter {
     /// By how much the emittance grows. `unit` is that of its length, with a blank before it.
@@ -50,7 +52,9 @@ impl Emitter {
     pub(crate) fn headline(&self, unit: &str) -> String {
         let name = &self.answer.species;
         let doubt = match self.answer.efolds {
-            STEEP.. => ", or a few times less, since it amplifies its own noise",
+            STEEP.. if self.noise_share > 0.5 && self.answer.loss < 1.0 => {
+                ", or a few times less, since it amplifies its own noise"
+            }
             _ => "",
         };
         match self.answer.level {
@@ -120,7 +124,11 @@ impl Emitter {
         let mut sentences = vec![format!(
             "{subject} {emits}. It loses {loss} of its energy in {steps} steps."
         )];
-        if !self.body.is_rigid {
+        if self.body.is_rigid {
+            sentences.push("It is not pushed, so it keeps that energy all the same.".into());
+        } else if self.visibility() < SLIGHT {
+            sentences.push("Its emittance and energy spread stay as they are.".into());
+        } else {
             let source = if self.noise_share > 0.5 {
                 "its particles' noise"
             } else {
@@ -132,8 +140,11 @@ impl Emitter {
                 share(own.energy_spread_growth)
             ));
         }
-        sentences.extend(own.force_over_focusing.map(|ratio| {
-            let times = if ratio < 1.0 { "of" } else { "times" };
+        let force = own
+            .force_over_focusing
+            .filter(|_| self.visibility() >= SLIGHT);
+        sentences.extend(force.map(|ratio| {
+            let times = if ratio <= 1.0 { "of" } else { "times" };
             format!(
                 "The spurious force is {} {times} the focusing force.",
                 share(ratio)
@@ -175,6 +186,12 @@ pub(crate) fn unknown(problem: &Problem) -> Option<String> {
             "What {names} radiates is NOT KNOWN, since the deck does not describe that bunch: --bunch does."
         ));
     }
+    if !problem.slow_bunches.is_empty() {
+        let names = joined(&problem.slow_bunches, " and ");
+        return Some(format!(
+            "The bunch {names} starts too slow in this frame to radiate. For a γ that it reaches later, --bunch says what it does."
+        ));
+    }
     let may_trap =
         problem.bunches.is_empty() && problem.wake().is_some() && problem.setup().dims() > 1;
     may_trap.then(|| {
@@ -186,8 +203,9 @@ pub(crate) fn notes(problem: &Problem, all: &[Emitter]) -> Vec<String> {
     let is_trapped = all.iter().any(|one| one.role == Role::Trapped);
     let general = [
         (problem.bunches.len() > MOST).then(|| format!("Of {} bunches, the {MOST} with the most charge are worked out.", problem.bunches.len())),
+        (problem.boost.gamma > 1.0 && !all.is_empty()).then(|| "A bunch's γ and energy are those of the boosted frame.".into()),
         is_trapped.then(|| "The bunch from --bunch is taken to be there for the whole run.".into()),
-        (problem.wake().is_some() && !all.is_empty()).then(|| "A bunch is taken to keep its energy, in an ion channel that is as weak as the wake.".into()),
+        (problem.wake().is_some() && !all.is_empty()).then(|| "A bunch is taken to be in an ion channel that is as weak as the wake. Only a driver's energy changes, until it is spent.".into()),
     ];
     all.iter()
         .flat_map(Emitter::notes)

@@ -22,7 +22,18 @@ const NUDGE: f64 = 1e-6;
 
 pub type Force = [Complex64; 3];
 
+/// Which part of the force is meant.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Part {
+    /// The mean over a particle's place in the cell.
+    Mean,
+    /// What goes as the cosine, or the sine, of so many turns across a cell along the motion.
+    Cosine(i64),
+    Sine(i64),
+}
+
 pub struct Emission {
+    part: Part,
     solver: Solver,
     shapes: Shapes,
     deposit: Deposit,
@@ -55,8 +66,9 @@ pub struct Emitted {
 
 impl Emission {
     /// For the signed γv `u`.
-    pub fn new(setup: &Setup, u: f64) -> Self {
+    pub fn new(setup: &Setup, u: f64, part: Part) -> Self {
         Self {
+            part,
             solver: Solver::new(setup),
             shapes: Shapes::new(setup, 0, &[]),
             deposit: setup.deposit,
@@ -101,9 +113,19 @@ impl Emission {
             };
             from_fn(|field| part(0, field) + part(3, field))
         };
+        let beside = |turns: i64, weights: [Complex64; 2]| -> Gathered {
+            let [above, below] =
+                [turns, -turns].map(|turns| self.shapes.alias(k, [nu as i64 + turns, 0, 0]));
+            from_fn(|field| weights[0] * above.fields[field] + weights[1] * below.fields[field])
+        };
+        let shapes = match self.part {
+            Part::Mean => alias.fields.map(Complex64::from),
+            Part::Cosine(turns) => beside(turns, [Complex64::ONE; 2]),
+            Part::Sine(turns) => beside(turns, [-Complex64::I, Complex64::I]),
+        };
         let felt = |fields: Gathered| -> Force {
             let part = |field: usize, axis: usize| {
-                fields[field] * (alias.fields[field] * force(velocity, field)[axis])
+                fields[field] * (shapes[field] * force(velocity, field)[axis])
             };
             from_fn(|axis| (0..FIELDS).map(|field| part(field, axis)).sum())
         };
@@ -119,7 +141,9 @@ impl Emission {
         let wave = fields(pole + above).map(|field| field * above);
         let (residue, detuning) = (felt(wave), omega - pole);
 
-        let physical = self.physical(alias.wavenumber);
+        let physical = self
+            .physical(alias.wavenumber)
+            .map(|force| force * f64::from(self.part == Part::Mean));
         let mut steady = felt(fields(omega));
         for axis in 0..3 {
             steady[axis] -= physical[axis] * alias.sources[3] * alias.fields[axis];

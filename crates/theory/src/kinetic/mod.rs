@@ -38,7 +38,7 @@ use crate::lanes::InstructionSet;
 use aliases::Shapes;
 pub(crate) use continuum::Continuum;
 use determinant::Determinant;
-pub(crate) use emission::{Emission, Emitted, Force};
+pub(crate) use emission::{Emission, Emitted, Force, Part};
 use fields::Solver;
 pub use fluctuations::{Fluctuations, Seed};
 pub(crate) use frequency::wrapped;

@@ -6,6 +6,7 @@
 use super::breakup::Breakup;
 use super::optics::Optics;
 use super::zone::{Row, Stretch};
+use ncikit_setup::Outline;
 use ncikit_setup::vector::{self, Vector};
 use std::array::from_fn;
 use std::f64::consts::{PI, TAU};
@@ -61,18 +62,17 @@ fn held(modes: usize, b: f64) -> f64 {
 }
 
 impl<'a> Grains<'a> {
-    /// `overlap` is ∫ of the square of the outline, once that is normalised.
     pub fn new(
         rows: &'a [Row],
         breakup: &'a Breakup<'a>,
         (particles, is_ordered): (f64, bool),
-        overlap: f64,
+        outline: &Outline,
     ) -> Self {
         let optics = breakup.optics;
         // The reciprocal of the density of pairs, at no distance.
         let widths: Vector = from_fn(|axis| {
             let own = if axis == 0 {
-                overlap.recip()
+                outline.integral(1).powi(2) / outline.integral(2)
             } else {
                 2.0 * PI.sqrt() * optics.sizes[axis]
             };
@@ -135,7 +135,9 @@ impl<'a> Grains<'a> {
         }
         let varying =
             |axis: usize| -(-2.0 * (TAU * optics.sizes[axis] / optics.cell[axis]).powi(2)).exp_m1();
-        let ripple = from_fn(|axis| 2.0 * (ripple[axis] / particles).powi(2) * varying(axis));
+        let ripple = from_fn(|axis| {
+            2.0 * (ripple[axis] / particles).powi(2) * varying(axis) * (1.0 - particles.recip())
+        });
         Self {
             optics,
             breakup,

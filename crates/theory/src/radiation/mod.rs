@@ -1,8 +1,10 @@
 //! The numerical field of a bunch, and what it does to that bunch. `docs/reference/radiation.md` derives it.
 //!
 //! `zone` integrates the force of a rigid charge over k, with the `onset` of each wave. `smooth` applies it
-//! to the bunch's density and `grains` to its macro-particles, and `breakup` lets the bunch answer.
+//! to the bunch's density and `grains` to its macro-particles, and `breakup` lets the bunch answer. `beat`
+//! adds what depends on a particle's place in its cell.
 
+mod beat;
 mod breakup;
 mod grains;
 mod onset;
@@ -13,6 +15,8 @@ mod tests;
 mod zone;
 
 use crate::Beam;
+use crate::kinetic::Part;
+use beat::Beat;
 use breakup::Breakup;
 use grains::Grains;
 use ncikit_setup::vector::Vector;
@@ -22,6 +26,9 @@ use smooth::Smooth;
 use std::array::from_fn;
 use std::f64::consts::{PI, TAU};
 use zone::Stretch;
+
+/// A bunch that spreads to so many times its size may have done most of its radiating before.
+const WIDENED: f64 = 2.0;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Effort {
@@ -92,12 +99,41 @@ pub fn radiated(setup: &Setup, body: &Body, steps: f64, effort: Effort) -> Radia
     if setup.dims() == 1 || steps < 1.0 {
         return Radiated::default();
     }
+    let own = over(setup, body, steps, effort);
+    let has_widened = own
+        .planes
+        .iter()
+        .any(|plane| plane.size > WIDENED * plane.start);
+    let is_free = body.focusing[1] <= 0.0 && body.spread[1].max(body.spread[2]) > 0.0;
+    if has_widened && is_free {
+        own.at_least(&radiated(setup, body, steps / 3.0, Effort::Rough))
+    } else {
+        own
+    }
+}
+
+impl Radiated {
+    /// With no less of anything than an `earlier` part of the run has.
+    fn at_least(mut self, earlier: &Self) -> Self {
+        self.losses = from_fn(|part| self.losses[part].max(earlier.losses[part]));
+        self.energy_spread = self.energy_spread.max(earlier.energy_spread);
+        for (own, earlier) in self.planes.iter_mut().zip(&earlier.planes) {
+            own.added = own.added.max(earlier.added);
+        }
+        let both = self.growth.into_iter().chain(earlier.growth);
+        self.growth = both.max_by(|a, b| a.efolds.total_cmp(&b.efolds));
+        self
+    }
+}
+
+/// For the bunch's mean size over those `steps`.
+fn over(setup: &Setup, body: &Body, steps: f64, effort: Effort) -> Radiated {
     let (dt, optics) = (setup.dt, &Optics::new(setup, body, steps, [0.0; 3]));
     let gaussian = || Outline::gaussian(body.sizes[0].max(THINNEST * setup.grid.cell[0]));
     let mut outline = body.outline.clone().unwrap_or_else(gaussian);
     outline.spacing /= dt;
     let (u, particles) = (body.u[0], body.particles.max(1.0));
-    let rows = zone::rows(setup, u, optics, outline.length(), effort);
+    let rows = zone::rows(setup, (u, Part::Mean), optics, outline.length(), effort);
 
     // The change of γv in one step, for a unit of the force.
     let strength =
@@ -115,24 +151,18 @@ pub fn radiated(setup: &Setup, body: &Body, steps: f64, effort: Effort) -> Radia
     });
     let breakup = Breakup {
         optics,
-        strength: mobile / extents[..=optics.across].iter().product::<f64>(),
+        strength: mobile * together / extents[..=optics.across].iter().product::<f64>(),
         extents,
     };
 
     let smooth = Smooth::new(&rows, &outline, optics);
-    let lasting = |axis: usize| {
-        if axis == 0 {
-            steps * steps
-        } else {
-            optics.lasting(axis)
-        }
-    };
-    let coherent: Vector =
-        from_fn(|axis| (mobile * together).powi(2) * smooth.residuals[axis] * lasting(axis));
-    let overlap = outline.integral(2) / outline.integral(1).powi(2);
-    let noise =
-        Grains::new(&rows, &breakup, (particles, body.is_ordered), overlap).noise(mobile, coherent);
-    let random = noise.kicks.map(|kicks| kicks * mobile * mobile);
+    let beat = Beat::new(setup, body, &outline, &breakup);
+    let steady = |axis: usize| together.powi(2) * smooth.residuals[axis] * optics.lasting(axis);
+    let coherent: Vector = from_fn(|axis| mobile * mobile * (steady(axis) + beat.kicks[0][axis]));
+    let grains = Grains::new(&rows, &breakup, (particles, body.is_ordered), &outline);
+    let noise = grains.noise(mobile, coherent);
+    let random: Vector =
+        from_fn(|axis| mobile * mobile * (noise.kicks[axis] + beat.kicks[1][axis]));
 
     let velocity = u / optics.gamma;
     let lost = |pull: f64| -pull * velocity * strength * steps;
@@ -146,7 +176,10 @@ pub fn radiated(setup: &Setup, body: &Body, steps: f64, effort: Effort) -> Radia
             start: body.sizes[axis].max(THINNEST * optics.cell[axis] * dt),
             size: optics.levers[axis] * dt,
             force: strength / dt
-                * (together.powi(2) * smooth.squares[axis] + noise.squares[axis]).sqrt(),
+                * (together.powi(2) * smooth.squares[axis]
+                    + noise.squares[axis]
+                    + beat.squares[axis])
+                    .sqrt(),
             emittance: body.sizes[axis] * body.spread[axis],
             added: (squares[0] + squares[1]).sqrt() * dt,
             noise_share: squares[1] / (squares[0] + squares[1]).max(f64::MIN_POSITIVE),

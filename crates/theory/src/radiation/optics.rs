@@ -100,6 +100,9 @@ impl Optics {
     /// The square of the time for which a force that is fixed to the bunch adds up. In a channel it only
     /// mismatches each slice, as sin(k_β·t)/k_β. In vacuum the phase advances too, by under π/2.
     pub fn lasting(&self, axis: usize) -> f64 {
+        if axis == 0 {
+            return self.steps.powi(2);
+        }
         let drifted = (self.divergence[axis] * self.steps / self.sizes[axis]).atan();
         let turned = 2.0 * (self.betatron[axis] * self.steps).powi(2);
         self.steps.powi(2) / (1.0 + turned.max(drifted * drifted / 2.0))

@@ -1,5 +1,5 @@
 use super::{Effort, Radiated, radiated};
-use crate::kinetic::Emission;
+use crate::kinetic::{Emission, Part};
 use crate::{Options, Relation};
 use ncikit_setup::{Body, Deposit, Grid, Outline, Psatd, Setup, Solver, Species};
 
@@ -47,7 +47,7 @@ fn assert_near(own: f64, expected: f64, share: f64) {
 #[test]
 fn the_spurious_force_vanishes_as_the_square_of_the_cell() {
     for setup in [yee(2), yee(3)] {
-        let emission = Emission::new(&setup, 3.0);
+        let emission = Emission::new(&setup, 3.0, Part::Mean);
         let deep = f64::from(setup.dims() == 3);
         let share = |k: f64| emission.at([k, k, k * deep]).steady[1].norm() * k;
         assert_near(share(0.002) / share(0.001), 4.0, 0.01);
@@ -159,4 +159,37 @@ fn a_vast_bunch_grows_as_an_endless_plasma_does() {
     };
     let short = radiated(&yee(2), &short, 3e4, Effort::Full).growth.unwrap();
     assert!(short.efolds < 0.3 * own.efolds && own.efolds < exact * 3e4);
+}
+
+#[test]
+fn a_magic_step_leaves_a_bunch_little_gain() {
+    let body = Body {
+        number: 1.0,
+        ..bunch(8.0, 1e30)
+    };
+    let rate = |dt: f64| {
+        full(
+            &Setup {
+                dt,
+                shape: 4,
+                ..yee(2)
+            },
+            &body,
+        )
+        .growth
+        .unwrap()
+        .per_step
+    };
+    assert!(rate(0.5) < 0.3 * rate(0.6));
+}
+
+#[test]
+fn a_bunch_that_spreads_has_lost_no_less_for_going_on() {
+    let body = Body {
+        spread: [0.0, 1.0, 1.0],
+        ..bunch(1.5, 1e30)
+    };
+    let [short, long] =
+        [1e4, 1e7].map(|steps| radiated(&yee(3), &body, steps, Effort::Full).losses[0]);
+    assert!(long > 0.8 * short);
 }

@@ -5,7 +5,7 @@
 use super::Effort;
 use super::onset;
 use super::optics::Optics;
-use crate::kinetic::{Emission, Emitted, Force};
+use crate::kinetic::{Emission, Emitted, Force, Part};
 use ncikit_setup::vector::Vector;
 use ncikit_setup::{Field, Setup, Weighting};
 use num_complex::Complex64;
@@ -15,6 +15,9 @@ use std::f64::consts::{FRAC_PI_2, TAU};
 
 /// The least wavenumber, times the bunch's size.
 const LONGEST: f64 = 0.02;
+/// A row is cut in three, up to so many times, if it may be wrong by this share of the whole.
+const SPLITS: usize = 3;
+const ROUGH: f64 = 0.01;
 
 pub struct Row {
     /// k′/k_g, and the share of k_g that it stands for.
@@ -85,7 +88,13 @@ struct Zone<'a> {
 }
 
 /// `length` is the bunch's, over cΔt.
-pub fn rows(setup: &Setup, u: f64, optics: &Optics, length: f64, effort: Effort) -> Vec<Row> {
+pub fn rows(
+    setup: &Setup,
+    (u, part): (f64, Part),
+    optics: &Optics,
+    length: f64,
+    effort: Effort,
+) -> Vec<Row> {
     let (ratios, widest, angles) = match effort {
         Effort::Rough => ([1.4, 1.5], 1.0 / 16.0, 2),
         Effort::Full => ([1.15, 1.2], 1.0 / 48.0, 6),
@@ -119,7 +128,7 @@ pub fn rows(setup: &Setup, u: f64, optics: &Optics, length: f64, effort: Effort)
         ]
     };
     let zone = Zone {
-        emission: Emission::new(setup, u),
+        emission: Emission::new(setup, u, part),
         optics,
         rays: (0..angles).map(ray).collect(),
         is_round,
@@ -129,7 +138,44 @@ pub fn rows(setup: &Setup, u: f64, optics: &Optics, length: f64, effort: Effort)
     let reach = if setup.shape == 1 { 2.5 } else { 1.5 };
     let edges = graded(least(0, length), reach, ratios[0], widest);
     let row = |ends: &[f64]| zone.row((ends[0] + ends[1]) / 2.0, ends[1] - ends[0]);
-    edges.par_windows(2).map(row).collect()
+    let mut rows: Vec<Row> = edges.par_windows(2).map(row).collect();
+    for _ in 0..SPLITS {
+        let rough = rough_rows(&rows);
+        let thirds = |(own, is_rough): (Row, bool)| {
+            if !is_rough {
+                return vec![own];
+            }
+            let width = own.width / 3.0;
+            let [below, above] = [-width, width].map(|offset| zone.row(own.k + offset, width));
+            vec![below, Row { width, ..own }, above]
+        };
+        rows = rows
+            .into_par_iter()
+            .zip(rough)
+            .flat_map_iter(thirds)
+            .collect();
+    }
+    rows
+}
+
+/// Where light's frequency hardly depends on k⊥, a whole plane resonates within a narrow range of k′. These
+/// are the rows whose pull on a point charge departs from their neighbours' by enough to show that.
+fn rough_rows(rows: &[Row]) -> Vec<bool> {
+    let pulls: Vec<f64> = rows
+        .iter()
+        .map(|row| row.stretches.iter().map(|own| own.pull).sum())
+        .collect();
+    let total: f64 = rows
+        .iter()
+        .zip(&pulls)
+        .map(|(row, pull)| row.width * pull.abs())
+        .sum();
+    let is_rough = |index: usize| {
+        let [below, above] = [index.saturating_sub(1), (index + 1).min(rows.len() - 1)];
+        (pulls[index] - (pulls[below] + pulls[above]) / 2.0).abs() * rows[index].width
+            > ROUGH * total
+    };
+    (0..rows.len()).map(is_rough).collect()
 }
 
 impl Zone<'_> {
@@ -159,6 +205,27 @@ impl Zone<'_> {
             self.follow(&mut row, *direction, radii);
         }
         row
+    }
+
+    /// Between two `radii` whose `detunings` have opposite signs, by false position in k⊥².
+    fn at_resonance(
+        &self,
+        k: f64,
+        direction: Vector,
+        radii: [f64; 2],
+        detunings: [Complex64; 2],
+    ) -> Emitted {
+        let mut ends = [0, 1].map(|end| (radii[end].powi(2), detunings[end].re));
+        let mut closer = || {
+            let [(low, below), (high, above)] = ends;
+            let square = low + (high - low) * below / (below - above);
+            let own = self.emitted(k, direction, square.sqrt());
+            ends[usize::from(own.detuning.re * below <= 0.0)] = (square, own.detuning.re);
+            own
+        };
+        closer();
+        closer();
+        closer()
     }
 
     /// On each transverse axis, the k/k_g whose aliases count.
@@ -247,6 +314,14 @@ impl Zone<'_> {
             let opposed = |axis: usize| {
                 1.0 + ratio(axis, 0) * ratio(axis, 2) * (1.0 - k[axis].max(1e-9).recip())
             };
+            // At a magic step it passes through zero on the resonance itself.
+            let coupling = match detunings[0].re * detunings[1].re {
+                ..0.0 => {
+                    self.at_resonance(row.k, direction, [radii[0], radii[1]], detunings)
+                        .coupling
+                }
+                _ => 0.0,
+            };
             let stretch = Stretch {
                 k: [row.k, k[1], k[2]],
                 wavenumber,
@@ -261,7 +336,7 @@ impl Zone<'_> {
                 ],
                 drag: between(&|own| own.drag)
                     * aliased(&|axis| 1.0 + ratio(axis, 0) * ratio(axis, 1)),
-                coupling: between(&|own| own.coupling) * aliased(&opposed).abs(),
+                coupling: coupling * aliased(&opposed).abs(),
             };
             let is_sound = (stretch.strengths.iter().sum::<f64>() + stretch.coupling).is_finite();
             row.stretches.extend(is_sound.then_some(stretch));
