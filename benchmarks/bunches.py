@@ -15,7 +15,7 @@ import numpy as np
 from bunch_cases import Case, case
 from warpx_runs import ncikit, start_warpx
 
-SEEDS, ADVISED = range(147, 168), [148, 152, 155, 162, 166]
+SEEDS, ADVISED = range(147, 168), [148, 152, 160, 161, 162]
 LOSS_SHARE, EMITTANCE_FACTOR = 0.25, 2.0
 # Each bunch gets the charge at which its emittance should grow by about this share.
 GROWTH = 0.3

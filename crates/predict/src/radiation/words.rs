@@ -53,7 +53,7 @@ impl Emitter {
         let name = &self.answer.species;
         let doubt = match self.answer.efolds {
             STEEP.. if self.noise_share > 0.5 && self.answer.loss < 1.0 => {
-                ", or a few times less, since it amplifies its own noise"
+                ", to a factor of a few, since it amplifies its own noise"
             }
             _ => "",
         };
