@@ -15,6 +15,14 @@ const STEEP: f64 = 2.0;
 /// Under this share of a visible harm, the figures are left to the JSON.
 const SLIGHT: f64 = 1e-3;
 
+fn source(is_noise: bool) -> &'static str {
+    if is_noise {
+        "its particles' noise"
+    } else {
+        "its smooth density"
+    }
+}
+
 impl Emitter {
     /// By how much the emittance grows. `unit` is that of its length, with a blank before it.
     pub(crate) fn emittance_change(&self, unit: &str) -> String {
@@ -127,13 +135,10 @@ impl Emitter {
         if self.body.is_rigid {
             sentences.push("It is not pushed, so it keeps that energy all the same.".into());
         } else if self.visibility() < SLIGHT {
-            sentences.push("Its emittance and energy spread stay as they are.".into());
+            let source = source(own.coherent_loss <= own.loss / 2.0);
+            sentences.push(format!("That comes mostly from {source}, and leaves its emittance and energy spread as they are."));
         } else {
-            let source = if self.noise_share > 0.5 {
-                "its particles' noise"
-            } else {
-                "its smooth density"
-            };
+            let source = source(self.noise_share > 0.5);
             sentences.push(format!(
                 "Its emittance grows by {}, mostly through {source}, and its energy spreads by {}.",
                 self.emittance_change(unit),
