@@ -177,7 +177,7 @@ impl Emitter {
 /// The unit of an emittance, with a blank before it.
 pub(crate) fn unit(problem: &Problem) -> &'static str {
     if problem.units == Units::Normalized {
-        " in the deck's unit of length"
+        " deck units"
     } else {
         " m"
     }
