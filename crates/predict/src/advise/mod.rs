@@ -22,6 +22,7 @@ use serde::Serialize;
 
 use crate::check::look_alikes::unresolved_plasma;
 use crate::check::{Harm, Radiation, Verdict};
+use crate::radiation::Emitter;
 use crate::text::significant;
 use crate::{Deck, Error, Progress, Result};
 use judge::{Goal, Growth};
@@ -187,11 +188,7 @@ pub fn advise(deck: &Deck, options: &Options, progress: Progress) -> Result<Advi
             efolds_full_crossing: growth.crossing,
             cost: one.cost,
             robust: perturbed.is_some_and(|measure| measure < growth.goal.limit()),
-            radiation: growth
-                .bunches
-                .iter()
-                .map(|one| one.answer.clone())
-                .collect(),
+            radiation: Emitter::answers(&growth.bunches),
             harm: growth.harm,
             side_effects,
             lines: planner.lines(&candidate.edits),
@@ -205,11 +202,7 @@ pub fn advise(deck: &Deck, options: &Options, progress: Progress) -> Result<Advi
         goal,
         harmless: options.harmless,
         harm: growth.harm.clone(),
-        radiation: growth
-            .bunches
-            .iter()
-            .map(|one| one.answer.clone())
-            .collect(),
+        radiation: Emitter::answers(&growth.bunches),
         length_unit: unit,
         growth_per_step: growth.per_step,
         efolds: growth.efolds,

@@ -66,8 +66,6 @@ pub(super) struct Search<'a> {
     planner: &'a Planner<'a>,
     options: &'a Options,
     goal: Goal,
-    /// A bunch is to be cured, which must not cost the laser its pace.
-    spares_laser: bool,
     progress: Progress<'a>,
     hints: Vec<Wavenumber>,
     glances: usize,
@@ -102,7 +100,6 @@ impl<'a> Search<'a> {
             planner,
             options,
             goal,
-            spares_laser: false,
             progress,
             hints: Vec::new(),
             glances: 0,
@@ -116,8 +113,9 @@ impl<'a> Search<'a> {
     pub fn run(mut self, present: &Growth, boosted: &'a [Planner<'a>]) -> Vec<Trial> {
         self.remember(present);
         let mut recipes = self.planner.dialect.recipes(self.planner);
-        self.spares_laser = present.harmed_bunch().is_some();
-        if self.spares_laser {
+        // A bunch is to be cured, which must not cost the laser its pace.
+        let spares_laser = present.harmed_bunch().is_some();
+        if spares_laser {
             let exact = recipes
                 .iter()
                 .map(|one| Recipe::new(one.remedy, Step::OverCell(ONE_CELL)));
@@ -133,9 +131,7 @@ impl<'a> Search<'a> {
         };
         let mut drafts = draft::all(self.planner, &recipes);
         let (base, loss) = (self.planner.base, self.options.loss);
-        drafts.retain(|one| {
-            !self.spares_laser || effects::spares_the_laser(base, &one.problem, loss)
-        });
+        drafts.retain(|one| !spares_laser || effects::spares_the_laser(base, &one.problem, loss));
         drafts.extend(at_other_boosts(&[Remedy::Own]));
         self.explore(drafts);
         if self.cures.len() < OPTIONS {

@@ -179,7 +179,7 @@ pub fn check(deck: &Deck, options: &Options) -> Result<Check> {
         without_lattice_per_step: worst.without_lattice(),
         efolds: worst.efolds(),
         harm,
-        radiation: worst.bunches.iter().map(|one| one.answer.clone()).collect(),
+        radiation: Emitter::answers(&worst.bunches),
         efolds_whole_run: problem.steps.map(|_| worst.efolds_whole_run()),
         safe_steps: (mode.growth_per_step > 0.0)
             .then(|| (Verdict::UNSTABLE_EFOLDS / mode.growth_per_step) as u64),

@@ -49,6 +49,10 @@ fn growth(emittance: f64, added: f64) -> f64 {
 }
 
 impl Emitter {
+    pub(crate) fn answers(all: &[Self]) -> Vec<Radiation> {
+        all.iter().map(|one| one.answer.clone()).collect()
+    }
+
     /// Of each bunch, in a run of so many `steps` of the coarsest level.
     pub fn all(problem: &Problem, steps: Option<u64>, effort: Effort) -> Vec<Self> {
         let steps = steps.unwrap_or(problem.setup().steps) as f64;

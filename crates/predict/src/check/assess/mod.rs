@@ -489,7 +489,7 @@ pub(crate) fn full_crossing(
         exposure: worst.exposure,
         place: worst.label(),
         harm: Some(Assessment::harm(&all)),
-        radiation: worst.bunches.iter().map(|one| one.answer.clone()).collect(),
+        radiation: Emitter::answers(&worst.bunches),
     }))
 }
 
