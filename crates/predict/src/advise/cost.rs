@@ -63,7 +63,7 @@ const IN_3D: Timings = Timings {
 };
 
 /// In proportion to the time for the coarsest level, filled with plasma, over a fixed duration.
-pub(super) fn of(planner: &Planner, problem: &Problem) -> f64 {
+pub(crate) fn of(planner: &Planner, problem: &Problem) -> f64 {
     let cells: f64 = problem.axes.iter().map(|axis| axis.cells as f64).product();
     let (setup, bunches) = (problem.setup(), problem.bunches.iter());
     let ns = if setup.dims() == 3 { IN_3D } else { IN_2D };

@@ -71,7 +71,7 @@ fn share(setup: &Setup, axis: usize, wavenumber: f64) -> f64 {
     (setup.filter.response(&setup.grid, k) * corrector * averaging).max(f64::MIN_POSITIVE)
 }
 
-pub(super) fn spares_the_physics(base: &Problem, new: &Problem, loss: f64) -> bool {
+pub(crate) fn spares_the_physics(base: &Problem, new: &Problem, loss: f64) -> bool {
     let shares = shares(base, new, share);
     shares.into_iter().all(|share| share >= 1.0 - loss - 1e-9)
 }
@@ -83,7 +83,7 @@ fn laser_error(problem: &Problem) -> Option<f64> {
 
 /// Whether the laser's group velocity is no more wrong than before, but for the share `loss` of the
 /// ωp²/2ω² by which the plasma slows it. That slowing decides when a bunch outruns the wake.
-pub(super) fn spares_the_laser(base: &Problem, new: &Problem, loss: f64) -> bool {
+pub(crate) fn spares_the_laser(base: &Problem, new: &Problem, loss: f64) -> bool {
     let frequency = base
         .all_places()
         .map(|place| place.setup.proper_frequency())
@@ -93,7 +93,7 @@ pub(super) fn spares_the_laser(base: &Problem, new: &Problem, loss: f64) -> bool
     errors.is_none_or(|(old, new)| new.abs() <= old.abs() * (1.0 + 1e-6) + loss * slowing)
 }
 
-pub(super) fn of(planner: &Planner, new: &Problem, edits: &Edits) -> Vec<String> {
+pub(crate) fn of(planner: &Planner, new: &Problem, edits: &Edits) -> Vec<String> {
     let base = planner.base;
     let (before, after) = (base.setup(), new.setup());
     let mut effects = Vec::new();
@@ -153,7 +153,7 @@ pub(super) fn of(planner: &Planner, new: &Problem, edits: &Edits) -> Vec<String>
 }
 
 /// The reasons for which an option may fall short. `perturbed` is its e-foldings with 1% errors.
-pub(super) fn doubts(growth: &Growth, perturbed: Option<f64>) -> Vec<String> {
+pub(crate) fn doubts(growth: &Growth, perturbed: Option<f64>) -> Vec<String> {
     let misses = |measure: &f64| growth.reaches_goal() && *measure >= growth.goal.limit();
     let doubt = |efolds: Option<f64>, start: &str| {
         let efolds = efolds

@@ -10,7 +10,7 @@ use super::planner::{Candidate, Planner, is_same_run};
 const TYPED: f64 = 1e-4;
 
 /// Whether the code runs the deck, with a model and with a step under its limit in vacuum.
-pub(super) fn is_legal(planner: &Planner, new: &Problem) -> bool {
+pub(crate) fn is_legal(planner: &Planner, new: &Problem) -> bool {
     let share_of_cap = |problem: &Problem| {
         let cap = planner.dialect.step_cap(planner, problem);
         cap.map_or(0.0, |cap| problem.setup().dt / cap)
@@ -32,7 +32,7 @@ fn has_new_refusal(planner: &Planner, new: &Problem) -> bool {
 
 /// Whether the user's deck with a candidate's edits, as overrides and as a written file, is the run
 /// that was `drafted`, in the same box and for as long. `planner` is that of the user's deck.
-pub(super) fn admits(planner: &Planner, candidate: &Candidate, drafted: &Drafted) -> bool {
+pub(crate) fn admits(planner: &Planner, candidate: &Candidate, drafted: &Drafted) -> bool {
     let new = &candidate.problem;
     let cells = new.axes.iter().map(|axis| axis.cells);
     is_legal(planner, new)
@@ -45,7 +45,7 @@ pub(super) fn admits(planner: &Planner, candidate: &Candidate, drafted: &Drafted
 }
 
 /// What the search set out to make, and a reader may yet take otherwise.
-pub(super) struct Drafted {
+pub(crate) struct Drafted {
     pub shape: usize,
     pub cells: Vec<usize>,
     /// The boost is not the deck's own.

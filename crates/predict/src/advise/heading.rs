@@ -7,7 +7,7 @@ use super::planner::{Candidate, Planner};
 use crate::show::proper;
 use crate::text::{joined, significant};
 
-pub(super) fn of(planner: &Planner, candidate: &Candidate) -> String {
+pub(crate) fn of(planner: &Planner, candidate: &Candidate) -> String {
     let (base, new) = (planner.base, &candidate.problem);
     let (before, after) = (base.setup(), new.setup());
     let mut words = Vec::new();

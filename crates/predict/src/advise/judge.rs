@@ -15,7 +15,7 @@ use crate::{Model, ModelOptions, Result};
 
 /// What an option must reach.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Goal {
+pub(crate) enum Goal {
     /// Fewer e-foldings than this, and no harm to a bunch.
     Efolds(f64),
     /// The same, whatever the bunches radiate.
@@ -51,7 +51,7 @@ impl Goal {
 }
 
 #[derive(Clone, Debug)]
-pub(super) struct Growth {
+pub(crate) struct Growth {
     pub goal: Goal,
     /// The goal's measure, in the run and in the full crossing.
     measure: f64,
@@ -162,7 +162,7 @@ impl Growth {
 
 /// How closely a rough judgement looks.
 #[derive(Clone, Copy)]
-pub(super) enum Look<'a> {
+pub(crate) enum Look<'a> {
     /// The peaks of the paper's cubic.
     Cubic,
     /// A lower bound from the exact relation. It `stops` once the goal is missed.
@@ -176,7 +176,7 @@ pub(super) enum Look<'a> {
 
 /// The goal's measure, roughly: the most of any place in the run or in the full crossing.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Rough {
+pub(crate) struct Rough {
     pub nci: f64,
     pub is_above_limit: bool,
 }
@@ -332,7 +332,7 @@ fn corners(problem: &Problem) -> impl Iterator<Item = Problem> {
 }
 
 /// Whether a glance finds that errors of 1% take the NCI to the goal.
-pub(super) fn looks_fragile(problem: &Problem, hints: &[Wavenumber], goal: Goal) -> bool {
+pub(crate) fn looks_fragile(problem: &Problem, hints: &[Wavenumber], goal: Goal) -> bool {
     let look = Look::Glance { hints, stops: true };
     let misses = |rough: Rough| rough.nci >= goal.limit();
     corners(problem).any(|corner| Rough::of(&corner, look, goal).is_none_or(misses))
@@ -340,7 +340,7 @@ pub(super) fn looks_fragile(problem: &Problem, hints: &[Wavenumber], goal: Goal)
 
 /// The goal's measure at its worst with errors of 1%. A glance ranks the corners, and the worst two are
 /// searched in full. In a small periodic box all are: there a thin band may land on a mode.
-pub(super) fn perturbed(problem: &Problem, hints: &[Wavenumber], goal: Goal) -> f64 {
+pub(crate) fn perturbed(problem: &Problem, hints: &[Wavenumber], goal: Goal) -> f64 {
     const SMALL_BOX: f64 = 40_000.0;
     let nci =
         |corner: &Problem, look| Rough::of(corner, look, goal).map_or(f64::INFINITY, |r| r.nci);

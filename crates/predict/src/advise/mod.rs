@@ -1,17 +1,17 @@
 //! What do I change, and what does it cost?
 
-mod cost;
+pub(crate) mod cost;
 mod draft;
-mod effects;
-mod gate;
-mod heading;
+pub(crate) mod effects;
+pub(crate) mod gate;
+pub(crate) mod heading;
 mod heat;
-mod judge;
+pub(crate) mod judge;
 mod offer;
 mod particles;
-mod planner;
-mod search;
-mod smoothing;
+pub(crate) mod planner;
+pub(crate) mod search;
+pub(crate) mod smoothing;
 mod words;
 
 use std::collections::BTreeMap;

@@ -13,12 +13,12 @@ use crate::{Deck, Error, Result};
 
 /// Edits that the deck's code accepts, that have a model, and that leave the kept keys alone.
 #[derive(Clone)]
-pub(super) struct Candidate {
+pub(crate) struct Candidate {
     pub edits: Edits,
     pub problem: Problem,
 }
 
-pub(super) struct Planner<'a> {
+pub(crate) struct Planner<'a> {
     deck: &'a Deck,
     editor: Editor<'a>,
     /// Whether an option may keep what the code refuses in the deck as it is.
@@ -30,7 +30,7 @@ pub(super) struct Planner<'a> {
 }
 
 /// The user's deck at another boost.
-pub(super) struct Boosted {
+pub(crate) struct Boosted {
     deck: Deck,
     candidate: Candidate,
 }
@@ -288,7 +288,7 @@ impl<'a> Planner<'a> {
     }
 }
 
-pub(super) fn is_same_run(a: &Problem, b: &Problem) -> bool {
+pub(crate) fn is_same_run(a: &Problem, b: &Problem) -> bool {
     (&a.places, &a.axes, a.steps) == (&b.places, &b.axes, b.steps)
 }
 

@@ -37,7 +37,7 @@ const ROBUSTNESS: f64 = 1.3;
 const ONE_CELL: f64 = 0.999;
 
 /// A judged deck.
-pub(super) struct Trial {
+pub(crate) struct Trial {
     pub candidate: Candidate,
     pub drafted: Drafted,
     pub growth: Growth,
@@ -62,7 +62,7 @@ struct Entry<'a> {
     promising: Option<Smoothing>,
 }
 
-pub(super) struct Search<'a> {
+pub(crate) struct Search<'a> {
     planner: &'a Planner<'a>,
     options: &'a Options,
     goal: Goal,
@@ -351,7 +351,7 @@ impl<'a> Search<'a> {
     }
 }
 
-pub(super) fn perturb(trial: &mut Trial) {
+pub(crate) fn perturb(trial: &mut Trial) {
     let (problem, growth) = (&trial.candidate.problem, &trial.growth);
     trial.perturbed = Some(judge::perturbed(problem, &growth.wavenumbers, growth.goal));
 }

@@ -2,7 +2,7 @@
 
 /// The particle shape, and the filter passes on each of our axes.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) struct Smoothing {
+pub(crate) struct Smoothing {
     pub shape: usize,
     pub passes: [usize; 3],
 }
