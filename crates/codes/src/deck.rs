@@ -1,6 +1,7 @@
 //! A parsed deck of any code.
 
 mod edit;
+mod project;
 
 use std::path::Path;
 use std::sync::Arc;
@@ -29,13 +30,13 @@ pub struct Deck {
 }
 
 impl Deck {
-    /// Reads a file. Without `code`, the format is told from the content.
+    /// Reads a file or a project's folder. Without `code`, the format is told from the content.
     pub fn read(
         files: impl Files + 'static,
         path: impl AsRef<Path>,
         code: Option<&'static Code>,
     ) -> Result<Self> {
-        Self::new(Source::read(&shared(files), path.as_ref())?, code)
+        Self::new(Source::open(&shared(files), path.as_ref())?, code)
     }
 
     /// Parses text, which messages call `name`. Includes are found from the working directory.
@@ -60,6 +61,15 @@ impl Deck {
     }
 
     pub(crate) fn new(source: Arc<Source>, code: Option<&'static Code>) -> Result<Self> {
+        let project = code.or_else(|| detect::project(&source));
+        if let Some(code) = project.filter(|code| matches!(code.input, Input::Project { .. })) {
+            return Self::parsed_as(code, &source);
+        }
+        if source.is_folder() {
+            let name = source.name();
+            let message = format!("cannot read {name}: it is a directory, not a deck");
+            return Err(Error::new(message).about_file(name));
+        }
         if source.text().trim().is_empty() {
             return Err(Error::new("the deck is empty").in_file(source.name()));
         }
@@ -76,7 +86,7 @@ impl Deck {
     }
 
     fn parsed_as(code: &'static Code, source: &Arc<Source>) -> Result<Self> {
-        let Input::Text { parse, .. } = code.input else {
+        let (Input::Text { parse, .. } | Input::Project { parse, .. }) = code.input else {
             return Err(script::refusal(source));
         };
         let parsed = parse(source);
@@ -104,7 +114,7 @@ impl Deck {
         code: Option<&'static Code>,
         execute: impl FnOnce(&Source) -> Result<String>,
     ) -> Result<Self> {
-        let source = Source::read(&shared(files), path.as_ref())?;
+        let source = Source::open(&shared(files), path.as_ref())?;
         let is_python = code.map_or_else(
             || script::is_script(&source),
             |code| matches!(code.input, Input::Script { .. }),

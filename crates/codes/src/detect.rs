@@ -14,6 +14,13 @@ pub fn named(name: &str) -> Result<&'static Code> {
         .ok_or_else(|| Error::new(format!("unknown code `{name}`: use {}", joined(ALL, ", "))))
 }
 
+/// The code of which this is a project, or a file of one.
+pub(crate) fn project(source: &Source) -> Option<&'static Code> {
+    ALL.iter()
+        .copied()
+        .find(|code| matches!(code.input, Input::Project { recognises, .. } if recognises(source)))
+}
+
 /// The codes that have landmarks in the text, the one with the most first.
 pub(crate) fn candidates(source: &Source) -> Result<Vec<&'static Code>> {
     if script::is_script(source) {
@@ -21,7 +28,7 @@ pub(crate) fn candidates(source: &Source) -> Result<Vec<&'static Code>> {
     }
     let counts = ALL.iter().rev().filter_map(|&code| match code.input {
         Input::Text { landmarks, .. } => Some((landmarks(source.text()), code)),
-        Input::Script { .. } => None,
+        Input::Project { .. } | Input::Script { .. } => None,
     });
     let mut counts: Vec<_> = counts.filter(|(count, _)| *count > 0).collect();
     counts.sort_by_key(|(count, _)| Reverse(*count));

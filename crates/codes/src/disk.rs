@@ -1,5 +1,6 @@
 //! The machine's own files.
 
+use std::collections::BTreeSet;
 use std::fs::File;
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
@@ -32,6 +33,11 @@ impl Files for Disk {
             _ if kind.is_file() => FileKind::Regular,
             _ => FileKind::Pipe,
         })
+    }
+
+    fn list(&self, folder: &Path) -> io::Result<BTreeSet<PathBuf>> {
+        let entries = folder.read_dir()?;
+        entries.map(|entry| Ok(entry?.file_name().into())).collect()
     }
 
     fn canonical(&self, path: &Path) -> Option<PathBuf> {

@@ -32,6 +32,13 @@ pub enum Input {
         /// Checks the grammar. Includes are read with [`Source::include`], which keeps to the limits.
         parse: fn(&Arc<Source>) -> Parsed,
     },
+    /// A folder of files.
+    Project {
+        /// Whether a folder is one, or a file is a part of one.
+        recognises: fn(&Source) -> bool,
+        /// Takes the folder, or a file in it.
+        parse: fn(&Arc<Source>) -> Parsed,
+    },
     /// A Python script, which says nothing until it has run.
     Script {
         /// Reads the script's snapshot: what it had set up when it was about to step.

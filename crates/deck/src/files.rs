@@ -1,6 +1,6 @@
 //! Where decks and their includes come from.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::fmt::Debug;
 use std::io;
 use std::path::{Component, Path, PathBuf};
@@ -11,6 +11,9 @@ pub trait Files: Debug + Send + Sync {
     fn read(&self, path: &Path, most: usize) -> io::Result<Vec<u8>>;
 
     fn kind(&self, path: &Path) -> io::Result<FileKind>;
+
+    /// The names in a folder.
+    fn list(&self, folder: &Path) -> io::Result<BTreeSet<PathBuf>>;
 
     /// The one path that every other to this file or folder leads to.
     fn canonical(&self, path: &Path) -> Option<PathBuf>;
@@ -24,7 +27,7 @@ pub enum FileKind {
     Device,
 }
 
-/// Files that are held in memory.
+/// Files that are held in memory. A folder is there if a file is in it.
 #[derive(Clone, Debug, Default)]
 pub struct Memory(BTreeMap<PathBuf, Vec<u8>>);
 
@@ -45,7 +48,23 @@ impl Files for Memory {
     }
 
     fn kind(&self, path: &Path) -> io::Result<FileKind> {
-        self.bytes(path).map(|_| FileKind::Regular)
+        match self.bytes(path) {
+            Ok(_) => Ok(FileKind::Regular),
+            Err(_) => self.list(path).map(|_| FileKind::Folder),
+        }
+    }
+
+    fn list(&self, folder: &Path) -> io::Result<BTreeSet<PathBuf>> {
+        let folder = rooted(folder);
+        let inside = self.0.range(folder.clone()..);
+        let inside = inside.map_while(|(path, _)| path.strip_prefix(&folder).ok());
+        let names: BTreeSet<_> = inside
+            .filter_map(|rest| rest.iter().next().map(PathBuf::from))
+            .collect();
+        if names.is_empty() {
+            return Err(io::ErrorKind::NotFound.into());
+        }
+        Ok(names)
     }
 
     fn canonical(&self, path: &Path) -> Option<PathBuf> {

@@ -54,7 +54,7 @@ pub use overrides::Override;
 pub use problem::{
     Axis, Crossing, Place, Problem, Setting, Shape, Units, Unmodelled, Wall, Window,
 };
-pub use reader::{Description, Reader};
+pub use reader::{Description, Project, Reader};
 pub use scene::{Anchor, Boost, Filling, Level, MAX_SPECIES, Measure, Motion, Population, Scene};
 pub use source::{MAX_DECK_BYTES, Source, Span, too_large};
 pub use splice::{Splice, insertion, line_start};

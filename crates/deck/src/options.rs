@@ -29,6 +29,8 @@ pub const OPTIONS: &[[&str; 3]] = &[
     ["deposit", "NAME", "The current deposit that the code was built with"],
     ["pusher", "NAME", "The pusher that the code was built with"],
     ["solver", "NAME", "The field solver that the code was built with"],
+    ["cfg", "FILE", "The job file to read, where a project has several"],
+    ["preset", "N", "The set of a project's cmakeFlags that it is built with [default: 0]"],
 ];
 
 /// The options given, for a reader to ask for by name, without the dashes. Each one that is read

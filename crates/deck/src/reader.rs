@@ -1,7 +1,7 @@
 //! What the reader of one code provides.
 
 use std::fmt::Debug;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use ncikit_setup::Invalid;
@@ -14,6 +14,25 @@ pub struct Description {
     pub code: &'static Code,
     pub scene: Scene,
     pub ledger: Ledger,
+}
+
+/// A deck that is a folder. Paths are from its root.
+pub trait Project {
+    /// The folder, by the path that the user gave.
+    fn root(&self) -> &Path;
+
+    /// What `--cfg` chooses among.
+    fn jobs(&self) -> Vec<PathBuf>;
+
+    /// The files that a copy of it needs.
+    fn files(&self) -> Result<Vec<PathBuf>>;
+
+    /// Each file that must change, or be added, for the project to say what the overrides say.
+    fn rewritten(
+        &self,
+        overrides: &[Override],
+        options: &Options,
+    ) -> Result<Vec<(PathBuf, Vec<u8>)>>;
 }
 
 /// A parsed deck. `source` is the deck's own text, and `overrides` are in its own keys, later ones
@@ -46,6 +65,11 @@ pub trait Reader: Debug + Send + Sync {
     /// The deck's own text, and then each file that it includes.
     fn sources(&self, source: &Arc<Source>) -> Vec<Arc<Source>> {
         vec![Arc::clone(source)]
+    }
+
+    /// Present if the deck is a folder. It then has no [`Reader::splices`].
+    fn project(&self) -> Option<&dyn Project> {
+        None
     }
 
     /// The refusal of a deck that has this code's syntax, but is another code's.

@@ -12,7 +12,7 @@ use crate::{Error, FileKind, Files, Memory, Result, Splice, line_start};
 /// The most text that a deck may hold, its includes counted each time that they are included.
 pub const MAX_DECK_BYTES: usize = 10 << 20;
 
-/// One file, or one override from the command line.
+/// One file, a project's folder, or one override from the command line.
 #[derive(Debug)]
 pub struct Source {
     name: String,
@@ -40,6 +40,21 @@ impl Source {
             FileKind::Regular | FileKind::Pipe => files.read(path, MAX_DECK_BYTES + 1),
         };
         Self::new(files, &name, Some(path), bytes.map_err(|e| cannot(&e))?)
+    }
+
+    /// As [`Source::read`], but a folder is taken too. It has no text.
+    pub fn open(files: &Arc<dyn Files>, path: &Path) -> Result<Arc<Self>> {
+        match files.kind(path) {
+            Ok(FileKind::Folder) => {
+                Self::new(files, &path.display().to_string(), Some(path), Vec::new())
+            }
+            _ => Self::read(files, path),
+        }
+    }
+
+    pub fn is_folder(&self) -> bool {
+        let kind = self.path().and_then(|path| self.files.kind(path).ok());
+        self.stored.is_empty() && kind == Some(FileKind::Folder)
     }
 
     /// A file that this one includes.

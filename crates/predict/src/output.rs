@@ -35,7 +35,10 @@ impl Output {
         };
         let path = output.path();
         if path.is_dir() {
-            return Err(Error::io(path, "this is a folder, not a file"));
+            return Err(Error::io(
+                path,
+                "this is a folder, which is never written over; choose a new name",
+            ));
         }
         if path.exists() && !path.is_file() {
             return Err(Error::io(path, "this is not an ordinary file"));
@@ -101,17 +104,60 @@ impl Output {
         })
     }
 
+    /// Makes a new folder, with the files `copied` from the folder `from`, and the `changed` ones in
+    /// their place. Nothing is ever replaced by it.
+    pub(crate) fn write_folder(
+        &self,
+        from: &Path,
+        copied: &[PathBuf],
+        changed: &[(PathBuf, Vec<u8>)],
+    ) -> Result<()> {
+        if self.path.symlink_metadata().is_ok() {
+            return Err(Error::io(
+                &self.path,
+                "this exists already, and a project is written to a new folder",
+            ));
+        }
+        let failed = |cause: io::Error| Error::io(&self.path, cause);
+        let temporary = partial().tempdir_in(self.folder()).map_err(failed)?;
+        let new = temporary.path().join("project");
+        let place = |path: &Path| {
+            let path = new.join(path);
+            fs::create_dir_all(folder_of(&path)).map_err(failed)?;
+            Ok::<_, Error>(path)
+        };
+        for (path, bytes) in changed {
+            let target = place(path)?;
+            fs::write(&target, bytes).map_err(failed)?;
+            if let Ok(old) = from.join(path).metadata() {
+                fs::set_permissions(&target, old.permissions()).map_err(failed)?;
+            }
+        }
+        for path in copied {
+            let (source, target) = (from.join(path), place(path)?);
+            if !target.exists() {
+                fs::copy(&source, target).map_err(|cause| Error::io(&source, cause))?;
+            }
+        }
+        fs::rename(new, &self.path).map_err(failed)
+    }
+
     pub(crate) fn folder(&self) -> &Path {
         folder_of(&self.path)
     }
 
     /// An empty file beside the output, with the permissions of any new file.
     fn temporary(&self) -> io::Result<TempPath> {
-        let mut builder = tempfile::Builder::new();
-        let builder = builder.prefix(".ncikit-").suffix(".partial");
-        let file = builder.make_in(folder_of(&self.target), |path| File::create_new(path))?;
+        let file = partial().make_in(folder_of(&self.target), |path| File::create_new(path))?;
         Ok(file.into_temp_path())
     }
+}
+
+/// Names what is not yet written whole.
+fn partial() -> tempfile::Builder<'static, 'static> {
+    let mut builder = tempfile::Builder::new();
+    builder.prefix(".ncikit-").suffix(".partial");
+    builder
 }
 
 fn folder_of(path: &Path) -> &Path {

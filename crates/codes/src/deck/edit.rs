@@ -5,6 +5,7 @@ use std::path::Path;
 use ncikit_deck::{Error, Options, Override, Problem, Result, Source, Span};
 
 use super::Deck;
+use super::project::is_same_run;
 
 impl Deck {
     /// The value in force of one of the deck's keys, whether or not it bears on the answer.
@@ -28,11 +29,7 @@ impl Deck {
         let (options, _) = Options::split(overrides);
         let is_faithful = (self.with_bytes(bytes.clone(), folder))
             .and_then(|deck| deck.resolve(options.given()))
-            .is_ok_and(|read| {
-                let setups = read.places.iter().map(|place| &place.setup);
-                setups.eq(wanted.places.iter().map(|place| &place.setup))
-                    && (read.steps, read.axes) == (wanted.steps, wanted.axes)
-            });
+            .is_ok_and(|read| is_same_run(&read, &wanted));
         if !is_faithful {
             return Err(Error::new("the edits do not fit into this deck's layout")
                 .in_file(self.name())
@@ -45,6 +42,9 @@ impl Deck {
     /// `overrides`. `None` if there can be no such file: the deck is Python, or its layout has no
     /// room for the edits.
     pub fn read_back(&self, overrides: &[Override], wanted: &Problem) -> Option<Result<Problem>> {
+        if self.project().is_some() {
+            return Some(self.rewritten(overrides).ok()?.1);
+        }
         let folder = self.source.path().and_then(Path::parent);
         let folder = folder.filter(|folder| !folder.as_os_str().is_empty());
         let folder = folder.unwrap_or(Path::new("."));

@@ -9,7 +9,7 @@ use crate::cli::python::PythonArguments;
 
 #[derive(clap::Args)]
 pub struct DeckArguments {
-    /// An input deck of a PIC code, a native TOML file, or `table1` for the built-in example
+    /// An input deck or project folder of a PIC code, a native TOML file, or `table1` for the built-in example
     // Only `run --resume` does without.
     #[arg(required = true)]
     deck: Option<PathBuf>,

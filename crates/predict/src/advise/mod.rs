@@ -261,12 +261,17 @@ fn cures(
 #[cfg(feature = "files")]
 impl Advice {
     /// Writes the deck with its overrides and, if one is given, an option in it. Its comments and
-    /// layout stay. Included files are left as they are.
+    /// layout stay. Included files are left as they are. A project is copied to a new folder.
     pub fn write(&self, cure: Option<&Cure>, output: &crate::Output) -> Result<()> {
         let (parsed, overrides) = self.input.parts();
         let mut overrides = overrides.to_vec();
         let edits = cure.iter().flat_map(|cure| &cure.edits);
         overrides.extend(edits.map(|(key, value)| ncikit_deck::Override::new(key, value)));
+        if let Some(project) = parsed.project() {
+            let changed = parsed.edited_files(&overrides).map_err(Error::deck)?;
+            let copied = project.files().map_err(Error::deck)?;
+            return output.write_folder(project.root(), &copied, &changed);
+        }
         let text = parsed.edited(&overrides, output.folder());
         let text = text.map_err(Error::deck)?;
         output.write(|file| file.write_all(&text))

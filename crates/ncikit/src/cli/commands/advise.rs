@@ -27,7 +27,7 @@ pub struct Arguments {
     #[arg(long, value_name = "SHARE", allow_negative_numbers = true)]
     #[arg(default_value_t = Options::default().loss)]
     loss: f64,
-    /// Write the deck with the overrides and the first option in it
+    /// Write the deck with the overrides and the first option in it. A project is copied to a new folder
     #[arg(long, value_name = "NEW_DECK")]
     write: Option<PathBuf>,
     #[command(flatten)]
