@@ -2,6 +2,7 @@
 
 use ncikit_deck::Problem;
 use ncikit_deck::advice::{Editor, Edits, Recipe, Remedy, Step, edit};
+use ncikit_setup::Stencil;
 
 /// The factors on the speed of light that are tried. Light that is faster than
 /// the plasma up to a higher k meets it where the filter is stronger.
@@ -38,4 +39,28 @@ pub(crate) fn faster_light(editor: &Editor, new: &Problem) -> Option<String> {
     (new != old).then(|| {
         format!("Long light waves travel at {new} c, and not at {old} c. That changes whatever depends on the difference between light and a fast flow, such as a shock's precursor.")
     })
+}
+
+/// δ and β of a stencil, under keys such as `delta_x` and `beta_xy`, whose `joint` is the underscore.
+pub(crate) fn extended_coefficients(
+    now: &Problem,
+    stencil: &Stencil,
+    table: &str,
+    joint: &str,
+) -> Edits {
+    let mut edits = Edits::new();
+    for (i, axis) in now.axes.iter().enumerate() {
+        let delta = stencil.faraday[i].get(1).unwrap_or(&0.0);
+        edits.push(edit(
+            &format!("{table}delta{joint}{}", axis.name),
+            format!("{delta:?}"),
+        ));
+        for (j, other) in now.axes.iter().enumerate().filter(|(j, _)| *j != i) {
+            edits.push(edit(
+                &format!("{table}beta{joint}{}{}", axis.name, other.name),
+                format!("{:?}", stencil.beta[i][j]),
+            ));
+        }
+    }
+    edits
 }

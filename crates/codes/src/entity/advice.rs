@@ -1,5 +1,6 @@
 //! A recipe in Entity's keys. Its shape and deposit are chosen at compile time, so they stay.
 
+use ncikit_deck::advice::freedom::Tunable;
 use ncikit_deck::advice::{Dialect, Editor, Edits, Recipe, Remedy, Step, edit};
 use ncikit_deck::{Change, Problem, is_same};
 
@@ -32,6 +33,10 @@ impl Dialect for Entity {
             Change::Cells(counts) => cells(editor, counts),
             _ => None,
         }
+    }
+
+    fn tunable(&self) -> Option<&dyn Tunable> {
+        Some(self)
     }
 
     fn end_keys(&self) -> &'static str {

@@ -4,6 +4,7 @@
 //! (`src/framework/parameters`), and `generators` knows what the stock problem generators load.
 
 mod advice;
+mod design;
 mod generators;
 mod grid;
 mod scheme;

@@ -1,5 +1,6 @@
 //! A recipe in the keys of an EPOCH deck. Its shape is chosen at compile time, so it stays.
 
+use ncikit_deck::advice::freedom::Tunable;
 use ncikit_deck::advice::{Dialect, Differences, Editor, Edits, Recipe, Remedy, Step, edit};
 use ncikit_deck::{Axis, Change, Problem, is_same, significant};
 use ncikit_setup::Filter;
@@ -50,6 +51,10 @@ impl Dialect for Epoch {
             Change::Cells(counts) => cells(editor, counts),
             _ => None,
         }
+    }
+
+    fn tunable(&self) -> Option<&dyn Tunable> {
+        Some(self)
     }
 
     fn end_keys(&self) -> &'static str {

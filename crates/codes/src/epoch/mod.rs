@@ -7,6 +7,7 @@ mod advice;
 mod blocks;
 mod compile;
 mod constants;
+mod design;
 mod formula;
 mod geometry;
 mod injectors;

@@ -1,5 +1,6 @@
 //! A recipe in the keywords of FBPIC's `Simulation`.
 
+use ncikit_deck::advice::freedom::Tunable;
 use ncikit_deck::advice::{Dialect, Editor, Edits, Following, Recipe, Remedy, Step, edit};
 use ncikit_deck::{Change, Problem};
 
@@ -34,6 +35,10 @@ impl Dialect for FbpicCures {
             Change::Cells(counts) => cells(editor, counts),
             _ => None,
         }
+    }
+
+    fn tunable(&self) -> Option<&dyn Tunable> {
+        Some(self)
     }
 
     fn end_keys(&self) -> &'static str {

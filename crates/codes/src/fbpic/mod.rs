@@ -1,6 +1,7 @@
 //! FBPIC: PSATD on a collocated grid with the direct deposit (`fbpic/main.py`), taken as Cartesian.
 
 mod advice;
+mod design;
 
 use std::sync::Arc;
 

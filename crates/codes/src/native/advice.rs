@@ -1,5 +1,6 @@
 //! A recipe in the keys of the native file.
 
+use ncikit_deck::advice::freedom::Tunable;
 use ncikit_deck::advice::{
     Dialect, Edit, Editor, Edits, Following, Gathering, Recipe, Remedy, Step, edit, recipes,
 };
@@ -54,6 +55,10 @@ impl Dialect for Native {
         }
     }
 
+    fn tunable(&self) -> Option<&dyn Tunable> {
+        Some(self)
+    }
+
     fn end_keys(&self) -> &'static str {
         "steps or duration"
     }
@@ -75,7 +80,7 @@ impl Dialect for Native {
     }
 }
 
-fn text(key: &str, word: &str) -> (String, String) {
+pub(super) fn text(key: &str, word: &str) -> (String, String) {
     edit(key, format!("\"{word}\""))
 }
 
@@ -193,7 +198,7 @@ fn spectral(editor: &Editor, motion: Option<Following>, hybrid: Option<bool>) ->
     Some(edits)
 }
 
-fn along_drift(editor: &Editor, velocity: f64) -> String {
+pub(super) fn along_drift(editor: &Editor, velocity: f64) -> String {
     editor.per_axis(|axis| format!("{:?}", if axis == 0 { velocity } else { 0.0 }))
 }
 

@@ -3,6 +3,7 @@
 mod advice;
 mod background;
 mod build;
+mod design;
 mod distribution;
 mod edit;
 mod entries;

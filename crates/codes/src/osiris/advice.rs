@@ -1,5 +1,6 @@
 //! A recipe in the keys of an OSIRIS deck.
 
+use ncikit_deck::advice::freedom::Tunable;
 use ncikit_deck::advice::{Dialect, Differences, Editor, Edits, Recipe, Remedy, Step, edit};
 use ncikit_deck::{Change, Problem, is_same};
 use ncikit_setup::{Compensator, Filter};
@@ -54,6 +55,10 @@ impl Dialect for Osiris {
             Change::Cells(counts) => cells(editor, counts),
             _ => None,
         }
+    }
+
+    fn tunable(&self) -> Option<&dyn Tunable> {
+        Some(self)
     }
 
     fn end_keys(&self) -> &'static str {

@@ -6,6 +6,7 @@
 
 mod advice;
 mod density;
+mod design;
 mod formula;
 mod geometry;
 mod group;

@@ -9,7 +9,7 @@ use super::geometry::Domain;
 use super::group::Group;
 
 /// OSIRIS's `p_order_max`.
-const MAX_ORDER: usize = 15;
+pub(super) const MAX_ORDER: usize = 15;
 
 #[rustfmt::skip]
 const TYPES: &[&str] = &[

@@ -1,5 +1,6 @@
 //! A recipe in the keywords of a Smilei namelist.
 
+use ncikit_deck::advice::freedom::Tunable;
 use ncikit_deck::advice::{
     Dialect, Differences, Editor, Edits, Gathering, Recipe, Remedy, Step, edit,
 };
@@ -77,6 +78,10 @@ impl Dialect for SmileiCures {
             Change::Cells(counts) => cells(editor, counts),
             _ => None,
         }
+    }
+
+    fn tunable(&self) -> Option<&dyn Tunable> {
+        Some(self)
     }
 
     fn end_keys(&self) -> &'static str {

@@ -2,6 +2,7 @@
 //! `Main.timestep=0.1` acts after the namelist, and leaves the other keywords as they came out.
 
 mod advice;
+mod design;
 mod parallel;
 mod scheme;
 

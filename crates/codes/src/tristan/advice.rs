@@ -1,5 +1,6 @@
 //! A recipe in Tristan's keys. Its shape and gather are fixed, and its stencil is compiled in.
 
+use ncikit_deck::advice::freedom::Tunable;
 use ncikit_deck::advice::{Dialect, Editor, Edits, Recipe, Remedy, Step, edit};
 use ncikit_deck::{Change, Problem, is_same};
 
@@ -34,6 +35,10 @@ impl Dialect for Tristan {
             Change::Cells(counts) => cells(editor, counts),
             _ => None,
         }
+    }
+
+    fn tunable(&self) -> Option<&dyn Tunable> {
+        Some(self)
     }
 
     fn end_keys(&self) -> &'static str {

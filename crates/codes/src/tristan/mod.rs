@@ -5,6 +5,7 @@
 //! both of `ppc0` particles of unit mass in a cell.
 
 mod advice;
+mod design;
 mod parse;
 mod scheme;
 mod user_files;

@@ -2,6 +2,7 @@
 
 use ncikit_setup::{Filter, Setup};
 
+use super::freedom::Tunable;
 use super::{Edit, Editor, Edits, Recipe, edit};
 use crate::{Change, Problem, rounded_down};
 
@@ -26,6 +27,11 @@ pub trait Dialect: Sync {
     /// A change to `now`, which is the deck with the edits that come before it. It is not asked for
     /// [`Remedy::Own`](super::Remedy::Own).
     fn spell(&self, editor: &Editor, now: &Problem, change: Change) -> Option<Edits>;
+
+    /// The numbers that `design` may choose, beyond the step, the shape and the passes.
+    fn tunable(&self) -> Option<&dyn Tunable> {
+        None
+    }
 
     /// For a message: the keys that end a run.
     fn end_keys(&self) -> &'static str;

@@ -5,6 +5,7 @@
 
 mod dialect;
 mod editor;
+pub mod freedom;
 pub mod recipes;
 
 pub use dialect::Dialect;

@@ -172,6 +172,13 @@ pub(crate) enum Look<'a> {
     },
     /// The whole search of the exact relation.
     Search,
+    /// A glance, or the `whole` search, over continuous k even in a periodic box, so that no band can
+    /// hide between its modes. It stops once the measure is `enough`.
+    Anywhere {
+        hints: &'a [Wavenumber],
+        whole: bool,
+        enough: f64,
+    },
 }
 
 /// The goal's measure, roughly: the most of any place in the run or in the full crossing.
@@ -198,7 +205,8 @@ impl Rough {
             nci,
             ..Self::default()
         };
-        if matches!(look, Look::Glance { stops: true, .. }) && nci >= goal.limit() {
+        let enough = look.enough(goal);
+        if nci >= enough {
             return Some(rough);
         }
         for (place, steps) in lengths(problem) {
@@ -211,9 +219,9 @@ impl Rough {
                 .transit_steps(place)
                 .map_or(f64::INFINITY, |steps| steps / 4.0);
             let gain = goal.efolds().filter(|_| !problem.is_bunch_alone());
-            let enough = gain.map_or(f64::INFINITY, |goal| goal / stay.min(run as f64));
+            let too_fast = gain.map_or(f64::INFINITY, |_| enough / stay.min(run as f64));
             let relation = Arc::new(look.relation(&place.setup)?);
-            let peaks = look.at(&relation, in_box, enough);
+            let peaks = look.at(&relation, in_box, too_fast);
             rough.is_above_limit |= peaks.other.iter().any(|(kind, _)| *kind != Other::Physical);
             if problem.is_bunch_alone() {
                 continue;
@@ -221,7 +229,7 @@ impl Rough {
             let rate = peaks.growth(None);
             let rate_of = |stage: &Setup| {
                 let relation = look.relation(stage);
-                relation.map_or(rate, |own| look.at(&own, in_box, enough).growth(None))
+                relation.map_or(rate, |own| look.at(&own, in_box, too_fast).growth(None))
             };
             let measure = |search| {
                 let solution = Solution::rough(relation.clone(), peaks.clone(), search);
@@ -242,7 +250,7 @@ impl Rough {
                 own = own.max(measure(BandSearch::Rough));
             }
             rough.nci = rough.nci.max(own);
-            if matches!(look, Look::Glance { stops: true, .. }) && rough.nci >= goal.limit() {
+            if rough.nci >= enough {
                 break;
             }
         }
@@ -263,8 +271,8 @@ impl Look<'_> {
         // A wavenumber costs as the square of the aliases, and the far ones are weak.
         let (model, aliases) = match self {
             Self::Cubic => (Model::Cubic, 1),
-            Self::Glance { .. } => (Model::Exact, 2),
-            Self::Search => (Model::Exact, 4),
+            Self::Glance { .. } | Self::Anywhere { whole: false, .. } => (Model::Exact, 2),
+            Self::Search | Self::Anywhere { .. } => (Model::Exact, 4),
         };
         let aliases = Some(aliases);
         let options = ModelOptions {
@@ -275,13 +283,23 @@ impl Look<'_> {
         options.relation(setup).ok()
     }
 
+    /// The goal's measure at which it may stop.
+    fn enough(self, goal: Goal) -> f64 {
+        match self {
+            Self::Glance { stops: true, .. } => goal.limit(),
+            Self::Anywhere { enough, .. } => enough,
+            _ => f64::INFINITY,
+        }
+    }
+
     /// A glance may stop at `enough` growth per step.
     fn at(self, relation: &Relation, in_box: bool, enough: f64) -> Peaks {
         match self {
-            Self::Glance { hints, stops } => relation.glance(Glance {
+            Self::Anywhere { whole: true, .. } => relation.peaks(),
+            Self::Glance { hints, .. } | Self::Anywhere { hints, .. } => relation.glance(Glance {
                 hints,
-                in_box,
-                enough: if stops { enough } else { f64::INFINITY },
+                in_box: in_box && matches!(self, Self::Glance { .. }),
+                enough,
             }),
             _ if in_box => relation.box_peaks(),
             _ => relation.peaks(),
@@ -307,28 +325,29 @@ fn lengths(problem: &Problem) -> Vec<(&Place, Option<u64>)> {
 /// The deck with γv, the density and the step each 1% off, in every direction. The step is not
 /// taken past the vacuum limit.
 fn corners(problem: &Problem) -> impl Iterator<Item = Problem> {
-    (0..8).map(|corner: usize| {
-        let [momentum, density, step] =
-            [1, 2, 4].map(|bit| [1.01, 0.99][usize::from(corner & bit > 0)]);
-        let mut problem = problem.clone();
-        for Place { setup, .. } in problem.all_places_mut() {
-            let own = setup.dt;
-            setup.dt *= step;
-            if setup.exceeds_vacuum_limit() {
-                setup.dt = setup.vacuum_limit().unwrap_or(own);
-            }
-            // A field that the plasma carries goes with its drift.
-            let carried =
-                |setup: &Setup| Background::motional(setup.background.b, &setup.species).e;
-            let extra = vector::sub(setup.background.e, carried(setup));
-            for species in &mut setup.species {
-                species.u = species.u.map(|u| u * momentum);
-                species.density *= density;
-            }
-            setup.background.e = vector::add(carried(setup), extra);
+    (0..8).map(|corner: usize| with_errors(problem, [1, 2, 4].map(|bit| corner & bit == 0)))
+}
+
+/// One of the [`corners`], given whether each of the three is too high.
+pub(crate) fn with_errors(problem: &Problem, is_high: [bool; 3]) -> Problem {
+    let [momentum, density, step] = is_high.map(|is_high| [0.99, 1.01][usize::from(is_high)]);
+    let mut problem = problem.clone();
+    for Place { setup, .. } in problem.all_places_mut() {
+        let own = setup.dt;
+        setup.dt *= step;
+        if setup.exceeds_vacuum_limit() {
+            setup.dt = setup.vacuum_limit().unwrap_or(own);
         }
-        problem
-    })
+        // A field that the plasma carries goes with its drift.
+        let carried = |setup: &Setup| Background::motional(setup.background.b, &setup.species).e;
+        let extra = vector::sub(setup.background.e, carried(setup));
+        for species in &mut setup.species {
+            species.u = species.u.map(|u| u * momentum);
+            species.density *= density;
+        }
+        setup.background.e = vector::add(carried(setup), extra);
+    }
+    problem
 }
 
 /// Whether a glance finds that errors of 1% take the NCI to the goal.

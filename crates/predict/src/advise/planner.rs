@@ -201,14 +201,20 @@ impl<'a> Planner<'a> {
 
     /// The recipe, with the deck's own shape and filter and its simulated time.
     pub fn prepare(&self, recipe: &Recipe) -> Option<Candidate> {
-        let dialect = self.dialect;
         let mut edits = match recipe.remedy {
             Remedy::Own => Edits::new(),
             remedy => self.spell(self.base, Change::Remedy(remedy))?,
         };
         edits.extend(self.grid_edits(recipe)?);
+        self.timed(edits, |problem| self.step_of(recipe, problem))
+    }
+
+    /// The edits, with those for the deck's simulated time and for a `step`, which is in the units of
+    /// the edited deck's set-ups.
+    pub fn timed(&self, mut edits: Edits, step: impl Fn(&Problem) -> f64) -> Option<Candidate> {
+        let dialect = self.dialect;
         let mut problem = self.resolve(&mut edits)?;
-        let factor = self.step_of(recipe, &problem) / problem.setup().dt;
+        let factor = step(&problem) / problem.setup().dt;
         if !is_same(factor, 1.0) && !self.is_step_pinned() {
             edits.extend(self.spell(&problem, Change::Step(problem.dt * factor))?);
             problem = self.resolve(&mut edits)?;

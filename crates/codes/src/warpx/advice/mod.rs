@@ -2,9 +2,11 @@
 
 mod boost;
 mod boxes;
+mod design;
 mod heat;
 mod scheme;
 
+use ncikit_deck::advice::freedom::Tunable;
 use ncikit_deck::advice::{Dialect, Edit, Editor, Edits, Recipe, edit, recipes};
 use ncikit_deck::{Bunch, Change, Place, Problem, is_same, rounded_down};
 use ncikit_setup::{Loading, Setup, Species};
@@ -64,6 +66,10 @@ impl Dialect for Warpx {
             }
             _ => None,
         }
+    }
+
+    fn tunable(&self) -> Option<&dyn Tunable> {
+        Some(self)
     }
 
     fn end_keys(&self) -> &'static str {
