@@ -18,6 +18,8 @@ pub struct Pulse {
     pub length: f64,
     /// Where its peak rides, as a share of the box from the low end.
     pub seat: f64,
+    /// Whether the deck has it polarised along the axis that a 2D run leaves out.
+    pub is_out_of_plane: bool,
 }
 
 /// The wake of a deck whose window follows a laser or a bunch.

@@ -18,6 +18,9 @@ pub(crate) fn corrected(steps: &[Step]) -> Vec<Recipe> {
         .collect()
 }
 
+/// β and δ of Blinne's stencil in 2D, as Tristan's `blinne_faraday.F08` has them.
+pub(crate) const BLINNE: f64 = -0.065;
+
 pub(crate) const MORE_ROOM: &str = "room for more particles";
 
 /// The keys that limit a rank's particles, raised as the cells are.

@@ -1,13 +1,14 @@
-//! A recipe in Entity's keys. Its shape and deposit are chosen at compile time, so they stay.
+//! A recipe in Entity's keys. Its shape and deposit are chosen at compile time, so they need a rebuild.
 
 use ncikit_deck::advice::freedom::Tunable;
-use ncikit_deck::advice::{Dialect, Editor, Edits, Recipe, Remedy, Step, edit};
+use ncikit_deck::advice::{Build, Dialect, Differences, Editor, Edits, Recipe, Remedy, Step, edit};
 use ncikit_deck::{Change, Problem, is_same};
 
-use crate::compiled::cures::{MORE_ROOM, corrected, faster_light, more_room};
+use crate::compiled::cures::{BLINNE, MORE_ROOM, corrected, faster_light, more_room};
 
 const KEYS: &str = "grid.resolution algorithms.current_filters algorithms.timestep.CFL \
-    algorithms.timestep.correction";
+    algorithms.timestep.correction algorithms.fieldsolver.delta_x algorithms.fieldsolver.delta_y \
+    algorithms.fieldsolver.beta_xy algorithms.fieldsolver.beta_yx";
 
 pub(super) struct Entity;
 
@@ -22,12 +23,14 @@ impl Dialect for Entity {
 
     fn recipes(&self, _: &Editor) -> Vec<Recipe> {
         // With Entity's gather, the main resonance vanishes at c·Δt/Δx = 1/2.
-        corrected(&[Step::Own(1.0), Step::Longest, Step::OverCell(0.5)])
+        let steps = [Step::Own(1.0), Step::Longest, Step::OverCell(0.5)];
+        let blinne = steps.map(|step| Recipe::new(Remedy::Stencil(Differences::Blinne), step));
+        [&corrected(&steps)[..], &blinne].concat()
     }
 
     fn spell(&self, editor: &Editor, now: &Problem, change: Change) -> Option<Edits> {
         match change {
-            Change::Remedy(remedy) => switch_to(remedy),
+            Change::Remedy(remedy) => switch_to(editor, remedy),
             Change::Step(dt) => editor.scaled_step(now, dt),
             Change::Passes(passes) => Some(vec![edit("algorithms.current_filters", passes[0])]),
             Change::Cells(counts) => cells(editor, counts),
@@ -45,6 +48,14 @@ impl Dialect for Entity {
 
     fn step_keys(&self) -> &'static [&'static str] {
         &["algorithms.timestep.CFL"]
+    }
+
+    fn builds(&self, editor: &Editor) -> Vec<Build> {
+        let build = |shape| Build {
+            options: vec![edit("--shape", shape), edit("--deposit", "esirkepov")],
+            how: format!("-D deposit=esirkepov -D shape_order={shape}"),
+        };
+        (editor.base.setup().shape + 1..=4).map(build).collect()
     }
 
     fn has_one_filter(&self) -> bool {
@@ -68,11 +79,15 @@ impl Dialect for Entity {
     }
 }
 
-fn switch_to(remedy: Remedy) -> Option<Edits> {
-    let Remedy::LightSpeed(factor) = remedy else {
-        return None;
-    };
-    Some(vec![edit("algorithms.timestep.correction", factor)])
+fn switch_to(editor: &Editor, remedy: Remedy) -> Option<Edits> {
+    match remedy {
+        Remedy::LightSpeed(factor) => Some(vec![edit("algorithms.timestep.correction", factor)]),
+        Remedy::Stencil(Differences::Blinne) if editor.base.axes.len() == 2 => {
+            let own = |name| edit(&format!("algorithms.fieldsolver.{name}"), BLINNE);
+            Some(["delta_x", "delta_y", "beta_xy", "beta_yx"].map(own).into())
+        }
+        _ => None,
+    }
 }
 
 fn cells(editor: &Editor, cells: [usize; 3]) -> Option<Edits> {

@@ -1,7 +1,7 @@
-//! A recipe in the keys of an EPOCH deck. Its shape is chosen at compile time, so it stays.
+//! A recipe in the keys of an EPOCH deck. Its shape is chosen at compile time, so it needs a rebuild.
 
 use ncikit_deck::advice::freedom::Tunable;
-use ncikit_deck::advice::{Dialect, Differences, Editor, Edits, Recipe, Remedy, Step, edit};
+use ncikit_deck::advice::{Build, Dialect, Differences, Editor, Edits, Recipe, Remedy, Step, edit};
 use ncikit_deck::{Axis, Change, Problem, is_same, significant};
 use ncikit_setup::Filter;
 
@@ -67,6 +67,16 @@ impl Dialect for Epoch {
 
     fn step_counts(&self, _: &Editor) -> Vec<&'static str> {
         vec!["control.nsteps"]
+    }
+
+    fn builds(&self, editor: &Editor) -> Vec<Build> {
+        let shapes = [(2, "its default shape"), (4, "PARTICLE_SHAPE_BSPLINE3")].into_iter();
+        let wider = shapes.filter(|&(shape, _)| shape > editor.base.setup().shape);
+        let build = |(shape, how): (usize, &str)| Build {
+            options: vec![edit("--shape", shape)],
+            how: how.into(),
+        };
+        wider.map(build).collect()
     }
 
     fn filtered(&self, own: &Filter, passes: [usize; 3]) -> Filter {

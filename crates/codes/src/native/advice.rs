@@ -165,6 +165,7 @@ fn spectral(editor: &Editor, motion: Option<Following>, hybrid: Option<bool>) ->
     let [grid, comoving] = match motion {
         Some(Following::Galilean | Following::Averaged) => [drift, 0.0],
         Some(Following::Comoving) => [0.0, drift],
+        Some(Following::Reversed) => [0.0, -drift],
         None => [0.0; 2],
     };
     let mut edits = vec![

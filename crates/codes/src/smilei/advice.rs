@@ -128,15 +128,18 @@ impl Dialect for SmileiCures {
             .collect()
     }
 
+    fn dangers(&self, editor: &Editor, new: &Problem, _: &Edits) -> Vec<String> {
+        let warning =
+            "Smilei will warn that the Bouchard solver is meant for a step of half a cell.";
+        Vec::from_iter(self.draws_warning(editor, new).then(|| warning.into()))
+    }
+
     fn side_effects(&self, editor: &Editor, new: &Problem, edits: &Edits) -> Vec<String> {
         let has_fraction = editor.given("Main.timestep_over_CFL").is_some();
         let sentence = format!("Set timestep={}, in place of timestep_over_CFL.", new.dt);
-        let warning =
-            "Smilei will warn that the Bouchard solver is meant for a step of half a cell.";
-        let warning = self.draws_warning(editor, new).then(|| warning.into());
         let has_btis3 = edits.iter().any(|(key, _)| key.contains("BTIS3"));
         let pushers = has_btis3.then(|| "Frozen and test species need that pusher too.".into());
-        [has_fraction.then_some(sentence), warning, pushers]
+        [has_fraction.then_some(sentence), pushers]
             .into_iter()
             .flatten()
             .collect()

@@ -1,8 +1,9 @@
 //! A recipe in Tristan's keys. Its shape and gather are fixed, and its stencil is compiled in.
 
 use ncikit_deck::advice::freedom::Tunable;
-use ncikit_deck::advice::{Dialect, Editor, Edits, Recipe, Remedy, Step, edit};
+use ncikit_deck::advice::{Build, Dialect, Editor, Edits, Recipe, Remedy, Step, edit};
 use ncikit_deck::{Change, Problem, is_same};
+use ncikit_setup::Solver;
 
 use crate::compiled::cures::{MORE_ROOM, corrected, faster_light, more_room};
 
@@ -62,6 +63,16 @@ impl Dialect for Tristan {
         Some(vec![edit("time.last", steps.round())])
     }
 
+    fn builds(&self, editor: &Editor) -> Vec<Build> {
+        let setup = editor.base.setup();
+        Vec::from_iter(
+            (setup.dims() == 2 && setup.solver == Solver::Yee).then(|| Build {
+                options: vec![edit("--solver", "blinne")],
+                how: "-blinne and without -absorb".into(),
+            }),
+        )
+    }
+
     fn has_one_filter(&self) -> bool {
         true
     }
@@ -73,17 +84,18 @@ impl Dialect for Tristan {
         has_room.then_some(MORE_ROOM).into_iter().collect()
     }
 
-    fn side_effects(&self, editor: &Editor, new: &Problem, _: &Edits) -> Vec<String> {
+    fn dangers(&self, editor: &Editor, new: &Problem, _: &Edits) -> Vec<String> {
         let base = editor.base;
         let times = (!is_same(new.dt, base.dt)).then(|| {
             "Every other time in the deck and in the user file is in steps, and must be rescaled by hand.".into()
         });
         let lengths = (new.axes[0].cells != base.axes[0].cells)
             .then(|| "Every other length is in cells, and must be rescaled by hand.".into());
-        [faster_light(editor, new), times, lengths]
-            .into_iter()
-            .flatten()
-            .collect()
+        times.into_iter().chain(lengths).collect()
+    }
+
+    fn side_effects(&self, editor: &Editor, new: &Problem, _: &Edits) -> Vec<String> {
+        Vec::from_iter(faster_light(editor, new))
     }
 }
 

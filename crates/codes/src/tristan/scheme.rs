@@ -4,6 +4,7 @@ use ncikit_deck::keyed::{Keys, Kind, NOT_NEGATIVE, NUMBER, POSITIVE};
 use ncikit_deck::{Axis, MAX_SPECIES, Options, Result, Wall};
 use ncikit_setup::{Deposit, Filter, Gather, Pusher, Setup, Solver, Stencil};
 
+use crate::compiled::cures::BLINNE;
 use crate::compiled::flow::{Particle, ZIGZAG};
 
 /// Tristan reads an integer as a real, and drops its fraction.
@@ -15,9 +16,6 @@ pub(super) const WHOLE: Kind<usize> = ("a number from 0 to 2147483647", |value| 
 });
 
 const SWITCH: Kind<usize> = ("0 or 1", |value| WHOLE.1(value).filter(|&n| n <= 1));
-
-/// β and δ of `blinne_faraday.F08`.
-const BLINNE: f64 = -0.065;
 
 pub(super) fn axes(keys: &Keys, options: &Options, cell: f64) -> Result<Vec<Axis>> {
     let dims = match options.whole("dims", 1..=3)? {

@@ -36,6 +36,7 @@ pub(super) fn pulse(keys: &Keys, geometry: &Domain) -> Result<Option<Pulse>> {
         let by_field = number("e_max")?.zip(number("wavelength")?);
         let a0 = number("a0")?.or(by_field.map(|(field, wavelength)| field * wavelength / unit));
         let antenna = keys.vector(&format!("{name}.position"))?[Z];
+        let along_x = keys.vector(&format!("{name}.polarization"))?[0];
         let peak = antenna - si::SPEED_OF_LIGHT * number("profile_t_peak")?.unwrap_or(0.0);
         if let (Some(a0), Some(duration), Some(seat)) =
             (a0, number("profile_duration")?, geometry.seat(peak))
@@ -45,6 +46,7 @@ pub(super) fn pulse(keys: &Keys, geometry: &Domain) -> Result<Option<Pulse>> {
                 a0: a0.abs(),
                 length,
                 seat,
+                is_out_of_plane: along_x == 0.0,
             });
         }
     }

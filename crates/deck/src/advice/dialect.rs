@@ -3,7 +3,7 @@
 use ncikit_setup::{Filter, Setup};
 
 use super::freedom::Tunable;
-use super::{Edit, Editor, Edits, Recipe, edit};
+use super::{Build, Edit, Editor, Edits, Recipe, edit};
 use crate::{Change, Problem, rounded_down};
 
 /// Edits are overrides in the deck's own keys. `None` means that the code, or this deck, cannot
@@ -110,6 +110,11 @@ pub trait Dialect: Sync {
         Vec::new()
     }
 
+    /// The other builds of the code that are worth trying.
+    fn builds(&self, _editor: &Editor) -> Vec<Build> {
+        Vec::new()
+    }
+
     /// What else an edited deck needs in order to run, such as larger boxes.
     fn completion(&self, _editor: &Editor, _new: &Problem) -> Edits {
         Edits::new()
@@ -152,6 +157,11 @@ pub trait Dialect: Sync {
         (0..setup.dims()).map(reach).sum()
     }
 
+    /// Whether a laser is emitted by a current, which is deposited and filtered as the plasma's is.
+    fn has_antenna(&self) -> bool {
+        false
+    }
+
     /// Whether the deck calls its grid hybrid.
     fn is_hybrid(&self, problem: &Problem) -> bool {
         problem.setup().current_centering.is_some()
@@ -162,7 +172,12 @@ pub trait Dialect: Sync {
         Vec::new()
     }
 
-    /// A sentence for each side effect that is this code's own, such as a need to rebuild it.
+    /// A sentence for each side effect that is this code's own, and can spoil the run or its result.
+    fn dangers(&self, _editor: &Editor, _new: &Problem, _edits: &Edits) -> Vec<String> {
+        Vec::new()
+    }
+
+    /// And for each of its other ones, such as a need for a library.
     fn side_effects(&self, _editor: &Editor, _new: &Problem, _edits: &Edits) -> Vec<String> {
         Vec::new()
     }

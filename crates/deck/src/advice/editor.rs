@@ -173,7 +173,10 @@ pub fn lines_with_origins(editor: &Editor, edits: &Edits) -> Vec<Line> {
         Line {
             text: editor.dialect.line(key, value),
             comment: old.map_or("# new".into(), |(text, place)| {
-                format!("# was {text} ({place})")
+                // The folder would be the same on every line.
+                let place = place.to_string();
+                let file = place.rsplit(['/', '\\']).next().unwrap_or_default();
+                format!("# was {text} ({file})")
             }),
         }
     };

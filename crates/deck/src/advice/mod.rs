@@ -10,4 +10,4 @@ pub mod recipes;
 
 pub use dialect::Dialect;
 pub use editor::{Edit, Editor, Edits, Line, Rereader, edit, lines_with_origins};
-pub use recipes::{Differences, Following, Gathering, Recipe, Remedy, Step};
+pub use recipes::{Build, Differences, Following, Gathering, Recipe, Remedy, Step};

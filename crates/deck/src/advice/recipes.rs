@@ -4,6 +4,7 @@ use std::f64::consts::FRAC_1_SQRT_2;
 
 use ncikit_setup::{Deposit, Solver};
 
+use super::Edits;
 use crate::Problem;
 
 /// A scheme that may cure a deck. A code offers those that it has.
@@ -61,6 +62,8 @@ pub enum Differences {
     Pukhov,
     Bouchard,
     M4,
+    /// Fitted to light in vacuum, on square cells.
+    Blinne,
     /// Fitted to the leapfrog's own dispersion.
     Xu,
     /// Fitted to a bump that keeps light off the main resonance.
@@ -73,7 +76,19 @@ pub enum Following {
     Galilean,
     /// Galilean, with the gathered fields averaged over the step.
     Averaged,
+    /// The comoving solver, given the plasma's velocity as its code means it to be.
     Comoving,
+    /// The same with the opposite sign, so that in WarpX the current is taken to move with the plasma.
+    Reversed,
+}
+
+/// Another build of the code.
+#[derive(Clone, Debug)]
+pub struct Build {
+    /// What tells ncikit of it, such as `--shape`. The first is what makes it differ.
+    pub options: Edits,
+    /// What the code is built with, in the words of its own build system.
+    pub how: String,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -112,7 +127,7 @@ impl Recipe {
 pub fn further() -> Vec<Recipe> {
     const SAME: Step = Step::Own(1.0);
     const MAGIC: Step = Step::OverCell(0.5);
-    let all: [(Remedy, &[Step]); 7] = [
+    let all: [(Remedy, &[Step]); 8] = [
         (
             Remedy::Gather {
                 kind: Gathering::Centered,
@@ -129,6 +144,7 @@ pub fn further() -> Vec<Recipe> {
         ),
         (Remedy::OwnSpectral(Following::Galilean), &[SAME]),
         (Remedy::OwnSpectral(Following::Averaged), &[SAME]),
+        (Remedy::OwnSpectral(Following::Reversed), &[SAME]),
         (Remedy::FixedSpectral(Deposit::Esirkepov), &[MAGIC]),
         (Remedy::FixedSpectral(Deposit::Vay), &[Step::Longest]),
         (Remedy::JRhom, &[Step::Longest]),
@@ -173,6 +189,7 @@ pub fn usual(base: &Problem) -> Vec<Recipe> {
     add(spectral(Following::Galilean, false), &[SAME, Step::Longest]);
     add(spectral(Following::Galilean, true), &[Step::Longest]);
     add(spectral(Following::Averaged, false), &[SAME]);
+    add(spectral(Following::Reversed, false), &[SAME, Step::Longest]);
     add(spectral(Following::Comoving, false), &[Step::Longest]);
     recipes
 }

@@ -3,6 +3,7 @@
 use ncikit_plot::{Axis, Colour, Curve, HeatMap, Panel, Text, math};
 use ncikit_predict::Figure;
 use ncikit_predict::internal::FigureMethods;
+use ncikit_predict::internal::text::without_folder;
 
 use super::{Run, Sample, Spectra};
 
@@ -12,15 +13,18 @@ const DECADES: f64 = 8.0;
 impl Run {
     /// Field energy by component, and each species' temperature, against time.
     pub fn history_figure(&self) -> Figure {
-        let figure = ncikit_plot::Figure::new().title(&self.deck);
+        let figure = ncikit_plot::Figure::new().title(without_folder(&self.deck));
         Figure::from_plot(figure.with(self.energy_panel()).with(self.heating_panel()))
     }
 
     /// The spectra of E and of the density over k, and of E over (ω, k₁), if the run has spectra.
     pub fn spectra_figure(&self) -> Option<Figure> {
         let spectra = self.spectra.as_ref()?;
-        let mut figure =
-            ncikit_plot::Figure::new().title(format!("{}, step {}", self.deck, self.steps));
+        let mut figure = ncikit_plot::Figure::new().title(format!(
+            "{}, step {}",
+            without_folder(&self.deck),
+            self.steps
+        ));
         for (axis, power) in ["x", "y", "z"].into_iter().zip(&spectra.electric) {
             figure = figure.with(spectra.panel(power, math(&format!("$|E_{axis}|^2$"))));
         }

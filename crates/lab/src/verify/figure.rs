@@ -3,14 +3,18 @@
 use ncikit_plot::{Axis, Colour, Curve, Marker, Panel, math};
 use ncikit_predict::Figure;
 use ncikit_predict::internal::FigureMethods;
+use ncikit_predict::internal::text::without_folder;
 
 use super::{Mode, Verification};
 
 impl Verification {
     /// Each mode's amplitude against time with its predicted slope, and the two rates side by side.
     pub fn figure(&self) -> Figure {
-        let figure =
-            ncikit_plot::Figure::new().title(format!("{}: {}", self.deck, self.headline()));
+        let figure = ncikit_plot::Figure::new().title(format!(
+            "{}: {}",
+            without_folder(&self.deck),
+            self.headline()
+        ));
         Figure::from_plot(figure.with(self.amplitude_panel()).with(self.rate_panel()))
     }
 

@@ -62,7 +62,7 @@ const IN_3D: Timings = Timings {
     with_psatd: [300.0, 568.0, 882.0, 1353.0],
 };
 
-/// In proportion to the time for the coarsest level, filled with plasma, over a fixed duration.
+/// In proportion to the time for the coarsest level and the particles that it holds, over a fixed duration.
 pub(crate) fn of(planner: &Planner, problem: &Problem) -> f64 {
     let cells: f64 = problem.axes.iter().map(|axis| axis.cells as f64).product();
     let (setup, bunches) = (problem.setup(), problem.bunches.iter());
@@ -101,9 +101,11 @@ fn per_cell(planner: &Planner, problem: &Problem) -> f64 {
         planner.dialect.filter_taps(setup) * (1.0 + further_scalars(setup) / 5.0)
     };
     let corrector = setup.corrector.map_or(0.0, |_| ns.corrector);
-    let species = setup.species.iter().map(|species| {
+    let species = planner.occupancy.iter().filter_map(|(name, share)| {
+        let mut all = problem.all_places().flat_map(|place| &place.setup.species);
+        let species = all.find(|species| species.name == *name)?;
         let count: f64 = species.per_cell.iter().map(|&n| n as f64).product();
-        count * particle + corrector
+        Some(share * (count * particle + corrector))
     });
     fields + centering * ns.centering + taps * ns.filter_tap + species.sum::<f64>()
 }

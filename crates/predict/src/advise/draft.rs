@@ -5,6 +5,7 @@ use ncikit_deck::advice::{Recipe, Remedy, Step};
 use ncikit_deck::{Change, Problem, is_same};
 use ncikit_setup::{Filter, Setup};
 
+use super::kind::Kind;
 use super::planner::Planner;
 use super::smoothing::Smoothing;
 use super::{cost, effects};
@@ -172,6 +173,10 @@ fn adjusted(planner: &Planner, read: &Problem, recipe: &Recipe) -> Option<Proble
 }
 
 impl Draft<'_> {
+    pub fn kind(&self) -> Kind {
+        Kind::of(self.planner.base, &self.problem)
+    }
+
     pub fn smoothed(&self, smoothing: Smoothing) -> Problem {
         let mut problem = self.problem.clone();
         smooth(self.planner, &mut problem, smoothing);

@@ -1,38 +1,37 @@
 //! What an option changes, and what else comes with it.
 
-use std::f64::consts::TAU;
-
+use ncikit_deck::Problem;
 use ncikit_deck::advice::Edits;
-use ncikit_deck::{Problem, is_same};
-use ncikit_setup::{Field, Setup, Solver, sinc};
+use ncikit_setup::Setup;
 
 use super::judge::{Goal, Growth};
+use super::lab::{self, Lab, Pace};
 use super::planner::Planner;
-use crate::light::Laser;
+use super::response::{self, Scale};
+use crate::check::Level;
+use crate::check::look_alikes::unresolved_plasma;
+use crate::radiation::Emitter;
 use crate::text::{joined, significant};
 
-/// The physical scales, each with its axis and wavenumber: 1/skin depth along each axis, and the
-/// laser. With a moving window the plasma wave travels with the window, so that along the drift the
-/// boost stretches it by γ(1 + β).
-fn scales(problem: &Problem) -> impl Iterator<Item = (usize, f64)> {
+/// A change in the dephasing length or the wake is told from the first share on, and is a warning
+/// where it adds the second to their error.
+const NOTICED: f64 = 0.005;
+const DANGEROUS: f64 = 0.1;
+
+/// The physical scales: 1/skin depth along each axis, and the laser.
+fn scales(problem: &Problem) -> impl Iterator<Item = Scale> {
     let frequencies = problem
         .all_places()
         .map(|place| place.setup.proper_frequency());
-    let skin = frequencies.fold(0.0, f64::max);
-    let gamma = problem.gamma();
-    let stretch = match problem.window {
-        Some(_) => gamma + (gamma * gamma - 1.0).sqrt(),
-        None => 1.0,
-    };
+    let (skin, stretch) = (frequencies.fold(0.0, f64::max), response::stretch(problem));
     let axes = (0..problem.axes.len())
-        .map(move |axis| (axis, if axis == 0 { skin / stretch } else { skin }));
-    axes.chain(problem.laser_wavelength.map(|length| (0, TAU / length)))
+        .map(move |axis| Scale::along(axis, if axis == 0 { skin / stretch } else { skin }));
+    axes.chain(lab::laser_scale(problem))
 }
 
 /// The share that the new deck leaves of each scale, over the share that the old leaves.
-fn shares(base: &Problem, new: &Problem, share: fn(&Setup, usize, f64) -> f64) -> Vec<f64> {
-    let ratio =
-        |((axis, old), (_, k))| share(new.setup(), axis, k) / share(base.setup(), axis, old);
+fn shares(base: &Problem, new: &Problem, share: fn(Scale, &Setup) -> f64) -> Vec<f64> {
+    let ratio = |(old, scale)| share(scale, new.setup()) / share(old, base.setup());
     scales(base).zip(scales(new)).map(ratio).collect()
 }
 
@@ -51,52 +50,151 @@ fn losses(base: &Problem, shares: Vec<f64>) -> String {
     joined(losses, ", ")
 }
 
-/// What the particles' shape leaves of a wave, in the deposit and again in the gather.
-fn through_shape(setup: &Setup, axis: usize, wavenumber: f64) -> f64 {
-    let phase = (wavenumber * setup.grid.cell[axis]).min(0.45 * TAU) / 2.0;
-    sinc(phase).powi(2 * setup.shape as i32 + 2)
-}
-
-/// What the filter, the corrector and time averaging leave of a light wave along an axis.
-fn share(setup: &Setup, axis: usize, wavenumber: f64) -> f64 {
-    let mut k = [0.0; 3];
-    k[axis] = (wavenumber * setup.grid.cell[axis] / TAU).min(0.45);
-    let corrector = setup.corrector_response(Field::Electric, 1, k[0]).min(1.0);
-    let phase = wavenumber * (1.0 + setup.grid.velocity[axis].abs()) * setup.dt / 2.0;
-    let averaging = match &setup.solver {
-        Solver::Psatd(psatd) if psatd.averaging && psatd.jrhom.is_some() => sinc(2.0 * phase).abs(),
-        Solver::Psatd(psatd) if psatd.averaging => sinc(phase).abs(),
-        _ => 1.0,
-    };
-    (setup.filter.response(&setup.grid, k) * corrector * averaging).max(f64::MIN_POSITIVE)
-}
-
 pub(crate) fn spares_the_physics(base: &Problem, new: &Problem, loss: f64) -> bool {
-    let shares = shares(base, new, share);
+    let shares = shares(base, new, Scale::through_filters);
     shares.into_iter().all(|share| share >= 1.0 - loss - 1e-9)
 }
 
-/// Of its group velocity, over c.
-fn laser_error(problem: &Problem) -> Option<f64> {
-    Laser::of(problem)?.on_axis?.group_velocity_error
-}
-
-/// Whether the laser's group velocity is no more wrong than before, but for the share `loss` of the
-/// ωp²/2ω² by which the plasma slows it. That slowing decides when a bunch outruns the wake.
+/// Whether the laser's group velocity in the lab is no more wrong than before, but for the share `loss` of
+/// the c − v by which the plasma slows it. That slowing decides when a bunch outruns the wake.
 pub(crate) fn spares_the_laser(base: &Problem, new: &Problem, loss: f64) -> bool {
-    let frequency = base
-        .all_places()
-        .map(|place| place.setup.proper_frequency())
-        .fold(0.0, f64::max);
-    let slowing = (frequency * base.laser_wavelength.unwrap_or(0.0) / TAU).powi(2) / 2.0;
-    let errors = laser_error(base).zip(laser_error(new));
-    errors.is_none_or(|(old, new)| new.abs() <= old.abs() * (1.0 + 1e-6) + loss * slowing)
+    Pace::of(base).is_none_or(|old| {
+        let most = old.error().abs() * (1.0 + 1e-6) + loss * old.true_lag;
+        Pace::of(new).is_some_and(|new| new.error().abs() <= most)
+    })
 }
 
+/// 1 − `lag` of c, with the decimals that show three digits of a lag of this `size`.
+pub(super) fn speed(lag: f64, size: f64) -> String {
+    let decimals = (2.0 - size.log10().floor()).clamp(3.0, 12.0) as usize;
+    format!("{:.decimals$} c", 1.0 - lag)
+}
+
+/// What becomes of the laser and of the wake, each with whether that is dangerous.
+fn in_the_lab(base: &Problem, new: &Problem) -> Vec<(String, bool)> {
+    let Some((old, now)) = Lab::of(base).zip(Lab::of(new)) else {
+        return Vec::new();
+    };
+    let change = |ratio: f64, [less, more]: [&str; 2]| match ratio {
+        2.0.. => format!("{} times what it was", significant(ratio, 2)),
+        _ => {
+            let size = significant(100.0 * (ratio - 1.0).abs(), 2);
+            format!("{size}% {}", if ratio < 1.0 { less } else { more })
+        }
+    };
+    let is_worse = |old: f64, new: f64| new.abs() > old.abs() + DANGEROUS;
+    let mut told = Vec::new();
+    match (old.laser_lag, now.laser_lag, now.true_laser_lag) {
+        (Some(before), Some(after), Some(own))
+            if (after - before).abs() > (NOTICED * own.max(before.abs())).max(1e-12) =>
+        {
+            let size = if own > 0.0 {
+                own
+            } else {
+                before.abs().max(after.abs())
+            };
+            let [from, to, true_one] = [before, after, own].map(|lag| speed(lag, size));
+            let medium = if own > 0.0 {
+                "the plasma's own is"
+            } else {
+                "in vacuum it is"
+            };
+            let dephasing = match (old.dephasing, now.dephasing) {
+                _ if !now.dephases() => String::new(),
+                (_, None) => " So no bunch ever outruns the wake.".into(),
+                (None, Some(new)) => format!(
+                    " The dephasing length becomes {} of the true one.",
+                    significant(new, 3)
+                ),
+                (Some(old), Some(new)) => format!(
+                    " The dephasing length becomes {}.",
+                    change(new / old, ["shorter", "longer"])
+                ),
+            };
+            let errors = lab::laser_error(base).zip(lab::laser_error(new));
+            told.push((
+                format!("In the lab, the laser's group velocity goes from {from} to {to}, where {medium} {true_one}.{dephasing}"),
+                now.dephases() && errors.is_some_and(|(old, new)| is_worse(old, new)),
+            ));
+        }
+        (Some(_), None, _) => told.push(("The grid no longer carries the laser.".into(), true)),
+        _ => {}
+    }
+    if let Some((old, new)) = old.wake.zip(now.wake)
+        && (new / old - 1.0).abs() > NOTICED
+    {
+        let change = change(new / old, ["weaker", "stronger"]);
+        told.push((
+            format!("The wake's field becomes {change}."),
+            is_worse(old - 1.0, new - 1.0),
+        ));
+    }
+    told
+}
+
+/// The side effects that can spoil the run or its result.
+pub(crate) fn dangers(planner: &Planner, new: &Problem, edits: &Edits) -> Vec<String> {
+    let base = planner.base;
+    let mut dangers = Vec::new();
+    if !new.refusals.is_empty() {
+        let code = new.code.title;
+        dangers.push(format!(
+            "{code} would still refuse the deck, for the reason in the notes."
+        ));
+    }
+    let in_lab = in_the_lab(base, new).into_iter();
+    dangers.extend(in_lab.filter_map(|(text, is_dangerous)| is_dangerous.then_some(text)));
+    if base.setup().conserves_charge() && !new.setup().conserves_charge() {
+        dangers.push("The current no longer conserves charge exactly.".into());
+    }
+    dangers.extend(planner.dialect.dangers(planner, new, edits));
+    // The plasma's proper frequency is the same at any boost.
+    dangers.extend(unresolved_plasma(new).filter(|_| new.dt > 1.001 * base.dt));
+    dangers
+}
+
+/// What becomes of each bunch that is harmed, before an option or after it.
+pub(super) fn for_bunches(base: &Problem, before: &Growth, after: &Growth) -> Vec<String> {
+    let unit = crate::radiation::words::unit(base);
+    let is_harmed = |one: &Emitter| one.answer.level != Level::None;
+    let pairs = before.bunches.iter().zip(after.bunches.iter());
+    let pairs = pairs.filter(|(old, new)| is_harmed(old) || is_harmed(new));
+    let sentence = |(old, new): (&Emitter, &Emitter)| {
+        format!(
+            "The emittance of the bunch {} grows by {} in place of {}, and it loses {} of its energy in place of {}.",
+            new.answer.species,
+            new.emittance_change(unit),
+            old.emittance_change(unit),
+            new.lost(),
+            old.lost()
+        )
+    };
+    pairs.map(sentence).collect()
+}
+
+/// The other side effects: those on the physics, and then the practical ones.
 pub(crate) fn of(planner: &Planner, new: &Problem, edits: &Edits) -> Vec<String> {
     let base = planner.base;
     let (before, after) = (base.setup(), new.setup());
     let mut effects = Vec::new();
+    let in_lab = in_the_lab(base, new).into_iter();
+    effects.extend(in_lab.filter_map(|(text, is_dangerous)| (!is_dangerous).then_some(text)));
+    let filtered = losses(base, shares(base, new, Scale::through_filters));
+    if !filtered.is_empty() {
+        effects.push(format!(
+            "The plasma's response is filtered by a further {filtered}."
+        ));
+    }
+    if after.shape > before.shape {
+        let width = after.shape + 1;
+        let shares = shares(base, new, Scale::through_shape);
+        effects.push(match losses(base, shares) {
+            losses if losses.is_empty() => format!("The particles become {width} cells wide."),
+            losses => format!(
+                "The particles become {width} cells wide, which weakens the response by {losses}."
+            ),
+        });
+    }
     for (old, new) in base.axes.iter().zip(&new.axes) {
         if old.boundaries != new.boundaries {
             let sides = (0..2).filter(|&side| old.boundaries[side] != new.boundaries[side]);
@@ -111,42 +209,8 @@ pub(crate) fn of(planner: &Planner, new: &Problem, edits: &Edits) -> Vec<String>
             ));
         }
     }
-    if let Some((old, new)) = laser_error(base)
-        .zip(laser_error(new))
-        .filter(|(old, new)| !is_same(*old, *new))
-    {
-        effects.push(format!(
-            "The error in the laser's group velocity goes from {} c to {} c.",
-            significant(old, 2),
-            significant(new, 2)
-        ));
-    }
-    let filtered = losses(base, shares(base, new, share));
-    if !filtered.is_empty() {
-        effects.push(format!(
-            "The plasma's response is filtered by a further {filtered}."
-        ));
-    }
-    if after.shape > before.shape {
-        let width = after.shape + 1;
-        effects.push(match losses(base, shares(base, new, through_shape)) {
-            losses if losses.is_empty() => format!("The particles become {width} cells wide."),
-            losses => format!(
-                "The particles become {width} cells wide, which weakens the response by {losses}."
-            ),
-        });
-    }
-    if before.conserves_charge() && !after.conserves_charge() {
-        effects.push("The current no longer conserves charge exactly.".into());
-    }
     if after.grid.is_galilean() && !before.grid.is_galilean() {
         effects.push("The grid moves with the plasma, and so do the output's coordinates.".into());
-    }
-    if !new.refusals.is_empty() {
-        let code = new.code.title;
-        effects.push(format!(
-            "{code} would still refuse the deck, for the reason in the notes."
-        ));
     }
     effects.extend(planner.dialect.side_effects(planner, new, edits));
     effects

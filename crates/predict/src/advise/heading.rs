@@ -3,6 +3,7 @@
 use ncikit_deck::{Problem, is_same};
 use ncikit_setup::{Compensator, Filter, Gather, Order, Psatd, Setup, Solver};
 
+use super::kind::Kind;
 use super::planner::{Candidate, Planner};
 use crate::show::proper;
 use crate::text::{joined, significant};
@@ -51,6 +52,69 @@ pub(crate) fn of(planner: &Planner, candidate: &Candidate) -> String {
         words.push("other settings of the same solver".into());
     }
     joined(words, ", ")
+}
+
+/// The changes that tell one option from another, in few words.
+pub(crate) fn brief(planner: &Planner, candidate: &Candidate) -> String {
+    let (base, new) = (planner.base, &candidate.problem);
+    let (before, after) = (base.setup(), new.setup());
+    let cells = |problem: &Problem| {
+        problem
+            .axes
+            .iter()
+            .map(|axis| axis.cells)
+            .collect::<Vec<_>>()
+    };
+    let is_renamed = solver(before) != solver(after);
+    let is_retuned = matches!(
+        Kind::of(base, new),
+        Kind::Galilean | Kind::Comoving | Kind::FixedSpectral | Kind::Stencil
+    );
+    let changes = [
+        (is_renamed, solver(after)),
+        (
+            !is_renamed && is_retuned,
+            format!("retuned {}", solver(after)),
+        ),
+        (
+            after.corrector.is_some() && before.corrector.is_none(),
+            "corrector".into(),
+        ),
+        (
+            after.friedman.is_some() && after.friedman != before.friedman,
+            "Friedman filter".into(),
+        ),
+        (
+            after.light_speed != before.light_speed,
+            format!("light at {} c", after.light_speed),
+        ),
+        (
+            after.gather != before.gather && !after.solver.is_spectral(),
+            format!("{} gather", proper(after.gather.name())),
+        ),
+        (
+            new.boost.gamma != base.boost.gamma,
+            format!("boost {}", significant(new.boost.gamma, 4)),
+        ),
+        (cells(new) != cells(base), "finer cells".into()),
+        (
+            after.shape != before.shape,
+            format!("shape {}", after.shape),
+        ),
+        (after.filter != before.filter, "more filtering".into()),
+        (
+            !is_same(new.dt, base.dt)
+                && new.boost.gamma == base.boost.gamma
+                && cells(new) == cells(base),
+            format!("{} × the step", significant(new.dt / base.dt, 2)),
+        ),
+    ];
+    let words = changes
+        .into_iter()
+        .filter_map(|(is_new, words)| is_new.then_some(words));
+    Some(joined(words, ", "))
+        .filter(|words| !words.is_empty())
+        .unwrap_or_else(|| of(planner, candidate))
 }
 
 fn solver(setup: &Setup) -> String {

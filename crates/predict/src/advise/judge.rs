@@ -149,6 +149,11 @@ impl Growth {
         }
     }
 
+    /// In the run, or in the full crossing.
+    pub fn most_efolds(&self) -> f64 {
+        self.efolds.max(self.crossing.unwrap_or(0.0))
+    }
+
     /// The bunch that keeps the run from its goal.
     pub fn harmed_bunch(&self) -> Option<&Emitter> {
         Emitter::worst(&self.bunches)

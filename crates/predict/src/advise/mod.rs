@@ -1,33 +1,41 @@
 //! What do I change, and what does it cost?
 
 pub(crate) mod cost;
+mod cure;
 mod draft;
 pub(crate) mod effects;
+mod free;
 pub(crate) mod gate;
 pub(crate) mod heading;
 mod heat;
 pub(crate) mod judge;
+mod kind;
+pub(crate) mod lab;
+pub(crate) mod listing;
+mod occupancy;
 mod offer;
 mod particles;
 pub(crate) mod planner;
+mod response;
+mod ruled_out;
 pub(crate) mod search;
 pub(crate) mod smoothing;
 mod words;
 
-use std::collections::BTreeMap;
-
 use ncikit_deck::ErrorKind;
-use ncikit_deck::advice::Line;
 use serde::Serialize;
 
-use crate::check::look_alikes::unresolved_plasma;
 use crate::check::{Harm, Radiation, Verdict};
 use crate::radiation::Emitter;
 use crate::text::significant;
 use crate::{Deck, Error, Progress, Result};
+pub use cure::Cure;
 use judge::{Goal, Growth};
+pub use lab::Lab;
+use listing::Present;
 use offer::Offer;
 use planner::Planner;
+pub use ruled_out::RuledOut;
 use search::{Search, Trial};
 
 #[derive(Clone, Debug, PartialEq)]
@@ -89,6 +97,15 @@ pub struct Advice {
     /// The cheapest first. If none reaches the goal, those that come nearest, the nearest first.
     /// Empty if the deck needs no change, or if nothing improves it.
     pub options: Vec<Cure>,
+    /// An edit that costs next to nothing and removes most of the harm, if no option is as good. It need
+    /// not reach the goal.
+    pub free_edit: Option<Cure>,
+    /// The best option with another build of the code, if that reaches the goal or comes nearer to it.
+    pub with_rebuild: Option<Cure>,
+    /// Empty unless the options miss the goal.
+    pub ruled_out: Vec<RuledOut>,
+    /// Of the deck as it is.
+    pub lab: Option<Lab>,
     /// A sentence for each assumption.
     pub notes: Vec<String>,
     #[serde(skip)]
@@ -98,31 +115,32 @@ pub struct Advice {
     growth: Growth,
     #[serde(skip)]
     length_unit: &'static str,
+    #[serde(skip)]
+    present: Present,
 }
 
-/// One complete set of edits.
-#[derive(Clone, Debug, Serialize)]
-#[non_exhaustive]
-pub struct Cure {
-    /// What changes, in words.
-    pub summary: String,
-    /// In the deck's own keys and syntax, so that they serve as overrides.
-    pub edits: BTreeMap<String, String>,
-    pub growth_per_step: f64,
-    pub efolds: f64,
-    /// For the run lengthened until it has crossed its plasma, if it stops short of that.
-    pub efolds_full_crossing: Option<f64>,
-    /// As [`Advice::harm`].
-    pub harm: Harm,
-    pub radiation: Vec<Radiation>,
-    /// The estimated time of the run over that of the deck as it is.
-    pub cost: f64,
-    /// Whether it still reaches the goal with errors of 1% in γ, density and step.
-    pub robust: bool,
-    pub side_effects: Vec<String>,
-    /// The edits as lines of the deck, each with what it replaces.
-    #[serde(skip)]
-    lines: Vec<Line>,
+impl Advice {
+    /// The options, the free edit and the rebuild, in the order in which the text numbers them.
+    pub fn all(&self) -> impl Iterator<Item = &Cure> {
+        let others = self.free_edit.iter().chain(&self.with_rebuild);
+        self.options.iter().chain(others)
+    }
+}
+
+/// What a search for one goal gives.
+#[derive(Default)]
+struct Found {
+    /// The best first.
+    options: Vec<Trial>,
+    free_edit: Option<Trial>,
+    with_rebuild: Option<Trial>,
+    ruled_out: Vec<RuledOut>,
+    /// A sentence for each option that cannot be written.
+    told: Vec<String>,
+}
+
+fn is_reached(options: &[Trial]) -> bool {
+    options.first().is_some_and(|one| one.growth.reaches_goal())
 }
 
 /// Searches the schemes that the deck's code offers for the cheapest that reach the goal.
@@ -151,64 +169,42 @@ pub fn advise(deck: &Deck, options: &Options, progress: Progress) -> Result<Advi
         )));
     }
     let needs_change = !growth.reaches_goal();
-    let (mut found, mut told) = (Vec::new(), Vec::new());
+    let mut found = Found::default();
     if needs_change {
-        (found, told) = cures(&mut planner, &growth, options, progress);
+        found = cures(&mut planner, &growth, options, progress);
     }
-    let is_reached = |found: &[Trial]| found.first().is_some_and(|one| one.growth.reaches_goal());
-    if needs_change && !is_reached(&found) && !options.harmless && growth.harmed_bunch().is_some() {
+    let is_missed = needs_change && !is_reached(&found.options);
+    if is_missed && !options.harmless && growth.harmed_bunch().is_some() {
         let alone = Growth::of(&base, Goal::GainAlone(goal))?;
         let fewer = (!alone.reaches_goal()).then(|| cures(&mut planner, &alone, options, progress));
-        if let Some(fewer) = fewer.filter(|(found, _)| is_reached(found)) {
-            (found, told) = fewer;
-            growth = alone;
+        if let Some(fewer) = fewer.filter(|fewer| is_reached(&fewer.options)) {
+            (found, growth) = (fewer, alone);
         }
     }
-    let reached = !needs_change || is_reached(&found);
-    let are_accepted = found
-        .iter()
-        .all(|one| one.candidate.problem.refusals.is_empty());
-    let (unit, before) = (crate::radiation::words::unit(&base), growth.bunches.clone());
-    let cures = found.into_iter().map(|one| {
-        let (summary, own_effects) = one.account.unzip();
-        let shortest = planner.without_defaults(one.candidate.clone());
-        let is_admitted = gate::admits(&planner, &shortest, &one.drafted);
-        let candidate = if is_admitted { shortest } else { one.candidate };
-        let (new, growth) = (&candidate.problem, one.growth);
-        let perturbed = one.perturbed;
-        let mut side_effects = words::for_bunches(&before, &growth.bunches, unit);
-        side_effects.extend(effects::of(&planner, new, &candidate.edits));
-        side_effects.extend(own_effects.into_iter().flatten());
-        side_effects.extend(effects::doubts(&growth, perturbed));
-        side_effects.extend(unresolved_plasma(new));
-        Cure {
-            summary: summary.unwrap_or_else(|| heading::of(&planner, &candidate)),
-            growth_per_step: growth.per_step,
-            efolds: growth.efolds,
-            efolds_full_crossing: growth.crossing,
-            cost: one.cost,
-            robust: perturbed.is_some_and(|measure| measure < growth.goal.limit()),
-            radiation: Emitter::answers(&growth.bunches),
-            harm: growth.harm,
-            side_effects,
-            lines: planner.lines(&candidate.edits),
-            edits: candidate.edits.into_iter().collect(),
-        }
-    });
+    let are_accepted = (found.options.iter()).all(|one| one.candidate.problem.refusals.is_empty());
     let mut notes = words::notes(&base, &growth, needs_change, are_accepted);
-    notes.extend(told);
+    notes.extend(found.told);
+    let (cure, present) = (
+        |trial| Cure::of(&planner, &growth, trial),
+        Present::of(&base, &growth),
+    );
     Ok(Advice {
         deck: deck.title(),
         goal,
         harmless: options.harmless,
         harm: growth.harm.clone(),
         radiation: Emitter::answers(&growth.bunches),
-        length_unit: unit,
+        length_unit: crate::radiation::words::unit(&base),
         growth_per_step: growth.per_step,
         efolds: growth.efolds,
         needs_change,
-        reached,
-        options: cures.collect(),
+        reached: !needs_change || is_reached(&found.options),
+        options: found.options.into_iter().map(cure).collect(),
+        free_edit: found.free_edit.map(cure),
+        with_rebuild: found.with_rebuild.map(cure),
+        ruled_out: found.ruled_out,
+        lab: present.lab,
+        present,
         notes,
         #[cfg(feature = "files")]
         input: deck.clone(),
@@ -216,28 +212,32 @@ pub fn advise(deck: &Deck, options: &Options, progress: Progress) -> Result<Advi
     })
 }
 
-/// The options for the `present` goal, best first, and a sentence for each that cannot be written.
-fn cures(
-    planner: &mut Planner,
-    present: &Growth,
-    options: &Options,
-    progress: Progress,
-) -> (Vec<Trial>, Vec<String>) {
-    let search = |planner: &Planner| {
-        let boosts = planner.boosts();
-        let boosted: Vec<_> = boosts.iter().map(|one| planner.derived(one)).collect();
-        Search::new(planner, (options, present.goal), progress).run(present, &boosted)
-    };
-    let (mut found, refusals) = (search(planner), &planner.base.refusals);
+/// For the `present` goal.
+fn cures(planner: &mut Planner, present: &Growth, options: &Options, progress: Progress) -> Found {
+    let (found, refusals) = (
+        search(planner, present, options, progress),
+        &planner.base.refusals,
+    );
     // What the code refuses may be beyond any option. A key that it no longer knows marks a deck
     // for an older release, though, which would not know the options' keys.
     let is_old = refusals
         .iter()
         .any(|one| one.kind() == ErrorKind::UnknownKey);
-    if found.is_empty() && !refusals.is_empty() && !is_old {
-        planner.inherit_refusals();
-        found = search(planner);
+    if !found.options.is_empty() || refusals.is_empty() || is_old {
+        return found;
     }
+    planner.inherit_refusals();
+    search(planner, present, options, progress)
+}
+
+fn search(planner: &Planner, present: &Growth, options: &Options, progress: Progress) -> Found {
+    let (boosts, builds) = (planner.boosts(), planner.builds());
+    let [boosted, rebuilt] =
+        [&boosts, &builds].map(|all| Vec::from_iter(all.iter().map(|one| planner.derived(one))));
+    let start = || Search::new(planner, (options, present.goal), progress);
+    let mut search = start();
+    let mut found = search.run(present, &boosted);
+
     let nearest = found.first().filter(|one| !one.growth.reaches_goal());
     let offers = [
         heat::least(planner, present, options),
@@ -255,7 +255,31 @@ fn cures(
             }
         }
     }
-    (found, told)
+    let mut free_edit = free::edit((planner, &search), present, &found, options.loss);
+    // One that does better than the options is one of them, in the place of its own kind.
+    let is_better = |one: &mut Trial| {
+        let is_nearer = found
+            .last()
+            .is_none_or(|last| one.growth.worst() < last.growth.worst());
+        one.growth.reaches_goal() || !is_reached(&found) && is_nearer
+    };
+    if let Some(better) = free_edit.take_if(is_better) {
+        free::promote(planner, better, &mut found);
+    }
+    let is_worth_it = |one: &Trial| {
+        let is_nearer = |own: &Trial| one.growth.worst() < own.growth.worst();
+        one.growth.reaches_goal() || found.first().is_none_or(is_nearer)
+    };
+    Found {
+        free_edit,
+        with_rebuild: start().rebuilt(present, &rebuilt).filter(is_worth_it),
+        ruled_out: match is_reached(&found) {
+            true => Vec::new(),
+            false => ruled_out::all((planner, &search), present, &found, options.loss),
+        },
+        options: found,
+        told,
+    }
 }
 
 #[cfg(feature = "files")]

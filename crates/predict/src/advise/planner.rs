@@ -6,8 +6,8 @@ use std::ops::Deref;
 use ncikit_deck::advice::{Edit, Editor, Edits, Line, Recipe, Remedy, Step};
 use ncikit_deck::{Change, Override, Place, Problem, is_same};
 
-use super::gate;
 use super::smoothing::Smoothing;
+use super::{gate, occupancy};
 use crate::text::printable;
 use crate::{Deck, Error, Result};
 
@@ -27,12 +27,14 @@ pub(crate) struct Planner<'a> {
     earlier: &'a [Edit],
     /// This deck's simulated time over that of the user's.
     pub duration: f64,
+    /// Each species, by name, with the share of the box that it fills on average.
+    pub occupancy: Vec<(String, f64)>,
 }
 
-/// The user's deck at another boost.
-pub(crate) struct Boosted {
+/// The user's deck at another boost, or with another build of its code.
+pub(crate) struct Variant {
     deck: Deck,
-    candidate: Candidate,
+    pub candidate: Candidate,
 }
 
 impl<'a> Deref for Planner<'a> {
@@ -51,6 +53,7 @@ impl<'a> Planner<'a> {
             inherits_refusals: false,
             earlier: &[],
             duration: 1.0,
+            occupancy: occupancy::of(base),
         };
         let edited = planner.dialect.keys();
         for name in keep {
@@ -85,37 +88,54 @@ impl<'a> Planner<'a> {
         }
     }
 
-    pub fn boosts(&self) -> Vec<Boosted> {
-        let boosted = |gamma| {
-            let mut edits = self.spell(self.base, Change::Boost(gamma))?;
-            let problem = self.resolve(&mut edits)?;
-            let with = |deck: Deck, (key, value): &(String, String)| deck.with(key, value);
-            let deck = edits.iter().fold(self.deck.clone(), with);
-            Some(Boosted {
-                deck,
-                candidate: Candidate { edits, problem },
-            })
-        };
-        self.dialect
-            .boosts(self)
-            .into_iter()
-            .filter_map(boosted)
+    /// The same, but free to change any key.
+    pub fn without_kept_keys(&self) -> Self {
+        Self {
+            editor: Editor::new(self.deck, self.editor.base, Vec::new()),
+            occupancy: self.occupancy.clone(),
+            ..*self
+        }
+    }
+
+    pub fn boosts(&self) -> Vec<Variant> {
+        let boosts = self.dialect.boosts(self).into_iter();
+        boosts.filter_map(|gamma| self.boosted(gamma)).collect()
+    }
+
+    pub fn boosted(&self, gamma: f64) -> Option<Variant> {
+        self.variant(self.spell(self.base, Change::Boost(gamma))?)
+    }
+
+    pub fn builds(&self) -> Vec<Variant> {
+        let builds = self.dialect.builds(self).into_iter();
+        builds
+            .filter_map(|build| self.variant(build.options))
             .collect()
     }
 
-    /// A planner that starts from another boost.
-    pub fn derived<'b>(&self, boosted: &'b Boosted) -> Planner<'b> {
-        let Candidate { edits, problem } = &boosted.candidate;
+    fn variant(&self, mut edits: Edits) -> Option<Variant> {
+        let problem = self.resolve(&mut edits)?;
+        let with = |deck: Deck, (key, value): &Edit| deck.with(key, value);
+        Some(Variant {
+            deck: edits.iter().fold(self.deck.clone(), with),
+            candidate: Candidate { edits, problem },
+        })
+    }
+
+    /// A planner that starts from a variant.
+    pub fn derived<'b>(&self, variant: &'b Variant) -> Planner<'b> {
+        let Candidate { edits, problem } = &variant.candidate;
         let time =
             |problem: &Problem| Some(problem.steps.filter(|&steps| steps > 0)? as f64 * problem.dt);
         let duration = time(problem)
             .zip(time(self.base))
             .map(|(new, old)| new / old);
         Planner {
-            deck: &boosted.deck,
-            editor: Editor::new(&boosted.deck, problem, self.keep.clone()),
+            deck: &variant.deck,
+            editor: Editor::new(&variant.deck, problem, self.keep.clone()),
             inherits_refusals: self.inherits_refusals,
             earlier: edits,
+            occupancy: occupancy::of(problem),
             // A boost shortens the window's trip by as much as it lengthens the cells.
             duration: duration.unwrap_or(self.base.axes[0].cell / problem.axes[0].cell),
         }

@@ -1,4 +1,4 @@
-//! The search: drafts are taken up cheapest first, until three schemes have reached the goal.
+//! The search: drafts are taken up cheapest first, until three kinds have reached the goal.
 //!
 //! A draft first stands at the cost of the deck's own smoothing. When its turn comes, glances find
 //! the least smoothing that may do, and it goes back in at that cost. When its turn comes again, the
@@ -13,12 +13,13 @@ use ncikit_setup::Wavenumber;
 use super::draft::{self, Draft};
 use super::gate::{self, Drafted};
 use super::judge::{self, Goal, Growth, Look, Rough};
+use super::kind::Kind;
 use super::planner::{Candidate, Planner, is_same_run};
 use super::smoothing::Smoothing;
 use super::{Options, cost, effects};
 use crate::Progress;
 
-/// The options that are sought.
+/// The options that are sought with the code as it is built.
 const OPTIONS: usize = 3;
 /// The most decks that are judged in full, and the most glances.
 const JUDGED: usize = 16;
@@ -49,8 +50,8 @@ pub(crate) struct Trial {
     pub account: Option<(String, Vec<String>)>,
 }
 
-/// A scheme, and whether the boost is new. Each gives one option at most.
-type Family = (Remedy, bool);
+/// A kind, and whether the boost or the build is new. Each gives one option at most.
+type Family = (Kind, bool);
 
 struct Entry<'a> {
     draft: Draft<'a>,
@@ -66,6 +67,8 @@ pub(crate) struct Search<'a> {
     planner: &'a Planner<'a>,
     options: &'a Options,
     goal: Goal,
+    /// The options that are sought.
+    wanted: usize,
     progress: Progress<'a>,
     hints: Vec<Wavenumber>,
     glances: usize,
@@ -77,7 +80,7 @@ pub(crate) struct Search<'a> {
 
 impl Draft<'_> {
     fn family(&self) -> Family {
-        (self.recipe.remedy, self.planner.is_derived())
+        (self.kind(), self.planner.is_derived())
     }
 
     fn rank(&self, cost: f64) -> f64 {
@@ -100,6 +103,7 @@ impl<'a> Search<'a> {
             planner,
             options,
             goal,
+            wanted: OPTIONS,
             progress,
             hints: Vec::new(),
             glances: 0,
@@ -110,7 +114,7 @@ impl<'a> Search<'a> {
     }
 
     /// The options, best first. `boosted` edit the deck at other boosts.
-    pub fn run(mut self, present: &Growth, boosted: &'a [Planner<'a>]) -> Vec<Trial> {
+    pub fn run(&mut self, present: &Growth, boosted: &'a [Planner<'a>]) -> Vec<Trial> {
         self.remember(present);
         let mut recipes = self.planner.dialect.recipes(self.planner);
         // A bunch is to be cured, which must not cost the laser its pace.
@@ -143,15 +147,33 @@ impl<'a> Search<'a> {
             let drafts = at_other_boosts(&near.take(OPTIONS).collect::<Vec<_>>());
             self.explore(drafts);
         }
+        self.best(present)
+    }
 
+    /// The best option with any of these other `builds` of the code.
+    pub fn rebuilt(mut self, present: &Growth, builds: &'a [Planner<'a>]) -> Option<Trial> {
+        self.wanted = 1;
+        self.remember(present);
+        let drafts =
+            |planner: &'a Planner<'a>| draft::all(planner, &planner.dialect.recipes(planner));
+        self.explore(builds.iter().flat_map(drafts).collect());
+        self.best(present).pop()
+    }
+
+    /// Those that reach the goal, or else those that come nearest.
+    fn best(&mut self, present: &Growth) -> Vec<Trial> {
         let mut best: Vec<Trial> = self.cures.drain(..).map(|(_, trial)| trial).collect();
         best.sort_by(|a, b| a.cost.total_cmp(&b.cost));
         if best.is_empty() {
-            let near = self.nearest().into_iter();
-            let near = near.filter_map(|(draft, smoothing)| self.judge_most(draft, smoothing));
-            best = near.take(OPTIONS + 1).collect();
+            let near = self.nearest().into_iter().filter_map(|(draft, smoothing)| {
+                Some((draft.family(), self.judge_most(draft, smoothing)?))
+            });
+            let mut near: Vec<_> = near.take(2 * self.wanted + 1).collect();
+            near.sort_by(|a, b| a.1.growth.worst().total_cmp(&b.1.growth.worst()));
+            let mut seen = Vec::new();
+            near.retain(|(family, _)| is_new(&mut seen, *family));
+            best = near.into_iter().map(|(_, trial)| trial).collect();
             best.retain(|one| one.growth.worst() < present.worst());
-            best.sort_by(|a, b| a.growth.worst().total_cmp(&b.growth.worst()));
             best.dedup_by(|a, b| is_same_run(&a.candidate.problem, &b.candidate.problem));
             // The cubic, or a glance with few aliases, can miss the goal where `check` does not.
             let reaches = |one: &Trial| one.growth.worst() < self.goal.limit();
@@ -160,20 +182,19 @@ impl<'a> Search<'a> {
                 best.sort_by(|a, b| a.cost.total_cmp(&b.cost));
                 best.iter_mut().for_each(perturb);
             }
-            best.truncate(OPTIONS);
+            best.truncate(self.wanted);
         }
         best
     }
 
-    /// The draft of each uncured family with the least growth, the least first.
-    fn nearest(&self) -> Vec<(&Draft<'a>, Smoothing)> {
+    /// For each remedy in an uncured family, the draft with the least growth, the least first.
+    pub(super) fn nearest(&self) -> Vec<(&Draft<'a>, Smoothing)> {
         let mut misses: Vec<_> = self.misses.iter().collect();
         misses.sort_by(|a, b| a.2.total_cmp(&b.2));
-        let mut seen: Vec<Family> = self.cures.iter().map(|cure| cure.0).collect();
+        let mut seen = Vec::new();
         misses.retain(|(draft, ..)| {
-            let is_new = !seen.contains(&draft.family());
-            seen.push(draft.family());
-            is_new
+            self.cures.iter().all(|cure| cure.0 != draft.family())
+                && is_new(&mut seen, (draft.recipe.remedy, draft.planner.is_derived()))
         });
         misses.into_iter().map(|miss| (&miss.0, miss.1)).collect()
     }
@@ -186,8 +207,8 @@ impl<'a> Search<'a> {
             promising: None,
         };
         let mut queue: Vec<Entry> = drafts.into_iter().map(entry).collect();
-        while self.cures.len() < OPTIONS && self.judged < JUDGED {
-            (self.progress)(self.cures.len() as u64, OPTIONS as u64);
+        while self.cures.len() < self.wanted && self.judged < JUDGED {
+            (self.progress)(self.cures.len() as u64, self.wanted as u64);
             let cheapest =
                 (0..queue.len()).min_by(|&a, &b| queue[a].rank.total_cmp(&queue[b].rank));
             let Some(entry) = cheapest.map(|index| queue.remove(index)) else {
@@ -319,7 +340,7 @@ impl<'a> Search<'a> {
     }
 
     /// Reads the deck with a draft's edits, and judges it. `None` if it is not to be offered.
-    fn judge(&self, draft: &Draft, smoothing: Smoothing) -> Option<Trial> {
+    pub(super) fn judge(&self, draft: &Draft, smoothing: Smoothing) -> Option<Trial> {
         let (root, planner) = (self.planner, draft.planner);
         let new = planner.smoothed(&planner.prepare(&draft.recipe)?, smoothing)?;
         let cost = cost::of(planner, &new.problem) / cost::of(root, root.base);
@@ -327,7 +348,7 @@ impl<'a> Search<'a> {
         let drafted = Drafted {
             shape: smoothing.shape,
             cells: draft.problem.axes.iter().map(|axis| axis.cells).collect(),
-            is_boosted: planner.is_derived(),
+            is_boosted: planner.base.boost.gamma != root.base.boost.gamma,
         };
         if !effects::spares_the_physics(root.base, &candidate.problem, self.options.loss)
             || !gate::admits(root, &candidate, &drafted)
@@ -349,6 +370,12 @@ impl<'a> Search<'a> {
         self.hints.splice(0..0, growth.wavenumbers.iter().copied());
         self.hints.truncate(HINTS);
     }
+}
+
+fn is_new<T: PartialEq>(seen: &mut Vec<T>, one: T) -> bool {
+    let is_new = !seen.contains(&one);
+    seen.push(one);
+    is_new
 }
 
 pub(crate) fn perturb(trial: &mut Trial) {

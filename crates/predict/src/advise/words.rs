@@ -3,13 +3,12 @@
 use std::fmt;
 
 use ncikit_deck::Problem;
-use ncikit_deck::advice::Line;
 
-use super::Advice;
 use super::judge::{Goal, Growth};
+use super::{Advice, listing};
 use crate::check::Level;
 use crate::radiation::Emitter;
-use crate::text::{paragraph, row, rows, significant, table};
+use crate::text::{paragraph, significant};
 
 /// `are_accepted` says that the deck's code refuses none of the options.
 pub(super) fn notes(
@@ -44,26 +43,6 @@ pub(super) fn notes(
     notes.into_iter().flatten().chain(own).collect()
 }
 
-/// What becomes of each bunch that is harmed, before an option or after it.
-pub(super) fn for_bunches(before: &[Emitter], after: &[Emitter], unit: &str) -> Vec<String> {
-    let is_harmed = |one: &Emitter| one.answer.level != Level::None;
-    let pairs = before
-        .iter()
-        .zip(after)
-        .filter(|(old, new)| is_harmed(old) || is_harmed(new));
-    let sentence = |(old, new): (&Emitter, &Emitter)| {
-        format!(
-            "The emittance of the bunch {} grows by {} in place of {}, and it loses {} of its energy in place of {}.",
-            new.answer.species,
-            new.emittance_change(unit),
-            old.emittance_change(unit),
-            new.lost(),
-            old.lost()
-        )
-    };
-    pairs.map(sentence).collect()
-}
-
 fn efolds(run: f64, crossing: Option<f64>) -> String {
     let crossing = crossing.filter(|&full| full > run * 1.01);
     let crossing = crossing.map(|full| format!(" ({} in the full crossing)", significant(full, 3)));
@@ -84,7 +63,6 @@ fn harm_phrase(level: Level) -> &'static str {
 
 impl fmt::Display for Advice {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let goal = significant(self.goal, 6);
         let mut now = format!(
             "{} grows by {}",
             if self.growth.is_finite_grid {
@@ -112,66 +90,98 @@ impl fmt::Display for Advice {
                 () => format!("The bunch {name} radiates, and {damage}"),
             };
         }
-        let outcome = match (self.needs_change, self.reached, self.options.is_empty()) {
-            _ if matches!(self.growth.goal, Goal::GainAlone(_)) => format!(
-                "Nothing that was tried spares it too. Each option brings the NCI under {goal}; the cheapest is first."
-            ),
-            (_, reached, is_empty) if bunch.is_some() && !self.harmless => {
-                match (reached, is_empty) {
-                    (true, _) => format!(
-                        "Each option spares it, and keeps the NCI under {goal}; the cheapest is first."
-                    ),
-                    (_, false) => "Nothing that was tried spares it. These come nearest.".into(),
-                    _ => "Nothing that was tried spares it, or does better.".into(),
-                }
+        if self.harmless
+            || (self.needs_change && bunch.is_none() && self.harm.level != Level::Unknown)
+        {
+            now = format!("{now}, {harm}");
+        }
+        let sentences = [format!("{now}."), self.outcome(bunch.is_some())];
+        paragraph(f, &[&sentences[..], &self.others()].concat().join(" "))?;
+        listing::print(f, &self.present, &Vec::from_iter(self.all()))?;
+        let ruled_out = self
+            .ruled_out
+            .iter()
+            .map(|one| format!("{}: {}.", one.what, one.why));
+        listing::section(f, "Ruled out", &Vec::from_iter(ruled_out))?;
+        listing::section(f, "Notes", &self.notes)
+    }
+}
+
+impl Advice {
+    /// What the options achieve.
+    fn outcome(&self, has_bunch: bool) -> String {
+        let goal = significant(self.goal, 6);
+        let (subject, ending) = match self.options.len() {
+            1 => ("Option 1".into(), "."),
+            count if count == self.all().count() => {
+                ("Each option".into(), "; the cheapest is first.")
             }
-            (needs_change, reached, is_empty) if self.harmless => {
-                now = format!("{now}, {harm}");
-                match (needs_change, reached, is_empty) {
-                    (false, ..) => "So the deck needs no change.",
-                    (_, true, _) => "Each option makes the run harmless; the cheapest is first.",
-                    (.., false) => {
-                        "Nothing that was tried makes the run harmless. These come nearest."
-                    }
-                    (.., true) => "Nothing that was tried makes the run harmless, or does better.",
-                }
-                .into()
-            }
-            (false, ..) => format!("That is under {goal}, so the deck needs no change."),
-            (_, true, _) if self.growth.is_above_limit => format!(
-                "Each option has a stable step and stays under {goal}; the cheapest is first."
+            2 => (
+                "Either of options 1 and 2".into(),
+                "; the cheaper is first.",
             ),
-            (_, true, _) => format!("Each option brings that under {goal}; the cheapest is first."),
-            (.., false) => format!("Nothing that was tried gets under {goal}. These come nearest."),
-            (.., true) => format!("Nothing that was tried gets under {goal}, or does better."),
+            count => (
+                format!("Each of options 1 to {count}"),
+                "; the cheapest is first.",
+            ),
         };
-        paragraph(f, &format!("{now}. {outcome}"))?;
-        for (index, cure) in self.options.iter().enumerate() {
-            writeln!(f)?;
-            let harm = match cure.harm.level {
-                level if self.harmless && level != Level::None => {
-                    format!(", whose harm is {}", harm_phrase(level))
-                }
-                _ => String::new(),
-            };
-            let result = format!(
-                "{} at {} per step{harm}, for {} times the cost: {}.",
-                efolds(cure.efolds, cure.efolds_full_crossing),
-                significant(cure.growth_per_step, 3),
-                significant(cure.cost, 2),
-                cure.summary
-            );
-            row(f, &format!("Option {}", index + 1), &result)?;
-            let indented =
-                |line: &Line| vec![" ".repeat(10), line.text.clone(), line.comment.clone()];
-            table(f, &cure.lines.iter().map(indented).collect::<Vec<_>>())?;
-            if !cure.side_effects.is_empty() {
-                row(f, "", &cure.side_effects.join(" "))?;
+        let (achieved, missed) = match () {
+            () if self.harmless => (
+                "makes the run harmless".into(),
+                "makes the run harmless".into(),
+            ),
+            () if has_bunch => (
+                format!("spares it, and keeps the NCI under {goal}"),
+                "spares it".into(),
+            ),
+            () if self.growth.is_above_limit => (
+                format!("has a stable step and stays under {goal}"),
+                format!("gets under {goal}"),
+            ),
+            () => (
+                format!("brings the gain under {goal}"),
+                format!("gets under {goal}"),
+            ),
+        };
+        let tried = match self.with_rebuild {
+            Some(_) => "Without a rebuild, nothing that was tried",
+            None => "Nothing that was tried",
+        };
+        match (self.needs_change, self.reached, self.options.is_empty()) {
+            _ if matches!(self.growth.goal, Goal::GainAlone(_)) => {
+                format!(
+                    "Nothing that was tried spares it too. {subject} brings the NCI under {goal}{ending}"
+                )
             }
+            (false, ..) if self.harmless => "So the deck needs no change.".into(),
+            (false, ..) => format!("That is under {goal}, so the deck needs no change."),
+            (_, true, _) => format!("{subject} {achieved}{ending}"),
+            (.., false) => format!("{tried} {missed}. Option 1 comes nearest."),
+            (.., true) => format!("{tried} {missed}, or does better."),
         }
-        if !self.notes.is_empty() {
-            writeln!(f)?;
-        }
-        rows(f, "Notes", &self.notes)
+    }
+
+    /// A sentence for the free edit, and one for the rebuild.
+    fn others(&self) -> Vec<String> {
+        let free = self.free_edit.iter().map(|cure| {
+            let left = significant(cure.efolds.max(cure.efolds_full_crossing.unwrap_or(0.0)), 3);
+            let lines = match cure.edits.len() {
+                1 => "one line".into(),
+                count => format!("{count} lines"),
+            };
+            format!("is {lines}, costs next to nothing, and leaves {left} e-foldings")
+        });
+        let rebuilt = self.with_rebuild.iter().map(|cure| {
+            let outcome = if cure.reaches_goal {
+                "reaches the goal"
+            } else {
+                "comes nearer"
+            };
+            format!("{outcome}, but the code must be rebuilt")
+        });
+        let numbered = (self.options.len() + 1..).zip(free.chain(rebuilt));
+        numbered
+            .map(|(number, text)| format!("Option {number} {text}."))
+            .collect()
     }
 }

@@ -1,11 +1,13 @@
 //! What to do next.
 
+use std::fmt;
+
 use ncikit_deck::advice::{Edit, Editor};
 use ncikit_deck::{Change, Problem, rounded_down};
 use ncikit_setup::Deposit;
 
 use super::{Basis, Check, Level, Suggestion, Verdict};
-use crate::text::significant;
+use crate::text::{command_row, row, significant};
 use crate::{Deck, Model};
 
 pub(super) fn suggestions(check: &Check, deck: &Deck, problem: &Problem) -> Vec<Suggestion> {
@@ -129,6 +131,30 @@ pub(super) fn suggestions(check: &Check, deck: &Deck, problem: &Problem) -> Vec<
     );
     next.extend(verification(check, deck));
     next
+}
+
+/// Whether the deck's path, as the shell's `word`, is too long to stand in each command.
+pub(super) fn is_abridged(next: &[Suggestion], word: &str) -> bool {
+    const LONGEST: usize = 24;
+    next.len() > 1 && word.chars().count() > LONGEST && !word.starts_with('-')
+}
+
+/// A long path is given once, as a variable of the shell.
+pub(super) fn print(f: &mut fmt::Formatter<'_>, next: &[Suggestion], word: &str) -> fmt::Result {
+    let (mut label, is_abridged) = ("Next", is_abridged(next, word));
+    if !next.is_empty() {
+        writeln!(f)?;
+    }
+    if is_abridged {
+        row(f, std::mem::take(&mut label), "Name the deck:")?;
+        command_row(f, &format!("deck={word}"))?;
+    }
+    for Suggestion { why, command } in next {
+        row(f, std::mem::take(&mut label), why)?;
+        let short = command.replacen(&format!(" {word}"), " \"$deck\"", usize::from(is_abridged));
+        command_row(f, &short)?;
+    }
+    Ok(())
 }
 
 /// `verify` tests the exact model unless told otherwise, and takes no exposure.

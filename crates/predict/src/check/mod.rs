@@ -33,7 +33,7 @@ use crate::light::Laser;
 use crate::map::Slices;
 use crate::radiation::{self, Emitter};
 use crate::show::Summary;
-use crate::text::significant;
+use crate::text::{significant, without_folder};
 use crate::{Deck, Error, Figure, Model, ModelOptions, Result};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -106,6 +106,9 @@ pub struct Check {
     pub notes: Vec<String>,
     /// What to do next.
     pub next: Vec<Suggestion>,
+    /// The deck's path, as the suggestions spell it.
+    #[serde(skip)]
+    deck_word: String,
     #[serde(skip)]
     worst: Worst,
     /// The plot takes longer than the answer, and the report holds it too.
@@ -198,6 +201,7 @@ pub fn check(deck: &Deck, options: &Options) -> Result<Check> {
         warnings: Vec::new(),
         notes: Vec::new(),
         next: Vec::new(),
+        deck_word: crate::text::shell_word(deck.name()),
         worst: Worst {
             setup: worst.place.setup.clone(),
             model: options.model,
@@ -310,7 +314,8 @@ impl Check {
             verdict if verdict == self.verdict => String::new(),
             verdict => format!("; the full crossing is {verdict}"),
         };
-        let (deck, verdict, harm) = (&self.setup.deck, self.verdict, self.harm.level);
+        let deck = without_folder(&self.setup.deck);
+        let (verdict, harm) = (self.verdict, self.harm.level);
         Ok(Figure(figure.title(format!(
             "{deck}: {verdict}{besides}{crossing}; harm: {harm}"
         ))))

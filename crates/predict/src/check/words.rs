@@ -9,7 +9,7 @@ use crate::Model;
 use crate::kinetic::{debye_length_in_cells, is_finite_grid};
 use crate::model::describe_growth;
 use crate::radiation::Emitter;
-use crate::text::{command_row, joined, paragraph, row, rows, significant, vector};
+use crate::text::{joined, paragraph, row, rows, significant, vector};
 
 /// Physical growth by less than this is left out of the headline.
 const UNSEEN_EFOLDS: f64 = 0.1;
@@ -438,15 +438,18 @@ impl fmt::Display for Check {
             significant(setup.dt_over_dx, 4),
             setup.scheme,
         );
-        row(f, "Deck", &deck)?;
+        let is_named_below = super::advice::is_abridged(&self.next, &self.deck_word);
+        row(
+            f,
+            "Deck",
+            if is_named_below {
+                crate::text::without_folder(&deck)
+            } else {
+                &deck
+            },
+        )?;
         row(f, "Theory", &self.theory())?;
-        for (index, suggestion) in self.next.iter().enumerate() {
-            if index == 0 {
-                writeln!(f)?;
-            }
-            row(f, if index == 0 { "Next" } else { "" }, &suggestion.why)?;
-            command_row(f, &suggestion.command)?;
-        }
+        super::advice::print(f, &self.next, &self.deck_word)?;
         Ok(())
     }
 }

@@ -20,6 +20,13 @@ pub fn printable(text: &str) -> String {
     text.replace(char::is_control, " ")
 }
 
+/// A deck's name and overrides, for a plot's title: without the folder, which ends before any override.
+pub fn without_folder(title: &str) -> &str {
+    let name = title.split('=').next().unwrap_or(title);
+    let last = name.trim_end_matches(['/', '\\']).rfind(['/', '\\']);
+    &title[last.map_or(0, |last| last + 1)..]
+}
+
 /// One word of a POSIX shell's command line.
 pub fn shell_word(word: &str) -> String {
     let quoted = |part: &str| {

@@ -30,7 +30,7 @@ impl Light {
         let error =
             |name: &str| Axis::linear(math(&format!("$v_{name}/c$ − 1  (%)"))).including(0.0);
         let mut figure = ncikit_plot::Figure::new()
-            .title(&*self.deck)
+            .title(crate::text::without_folder(&self.deck))
             .with(self.panel("Phase velocity", error("φ"), |wave| {
                 in_percent(wave.phase_velocity_error)
             }))

@@ -162,7 +162,7 @@ pub fn picture(deck: &Deck, options: &Options, progress: Progress) -> Result<Pic
     };
     let figure = slices
         .figure(options.log, &resonances, options.model.model)
-        .title(deck.title());
+        .title(crate::text::without_folder(&deck.title()));
     Ok(Picture {
         summary,
         figure: Figure(figure),

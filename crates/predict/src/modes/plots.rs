@@ -53,7 +53,7 @@ impl Modes {
     /// The resonances in k, the surfaces whose crossings they are, and the growth in (k₁, ω). In 1D,
     /// the last alone.
     pub fn figure(&self) -> Figure {
-        let mut figure = ncikit_plot::Figure::new().title(&*self.deck);
+        let mut figure = ncikit_plot::Figure::new().title(crate::text::without_folder(&self.deck));
         if self.axes.len() > 1 {
             figure = figure
                 .with(self.resonance_panel())

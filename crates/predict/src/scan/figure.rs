@@ -59,7 +59,7 @@ impl Scan {
             ],
         };
         let figure = ncikit_plot::Figure::new()
-            .title(&*self.deck)
+            .title(crate::text::without_folder(&self.deck))
             .caption(caption);
         Figure(figure.with(growth).with(efolds))
     }

@@ -1,12 +1,13 @@
-//! The deck at a lower boost, with its window travelling as far in the lab.
+//! The deck at another boost, with its window travelling as far in the lab.
 
 use ncikit_deck::advice::{Editor, Edits, edit};
 use ncikit_deck::{Boost, significant};
 use ncikit_setup::Solver;
 
-use super::step_counts;
+use super::{restarts, step_counts};
 
 const GAMMA: &str = "warpx.gamma_boost";
+const DIRECTION: &str = "warpx.boost_direction";
 
 /// The boosts that are tried, over the deck's own.
 const SHARES: [f64; 5] = [0.75, 0.5, 0.35, 0.25, 0.125];
@@ -19,8 +20,8 @@ const OF_THE_FRAME: [&str; 4] = [
     "particles.B_ext_particle_init_style",
 ];
 
-/// A higher boost is never tried: its limits, such as the laser's diffraction, are not modelled.
-pub(super) fn lower(editor: &Editor) -> Vec<f64> {
+/// Whether the deck means the same in another frame.
+fn is_free(editor: &Editor) -> bool {
     let is_used = |key: &&str| {
         let word = editor
             .given(key)
@@ -32,7 +33,15 @@ pub(super) fn lower(editor: &Editor) -> Vec<f64> {
     let is_timed =
         |key: &&str| key.contains("window") && editor.number(key).is_some_and(|n| n > 0.0);
     let has_window = editor.base.window.is_some() && editor.base.axes[0].name == "z";
-    if !has_window || OF_THE_FRAME.iter().any(is_used) || step_counts(editor).iter().any(is_timed) {
+    has_window
+        && !restarts(editor)
+        && !OF_THE_FRAME.iter().any(is_used)
+        && !step_counts(editor).iter().any(is_timed)
+}
+
+/// A higher boost is no cure: its limits, such as the laser's diffraction, are not modelled.
+pub(super) fn lower(editor: &Editor) -> Vec<f64> {
+    if !is_free(editor) {
         return Vec::new();
     }
     let own = editor.number(GAMMA).unwrap_or(1.0);
@@ -46,17 +55,32 @@ pub(super) fn edits(editor: &Editor, gamma: f64) -> Option<Edits> {
     let own = editor.number(GAMMA).unwrap_or(1.0);
     let (base, setup) = (editor.base, editor.base.setup());
     // The boost lengthens the box by this (`WarpXUtil.cpp`), and shortens the window's trip by it.
-    let window = editor.number("warpx.moving_window_v")?;
+    let window = editor
+        .number("warpx.moving_window_v")
+        .filter(|_| is_free(editor))?;
     let stretch = |gamma: f64| 1.0 / (gamma * (1.0 - Boost::new(gamma).beta * window));
     let longer = stretch(own) / stretch(gamma);
 
     let mut edits = vec![edit(GAMMA, gamma)];
+    edits.extend(
+        editor
+            .given(DIRECTION)
+            .is_none()
+            .then(|| edit(DIRECTION, "z")),
+    );
     let comoving = match &setup.solver {
         Solver::Psatd(psatd) => psatd.comoving[0],
         _ => 0.0,
     };
     for (kind, velocity) in [("galilean", setup.grid.velocity[0]), ("comoving", comoving)] {
-        if velocity != 0.0 {
+        // WarpX's default is the plasma's velocity, −β.
+        if velocity > 0.0 || (velocity < 0.0 && gamma == 1.0) {
+            edits.push(edit(&format!("psatd.use_default_v_{kind}"), 0));
+            edits.push(edit(
+                &format!("psatd.v_{kind}"),
+                format!("0 0 {}", Boost::new(gamma).beta),
+            ));
+        } else if velocity < 0.0 {
             edits.push(edit(&format!("psatd.use_default_v_{kind}"), 1));
         }
     }

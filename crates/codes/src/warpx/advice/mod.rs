@@ -9,7 +9,7 @@ mod scheme;
 use ncikit_deck::advice::freedom::Tunable;
 use ncikit_deck::advice::{Dialect, Edit, Editor, Edits, Recipe, edit, recipes};
 use ncikit_deck::{Bunch, Change, Place, Problem, is_same, rounded_down};
-use ncikit_setup::{Loading, Setup, Species};
+use ncikit_setup::{Loading, Setup, Solver, Species};
 
 use super::timing::rz_step;
 
@@ -121,9 +121,6 @@ impl Dialect for Warpx {
     }
 
     fn boosts(&self, editor: &Editor) -> Vec<f64> {
-        if restarts(editor) {
-            return Vec::new();
-        }
         boost::lower(editor)
     }
 
@@ -164,6 +161,10 @@ impl Dialect for Warpx {
         passes.map(|&passes| passes as f64 + 1.0).product()
     }
 
+    fn has_antenna(&self) -> bool {
+        true
+    }
+
     /// Without current centering, a hybrid grid has the set-up of a staggered one.
     fn is_hybrid(&self, problem: &Problem) -> bool {
         (problem.setting("warpx.grid_type")).is_some_and(|grid| grid.value == "hybrid")
@@ -183,6 +184,21 @@ impl Dialect for Warpx {
         edited.map(|(_, words)| words).collect()
     }
 
+    fn dangers(&self, editor: &Editor, new: &Problem, edits: &Edits) -> Vec<String> {
+        let mut dangers = Vec::new();
+        if self.draws_warning(editor, new) {
+            dangers.push(
+                "WarpX will warn that PSATD can be unstable where the plasma touches a PML.".into(),
+            );
+        }
+        if boxes::corrects_locally(editor, new)
+            && !edits.iter().any(|(key, _)| key == boxes::SINGLE_FFT)
+        {
+            dangers.push("WarpX corrects the current over each box alone, which is not modelled. In a dense plasma (ωpΔt/√γ = 0.6) that has added 0.01 e-foldings per step, so try a short run first.".into());
+        }
+        dangers
+    }
+
     fn side_effects(&self, editor: &Editor, new: &Problem, edits: &Edits) -> Vec<String> {
         let (before, after) = (editor.base.setup(), new.setup());
         let mut effects = Vec::new();
@@ -199,16 +215,15 @@ impl Dialect for Warpx {
         if after.solver.is_spectral() && !before.solver.is_spectral() {
             effects.push("It needs a WarpX that was built with FFTs.".into());
         }
-        if self.draws_warning(editor, new) {
-            effects.push(
-                "WarpX will warn that PSATD can be unstable where the plasma touches a PML.".into(),
-            );
-        }
         let changes = |start| edits.iter().any(|(key, _)| key.starts_with(start));
         if changes(boxes::SINGLE_FFT) {
             effects.push("The one box takes one FFT, so the run must stay on one rank.".into());
-        } else if boxes::corrects_locally(editor, new) {
-            effects.push("WarpX corrects the current over each box alone, which is not modelled. In a dense plasma (ωpΔt/√γ = 0.6) that has added 0.01 e-foldings per step, so try a short run first.".into());
+        }
+        if let (Solver::Psatd(psatd), Some(plasma)) = (&after.solver, after.main_species())
+            && psatd.comoving[0] * plasma.u[0] < 0.0
+            && changes("psatd.v_comoving")
+        {
+            effects.push("The comoving velocity is opposite to the plasma's on purpose: that is the sign with which WarpX takes the current to move with the plasma.".into());
         }
         if changes("amr.max_grid_size") {
             effects.push("The boxes become larger to hold the solver, so there are fewer to share among ranks.".into());

@@ -148,12 +148,17 @@ fn spectral(editor: &Editor, motion: Option<Following>, hybrid: Option<bool>) ->
         edits.extend(editor.given(key).map(|_| edit(key, plain)));
     }
     let velocity = setup.main_species().map_or(0.0, |main| main.velocity()[0]);
-    for (kind, is_used) in [
-        ("galilean", galilean),
-        ("comoving", motion == Some(Following::Comoving)),
-    ] {
-        edits.extend(moving(editor, kind, if is_used { velocity } else { 0.0 }));
-    }
+    let comoving = match motion {
+        Some(Following::Comoving) => velocity,
+        Some(Following::Reversed) => -velocity,
+        _ => 0.0,
+    };
+    edits.extend(moving(
+        editor,
+        "galilean",
+        if galilean { velocity } else { 0.0 },
+    ));
+    edits.extend(moving(editor, "comoving", comoving));
 
     let is_whole = boxes::has_single_fft(editor);
     let radius = setup
