@@ -225,6 +225,19 @@ impl Deck {
         Ok(problem)
     }
 
+    /// The options that the deck's reader asks for, as far as it gets with these overrides. Then
+    /// those that any deck takes.
+    pub fn questions(&self, overrides: &[Override]) -> [Vec<ncikit_deck::Question>; 2] {
+        let (options, mut own) = Options::split(overrides);
+        own.retain(|given| !Self::is_native_override(given));
+        let problem = self.surveyed(&own, &options);
+        let own = options.questions();
+        // A fault is for `resolve` to report.
+        let _ = problem.and_then(|problem| options.settle(self.code, problem));
+        let general = options.questions().split_off(own.len());
+        [own, general]
+    }
+
     /// Whether an override is a native name, which has no place in another code's file.
     pub fn is_native_override(given: &Override) -> bool {
         given.key().starts_with(NATIVE_PREFIX)

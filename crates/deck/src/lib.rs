@@ -49,7 +49,7 @@ pub use ledger::{Key, Ledger};
 pub use numbers::{
     even_factors, is_same, joined, rounded_down, shown, significant, steps_to_reach,
 };
-pub use options::{OPTIONS, Options};
+pub use options::{OPTIONS, Options, Question};
 pub use overrides::Override;
 pub use problem::{
     Axis, Crossing, Place, Problem, Setting, Shape, Units, Unmodelled, Wall, Window,

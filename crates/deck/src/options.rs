@@ -33,6 +33,9 @@ pub const OPTIONS: &[[&str; 3]] = &[
     ["preset", "N", "The set of a project's cmakeFlags that it is built with [default: 0]"],
 ];
 
+/// A range of whole numbers may have no end.
+const MOST_CHOICES: usize = 64;
+
 /// The options given, for a reader to ask for by name, without the dashes. Each one that is read
 /// or assumed becomes a setting of the problem.
 #[derive(Default)]
@@ -40,6 +43,17 @@ pub struct Options {
     given: Vec<Override>,
     settings: RefCell<Vec<Setting>>,
     notes: RefCell<Vec<String>>,
+    questions: RefCell<Vec<Question>>,
+}
+
+/// An option that a reader has asked for, so that a form can ask the user.
+#[derive(Clone, Debug, Default)]
+pub struct Question {
+    pub name: String,
+    /// Empty if it takes a number or any text.
+    pub choices: Vec<String>,
+    /// What stands in for it, if the reader says so.
+    pub assumed: Option<String>,
 }
 
 impl Options {
@@ -57,12 +71,35 @@ impl Options {
         &self.given
     }
 
+    /// What has been asked for so far, in that order.
+    pub fn questions(&self) -> Vec<Question> {
+        self.questions.borrow().clone()
+    }
+
+    fn ask(&self, name: &str, describe: impl FnOnce(&mut Question)) {
+        let mut questions = self.questions.borrow_mut();
+        match questions.iter_mut().find(|asked| asked.name == name) {
+            Some(asked) => describe(asked),
+            None => describe(questions.push_mut(Question {
+                name: name.into(),
+                ..Question::default()
+            })),
+        }
+    }
+
+    /// Says which values an option can have, as [`Options::choice`] does by itself.
+    pub fn offer(&self, name: &str, choices: impl IntoIterator<Item = impl Display>) {
+        let choices = choices.into_iter().map(|choice| choice.to_string());
+        self.ask(name, |question| question.choices = choices.collect());
+    }
+
     fn find(&self, name: &str) -> Option<&Override> {
         self.given.iter().rfind(|given| given.key()[2..] == *name)
     }
 
     /// The option's text, if it was given.
     pub fn text(&self, name: &str) -> Option<&str> {
+        self.ask(name, |_| {});
         let given = self.find(name)?;
         self.list(Setting {
             key: given.key().into(),
@@ -92,6 +129,7 @@ impl Options {
 
     /// A whole number, such as `--shape` or `--dims`, among those that the code can be built with.
     pub fn whole(&self, name: &str, offered: RangeInclusive<usize>) -> Result<Option<usize>> {
+        self.offer(name, offered.clone().take(MOST_CHOICES));
         let expected = match (offered.start(), offered.end()) {
             (first, last) if first == last => format!("{first}: the code offers no other"),
             (first, last) => format!("a whole number from {first} to {last}"),
@@ -137,6 +175,7 @@ impl Options {
     /// One of the named choices, in any case.
     pub fn choice<T: Clone>(&self, name: &str, offered: &[(&str, T)]) -> Result<Option<T>> {
         let names: Vec<_> = offered.iter().map(|(name, _)| *name).collect();
+        self.offer(name, &names);
         let parse = |text: &str| {
             let index = names.iter().position(|n| n.eq_ignore_ascii_case(text))?;
             Some(offered[index].1.clone())
@@ -148,6 +187,7 @@ impl Options {
     /// States the default that stands in for an option. `why` is a sentence without its stop, such
     /// as "EPOCH is taken to be built with its default shape, quadratic".
     pub fn assume(&self, name: &str, value: impl Display, why: impl Display) {
+        self.ask(name, |question| question.assumed = Some(value.to_string()));
         let note = format!("{why} (--{name} {value}).");
         self.notes.borrow_mut().push(note);
         self.list(Setting {
@@ -165,7 +205,7 @@ impl Options {
 
     /// Applies the options that any deck takes, adds what was read and assumed to the problem, and
     /// refuses an option that nothing read.
-    pub fn settle(self, code: &'static Code, mut problem: Problem) -> Result<Problem> {
+    pub fn settle(&self, code: &'static Code, mut problem: Problem) -> Result<Problem> {
         crate::what_if::apply(&self, &mut problem)?;
         crate::trapped::apply(&self, &mut problem)?;
         let settings = self.settings.take();

@@ -8,6 +8,7 @@ pub(crate) mod limit;
 pub(crate) mod look_alikes;
 mod report;
 pub(crate) mod solution;
+pub(crate) mod wording;
 mod words;
 
 use std::fmt;
@@ -321,24 +322,27 @@ impl Check {
         ))))
     }
 
-    fn draw_growth(&self) -> Result<ncikit_plot::Figure> {
-        let Worst {
-            setup,
-            model,
-            substeps,
-            ..
-        } = &self.worst;
+    /// The set-up whose growth is drawn, and the peak that the slices go through.
+    pub(crate) fn pictured(&self) -> (Setup, Option<&[f64]>) {
+        let setup = &self.worst.setup;
         // The wave that blows up at a cylinder's axis shows on the plane that has the same limit.
         let at_axis = limit::plane_at_the_axis(setup).filter(|_| self.cause == Some(Cause::Step));
-        let setup = at_axis.as_ref().unwrap_or(setup);
         let through = self
             .peak
             .k
             .as_deref()
             .or(self.other.first().map(|other| &other.k[..]));
-        let relation = model.relation(setup)?;
+        (at_axis.unwrap_or_else(|| setup.clone()), through)
+    }
+
+    fn draw_growth(&self) -> Result<ncikit_plot::Figure> {
+        let Worst {
+            model, substeps, ..
+        } = &self.worst;
+        let (setup, through) = self.pictured();
+        let relation = model.relation(&setup)?;
         let slices = Slices::new(
-            setup,
+            &setup,
             &relation,
             &self.setup.axes,
             through,

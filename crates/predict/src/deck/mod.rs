@@ -59,7 +59,7 @@ impl Deck {
         }
     }
 
-    fn from_parsed(parsed: ncikit_deck::Result<ncikit_codes::Deck>) -> Result<Self> {
+    pub(crate) fn from_parsed(parsed: ncikit_deck::Result<ncikit_codes::Deck>) -> Result<Self> {
         let parsed = parsed.map_err(Error::deck)?;
         let dot = if parsed.name().starts_with('-') {
             "./"

@@ -4,20 +4,30 @@ use std::fmt::Display;
 
 use std::path::Path;
 
-use ncikit_deck::Problem;
+use ncikit_deck::{Override, Problem};
 use ncikit_setup::Setup;
 use ncikit_theory::Relation;
 
 use super::ErrorParts;
 use crate::{Deck, Error, ErrorKind, Figure, Model, ModelOptions, Result};
 
-pub trait DeckMethods {
+pub trait DeckMethods: Sized {
+    fn from_parsed(parsed: ncikit_deck::Result<ncikit_codes::Deck>) -> Result<Self>;
+    fn parts(&self) -> (&ncikit_codes::Deck, &[Override]);
     fn title(&self) -> String;
     fn resolve(&self) -> Result<Problem>;
     fn problem(&self) -> Result<Problem>;
 }
 
 impl DeckMethods for Deck {
+    fn from_parsed(parsed: ncikit_deck::Result<ncikit_codes::Deck>) -> Result<Self> {
+        Self::from_parsed(parsed)
+    }
+
+    fn parts(&self) -> (&ncikit_codes::Deck, &[Override]) {
+        Self::parts(self)
+    }
+
     fn title(&self) -> String {
         Self::title(self)
     }

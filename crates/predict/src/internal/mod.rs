@@ -15,7 +15,9 @@ pub use methods::{
 
 pub use crate::check::assess::Assessment;
 pub use crate::check::limit::hidden_by_the_plane;
+pub use crate::check::wording::Wording;
 pub use crate::error::Parts as ErrorParts;
 pub use crate::kinetic::is_slow;
+pub use crate::map::surface::{Surface, Window};
 pub use crate::model::{describe_growth, growth_rate, unresolved};
 pub use crate::radiation::Emitter;

@@ -4,6 +4,7 @@
 mod files;
 mod ridges;
 mod slices;
+pub(crate) mod surface;
 
 use std::fmt;
 

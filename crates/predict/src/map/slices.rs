@@ -5,8 +5,8 @@ use ncikit_setup::{Setup, Wavenumber};
 use ncikit_theory::Relation;
 use ncikit_theory::modes::{Modes, Resonance};
 
-use super::ridges::{Node, Ridges};
-use super::{is_uneven, sample};
+use super::is_uneven;
+use super::surface::Window;
 use crate::kinetic::Departures;
 use crate::labels::{caption, growth_scale, k_label};
 use crate::text::significant;
@@ -75,38 +75,18 @@ impl<'a> Slices<'a> {
         let centre = signed.map(f64::abs);
         let peak = through.map(|_| (centre, relation.growth(signed).growth_per_step));
         let k = spaced(0.0, 0.5, points);
-        // Where each point is costly, only the strong aliases are followed.
-        let followed = if relation.is_kinetic() { 2 } else { usize::MAX };
-        let ridges = Ridges::new(setup, relation.aliases().min(followed));
         let (mut planes, mut columns_done) = (Vec::new(), 0);
         for &axes in pairs {
             let mut growth = memory::reserve(pixels, &what)?;
-            growth.resize(points * rows, 0.0);
-            let mut previous: Vec<Node> = Vec::new();
-            let columns = k.iter().flat_map(|&across| {
-                let mut wavenumbers = vec![centre; rows];
-                for (wavenumber, &up) in wavenumbers.iter_mut().zip(&k) {
-                    (wavenumber[axes[0]], wavenumber[axes[1]]) = (across, up);
-                }
-                let column: Vec<Node> = wavenumbers.iter().map(|&k| ridges.node(k)).collect();
-                for (from, to) in column
-                    .iter()
-                    .zip(&column[1..])
-                    .chain(previous.iter().zip(&column))
-                {
-                    ridges.between(from, to, &mut wavenumbers);
-                }
-                previous = column;
+            let window = Window {
+                axes,
+                through: centre,
+                ranges: [[0.0, 0.5]; 2],
+                points: [points, rows],
+            };
+            window.fill(setup, relation, &mut growth, &mut || {
                 columns_done += 1;
                 progress(columns_done, (points * pairs.len()) as u64);
-                wavenumbers
-            });
-            let mut images = columns.chain([centre]).flat_map(|k| relation.images(k));
-            sample(relation, &mut images, &mut |k, found| {
-                let [i, j] = axes.map(|axis| {
-                    ((2.0 * k[axis].abs() * (points - 1) as f64).round() as usize).min(points - 1)
-                });
-                growth[i * rows + j] = found.max(growth[i * rows + j]);
             });
             planes.push(Plane { axes, growth });
         }
