@@ -276,13 +276,10 @@ def test_the_script_ends_when_ncikit_is_killed(ncikit, tmp_path):
         assert select.select([alive], [], [], 60)[0]
 
 
-def test_advice_for_a_namelist_is_in_its_keywords_and_is_not_written(script, tmp_path):
+def test_advice_for_a_namelist_is_in_its_keywords(script):
     short = "Main.simulation_time=60"
     keep = "--keep=Main.cell_length,Main.number_of_cells,CurrentFilter.passes"
     advice = script("advise", PAIRS, short, keep)
     assert advice["needs_change"] and advice["reached"]
     edits = [f"{key}={value}" for key, value in advice["options"][0]["edits"].items()]
     assert script("check", PAIRS, short, *edits)["verdict"] == "stable"
-    refused = script("advise", PAIRS, short, *edits, "--write", "new.py", status=2)
-    assert "does not rewrite" in refused.stderr
-    assert not (tmp_path / "new.py").exists()

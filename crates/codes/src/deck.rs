@@ -1,6 +1,8 @@
 //! A parsed deck of any code.
 
 mod edit;
+#[cfg(feature = "files")]
+mod edit_script;
 mod project;
 
 use std::path::Path;
@@ -27,6 +29,9 @@ pub struct Deck {
     parsed: Arc<dyn Reader>,
     /// What a deck that is Python had set up.
     snapshot: Option<Arc<str>>,
+    /// What ran it, unless it is live or restored.
+    #[cfg(feature = "files")]
+    python: Option<script::Python>,
 }
 
 impl Deck {
@@ -95,6 +100,8 @@ impl Deck {
             parsed: parsed.map_err(|error| error.in_file(source.name()))?,
             source: Arc::clone(source),
             snapshot: None,
+            #[cfg(feature = "files")]
+            python: None,
         })
     }
 
@@ -154,6 +161,8 @@ impl Deck {
             parsed: parse(&source, snapshot)?,
             source,
             snapshot: Some(snapshot.into()),
+            #[cfg(feature = "files")]
+            python: None,
         })
     }
 

@@ -26,6 +26,8 @@ struct Parts {
     /// The message holds the file's name.
     names_file: bool,
     span: Option<Span>,
+    /// Lines that follow the message.
+    listing: Vec<String>,
     help: Option<String>,
 }
 
@@ -50,6 +52,7 @@ impl Error {
             file: None,
             names_file: false,
             span: None,
+            listing: Vec::new(),
             help: None,
         }))
     }
@@ -85,6 +88,12 @@ impl Error {
 
     pub fn with_help(mut self, help: impl Into<String>) -> Self {
         self.0.help = Some(help.into());
+        self
+    }
+
+    /// Lines to show under the message, whole.
+    pub fn listing(mut self, lines: impl IntoIterator<Item = String>) -> Self {
+        self.0.listing.extend(lines);
         self
     }
 
@@ -158,6 +167,10 @@ impl fmt::Display for Error {
             if let Some(name) = line.split('#').next().and_then(invisible) {
                 write!(f, "\nnote: this line holds {name}")?;
             }
+        }
+        for line in &self.0.listing {
+            let is_unfit = |c: char| c.is_control() && c != '\t';
+            write!(f, "\n  {}", line.replace(is_unfit, " "))?;
         }
         match self.help() {
             Some(help) => write!(f, "\nhelp: {}", clip(help, 600)),

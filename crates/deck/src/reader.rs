@@ -94,7 +94,7 @@ pub trait Reader: Debug + Send + Sync {
     }
 
     /// The changes to the text that say what the overrides say, for a copy kept in `folder`.
-    /// `wanted` is the deck resolved with them. Only a deck that is Python has none.
+    /// `wanted` is the deck resolved with them. A deck that is Python has none: Python finds them.
     fn splices(
         &self,
         source: &Arc<Source>,
@@ -102,8 +102,12 @@ pub trait Reader: Debug + Send + Sync {
         _wanted: &Problem,
         _folder: &Path,
     ) -> Result<Vec<Splice>> {
-        Err(Error::new("ncikit does not rewrite a deck that is Python")
-            .in_file(source.name())
-            .with_help("make the edits by hand. They also serve as overrides, to check them first"))
+        Err(
+            Error::new("a deck that is Python cannot be rewritten without running it")
+                .in_file(source.name())
+                .with_help(
+                    "make the edits by hand. They also serve as overrides, to check them first",
+                ),
+        )
     }
 }

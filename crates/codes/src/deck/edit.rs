@@ -23,8 +23,13 @@ impl Deck {
     /// The file that says by itself what this deck says with `overrides`, to be kept in `folder`.
     /// Comments, layout, line endings and encoding stay. The text is read back as a check.
     /// Options such as `--shape` have no place in it, and must be given again.
+    /// A deck that is Python is run again for that check.
     pub fn edited(&self, overrides: &[Override], folder: &Path) -> Result<Vec<u8>> {
         let wanted = self.resolve(overrides)?;
+        #[cfg(feature = "files")]
+        if let Some(snapshot) = self.snapshot() {
+            return self.edited_script(snapshot, overrides, &wanted);
+        }
         let bytes = self.edited_bytes(overrides, &wanted, folder)?;
         let (options, _) = Options::split(overrides);
         let is_faithful = (self.with_bytes(bytes.clone(), folder))
@@ -39,7 +44,7 @@ impl Deck {
     }
 
     /// What is read from that file, if it is kept beside the deck. `wanted` is the deck resolved with
-    /// `overrides`. `None` if there can be no such file: the deck is Python, or its layout has no
+    /// `overrides`. `None` if the deck is Python, which would have to run, or if its layout has no
     /// room for the edits.
     pub fn read_back(&self, overrides: &[Override], wanted: &Problem) -> Option<Result<Problem>> {
         if self.project().is_some() {

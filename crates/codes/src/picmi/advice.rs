@@ -10,6 +10,10 @@ use ncikit_deck::joined;
 /// The keyword of WarpX's PICMI layer (`pywarpx/picmi.py`) behind a key, to find it in the script.
 #[rustfmt::skip]
 const KEYWORDS: &[(&str, &str)] = &[
+    ("max_step", "Simulation(max_steps)"),
+    ("stop_time", "Simulation(max_time)"),
+    ("amr.n_cell", "Grid(number_of_cells)"),
+    ("warpx.use_filter", "Simulation(warpx_use_filter)"),
     ("warpx.gamma_boost", "Simulation(gamma_boost)"),
     ("warpx.const_dt", "Simulation(time_step_size)"),
     ("algo.particle_shape", "Simulation(particle_shape)"),
@@ -22,6 +26,27 @@ const KEYWORDS: &[(&str, &str)] = &[
     ("warpx.cfl", "ElectromagneticSolver(cfl)"),
     ("warpx.filter_npass_each_dir", "BinomialSmoother(n_pass)"),
 ];
+
+/// The groups of keys that `pywarpx` names. Any other, such as a species, gets a further bucket, whose
+/// keys come last in the deck and so win (`WarpX.create_argv_list`).
+const GROUPS: &[&str] = &[
+    "algo",
+    "amr",
+    "amrex",
+    "boundary",
+    "geometry",
+    "interpolation",
+    "lasers",
+    "my_constants",
+    "particles",
+    "psatd",
+    "warpx",
+];
+
+pub(crate) fn keyword(key: &str) -> Option<&'static str> {
+    let found = KEYWORDS.iter().find(|(known, _)| *known == key);
+    found.map(|(_, keyword)| *keyword)
+}
 
 /// The lines that go before the edits, and then those of the edits.
 pub(super) fn lines(editor: &Editor, edits: &Edits) -> Vec<Line> {
@@ -57,11 +82,16 @@ fn line(key: &str, value: &str, old: Option<&str>) -> [String; 2] {
         ],
         "stop_time" => [format!("sim.max_time = {value}"), was],
         _ => {
-            let keyword = KEYWORDS
-                .iter()
-                .find(|(known, _)| old.is_some() && *known == key);
-            let origin = keyword.map_or(String::new(), |(_, keyword)| format!(", by {keyword}"));
-            [format!("pywarpx.{key} = {}", literal(value)), was + &origin]
+            let keyword = old.and(keyword(key));
+            let origin = keyword.map_or(String::new(), |keyword| format!(", by {keyword}"));
+            let text = match key.split_once('.') {
+                Some((group, name)) if !GROUPS.contains(&group) => format!(
+                    "pywarpx.warpx.get_bucket({group:?}).add_new_attr({name:?}, {})",
+                    literal(value)
+                ),
+                _ => format!("pywarpx.{key} = {}", literal(value)),
+            };
+            [text, was + &origin]
         }
     }
 }

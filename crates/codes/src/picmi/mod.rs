@@ -13,6 +13,9 @@ use ncikit_setup::Invalid;
 use crate::script::snapshot::Snapshot;
 use crate::warpx;
 
+#[cfg(feature = "files")]
+pub(crate) use advice::keyword;
+
 pub static CODE: Code = Code {
     name: "picmi",
     title: "PICMI",

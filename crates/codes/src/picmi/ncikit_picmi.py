@@ -27,6 +27,7 @@ def snapshot(sim: Any, steps: int | None = None) -> Snapshot:
         raise Unreadable("the PICMI simulation has no solver")
     if package == "pywarpx":
         lines = ncikit_pywarpx.inputs(sim)
+        out.add("@pywarpx", True)
         for key, what in beyond_warpx(sim):
             out.note(f"WarpX ignores {key}, {what}, and so does ncikit.")
     else:

@@ -25,6 +25,16 @@ pub struct Python {
 impl Python {
     /// The snapshot of a script.
     pub fn run(&self, script: &Source, code: Option<&Code>) -> Result<String> {
+        self.ask(script, code, "")
+    }
+
+    /// With a `request`, the script is not run, and the answer is that of `ncikit_rewrite.py`.
+    pub(super) fn ask(
+        &self,
+        script: &Source,
+        code: Option<&Code>,
+        request: &str,
+    ) -> Result<String> {
         let fault = |message: String| Error::new(message).in_file(script.name());
         let advice = "set NCIKIT_PYTHON to the Python that runs this deck";
         let mut child = self
@@ -34,6 +44,7 @@ impl Python {
             script.name(),
             script.text(),
             code.map_or("", |code| code.name),
+            request,
         ];
         fields.extend(PYTHON_READERS.iter().flat_map(|&(name, text)| [name, text]));
         let (input, mut pipe) = (fields.join("\0"), child.stdin.take().expect("it is piped"));

@@ -3,12 +3,14 @@
 //! Such a deck says nothing until it has run. The Python modules here and in each code's folder look at
 //! what it set up, in a `child` process or in the user's own, and write a `snapshot`: the code's own
 //! keys, and samples of its `populations`. The code's reader describes that, with any overrides, and
-//! never runs the deck again.
+//! does not run the deck again. Only a copy with edits in it is run, to check a `rewrite`.
 
 #[cfg(feature = "files")]
 mod child;
 pub(crate) mod keys;
 pub(crate) mod populations;
+#[cfg(feature = "files")]
+pub(crate) mod rewrite;
 pub(crate) mod snapshot;
 
 use ncikit_deck::{Error, Source, lines};
@@ -39,6 +41,12 @@ pub const PYTHON_READERS: &[(&str, &str)] = modules![
     "smilei" / "ncikit_smilei",
     "script" / "ncikit_script",
     "script" / "ncikit_child",
+    "script" / "ncikit_syntax",
+    "script" / "ncikit_plan",
+    "picmi" / "ncikit_picmi_edits",
+    "fbpic" / "ncikit_fbpic_edits",
+    "smilei" / "ncikit_smilei_edits",
+    "script" / "ncikit_rewrite",
 ];
 
 /// Whether a text imports a Python module or opens Smilei's main block, or its name ends in `.py`

@@ -89,6 +89,8 @@ class Child:
         return out
 
     def stop_at_step(self, sim: Any, step: dict[str, Any]) -> NoReturn:
+        self.script.record("step")
+
         def make() -> Snapshot:
             limit = getattr(sim, "max_steps", None)
             first = step.get("N", limit)
@@ -170,6 +172,19 @@ class Child:
 
         module.Simulation.step = step
         module.Simulation.add_new_species = add_new_species
+        self.record_calls(module.Simulation)
+
+    def record_calls(self, kind: Any) -> None:
+        """All but those that FBPIC makes for its defaults."""
+        construct = kind.__init__
+
+        @functools.wraps(construct)
+        def recorded(*arguments: Any, **keywords: Any) -> None:
+            if not sys._getframe(1).f_globals.get("__name__", "").startswith("fbpic."):
+                self.script.record(kind.__name__)
+            construct(*arguments, **keywords)
+
+        kind.__init__ = recorded
 
     def patch_fbpic_lasers(self, module: Any) -> None:
         """The fields of a laser or a bunch take long to work out, and do not bear on the answer."""
@@ -219,6 +234,7 @@ class Child:
             "picmistandard": self.patch_picmi,
             "pywarpx._libwarpx": self.patch_warpx,
             "fbpic.main": self.patch_fbpic,
+            "fbpic.fields.smoothing": lambda m: self.record_calls(m.BinomialSmoother),
             "fbpic.lpa_utils.laser.laser": self.patch_fbpic_lasers,
             "fbpic.openpmd_diag": self.patch_fbpic_diagnostics,
             "fbpic.lpa_utils.bunch": lambda m: setattr(

@@ -26,6 +26,8 @@ def snapshot(
     if package != "fbpic":
         return ncikit_picmi.snapshot(sim, step.get("N"))
     length = {} if sim.max_steps is None else {"N": sim.max_steps}
-    return ncikit_fbpic.snapshot(
+    out = ncikit_fbpic.snapshot(
         sim.fbpic_sim, {**length, **sim.step_kw, **step}, lasers
     )
+    out.add("@picmi", True)
+    return out

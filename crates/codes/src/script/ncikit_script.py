@@ -16,6 +16,8 @@ FBPIC_CALLS = {
     "BinomialSmoother": ("smoother.", ["n_passes", "compensator"]),
     "step": ("step.", ["N"]),
 }
+#: The blocks of a Smilei namelist that overrides can change.
+EDITED_BLOCKS = {"Main", "Species", "CurrentFilter", "FieldFilter", "Vectorization"}
 #: The methods that take steps.
 STEPS = {"step", "evolve"}
 LOOPS = (ast.For, ast.While, ast.ListComp, ast.SetComp, ast.DictComp, ast.GeneratorExp)
@@ -26,6 +28,8 @@ class Script:
         self.path, self.text = path, text
         #: Smilei's kinds of block, if it is a namelist.
         self.blocks: dict[str, Any] = {}
+        #: The file and line of some calls that ran.
+        self.made: dict[str, tuple[str, int]] = {}
         self.lines = text.encode().splitlines(keepends=True)
         self.starts = [0, *itertools.accumulate(map(len, self.lines))]
 
@@ -66,6 +70,8 @@ class Script:
         """Tells where the value of each key stands, wherever that is certain."""
         for key, number in out.line_of.items():
             out.add("@at", [key, *self.line(number)])
+        for label, site in self.made.items():
+            out.add("@made", [label, *site])
         if out.code == "fbpic":
             for name, (prefix, positional) in FBPIC_CALLS.items():
                 calls = list(self.calls(name))
@@ -75,6 +81,8 @@ class Script:
             calls = list(self.calls(name))
             for block in kind:
                 prefix = f"{name}.{block.name}." if name == "Species" else f"{name}."
+                if name in EDITED_BLOCKS:
+                    out.add("@made", [prefix[:-1], block.file, block.line])
                 for call in calls:
                     if call.lineno <= block.line <= (call.end_lineno or 0):
                         self.locate_call(out, call, prefix, [])
@@ -86,9 +94,18 @@ class Script:
             (keyword.arg, keyword.value) for keyword in call.keywords if keyword.arg
         ]
         for key, value in [*zip(positional, call.args), *named]:
-            start = self.starts[value.lineno - 1] + value.col_offset
-            end = self.starts[(value.end_lineno or 1) - 1] + (value.end_col_offset or 0)
-            out.add("@at", [f"{prefix}{key}", start, end])
+            out.add("@at", [f"{prefix}{key}", *self.span(value)])
+
+    def span(self, node: ast.expr | ast.stmt) -> tuple[int, int]:
+        start = self.starts[node.lineno - 1] + node.col_offset
+        end = self.starts[(node.end_lineno or 1) - 1] + (node.end_col_offset or 0)
+        return start, end
+
+    def record(self, label: str) -> None:
+        """Notes where the user's code makes the call that is under way."""
+        stack = traceback.extract_stack()
+        frame = next(f for f in stack[::-1] if not f.filename.startswith("ncikit_"))
+        self.made[label] = frame.filename, frame.lineno or 0
 
     def steps_again(self) -> bool:
         """Whether the call to `step` that is under way may be one of several. It is the only one if

@@ -116,6 +116,7 @@ class Block(metaclass=Blocks):
         if name in SINGLE.split() and len(kind):
             raise RuntimeError(f"Smilei takes only one {name} block")
         self.line = sys._getframe(1).f_lineno
+        self.file = sys._getframe(1).f_code.co_filename
         self.given = set(keywords)
         self.unknown = [key for key in keywords if not is_known(name, key)]
         for key, value in keywords.items():

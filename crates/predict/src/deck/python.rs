@@ -57,7 +57,8 @@ impl Deck {
             .transpose()
             .map_err(Error::deck)?;
         let execute = |script: &Source| once_for_all_ranks(|| child.run(script, code));
-        let mut deck = Self::from_parsed(ncikit_codes::Deck::run(files(), path, code, execute))?;
+        let parsed = ncikit_codes::Deck::run(files(), path, code, execute);
+        let mut deck = Self::from_parsed(parsed.map(|deck| deck.run_by(child)))?;
         deck.words
             .extend(code.map(|code| format!(" --code {code}")));
         deck.words += " --run-python";
