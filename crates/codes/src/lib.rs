@@ -53,12 +53,10 @@ pub static ALL: &[&ncikit_deck::Code] = &[
     &smilei::CODE,
     &entity::CODE,
     &tristan::CODE,
+    &picongpu::CODE,
 ];
 
 /// The habits of each code that writes openPMD.
 pub fn writers() -> Vec<ncikit_deck::Writer> {
-    ALL.iter()
-        .map(|code| code.writer)
-        .chain([picongpu::WRITER])
-        .collect()
+    ALL.iter().map(|code| code.writer).collect()
 }
