@@ -53,6 +53,7 @@ pub static ALL: &[&ncikit_deck::Code] = &[
     &smilei::CODE,
     &entity::CODE,
     &tristan::CODE,
+    &tristan::v1::CODE,
     &picongpu::CODE,
 ];
 

@@ -15,7 +15,7 @@ pub(super) struct Domain {
 }
 
 /// The highest azimuthal mode of the quasi-3D algorithm.
-const MAX_MODE: i32 = 15;
+pub(super) const MAX_MODE: i32 = 15;
 
 #[rustfmt::skip]
 const FIELD_WALLS: &[&str] = &[
@@ -44,7 +44,7 @@ impl Domain {
         if is_round && dims != 2 {
             return Err(grid.fault("coordinates", "can be cylindrical in 2D only"));
         }
-        let is_quasi_3d = grid.algorithm == Algorithm::Quasi3d;
+        let is_quasi_3d = grid.algorithm.has_modes();
         if is_quasi_3d && !is_round {
             return Err(grid.fault(
                 "coordinates",
@@ -52,7 +52,7 @@ impl Domain {
             ));
         }
         let modes = 1 + grid.count("n_cyl_modes", 0, [0, MAX_MODE])?;
-        if modes > 1 && grid.algorithm == Algorithm::Standard {
+        if modes > 1 && [Algorithm::Standard, Algorithm::Qed].contains(&grid.algorithm) {
             grid.refuse("n_cyl_modes", "needs algorithm = \"quasi-3D\"");
         }
         if is_round {

@@ -28,7 +28,21 @@ pub(super) enum Algorithm {
     Standard,
     /// A cylindrical grid with azimuthal modes.
     Quasi3d,
+    /// With photons, and the pairs that they make.
+    Qed,
+    /// Both of those.
+    QedQuasi3d,
     Other,
+}
+
+impl Algorithm {
+    pub fn has_modes(self) -> bool {
+        matches!(self, Self::Quasi3d | Self::QedQuasi3d)
+    }
+
+    pub fn has_qed(self) -> bool {
+        matches!(self, Self::Qed | Self::QedQuasi3d)
+    }
 }
 
 /// A kind of value. Names and other strings are [`Value`]s, which keep their place.

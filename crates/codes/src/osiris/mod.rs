@@ -175,8 +175,11 @@ fn scene(outline: &Outline) -> Result<Scene> {
     if outline.get("grid").algorithm == Algorithm::Other {
         simulation.unmodelled(
             "algorithm",
-            "an algorithm other than the standard and the quasi-3D one",
+            "an algorithm other than standard, quasi-3D, qed and qed-cyl",
         );
+    }
+    if outline.get("grid").algorithm.has_qed() {
+        simulation.ledger.borrow_mut().doubt("QED is left out: the answer is for the charged species as they are loaded, without their radiation, its photons and the pairs that those make. A cascade can make a denser and faster plasma, which you can judge by giving its density and ufl.");
     }
     let gamma = simulation.rare("gamma", 1.0)?;
     if gamma < 1.0 {

@@ -195,10 +195,12 @@ impl<'a> Scanner<'a> {
         let start = self.at;
         let name = self.take_while(is_name).to_ascii_lowercase();
         let mut end = self.at;
+        // The real parts of the quasi-3D fields start at the mode 0.
+        let is_by_mode = name.ends_with("0_re") || name.ends_with("_re_mfunc");
         let mut subscripts = Vec::new();
         if self.eat('(') {
             while subscripts.is_empty() || (subscripts.len() < 7 && self.eat(',')) {
-                subscripts.push(self.subscript()?);
+                subscripts.push(self.subscript(subscripts.is_empty() && is_by_mode)?);
             }
             if !self.eat(')') {
                 return Err(self
@@ -250,13 +252,20 @@ impl<'a> Scanner<'a> {
         })
     }
 
-    fn subscript(&mut self) -> Result<Subscript> {
+    fn subscript(&mut self, starts_at_0: bool) -> Result<Subscript> {
         let mut parts = Vec::new();
         while parts.is_empty() || (parts.len() < 3 && self.eat(':')) {
             self.peek();
             parts.push(match self.take_while(|c| c.is_ascii_digit()) {
                 "" => None,
-                digits => Some(digits.parse().unwrap_or(0)),
+                digits => {
+                    let shift = usize::from(starts_at_0 && parts.len() < 2);
+                    Some(
+                        digits
+                            .parse::<usize>()
+                            .map_or(0, |n| n.saturating_add(shift)),
+                    )
+                }
             });
         }
         if parts == [None] || parts.contains(&Some(0)) {

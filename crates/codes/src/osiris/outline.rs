@@ -6,7 +6,7 @@ use std::cell::RefCell;
 use ncikit_deck::{Error, Ledger, MAX_SPECIES, Result, clip};
 
 use super::group::{Algorithm, Group};
-use super::keys::{self, PULSES};
+use super::keys::{self, PULSES, QED_GROUP, QED_PROCESSES};
 use super::namelist::{Section, Value};
 use super::overrides::Edit;
 
@@ -33,6 +33,8 @@ pub(super) enum Origin<'a> {
     Cathode(Group<'a>),
     /// The electrons or the ions of a gas: its section, and its profile.
     Gas(Group<'a>, Group<'a>),
+    /// The third species of a QED group.
+    Photons,
 }
 
 struct Walk<'a> {
@@ -84,6 +86,8 @@ fn algorithm_of(simulation: &Group) -> Result<Algorithm> {
     Ok(match name.as_ref().map(|name| &*name.text) {
         None | Some("standard") => Algorithm::Standard,
         Some("quasi-3D") => Algorithm::Quasi3d,
+        Some("qed") => Algorithm::Qed,
+        Some("qed-cyl") => Algorithm::QedQuasi3d,
         Some(_) => Algorithm::Other,
     })
 }
@@ -244,11 +248,17 @@ impl<'a> Walk<'a> {
     fn particles(&mut self) -> Result<()> {
         let particles = self.required("particles")?;
         let count = |name| particles.count(name, 0, [0, MAX_SPECIES as i32 / 2]);
+        let mut groups = count("num_qed")?;
+        if groups > 0 && [Algorithm::Standard, Algorithm::Quasi3d].contains(&self.algorithm) {
+            particles.refuse("num_qed", "needs algorithm = \"qed\" or \"qed-cyl\"");
+        }
         for _ in 0..count("num_species")? {
+            self.marked_qed_groups(&mut groups)?;
             self.own("species")?;
             self.species(None)?;
         }
         for _ in 0..count("num_cathode")? {
+            self.marked_qed_groups(&mut groups)?;
             self.own("cathode")?;
             let cathode = self.required("cathode")?;
             self.species(Some(Origin::Cathode(cathode)))?;
@@ -258,6 +268,7 @@ impl<'a> Walk<'a> {
             ("num_neutral_mov_ions", "neutral_mov_ions"),
         ] {
             for _ in 0..count(key)? {
+                self.marked_qed_groups(&mut groups)?;
                 self.own(kind)?;
                 let gas = self.required(kind)?;
                 self.all(&["num_ene", "cross"])?;
@@ -270,8 +281,32 @@ impl<'a> Walk<'a> {
                 }
             }
         }
+        (0..groups).try_for_each(|_| self.qed_group())?;
         self.owner = Default::default();
+        self.all(&QED_PROCESSES)?;
         self.optional("collisions").map(drop)
+    }
+
+    /// The manual does not say where the QED groups stand among the other species, so one that
+    /// starts with a section of its own is taken wherever it is. `left` counts them down.
+    fn marked_qed_groups(&mut self, left: &mut usize) -> Result<()> {
+        while *left > 0 && QED_GROUP.iter().any(|kind| self.upcoming(kind).is_some()) {
+            self.qed_group()?;
+            *left -= 1;
+        }
+        Ok(())
+    }
+
+    /// Electrons, positrons and photons.
+    fn qed_group(&mut self) -> Result<()> {
+        self.all(&QED_GROUP)?;
+        for _ in 0..3 {
+            self.own("species")?;
+            self.species(None)?;
+        }
+        (self.outline.sources.iter_mut().rev().take(1))
+            .for_each(|last| last.origin = Origin::Photons);
+        Ok(())
     }
 
     /// Starts a species, under the name that the coming section gives it.

@@ -34,7 +34,8 @@ pub(super) fn read(
 ) -> Result<Vec<Population>> {
     let (mut populations, mut pushers) = (Vec::new(), Vec::new());
     let mut graph = Graph::default();
-    for source in &outline.sources {
+    let is_charged = |source: &&Emitter| !matches!(source.origin, Origin::Photons);
+    for source in outline.sources.iter().filter(is_charged) {
         if let Some(mut population) = population(source, geometry, &mut graph)? {
             schedule(&mut population, source, outline, geometry.dt)?;
             populations.push(population);
@@ -122,6 +123,7 @@ fn population(
                 _ => (group, shapes.density()?),
             }
         }
+        Origin::Photons => return Ok(None),
         Origin::Cathode(group) => {
             group.note(format!(
                 "The cathode of {name} is taken to fill the box at its `density`, without its profile."

@@ -7,6 +7,7 @@ use ncikit_deck::formula::{Graph, Node};
 use ncikit_setup::Background;
 
 use super::formula;
+use super::geometry::MAX_MODE;
 use super::group::Group;
 use super::namelist::Value;
 use super::outline::Outline;
@@ -52,6 +53,9 @@ pub(super) fn background(fields: &Group) -> Result<Background> {
             let kinds = &["uniform", "none", "math func", "dipole"];
             let kinds = fields.words(&format!("type_{source}_{letter}"), &[3], kinds)?;
             let values = fields.triple(&format!("{source}_{letter}0"), 0.0, 3)?;
+            if fields.algorithm.has_modes() {
+                field[0] += axial(fields, &format!("{source}_{letter}"), kinds[0])?;
+            }
             for axis in 0..3 {
                 let value = match kinds[axis] {
                     "uniform" => Some(values[axis]),
@@ -81,4 +85,18 @@ fn constant(fields: &Group, key: &str, axis: usize) -> Result<Option<f64>> {
     let root = formula::read(fields, key, text, &[], &mut graph);
     let profile = root.and_then(|root| graph.bind(root, Node::Variable));
     Ok(profile.ok().and_then(|profile| profile.constant()))
+}
+
+/// The part of a quasi-3D field that is uniform on the plane too: the mode 0 along z. `name` is such
+/// as `ext_b`, and `kind` is the type of that component.
+fn axial(fields: &Group, name: &str, kind: &str) -> Result<f64> {
+    let (real, imaginary) = (format!("{name}0_re"), format!("{name}0_im"));
+    let modes = fields.array::<f64>(&real, &[1 + MAX_MODE as usize, 3])?;
+    let others = fields.array::<f64>(&imaginary, &[MAX_MODE as usize, 3])?;
+    if (modes[1..].iter().chain(&others).flatten()).any(|&value| value != 0.0) {
+        fields.ledger.borrow_mut().doubt_field(&fields.key(&real));
+    }
+    let along = modes[0].filter(|_| kind == "uniform");
+    along.inspect(|value| fields.show(&real, value));
+    Ok(along.unwrap_or(0.0))
 }

@@ -1,6 +1,8 @@
 //! A recipe in the names of a project's headers and the flags of its job.
 
-use ncikit_deck::advice::{Dialect, Differences, Editor, Edits, Recipe, Remedy, Step, edit};
+use ncikit_deck::advice::{
+    Dialect, Differences, Editor, Edits, Line, Recipe, Remedy, Step, edit, lines_with_origins,
+};
 use ncikit_deck::{Change, Problem, is_same, shown, significant};
 
 use super::grid::{CELL_KEYS, STEP_KEY};
@@ -108,29 +110,43 @@ impl Dialect for PiconGpu {
         }
     }
 
-    fn side_effects(&self, editor: &Editor, new: &Problem, edits: &Edits) -> Vec<String> {
+    fn dangers(&self, editor: &Editor, new: &Problem, edits: &Edits) -> Vec<String> {
+        let periods = "Periods in steps, such as those of the plugins, are not rescaled.";
+        let lengths = "Lengths in cells, such as the absorber's, are not rescaled, and each device needs more memory.";
+        those_that_apply([
+            (!is_same(new.dt, editor.base.dt), periods),
+            (edits.iter().any(|(key, _)| key == GRID), lengths),
+        ])
+    }
+
+    fn side_effects(&self, editor: &Editor, _: &Problem, edits: &Edits) -> Vec<String> {
         let in_headers = || edits.iter().filter(|(key, _)| !key.starts_with(PREFIX));
-        let effects = [
+        let added = "An edit that is new belongs in a header that the project lacks. --write adds it, as release 0.8 has it.";
+        those_that_apply([
             (
                 in_headers().next().is_some(),
                 "The project must be built again.",
             ),
             (
                 in_headers().any(|(key, _)| editor.given(key).is_none()),
-                "An edit that is new belongs in a header that the project lacks. --write adds it, as release 0.8 has it.",
+                added,
             ),
-            (
-                !is_same(new.dt, editor.base.dt),
-                "Periods in steps, such as those of the plugins, are not rescaled.",
-            ),
-            (
-                edits.iter().any(|(key, _)| key == GRID),
-                "Lengths in cells, such as the absorber's, are not rescaled, and each device needs more memory.",
-            ),
-        ];
-        let effects = effects.into_iter().filter(|(applies, _)| *applies);
-        effects.map(|(_, effect)| effect.into()).collect()
+        ])
     }
+}
+
+/// A line of a header has a comment of C++.
+pub(super) fn lines(editor: &Editor, edits: &Edits) -> Vec<Line> {
+    let mut lines = lines_with_origins(editor, edits);
+    for line in lines.iter_mut().filter(|line| line.text.ends_with(';')) {
+        line.comment = line.comment.replacen('#', "//", 1);
+    }
+    lines
+}
+
+fn those_that_apply(effects: [(bool, &str); 2]) -> Vec<String> {
+    let effects = effects.into_iter().filter(|(applies, _)| *applies);
+    effects.map(|(_, effect)| effect.into()).collect()
 }
 
 /// The step, the cells and the density may be formulas of each other. Those that would follow the

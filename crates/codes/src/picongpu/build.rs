@@ -136,7 +136,10 @@ impl<'a> Build<'a> {
     }
 
     pub fn unmodelled(&self, key: &Key, scheme: impl Into<String>) {
-        (self.ledger.borrow_mut()).unmodelled(&key.name, scheme, key.span.clone());
+        let mut ledger = self.ledger.borrow_mut();
+        if ledger.unmodelled.iter().all(|old| old.key != key.name) {
+            ledger.unmodelled(&key.name, scheme, key.span.clone());
+        }
     }
 
     pub fn refuse(&self, key: &Key, message: impl Into<String>) {

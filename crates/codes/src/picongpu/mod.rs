@@ -22,7 +22,6 @@ mod surroundings;
 
 use std::sync::Arc;
 
-use ncikit_deck::advice::lines_with_origins;
 use ncikit_deck::{
     Code, Description, Filling, Input, Measure, Options, Override, Project, Reader, Result, Scene,
     Source, Syntax, Writer,
@@ -43,7 +42,7 @@ pub static CODE: Code = Code {
     },
     syntax: Syntax::WORDS,
     dialect: &advice::PiconGpu,
-    lines: lines_with_origins,
+    lines: advice::lines,
     // The slab of a 2D run is in `ParticlesInit.kernel`.
     writer: Writer {
         software: "PIConGPU",

@@ -1,23 +1,39 @@
 //! A recipe in Tristan's keys. Its shape and gather are fixed, and its stencil is compiled in.
 
 use ncikit_deck::advice::freedom::Tunable;
-use ncikit_deck::advice::{Build, Dialect, Editor, Edits, Recipe, Remedy, Step, edit};
+use ncikit_deck::advice::{Build, Dialect, Differences, Editor, Edits, Recipe, Remedy, Step, edit};
 use ncikit_deck::{Change, Problem, is_same};
 use ncikit_setup::Solver;
 
 use crate::compiled::cures::{MORE_ROOM, corrected, faster_light, more_room};
 
-const KEYS: &str = "algorithm.c algorithm.corr algorithm.nfilter time.last grid.mx0 grid.my0 \
-    grid.mz0 plasma.c_omp";
-
 /// The largest `c` among the stock decks. A longer step is not advised, unless the deck has it.
 const MAX_C: f64 = 0.5;
 
-pub(super) struct Tristan;
+/// What one version of the code calls its keys.
+pub(super) struct Tristan {
+    /// All that an option may change.
+    pub keys: &'static str,
+    pub step: &'static [&'static str],
+    pub light_speed: &'static str,
+    pub passes: &'static str,
+    pub skin_depth: &'static str,
+    /// The switch for differences of fourth order. The version without one has Blinne's stencil.
+    pub high_order: Option<&'static str>,
+}
+
+pub(super) const V2: Tristan = Tristan {
+    keys: "algorithm.c algorithm.corr algorithm.nfilter time.last grid.mx0 grid.my0 grid.mz0 plasma.c_omp",
+    step: &["algorithm.c"],
+    light_speed: "algorithm.corr",
+    passes: "algorithm.nfilter",
+    skin_depth: "plasma.c_omp",
+    high_order: None,
+};
 
 impl Dialect for Tristan {
     fn keys(&self) -> &'static str {
-        KEYS
+        self.keys
     }
 
     fn has_bare_keys(&self) -> bool {
@@ -25,15 +41,30 @@ impl Dialect for Tristan {
     }
 
     fn recipes(&self, _: &Editor) -> Vec<Recipe> {
-        corrected(&[Step::Own(1.0), Step::OverCell(MAX_C), Step::Own(0.5)])
+        let steps = [Step::Own(1.0), Step::OverCell(MAX_C), Step::Own(0.5)];
+        let mut recipes = corrected(&steps);
+        if self.high_order.is_some() {
+            for order in [Differences::Yee, Differences::FourthOrder] {
+                recipes.extend(steps.map(|step| Recipe::new(Remedy::Stencil(order), step)));
+            }
+        }
+        recipes
     }
 
     fn spell(&self, editor: &Editor, now: &Problem, change: Change) -> Option<Edits> {
         match change {
-            Change::Remedy(remedy) => switch_to(remedy),
+            Change::Remedy(Remedy::LightSpeed(factor)) => {
+                Some(vec![edit(self.light_speed, factor)])
+            }
+            Change::Remedy(Remedy::Stencil(
+                order @ (Differences::Yee | Differences::FourthOrder),
+            )) => Some(vec![edit(
+                self.high_order?,
+                u8::from(order != Differences::Yee),
+            )]),
             Change::Step(dt) => editor.scaled_step(now, dt),
-            Change::Passes(passes) => Some(vec![edit("algorithm.nfilter", passes[0])]),
-            Change::Cells(counts) => cells(editor, counts),
+            Change::Passes(passes) => Some(vec![edit(self.passes, passes[0])]),
+            Change::Cells(counts) => cells(editor, self.skin_depth, counts),
             _ => None,
         }
     }
@@ -51,7 +82,7 @@ impl Dialect for Tristan {
     }
 
     fn step_keys(&self) -> &'static [&'static str] {
-        &["algorithm.c"]
+        self.step
     }
 
     fn step_cap(&self, _: &Editor, now: &Problem) -> Option<f64> {
@@ -66,10 +97,12 @@ impl Dialect for Tristan {
     fn builds(&self, editor: &Editor) -> Vec<Build> {
         let setup = editor.base.setup();
         Vec::from_iter(
-            (setup.dims() == 2 && setup.solver == Solver::Yee).then(|| Build {
-                options: vec![edit("--solver", "blinne")],
-                how: "-blinne and without -absorb".into(),
-            }),
+            (self.high_order.is_none() && setup.dims() == 2 && setup.solver == Solver::Yee).then(
+                || Build {
+                    options: vec![edit("--solver", "blinne")],
+                    how: "-blinne and without -absorb".into(),
+                },
+            ),
         )
     }
 
@@ -99,29 +132,20 @@ impl Dialect for Tristan {
     }
 }
 
-fn switch_to(remedy: Remedy) -> Option<Edits> {
-    let Remedy::LightSpeed(factor) = remedy else {
-        return None;
-    };
-    Some(vec![edit("algorithm.corr", factor)])
-}
-
 /// The cells are cubes, so all axes are refined alike.
-fn cells(editor: &Editor, cells: [usize; 3]) -> Option<Edits> {
+fn cells(editor: &Editor, skin_depth: &str, cells: [usize; 3]) -> Option<Edits> {
     let axes = &editor.base.axes;
     let factor = cells[0] / axes[0].cells;
-    let mut edits = vec![edit(
-        "plasma.c_omp",
-        editor.number("plasma.c_omp")? * factor as f64,
-    )];
+    let mut edits = vec![edit(skin_depth, editor.number(skin_depth)? * factor as f64)];
     for (axis, cells) in axes.iter().zip(cells) {
         if cells != factor * axis.cells {
             return None;
         }
         edits.push(edit(&format!("grid.m{}0", axis.name), cells));
     }
-    let species = editor.number("particles.nspec")? as usize;
-    let limits = (1..=species).map(|number| format!("particles.maxptl{number}"));
+    // Version 1 has one limit for all species, with the number 0.
+    let species = editor.number("particles.nspec").unwrap_or(0.0) as usize;
+    let limits = (0..=species).map(|number| format!("particles.maxptl{number}"));
     edits.extend(more_room(editor, limits, cells));
     Some(edits)
 }

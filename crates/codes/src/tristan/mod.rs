@@ -2,13 +2,14 @@
 //!
 //! `parse` has the grammar, `scheme` reads the keys as `src/main/initialize.F90` does, and
 //! `user_files` knows what the stock user files load. Lengths are in skin depths and times in 1/ωp,
-//! both of `ppc0` particles of unit mass in a cell.
+//! both of `ppc0` particles of unit mass in a cell. The older Tristan-MP is in `v1`.
 
 mod advice;
 mod design;
 mod parse;
 mod scheme;
 mod user_files;
+pub(crate) mod v1;
 
 use std::path::Path;
 use std::sync::Arc;
@@ -33,7 +34,7 @@ pub static CODE: Code = Code {
         parse: |source| Ok(Arc::new(Input::parse(source)?)),
     },
     syntax: Syntax::WORDS,
-    dialect: &advice::Tristan,
+    dialect: &advice::V2,
     lines: lines_with_origins,
     writer: Writer::STANDARD,
 };
@@ -48,8 +49,16 @@ const KNOWN: &[&str] = &[
     "algorithm.gca_enforce_mu0",
 ];
 
-/// A block's header counts for more than a key, which another format may share.
 fn landmarks(text: &str) -> usize {
+    if v1::is_its_deck(text) {
+        0
+    } else {
+        headers(text)
+    }
+}
+
+/// A block's header counts for more than a key, which another format may share.
+fn headers(text: &str) -> usize {
     #[rustfmt::skip]
     const BLOCKS: &[&str] = &[
         "<node_configuration>", "<time>", "<grid>", "<algorithm>", "<plasma>", "<particles>",

@@ -20,7 +20,7 @@ pub(super) struct Input {
     /// The second line of each key that has two with different values.
     pub repeats: BTreeMap<String, Span>,
     /// Where the line after each block's header, or after its last key, starts.
-    ends: BTreeMap<String, usize>,
+    pub ends: BTreeMap<String, usize>,
 }
 
 /// The block that a line is in.

@@ -38,12 +38,9 @@ pub(super) fn axes(keys: &Keys, options: &Options, cell: f64) -> Result<Vec<Axis
         }
     };
     let axis = |index: usize| {
-        let name = ["x", "y", "z"][index];
+        let name = AXES[index];
         let key = format!("grid.m{name}0");
         let cells = keys.require(&key, WHOLE)?;
-        if cells == 0 {
-            return Err(keys.fault(&key, "must be at least 1"));
-        }
         let ranks = format!("node_configuration.size{name}");
         if keys
             .get(&ranks, WHOLE)?
@@ -52,20 +49,36 @@ pub(super) fn axes(keys: &Keys, options: &Options, cell: f64) -> Result<Vec<Axis
             keys.refuse(&key, format!("must be a multiple of {ranks}"));
         }
         let periodic = keys.or(&format!("grid.boundary_{name}"), WHOLE, 1)? == 1;
-        Ok(Axis {
-            name,
-            deck_index: index,
-            direction: index,
-            low: 0.0,
-            cell,
-            cells,
-            periodic,
-            boundaries: [if periodic { "periodic" } else { "outflow" }; 2],
-            walls: [Wall::Absorbing; 2],
-            reflecting: [false; 2],
-        })
+        axis(keys, index, cell, cells, periodic)
     };
     (0..dims).map(axis).collect()
+}
+
+pub(super) const AXES: [&str; 3] = ["x", "y", "z"];
+
+pub(super) fn axis(
+    keys: &Keys,
+    index: usize,
+    cell: f64,
+    cells: usize,
+    periodic: bool,
+) -> Result<Axis> {
+    let name = AXES[index];
+    if cells == 0 {
+        return Err(keys.fault(&format!("grid.m{name}0"), "must be at least 1"));
+    }
+    Ok(Axis {
+        name,
+        deck_index: index,
+        direction: index,
+        low: 0.0,
+        cell,
+        cells,
+        periodic,
+        boundaries: [if periodic { "periodic" } else { "outflow" }; 2],
+        walls: [Wall::Absorbing; 2],
+        reflecting: [false; 2],
+    })
 }
 
 /// A set-up that has the scheme, and still lacks its grid, step and plasma.

@@ -31,6 +31,7 @@ fn sample(name: &str) -> &'static str {
         "epoch" => include_str!("../samples/table1.epoch"),
         "entity" => entity::DECK,
         "tristan" => tristan::DECK,
+        "tristan-v1" => crate::tristan_v1::DECK,
         _ => panic!("there is no sample deck of {name}"),
     }
 }

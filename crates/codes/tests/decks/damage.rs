@@ -14,6 +14,7 @@ fn no_damage_to_an_entity_or_tristan_deck_causes_a_panic() {
     for (deck, edits) in [
         (crate::entity::DECK, ["CFL=0.5", "current_filters=2"]),
         (crate::tristan::DECK, ["c=0.3", "nfilter=2"]),
+        (crate::tristan_v1::DECK, ["c=0.3", "ntimes=2"]),
     ] {
         let (edits, mut accepted) = (Override::parse_all(&edits).unwrap(), 0);
         for _ in 0..3000 {

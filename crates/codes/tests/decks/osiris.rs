@@ -288,7 +288,7 @@ fn a_momentum_in_the_wrong_units_is_blamed_on_its_own_key() {
 
 #[test]
 fn quasi_3d_gets_the_cartesian_estimate_and_the_limit_of_its_modes() {
-    const DECK: &str = include_str!("../../../../tests/faults/osiris-quasi3d.os");
+    const DECK: &str = QUASI_3D;
     let problem = resolve(DECK, &[]).unwrap();
     assert!(problem.unmodelled.is_empty() && problem.refusals.is_empty());
     assert!(has_note(&problem, "Cartesian estimate"));
@@ -304,4 +304,58 @@ fn quasi_3d_gets_the_cartesian_estimate_and_the_limit_of_its_modes() {
     let problem = resolve(&other, &[]).unwrap();
     assert_eq!(problem.unmodelled[0].key, "simulation.algorithm");
     assert_eq!(problem.setup().species.len(), 1);
+}
+
+const QUASI_3D: &str = include_str!("../../../../tests/faults/osiris-quasi3d.os");
+
+#[test]
+fn a_quasi_3d_field_counts_if_it_is_the_mode_0_along_z() {
+    let with = |field: &str| {
+        let fields =
+            format!("el_mag_fld {{ ext_fld = 'static', type_ext_b(1:3) = 3*'uniform', {field} }}");
+        resolve(
+            &QUASI_3D.replace("emf_bound {", &format!("{fields}\nemf_bound {{")),
+            &[],
+        )
+        .unwrap()
+    };
+    let along = with("ext_b0_re(0,1:3) = 2., 0., 0.,");
+    assert_eq!(along.setup().background.b, [2.0, 0.0, 0.0]);
+    assert!(along.doubts.is_empty());
+    let across = with("ext_b0_re(1,1:3) = 0., 1., 0., ext_b0_im(1,1:3) = 0., 0., -1.,");
+    assert_eq!(across.setup().background.b, [0.0; 3]);
+    assert!(crate::has_doubt(&across, "ext_b0_re"));
+}
+
+#[test]
+fn a_qed_group_is_its_charged_species_wherever_it_stands() {
+    let species = |name: &str, rqm: i32| {
+        format!(
+            "species {{ name = '{name}', rqm = {rqm}., num_par_x(1:2) = 2,2, }}\nudist {{ ufl(1:3) = -15.,0.,0., }}\nprofile {{ density = 2., }}\nspe_bound {{ type(1:2,2) = 'axial','open', }}\n"
+        )
+    };
+    let group = [species("qe", -1), species("qp", 1), species("photons", 0)].concat();
+    let marked = format!("qed_group {{ if_pairprod = .true., }}\nqed_group_diag {{}}\n{group}");
+    let deck = QUASI_3D
+        .replace("quasi-3D", "qed-cyl")
+        .replace("num_species = 1,", "num_species = 1, num_qed = 1,");
+    let rest = "qed_bremsstrahlung { Z_ion = 29, }\ncurrent {}\nsmooth { type(1:2) = 'binomial', 'none', order(1) = 1, }";
+    for text in [
+        format!("{deck}{group}{rest}"),
+        format!("{deck}{marked}{rest}"),
+        deck.replace("\nspecies {", &format!("\n{marked}species {{")) + rest,
+    ] {
+        let problem = crate::read(&text, &[]);
+        assert!(problem.unmodelled.is_empty() && problem.refusals.is_empty());
+        let mut names: Vec<_> = problem.setup().species.iter().map(|s| &*s.name).collect();
+        names.sort_unstable();
+        assert_eq!(names, ["e", "qe", "qp"]);
+        assert_eq!(problem.setup().filter.passes, [1, 0, 0]);
+        assert!(problem.doubts.len() == 1 && crate::has_doubt(&problem, "QED is left out"));
+        assert!(
+            !crate::read(&text, &["algorithm=quasi-3D"])
+                .refusals
+                .is_empty()
+        );
+    }
 }

@@ -18,6 +18,7 @@ mod map;
 mod modes;
 mod osiris_epoch;
 mod other_codes;
+mod picongpu_tristan_v1;
 mod run;
 mod scan;
 mod show;

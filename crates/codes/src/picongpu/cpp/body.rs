@@ -29,6 +29,8 @@ impl<'a> Program<'a> {
         let Kind::Function(parameters) = function.symbol.kind else {
             return Err(function.key().fault("is no function"));
         };
+        self.algebra
+            .spend(parameters.len() + function.text.tokens.len())?;
         let mut frame = self.frame(&function.text);
         frame.locals.extend_from_slice(members);
         for (parameter, given) in Cursor::new(parameters).items(true)?.iter().zip(arguments) {
@@ -126,7 +128,7 @@ impl<'a> Call<'_, 'a> {
 
     /// A `return`, an assignment or a declaration, without its semicolon.
     fn simple(&mut self, tokens: &'a [Token<'a>], reached: Term) -> Result<()> {
-        let mut cursor = Cursor::new(tokens);
+        let cursor = Cursor::new(tokens);
         match cursor.peek() {
             _ if reached == Term::ZERO => Ok(()),
             "" | "using" | "static_assert" => Ok(()),
@@ -143,23 +145,38 @@ impl<'a> Call<'_, 'a> {
             word if word == "++" || word == "--" || self.frame.has(word) => {
                 self.assign(cursor, reached)
             }
-            _ => {
-                let head = cursor.until(&["=", "(", "{"], true)?;
-                let Some((name, declared @ [_, ..])) = head.split_last() else {
-                    return Err(tokens[0].fault("ncikit cannot follow this statement"));
-                };
-                let value = match cursor.peek() {
-                    "" => Value::real(0.0),
-                    "=" => self.frame.value(&cursor.rest[1..])?,
-                    _ => self.frame.value(cursor.group()?)?,
-                };
-                if cursor.peek() == "," {
-                    return Err(cursor.expected("`;`"));
+            _ => self.declare(cursor),
+        }
+    }
+
+    /// One variable, or several with commas between them.
+    fn declare(&mut self, mut cursor: Cursor<'a, 'a>) -> Result<()> {
+        const ENDS: [&str; 4] = ["=", "(", "{", ","];
+        let start = cursor.rest;
+        let head = cursor.until(&ENDS, true)?;
+        let Some((mut name, declared @ [_, ..])) = head.split_last().filter(|(_, declared)| {
+            declared
+                .last()
+                .is_some_and(|last| last.text != "::" && last.text != ".")
+        }) else {
+            return Err(start[0].fault("ncikit cannot follow this statement"));
+        };
+        loop {
+            let value = match cursor.peek() {
+                "" | "," => Value::real(0.0),
+                "(" | "{" => self.frame.value(cursor.group()?)?,
+                _ => {
+                    cursor.expect("=")?;
+                    self.frame.choice(&mut cursor)?
                 }
-                let value = self.frame.converted(value, declared);
-                self.frame.locals.push((name.text, value));
-                Ok(())
+            };
+            let value = self.frame.converted(value, declared);
+            self.frame.locals.push((name.text, value));
+            if cursor.rest.is_empty() {
+                return Ok(());
             }
+            cursor.expect(",")?;
+            name = cursor.name()?;
         }
     }
 

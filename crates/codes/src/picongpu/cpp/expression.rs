@@ -136,7 +136,7 @@ impl<'a> Frame<'_, 'a> {
     }
 
     /// A formula, which may be `a ? b : c`.
-    fn choice(&self, cursor: &mut Cursor<'a, 'a>) -> Result<Value> {
+    pub fn choice(&self, cursor: &mut Cursor<'a, 'a>) -> Result<Value> {
         self.program.nested(cursor.rest, || {
             let first = self.operations(cursor, 1)?;
             let Some(test) = first.term().filter(|_| cursor.eat("?")) else {

@@ -123,7 +123,6 @@ impl<'a> Program<'a> {
     /// The symbol that is nearest to `from`, and of two the later.
     fn visible(&self, name: &str, qualifiers: &[&str], from: &[&str]) -> Option<&'a Symbol<'a>> {
         let all = self.symbols.get(name)?;
-        self.algebra.spend(all.len()).ok()?;
         let fits = |symbol: &&Symbol| {
             symbol.path.ends_with(qualifiers)
                 && (!symbol.is_member || from.starts_with(&symbol.path))
@@ -211,12 +210,14 @@ impl<'a> Program<'a> {
         {
             return Ok(Some(member));
         }
+        (self.algebra).spend(self.symbols.get(last.name.text).map_or(0, Vec::len))?;
         let qualifiers: Vec<_> = before.iter().map(|part| part.name.text).collect();
         let symbol = self.visible(last.name.text, &qualifiers, scope.path);
         Ok(symbol.map(|symbol| found(symbol, &last.arguments, None)))
     }
 
     pub fn type_of(&self, text: &Text<'a>) -> Result<Type<'a>> {
+        self.algebra.spend(text.tokens.len())?;
         let mut cursor = Cursor::new(text.tokens);
         while ["typename", "const", "public", "private"].contains(&cursor.peek()) {
             cursor.advance(1);
