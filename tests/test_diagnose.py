@@ -1,11 +1,6 @@
 """`diagnose` on real WarpX output: the NCI, its look-alikes, and series with little to go on."""
 
-import os
 import re
-import shlex
-import subprocess
-import sys
-from pathlib import Path
 
 import pytest
 import warpx_runs
@@ -26,9 +21,6 @@ OTHERS = {
     "lone_mode": warpx_runs.long_steps(9.6, 260) | warpx_runs.PARTICLES,
     "faint_mode": warpx_runs.long_steps(9.4, 170),
     "no_mode": warpx_runs.long_steps(10.4, 150),
-    "adios": box([16, 32], 0.3, 0.6, 200, 40)
-    | pairs(2, 20, 1e-8)
-    | {"out.openpmd_backend": "bp5"},
     "overflowed": box([32, 32], 0.1, 0.8, 900, 300)
     | warpx_runs.OPEN
     | warpx_runs.laser(0.5, 1.6, 1),
@@ -199,12 +191,3 @@ def test_a_deck_with_the_wrong_drift_does_not_hide_the_growth(ncikit, runs):
     found = ncikit("diagnose", run, "--deck", run / "inputs", *at_rest)
     assert found["nci"] == "unclear" and "disagree" in found["reason"]
     assert found["modes"][0]["measured_per_step"] > 0
-
-
-def test_the_command_for_adios_files_converts_them(ncikit, runs):
-    run = runs("adios")
-    command = ncikit.run("diagnose", run, status=2).stderr.splitlines()[-1]
-    path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
-    subprocess.run(shlex.split(command), check=True, env=os.environ | {"PATH": path})
-    found = ncikit("diagnose", run)
-    assert (found["nci"], found["dumps"], found["skipped"]) == ("yes", 5, [])

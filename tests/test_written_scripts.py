@@ -179,7 +179,7 @@ def test_a_cured_picmi_script_runs_in_warpx(ncikit, write, warpx_bin, tmp_path):
     assert ran["efolds"] < 0.05
     used = (tmp_path / "warpx_used_inputs").read_text()
     assert (
-        re.findall(r"electron.num_particles_per_cell_each_dim = (.*)", used)[-1]
+        re.findall(r"electron.num_particles_per_cell_each_dim = (\d \d)", used)[-1]
         == "1 2"
     )
 

@@ -57,6 +57,9 @@ pub static ALL: &[&ncikit_deck::Code] = &[
     &picongpu::CODE,
 ];
 
+/// Reads what the one code that writes AMReX plotfiles adds to them.
+pub const PLOTFILE_ANNEX: ncikit_deck::AnnexReader = warpx::plotfile::annex;
+
 /// The habits of each code that writes openPMD.
 pub fn writers() -> Vec<ncikit_deck::Writer> {
     ALL.iter().map(|code| code.writer).collect()

@@ -60,4 +60,4 @@ pub use source::{MAX_DECK_BYTES, Source, Span, too_large};
 pub use splice::{Splice, insertion, line_start};
 pub use value::Value;
 pub use wake::{Pulse, Wake};
-pub use writer::{Periodicity, Writer};
+pub use writer::{AnnexReader, Periodicity, PlotfileAnnex, Writer};

@@ -16,6 +16,8 @@ pub struct Writer {
     pub names_solver_in_parameters: bool,
     /// The weights of a 2D run count the particles in a slab one cell deep, and not one metre.
     pub has_slab_of_one_cell: bool,
+    /// It can write snapshots in the lab's frame, of one slice for each step, and does not mark them.
+    pub back_transforms: bool,
 }
 
 /// How a dump tells which of its axes are periodic.
@@ -38,6 +40,7 @@ impl Writer {
         numbers_diagnostics: false,
         names_solver_in_parameters: false,
         has_slab_of_one_cell: false,
+        back_transforms: false,
     };
 }
 
@@ -46,3 +49,26 @@ impl Default for Writer {
         Self::STANDARD
     }
 }
+
+/// What a code's own files in an AMReX plotfile say. The names are those of openPMD's ED-PIC extension.
+#[derive(Clone, Debug, Default)]
+pub struct PlotfileAnnex {
+    /// As [`Writer::software`].
+    pub software: &'static str,
+    /// The names of the axes, in AMReX's order.
+    pub axes: &'static [&'static str],
+    /// In a cylinder.
+    pub azimuthal_modes: Option<usize>,
+    /// The time in the simulation's frame. A back-transformed snapshot has another.
+    pub time: Option<f64>,
+    /// The attributes of the fields, such as `fieldSolver`.
+    pub of_fields: Vec<(&'static str, String)>,
+    /// The attributes of every species, such as `currentDeposition`.
+    pub of_species: Vec<(&'static str, String)>,
+    pub shape: Option<f64>,
+    /// Each species' name, and its charge and mass in SI units.
+    pub species: Vec<(String, [f64; 2])>,
+}
+
+/// Reads that. It is handed the text of a file in the plotfile by its name, and the number of axes.
+pub type AnnexReader = fn(&dyn Fn(&str) -> Option<String>, usize) -> Option<PlotfileAnnex>;

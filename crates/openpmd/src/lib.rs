@@ -1,8 +1,8 @@
-//! openPMD files in HDF5. Internal to ncikit.
+//! openPMD files. Internal to ncikit.
 //!
 //! A [`Dump`] is one iteration of a file-based openPMD 1.1.0 series. The numbers in it are in the
 //! normalised units of a `Setup`, and its `unitSI` attributes convert them. [`write_array`] writes a
-//! plain HDF5 file. [`read`] opens the series of any code.
+//! plain HDF5 file. [`read`] opens the series of any code, in HDF5, ADIOS2 or AMReX plotfiles.
 //!
 //! Every file is written under a temporary name, synced and then renamed, so that a file under its
 //! final name is always whole.

@@ -33,6 +33,7 @@ pub static CODE: Code = Code {
     writer: Writer {
         software: "fbpic",
         periodicity: Periodicity::Unknown,
+        back_transforms: true,
         ..Writer::STANDARD
     },
 };

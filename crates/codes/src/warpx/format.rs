@@ -40,6 +40,7 @@ pub static CODE: Code = Code {
     writer: Writer {
         software: "WarpX",
         periodicity: Periodicity::Unknown,
+        back_transforms: true,
         ..Writer::STANDARD
     },
 };

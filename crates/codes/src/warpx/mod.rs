@@ -18,6 +18,7 @@ mod geometry;
 mod keys;
 mod lexer;
 mod momentum;
+pub(crate) mod plotfile;
 
 mod refusals;
 mod relatives;

@@ -3,7 +3,7 @@
 use ncikit_openpmd::read::{Iteration, Series};
 
 use super::layout::{Axis, Layout};
-use super::spectra::planes;
+use super::spectra::preview;
 
 /// The cells at each end of an axis that stand for that end.
 const NEAR_AN_END: usize = 4;
@@ -24,7 +24,7 @@ struct Pair {
 fn each_pair(series: &Series, dump: &Iteration, layout: &Layout, visit: &mut dyn FnMut(Pair)) {
     for array in &layout.arrays {
         let scale = layout.scale(array);
-        for plane in planes(series, dump, layout, array).unwrap_or_default() {
+        for plane in preview(series, dump, layout, array) {
             let mut stride = 1;
             for (axis, &Axis { cells, .. }) in layout.axes.iter().enumerate() {
                 for (point, value) in plane.iter().enumerate() {

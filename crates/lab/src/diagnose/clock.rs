@@ -7,7 +7,7 @@ use ncikit_openpmd::read::{Mesh, Series};
 
 /// cΔt of an explicit solver, over the smallest cell and over the largest.
 const SHORTEST_STEP: f64 = 1e-3;
-const LONGEST_STEP: f64 = 4.0;
+pub(super) const LONGEST_STEP: f64 = 4.0;
 /// Over c. A slower box is at rest, and a faster one is no window. One that jumps may seem to pass c.
 const BOX_SPEEDS: Range<f64> = 0.01..2.0;
 /// In cells: a move by whole cells, but for the rounding of the offsets.

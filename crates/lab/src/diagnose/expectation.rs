@@ -151,8 +151,7 @@ impl Expectation {
             (true, "any NCI corrector"),
         ];
         if layout.step.is_none() {
-            let note = "The dumps' times give no step that an explicit solver could take. \
-                        Back-transformed snapshots cannot be judged: use the simulation frame's dumps.";
+            let note = "The dumps' times give no step that an explicit solver could take.";
             notes.push(note.into());
         }
         let drifts = Vec::from_iter(momenta.iter().map(|u| u / u.hypot(1.0)));

@@ -16,8 +16,8 @@ use super::scales::NYQUIST;
 use super::survey::Survey;
 
 /// How much of the amplitude is shown, in the spectrum and over time.
-const DECADES: f64 = 7.0;
-const HISTORY_DECADES: f64 = 16.0;
+pub(super) const DECADES: f64 = 7.0;
+pub(super) const HISTORY_DECADES: f64 = 16.0;
 /// The points across the plane at which the resonances are traced.
 const RESONANCE_POINTS: usize = 128;
 /// The Lorentz factor that stands for v = c.
@@ -31,7 +31,7 @@ const OUTLINE_POINTS: usize = 129;
 type Point = (f64, f64);
 
 /// What the figure shows. Its axes are in the order in which they are reported.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub(super) struct Picture {
     /// The layout's index of each axis.
     pub order: Vec<usize>,
@@ -237,10 +237,17 @@ impl Picture {
 impl Diagnosis {
     /// The measured spectrum with the predicted bands over it and, for a series, the modes' growth.
     pub fn figure(&self) -> Figure {
-        let title = printable(&format!("{}: {}", self.path, self.headline()));
-        let figure = ncikit_plot::Figure::new()
-            .title(title)
-            .with(self.spectrum_panel());
+        let title = printable(&format!("{}: {}", self.path, self.verdict()));
+        let figure = ncikit_plot::Figure::new().title(title);
+        if let Some(lab_frame) = &self.lab_frame {
+            return Figure::from_plot(
+                lab_frame
+                    .panels()
+                    .into_iter()
+                    .fold(figure, |all, one| all.with(one)),
+            );
+        }
+        let figure = figure.with(self.spectrum_panel());
         Figure::from_plot(match self.dumps {
             0 | 1 => figure,
             _ => figure.with(self.history_panel()),

@@ -13,7 +13,7 @@ use super::noise::FALSE_ALARM;
 use super::scales::LEAST_GAIN;
 
 /// The highest power of time at which a stable mode rises.
-const STABLE_POWER: f64 = 2.0;
+pub(super) const STABLE_POWER: f64 = 2.0;
 /// A line through fewer dumps has too few residuals to say how straight it is.
 const FEWEST_FOR_SHAPE: usize = 4;
 /// The ends of a stretch are sought among so many of the dumps. This only bounds the work.

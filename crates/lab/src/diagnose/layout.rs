@@ -9,11 +9,12 @@ use ncikit_predict::{Error, Result};
 use ncikit_setup::Field;
 
 use super::clock::{Clock, Motion};
+use super::held::{Held, Name};
 use super::{boundaries, spectra};
 use crate::experiment::spectrum::BoxModes;
 
 /// A deck's cell or step is the output's to this fraction, which allows for rounded constants.
-const SAME_SIZE: f64 = 2e-3;
+pub(super) const SAME_SIZE: f64 = 2e-3;
 
 /// The fields of one refinement level.
 pub(super) struct Layout {
@@ -34,6 +35,7 @@ pub(super) struct Layout {
     has_stated_boundaries: bool,
     /// The cells are a multiple of the deck's, so the shortest waves are lost.
     pub is_coarsened: bool,
+    pub held: Held,
 }
 
 #[derive(Clone)]
@@ -67,6 +69,10 @@ pub(super) struct Array {
 }
 
 impl Array {
+    pub fn name_in(&self, dump: &Iteration) -> Name {
+        (dump.step, format!("{}/{}", self.record, self.component))
+    }
+
     fn is_of(&self, field: Field) -> bool {
         self.field.as_ref().is_some_and(|of| of.field == field)
     }
@@ -97,6 +103,11 @@ impl Layout {
         if is_cylindrical {
             let note = "The output is cylindrical. Its radius is transformed as a Cartesian axis, \
                         so k along it and the NCI's predicted rates are estimates.";
+            notes.push(note.into());
+        }
+        if mesh.is_one_angle {
+            let note = "The plotfiles hold the sum of the azimuthal modes at θ = 0 alone. \
+                        `<diag>.dump_rz_modes = 1` writes each mode.";
             notes.push(note.into());
         }
 
@@ -131,6 +142,7 @@ impl Layout {
             writer: series.scheme.writer,
             has_stated_boundaries: mesh.periodic.is_some(),
             is_coarsened: false,
+            held: Held::default(),
         };
         if level > 0 {
             let (last, _) = dumps[dumps.len() - 1];

@@ -1,8 +1,9 @@
-//! Whether a run's openPMD output shows the numerical Cherenkov instability.
+//! Whether a run's output shows the numerical Cherenkov instability.
 //!
 //! A `Layout` says which arrays are read. The `Survey` transforms each dump, and follows the modes
 //! that lead or stand above their neighbours. The `Judge` fits and tests them, and holds their
-//! places and rates against the `Expectation` from the deck or the metadata.
+//! places and rates against the `Expectation` from the deck or the metadata. Back-transformed
+//! snapshots are no series in time, and `lab_frame` judges them.
 
 mod archive;
 mod boundaries;
@@ -15,7 +16,9 @@ mod figure;
 mod finding;
 mod fit;
 mod growth;
+mod held;
 mod judge;
+mod lab_frame;
 mod layout;
 mod lines;
 mod metadata;
@@ -28,13 +31,15 @@ mod scales;
 mod solver;
 mod spectra;
 mod survey;
+#[cfg(test)]
+mod tests;
 mod words;
 
 use std::collections::BTreeSet;
 use std::path::Path;
 
 use ncikit_deck::Problem;
-use ncikit_openpmd::read::{Fault, ReadError, Series};
+use ncikit_openpmd::read::{ADIOS_LIBRARY_VARIABLE, Fault, ReadError, Series};
 use ncikit_predict::internal::text::{joined, printable, shell_word};
 use ncikit_predict::internal::{DeckMethods, ErrorMethods};
 use ncikit_predict::{Deck, Error, ErrorKind, Progress, Result};
@@ -42,6 +47,7 @@ use ncikit_predict::{Deck, Error, ErrorKind, Progress, Result};
 pub use cone::Cone;
 use expectation::Expectation;
 use judge::{Evidence, Judgement, judge};
+pub use lab_frame::LabFrame;
 use layout::Layout;
 use metadata::StatedPlasma;
 pub use report::{Answer, Cause, Diagnosis, Mode, Source};
@@ -55,7 +61,8 @@ pub struct Options {
     pub deck: Option<Deck>,
 }
 
-/// Judges the dumps at `path`: a folder, one HDF5 file, or a pattern with `%T` for the step.
+/// Judges the dumps at `path`: a folder, one dump, or a pattern with `%T` for the step. They are
+/// openPMD in HDF5 or ADIOS2, or AMReX plotfiles.
 ///
 /// Files that cannot be read are listed in [`Diagnosis::skipped`]. It is an error if none can.
 pub fn diagnose(
@@ -64,9 +71,28 @@ pub fn diagnose(
     progress: Progress,
 ) -> Result<Diagnosis> {
     let problem = options.deck.as_ref().map(Deck::resolve).transpose()?;
-    let series = Series::open(path.as_ref(), &ncikit_codes::writers())
-        .map_err(|faults| unreadable(&faults))?;
-    let on_level = |level| on_level(path.as_ref(), &series, level, problem.as_ref(), progress);
+    let path = path.as_ref();
+    of_series(path, &open(path)?, problem.as_ref(), progress)
+}
+
+fn open(path: &Path) -> Result<Series> {
+    let series = Series::open(path, &ncikit_codes::writers(), ncikit_codes::PLOTFILE_ANNEX);
+    series.map_err(|faults| unreadable(&faults))
+}
+
+fn of_series(
+    path: &Path,
+    series: &Series,
+    problem: Option<&Problem>,
+    progress: Progress,
+) -> Result<Diagnosis> {
+    if lab_frame::is_lab_frame(series, problem) {
+        return Ok(Diagnosis {
+            path: path.to_string_lossy().into_owned(),
+            ..lab_frame::diagnose(series, problem, progress)?
+        });
+    }
+    let on_level = |level| on_level(path, series, level, problem, progress);
     let meshes = series.iterations.iter().flat_map(|dump| &dump.meshes);
     let mut levels = BTreeSet::from_iter(meshes.map(|mesh| mesh.level)).into_iter();
 
@@ -155,8 +181,10 @@ fn unreadable(faults: &[ReadError]) -> Error {
     let lines = faults.iter().take(LISTED).map(|error| {
         let line = printable(&error.to_string());
         match &error.fault {
-            Fault::Adios { from, to } => format!(
-                "{line}. Convert it with openPMD-api's tool, and run this again:\n  \
+            Fault::Adios { from, to, .. } => format!(
+                "{line}. Set {ADIOS_LIBRARY_VARIABLE} to the path of libadios2_c.so, which comes with \
+                 conda-forge's adios2 and with WarpX's environment. Or convert the series with \
+                 openPMD-api's tool:\n  \
                  openpmd-pipe --infile {} --outfile {}",
                 word(from),
                 word(to)

@@ -10,6 +10,7 @@ use super::expectation::Expectation;
 use super::figure::Picture;
 use super::finding::Finding;
 use super::judge::{Evidence, Judgement};
+use super::lab_frame::LabFrame;
 use super::layout::Layout;
 use super::survey::Survey;
 use super::words::Words;
@@ -72,6 +73,8 @@ pub struct Diagnosis {
     pub modes: Vec<Mode>,
     /// Present if the deck has a bunch that radiates.
     pub radiation: Option<Cone>,
+    /// Present if the output is back-transformed. It has no `modes` then, and `steps` count snapshots.
+    pub lab_frame: Option<LabFrame>,
     /// The output's names for the components of k, the drift first.
     pub axes: Vec<String>,
     pub prediction: Source,
@@ -156,6 +159,7 @@ impl Diagnosis {
                 .map(|&axis| layout.axes[axis].name.clone())
                 .collect(),
             radiation: None,
+            lab_frame: None,
             prediction: expectation.source,
             missing: expectation.missing.clone(),
             path: String::new(),
@@ -183,13 +187,27 @@ impl Diagnosis {
         self.radiation = Some(cone);
     }
 
-    pub(super) fn headline(&self) -> String {
+    fn headline(&self) -> String {
+        let limit = match (&self.lab_frame, self.nci) {
+            (None, _) => "",
+            (Some(_), Answer::No) if self.cause.is_none() => {
+                " But they are back-transformed, and can hide weak waves that the simulation's frame would show."
+            }
+            (Some(_), _) => {
+                " These snapshots are back-transformed, so k along the boost and the growth in time cannot be known."
+            }
+        };
+        format!("{}.{limit}", self.verdict())
+    }
+
+    pub(super) fn verdict(&self) -> String {
+        let is_seen = !self.modes.is_empty() || self.steps.is_none() || self.lab_frame.is_some();
         match (self.nci, self.cause) {
             (Answer::Yes, _) => format!("YES: this is {}", Cause::Nci.describe()),
             (Answer::No, Some(Cause::Radiation)) if self.radiation.is_some() => {
                 "NO: this is not NCI, but the numerical Cherenkov radiation of a bunch".into()
             }
-            (Answer::No, Some(cause)) if !self.modes.is_empty() || self.steps.is_none() => {
+            (Answer::No, Some(cause)) if is_seen => {
                 format!("NO: this is not NCI, but {}", cause.describe())
             }
             (Answer::No, _) => "NO: the fields show no NCI".into(),
@@ -230,7 +248,7 @@ impl fmt::Display for Answer {
 impl fmt::Display for Diagnosis {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         const MOST_SKIPPED: usize = 8;
-        paragraph(f, &format!("{}.", self.headline()))?;
+        paragraph(f, &self.headline())?;
         writeln!(f)?;
         paragraph(f, &self.reason)?;
         writeln!(f)?;
@@ -238,6 +256,10 @@ impl fmt::Display for Diagnosis {
             self.mode_table(f)?;
         }
         let dumps = match (self.dumps, self.steps) {
+            (1, Some([one, _])) if self.lab_frame.is_some() => format!("snapshot {one}"),
+            (dumps, Some([first, last])) if self.lab_frame.is_some() => {
+                format!("{dumps} snapshots, {first} to {last}")
+            }
             (1, Some([step, _])) => format!("the dump of step {step}"),
             (dumps, Some([first, last])) => format!("{dumps} dumps, steps {first} to {last}"),
             (_, None) => "no dump with waves".into(),

@@ -13,7 +13,7 @@ use crate::experiment::spectrum::Analyser;
 /// An array as it is read, its reordered copy, the transform, and the spectra.
 pub(super) const BYTES_PER_CELL: f64 = 24.0 + Analyser::BYTES_PER_CELL;
 /// A field above this has overflowed, for all purposes: its square soon would.
-const LARGEST_FIELD: f64 = 1e120;
+pub(super) const LARGEST_FIELD: f64 = 1e120;
 /// The share of an open axis, at each end, over which the fields are brought down to zero.
 const TAPER: f64 = 0.25;
 /// Two dumps' cells are the same to this fraction, which allows for single precision.
@@ -116,6 +116,31 @@ pub(super) fn planes(
     layout: &Layout,
     array: &Array,
 ) -> Result<Vec<Vec<f64>>, ReadError> {
+    let held = layout.held.take(&array.name_in(dump));
+    let values = held.map_or_else(|| read(series, dump, layout, array), Ok)?;
+    Ok(reordered(&values, layout, array))
+}
+
+/// As [`planes`], for a look before the survey.
+pub(super) fn preview(
+    series: &Series,
+    dump: &Iteration,
+    layout: &Layout,
+    array: &Array,
+) -> Vec<Vec<f64>> {
+    let Ok(values) = read(series, dump, layout, array) else {
+        return Vec::new();
+    };
+    layout.held.keep(array.name_in(dump), &values);
+    reordered(&values, layout, array)
+}
+
+fn read(
+    series: &Series,
+    dump: &Iteration,
+    layout: &Layout,
+    array: &Array,
+) -> Result<Vec<f64>, ReadError> {
     let is_on_grid = |labels: &[String], spacing: &[f64]| {
         layout.axes.iter().all(|axis| {
             labels.get(axis.in_file) == Some(&axis.name)
@@ -134,8 +159,10 @@ pub(super) fn planes(
             dump.step, array.record, array.component
         )),
     })?;
-    let values = series.values(dump, component)?;
+    series.values(dump, component)
+}
 
+fn reordered(values: &[f64], layout: &Layout, array: &Array) -> Vec<Vec<f64>> {
     let shape = &array.shape[usize::from(layout.is_cylindrical())..];
     let [along, across, deep] = [0, 1, 2].map(|axis| match layout.axes.get(axis) {
         Some(axis) => {
@@ -152,7 +179,7 @@ pub(super) fn planes(
         plane
     };
     let plane_size = shape.iter().product::<u64>() as usize;
-    Ok(values.chunks_exact(plane_size).map(reordered).collect())
+    values.chunks_exact(plane_size).map(reordered).collect()
 }
 
 /// Tukey's window, at a share of an open axis from its low end.

@@ -37,10 +37,7 @@ fn a_path_without_dumps_is_refused() {
     let folder = Folder::with("a_1.bp", "");
     folder.refuses("diagnose missing", &["missing"]);
     folder.refuses("diagnose b_%T.h5", &["no file matches"]);
-    folder.refuses(
-        "diagnose .",
-        &["openpmd-pipe --infile './a_%T.bp' --outfile './a_%T.h5'"],
-    );
+    folder.refuses("diagnose .", &["ADIOS2"]);
     folder.refuses("diagnose . --gamma 5", &["--deck"]);
     Folder::new().refuses("diagnose .", &["no .h5 file"]);
 }

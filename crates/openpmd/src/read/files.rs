@@ -2,72 +2,111 @@
 
 use std::path::{Path, PathBuf};
 
-use super::{Fault, ReadError};
+use super::{Fault, ReadError, plotfile};
 
-const HDF5: &[&str] = &["h5", "hdf5", "hdf", "he5"];
-const ADIOS: &[&str] = &["bp", "bp4", "bp5"];
 /// How far below a folder its series may lie, as `diags/diag1` does below a WarpX run.
 const DEPTH: usize = 2;
 
-/// At least one file, sorted by name.
-pub(super) fn find(path: &Path) -> Result<Vec<PathBuf>, ReadError> {
-    let name = path.file_name().unwrap_or_default().to_string_lossy();
-    let found = match split_pattern(&name) {
-        Some((before, after)) if !path.exists() => {
-            let matches = |file: &PathBuf| {
-                let name = file.file_name().unwrap_or_default().to_string_lossy();
-                let step = name
-                    .strip_prefix(before)
-                    .and_then(|rest| rest.strip_suffix(after));
-                step.is_some_and(|step| step.parse::<u64>().is_ok())
-            };
-            let mut found = entries(&path.with_file_name(""))?;
-            found.retain(matches);
-            if found.is_empty() {
-                return Err(ReadError::new(path, "no file matches this pattern"));
-            }
-            found
-        }
-        _ if path.is_dir() && !ends_in(path, ADIOS) => in_folder(path)?,
-        _ => {
-            path.metadata()
-                .map_err(|cause| ReadError::new(path, cause))?;
-            if ends_in(path, ADIOS) {
-                return Err(adios(path, path.to_owned()));
-            }
-            vec![path.to_owned()]
-        }
-    };
-    let (in_adios, mut found): (Vec<_>, Vec<_>) =
-        found.into_iter().partition(|file| ends_in(file, ADIOS));
-    // Opening a pipe would wait for ever.
-    found.retain(|file| file.is_file());
-    if !found.is_empty() {
-        return Ok(found);
-    }
-    Err(match in_adios.first() {
-        Some(file) => adios(path, pattern(file)),
-        None => ReadError::new(path, "this is not an ordinary file"),
-    })
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Format {
+    Hdf5,
+    Adios,
+    Plotfile,
 }
 
-fn adios(path: &Path, from: PathBuf) -> ReadError {
-    let from: PathBuf = from.components().collect();
+impl Format {
+    pub fn of(path: &Path) -> Option<Self> {
+        if ends_in(path, &["bp", "bp4", "bp5"]) || path.join("md.idx").is_file() {
+            Some(Self::Adios)
+        } else if plotfile::is_plotfile(path) {
+            Some(Self::Plotfile)
+        } else {
+            ends_in(path, &["h5", "hdf5", "hdf", "he5"]).then_some(Self::Hdf5)
+        }
+    }
+}
+
+/// At least one file, sorted by name. ADIOS2's and AMReX's are folders.
+pub(super) fn find(path: &Path) -> Result<Vec<PathBuf>, ReadError> {
+    let name = path.file_name().unwrap_or_default().to_string_lossy();
+    let mut found = match path.metadata() {
+        Ok(kind) if kind.is_dir() && Format::of(path).is_none() => in_folder(path)?,
+        Ok(_) => vec![path.components().collect()],
+        Err(cause) => match split_pattern(&name) {
+            Some(pattern) => Some(matching(path, pattern)?)
+                .filter(|found| !found.is_empty())
+                .ok_or_else(|| ReadError::new(path, "no file matches this pattern"))?,
+            // `diags/diag1` stands for the plotfiles that start so.
+            None => (matching(path, (&name, "")).ok())
+                .filter(|found| !found.is_empty())
+                .ok_or_else(|| ReadError::new(path, cause))?,
+        },
+    };
+    // Opening a pipe would wait for ever.
+    found.retain(|file| file.is_file() || (file.is_dir() && Format::of(file).is_some()));
+    // ADIOS2 files beside HDF5 ones have been converted.
+    if found
+        .iter()
+        .any(|file| Format::of(file) == Some(Format::Hdf5))
+    {
+        found.retain(|file| Format::of(file) != Some(Format::Adios));
+    }
+    if found.is_empty() {
+        return Err(ReadError::new(path, "this is not an ordinary file"));
+    }
+    Ok(found)
+}
+
+/// The files beside `path` that have a step between these two parts of their name.
+fn matching(path: &Path, (before, after): (&str, &str)) -> Result<Vec<PathBuf>, ReadError> {
+    let mut found = entries(&path.with_file_name(""))?;
+    found.retain(|file| {
+        let name = file.file_name().unwrap_or_default().to_string_lossy();
+        let step = name
+            .strip_prefix(before)
+            .and_then(|rest| rest.strip_suffix(after));
+        step.is_some_and(|step| step.parse::<u64>().is_ok())
+    });
+    Ok(found)
+}
+
+/// For the series at `path`, of which `file` is one, if ADIOS2's library cannot be loaded.
+pub(super) fn without_adios(path: &Path, file: &Path, why: String) -> ReadError {
+    let from = if file == path {
+        file.to_owned()
+    } else {
+        pattern(file)
+    };
     let to = from.with_extension("h5");
     ReadError {
         path: path.to_owned(),
-        fault: Fault::Adios { from, to },
+        fault: Fault::Adios { why, from, to },
     }
 }
 
 /// The file's name with `%T` for the digits that end its stem, if any do.
-pub(super) fn pattern(file: &Path) -> PathBuf {
+fn pattern(file: &Path) -> PathBuf {
     let stem = file.file_stem().unwrap_or_default().to_string_lossy();
     let before = stem.trim_end_matches(|c: char| c.is_ascii_digit());
     match file.extension().filter(|_| before.len() < stem.len()) {
         Some(ending) => file.with_file_name(format!("{before}%T.{}", ending.to_string_lossy())),
         None => file.to_owned(),
     }
+}
+
+/// The pattern of the series that a dump belongs to. A plotfile's prefix often ends in a digit itself.
+pub(super) fn series_of(file: &Path, step: u64) -> PathBuf {
+    if Format::of(file) != Some(Format::Plotfile) {
+        return pattern(file);
+    }
+    let name = file.file_name().unwrap_or_default().to_string_lossy();
+    let mut padded = (1..=plotfile::DIGITS)
+        .rev()
+        .map(|width| format!("{step:0width$}"));
+    let prefix = padded.find_map(|step| name.strip_suffix(&step));
+    prefix.map_or(file.to_owned(), |prefix| {
+        file.with_file_name(format!("{prefix}%T"))
+    })
 }
 
 /// What stands before and after `%T`, or a padded form such as `%06T`.
@@ -96,7 +135,7 @@ fn entries(folder: &Path) -> Result<Vec<PathBuf>, ReadError> {
 
 /// The dumps in a folder or, if it has none, in the one folder below it that has some.
 fn in_folder(folder: &Path) -> Result<Vec<PathBuf>, ReadError> {
-    let is_dump = |path: &PathBuf| ends_in(path, HDF5) || ends_in(path, ADIOS);
+    let is_dump = |path: &PathBuf| Format::of(path).is_some();
     let mut listings = vec![entries(folder)?];
     for _ in 0..=DEPTH {
         let holders: Vec<&Vec<PathBuf>> = (listings.iter())
@@ -115,7 +154,6 @@ fn in_folder(folder: &Path) -> Result<Vec<PathBuf>, ReadError> {
         let below = listings.iter().flatten().filter(|path| path.is_dir());
         listings = below.filter_map(|path| entries(path).ok()).collect();
     }
-    let reason = "this folder holds no .h5 file. WarpX writes them with \
-                  `<diag>.format = openpmd` and `<diag>.openpmd_backend = h5`";
+    let reason = "this folder holds no .h5 file, no ADIOS2 file and no AMReX plotfile";
     Err(ReadError::new(folder, reason))
 }

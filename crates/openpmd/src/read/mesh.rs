@@ -3,7 +3,7 @@
 use ncikit_setup::Field;
 
 use super::node::{Node, Result};
-use super::{Writer, scalar_records, writer};
+use super::{Writer, plotfile, scalar_records, writer};
 
 /// A field on one level of refinement.
 #[derive(Clone, Debug, PartialEq)]
@@ -14,6 +14,8 @@ pub struct Mesh {
     /// In a cylinder, how many azimuthal modes the run has at least. Each array then has one more
     /// axis, the first, over the modes' real and imaginary parts.
     pub azimuthal_modes: Option<usize>,
+    /// Its one plane is the sum of several azimuthal modes, at θ = 0.
+    pub is_one_angle: bool,
     /// The field is of the dump's own time. A leapfrog solver's B is then the mean of two half steps.
     pub is_time_centred: bool,
     pub labels: Vec<String>,
@@ -177,11 +179,15 @@ fn describe(group: &Node, name: &str, writer: Writer) -> Result<Mesh> {
     let on_level = name.rsplit_once("_lvl");
     let on_level = on_level.and_then(|(name, level)| Some((name, level.parse().ok()?)));
     let (name, level) = on_level.unwrap_or((name, 0));
+    let summed = record
+        .number(plotfile::SUMMED_MODES)
+        .map(|modes| modes as usize);
     Ok(Mesh {
         name: name.to_owned(),
         level,
         // The mode m = 0 has one plane, and each other has two.
-        azimuthal_modes: azimuthal.then(|| components[0].shape[0].div_ceil(2) as usize),
+        azimuthal_modes: summed.or(azimuthal.then(|| components[0].shape[0].div_ceil(2) as usize)),
+        is_one_angle: summed > Some(1),
         is_time_centred: true,
         periodic,
         labels,

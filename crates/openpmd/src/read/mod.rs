@@ -1,23 +1,33 @@
-//! Reads the openPMD series of any code, one array at a time.
+//! Reads the openPMD series of any code, and AMReX's plotfiles, one array at a time.
 //!
 //! Opening a [`Series`] reads attributes only. All that it gives is in SI units, and lists that go
 //! with an array are in the order of its axes in the file, slowest first.
 
+mod adios;
+mod describe;
 mod files;
 mod mesh;
 mod node;
+mod opener;
+mod plotfile;
 mod scalar_records;
 mod species;
+mod tree;
 mod writer;
 
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 use std::collections::BTreeMap;
 use std::fmt;
 use std::path::{Path, PathBuf};
 
+pub use adios::LIBRARY_VARIABLE as ADIOS_LIBRARY_VARIABLE;
+use describe::{Family, describe};
+use files::Format;
 pub use mesh::{Component, FieldComponent, Mesh};
+use ncikit_deck::AnnexReader;
 pub use ncikit_deck::Writer;
 use node::Node;
+use opener::Opener;
 pub use species::SpeciesSample;
 
 /// Why a file, or a part of one, cannot be used.
@@ -29,8 +39,10 @@ pub struct ReadError {
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Fault {
-    /// The series is in ADIOS2's format. These patterns name it, and an HDF5 copy beside it.
+    /// The series is in ADIOS2's format, whose library cannot be loaded. The patterns name it, and an
+    /// HDF5 copy beside it.
     Adios {
+        why: String,
         from: PathBuf,
         to: PathBuf,
     },
@@ -38,7 +50,7 @@ pub enum Fault {
 }
 
 impl ReadError {
-    fn new(path: &Path, reason: impl ToString) -> Self {
+    pub fn new(path: &Path, reason: impl ToString) -> Self {
         Self {
             path: path.to_owned(),
             fault: Fault::Other(reason.to_string()),
@@ -49,7 +61,9 @@ impl ReadError {
 impl fmt::Display for ReadError {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let reason = match &self.fault {
-            Fault::Adios { .. } => "this is ADIOS2 output, not HDF5",
+            Fault::Adios { why, .. } => {
+                &format!("this is ADIOS2 output, and ADIOS2's library cannot be loaded ({why})")
+            }
             Fault::Other(reason) => reason,
         };
         write!(f, "{}: {reason}", self.path.display())
@@ -65,6 +79,10 @@ pub struct Iteration {
     /// As stated. WarpX leaves it at 1 s.
     pub dt: Option<f64>,
     pub meshes: Vec<Mesh>,
+    /// The file itself says that this is a snapshot in the lab's frame. openPMD files never do.
+    pub is_lab_frame: bool,
+    /// Its place in a variable-based series.
+    frame: Option<usize>,
     /// Where the species are, if there are any.
     particles: Option<String>,
     slab_depth: Option<f64>,
@@ -92,31 +110,41 @@ pub struct Series {
     pub scheme: StatedScheme,
     /// The files and dumps that were left out.
     pub skipped: Vec<ReadError>,
-    /// The file that was read last.
-    open: RefCell<Option<(PathBuf, Node)>>,
-}
-
-/// The dumps of one file, or of the files whose names differ only in the step.
-struct Family {
-    iterations: Vec<Iteration>,
-    scheme: StatedScheme,
+    opener: Opener,
+    /// The file and frame that were read last.
+    open: RefCell<Option<(PathBuf, Option<usize>, Node)>>,
+    arrays_read: Cell<usize>,
 }
 
 impl Series {
     /// Opens a folder, a file, or a pattern with `%T` for the step. It is an error only if no dump
     /// can be read.
     /// `writers` are the codes whose habits are known.
-    pub fn open(path: &Path, writers: &[Writer]) -> Result<Self, Vec<ReadError>> {
+    pub fn open(
+        path: &Path,
+        writers: &[Writer],
+        read_annex: AnnexReader,
+    ) -> Result<Self, Vec<ReadError>> {
         let mut skipped = Vec::new();
         let mut families: BTreeMap<PathBuf, Family> = BTreeMap::new();
-        for file in files::find(path).map_err(|error| vec![error])? {
-            match node::guarded(|| describe(&file, writers, &mut skipped)) {
+        let found = files::find(path).map_err(|error| vec![error])?;
+        let adios = Default::default();
+        let opener = Opener { adios, read_annex };
+        if let Some(file) = found
+            .iter()
+            .find(|file| Format::of(file) == Some(Format::Adios))
+        {
+            let loaded = opener.adios.load();
+            loaded.map_err(|why| vec![files::without_adios(path, file, why)])?;
+        }
+        for file in found {
+            match node::guarded(|| describe(&opener, &file, writers, &mut skipped)) {
                 Ok(Family { iterations, .. }) if iterations.is_empty() => {}
                 Ok(Family { iterations, scheme }) => {
                     let name = if scheme.writer.numbers_diagnostics {
                         file
                     } else {
-                        files::pattern(&file)
+                        files::series_of(&file, iterations[0].step)
                     };
                     let family = families.entry(name).or_insert(Family {
                         iterations: Vec::new(),
@@ -129,9 +157,13 @@ impl Series {
         }
         let mut families: Vec<_> = families.into_iter().collect();
         families.sort_by_key(|(_, family)| {
-            let meshes = &family.iterations[0].meshes;
+            let Iteration {
+                meshes,
+                is_lab_frame,
+                ..
+            } = &family.iterations[0];
             let has_e_or_b = meshes.iter().any(Mesh::is_electromagnetic);
-            std::cmp::Reverse((has_e_or_b, family.iterations.len()))
+            std::cmp::Reverse((has_e_or_b, !is_lab_frame, family.iterations.len()))
         });
         let mut families = families.into_iter();
         let Some((
@@ -152,13 +184,21 @@ impl Series {
             iterations,
             scheme,
             skipped,
+            opener,
             open: RefCell::new(None),
+            arrays_read: Cell::new(0),
         })
     }
 
     /// A component's values in C order. Check [`Component::shape`] against the memory first.
     pub fn values(&self, dump: &Iteration, component: &Component) -> Result<Vec<f64>, ReadError> {
+        self.arrays_read.update(|count| count + 1);
         self.within(dump, |root| component.read(root))
+    }
+
+    /// How often [`Series::values`] has been called.
+    pub fn arrays_read(&self) -> usize {
+        self.arrays_read.get()
     }
 
     /// A few thousand particles of each species, from all over its arrays.
@@ -177,71 +217,18 @@ impl Series {
         read: impl FnOnce(&Node) -> node::Result<T>,
     ) -> Result<T, ReadError> {
         let result = node::guarded(|| {
-            let root = match self.open.take().filter(|(file, _)| *file == dump.file) {
-                Some((_, root)) => root,
-                None => Node::open(&dump.file)?,
+            let root = match self.open.take() {
+                Some((file, frame, root)) if (&file, frame) == (&dump.file, dump.frame) => root,
+                _ => self
+                    .opener
+                    .open(&dump.file, dump.frame)?
+                    .ok_or("it has gone")?,
             };
             let result = read(&root);
-            self.open.replace(Some((dump.file.clone(), root)));
+            self.open
+                .replace(Some((dump.file.clone(), dump.frame, root)));
             result
         });
         result.map_err(|why| ReadError::new(&dump.file, format!("step {}: {why}", dump.step)))
     }
-}
-
-/// The dumps of one file that hold a mesh.
-fn describe(file: &Path, writers: &[Writer], skipped: &mut Vec<ReadError>) -> node::Result<Family> {
-    let root = Node::open(file)?;
-    let version = root.text("openPMD");
-    let version = version.ok_or("this is HDF5, but not openPMD: it has no attribute `openPMD`")?;
-    if !version.starts_with(['1', '2']) {
-        return Err(format!("openPMD {version} is not known; 1 and 2 are"));
-    }
-    if root.text("iterationEncoding").as_deref() == Some("variableBased") {
-        return Err("variable-based iterations are not read: write one file or group each".into());
-    }
-    let folder = |key: &str| Some(root.text(key)?.trim_matches('/').to_owned());
-    let meshes_path = folder("meshesPath").ok_or("it holds no fields: there is no `meshesPath`")?;
-    let writer = writer::of(&root, writers);
-    let mut scheme = StatedScheme {
-        writer,
-        ..StatedScheme::default()
-    };
-    let (mut iterations, faults) = (Vec::new(), skipped.len());
-    let data = root.child("data")?;
-    for name in data.members()? {
-        let Ok(step) = name.parse::<u64>() else {
-            continue;
-        };
-        let mut read = || -> node::Result<Iteration> {
-            let group = data.child(&name)?;
-            let meshes = group.child(&meshes_path)?;
-            if iterations.is_empty() {
-                scheme.field_solver = writer::field_solver(writer, &meshes);
-                scheme.current_smoothing = meshes.text("currentSmoothing");
-                scheme.current_smoothing_parameters = meshes.text("currentSmoothingParameters");
-            }
-            let unit = group.number("timeUnitSI").unwrap_or(1.0);
-            let seconds = |key| Some(group.number(key)? * unit).filter(|time| time.is_finite());
-            let particles = folder("particlesPath").and_then(|path| group.child(&path).ok());
-            let meshes = mesh::describe_all(&meshes, writer)?;
-            Ok(Iteration {
-                file: file.to_owned(),
-                step,
-                time: seconds("time"),
-                dt: seconds("dt"),
-                slab_depth: writer::slab_depth(writer, &group, meshes[0].labels.len()),
-                meshes,
-                particles: particles.map(|group| group.path().to_owned()),
-            })
-        };
-        match read() {
-            Ok(iteration) => iterations.push(iteration),
-            Err(reason) => skipped.push(ReadError::new(file, format!("step {step}: {reason}"))),
-        }
-    }
-    if iterations.is_empty() && skipped.len() == faults {
-        return Err("it holds no iteration".into());
-    }
-    Ok(Family { iterations, scheme })
 }

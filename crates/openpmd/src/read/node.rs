@@ -1,4 +1,4 @@
-//! The little of HDF5 that we read.
+//! The groups, arrays and attributes of a file: the little of HDF5 that we read, or a [`Tree`].
 
 use std::fs::File;
 use std::io::Read;
@@ -7,6 +7,8 @@ use std::path::Path;
 use std::rc::Rc;
 
 use rust_hdf5::{ByteOrder, DatatypeMessage, H5Attribute, H5Dataset, H5File, H5Group};
+
+use super::tree::{Attribute, Tree};
 
 /// The error is a reason, to follow the file's name.
 pub(super) type Result<T> = std::result::Result<T, String>;
@@ -18,25 +20,32 @@ pub(super) fn guarded<T>(read: impl FnOnce() -> Result<T>) -> Result<T> {
 
 /// A group or a dataset.
 pub(super) struct Node {
-    file: Rc<H5File>,
     path: String,
     object: Object,
 }
 
 enum Object {
-    Group(H5Group),
-    Dataset(H5Dataset),
+    Group(Rc<H5File>, H5Group),
+    Dataset(Rc<H5File>, H5Dataset),
+    InTree(Rc<Tree>),
 }
 
 impl Node {
-    /// The root of a file.
+    pub fn of_tree(tree: Tree) -> Self {
+        Self {
+            path: String::new(),
+            object: Object::InTree(Rc::new(tree)),
+        }
+    }
+
+    /// The root of an HDF5 file.
     pub fn open(path: &Path) -> Result<Self> {
         // A running job may hold a lock, and many parallel file systems have none.
         let file = H5File::options().no_locking().open(path);
         let file = file.map_err(|cause| why_not_opened(path, &cause.to_string()))?;
+        let root = file.root_group();
         Ok(Self {
-            object: Object::Group(file.root_group()),
-            file: Rc::new(file),
+            object: Object::Group(Rc::new(file), root),
             path: String::new(),
         })
     }
@@ -50,25 +59,33 @@ impl Node {
         // `.` is the group itself, as in Smilei's `meshesPath`.
         let name = if name == "." { "" } else { name };
         let path = format!("{}/{name}", self.path).trim_matches('/').to_owned();
-        let object = match self.file.root_group().group(&path) {
-            Ok(group) => Object::Group(group),
-            Err(_) => match self.file.dataset(&path) {
-                Ok(dataset) => Object::Dataset(dataset),
+        let file = match &self.object {
+            Object::Group(file, _) | Object::Dataset(file, _) => Rc::clone(file),
+            Object::InTree(tree) if tree.outline.has(&path) => {
+                let object = Object::InTree(Rc::clone(tree));
+                return Ok(Self { path, object });
+            }
+            Object::InTree(_) => return Err(format!("/{path} is missing")),
+        };
+        let object = match file.root_group().group(&path) {
+            Ok(group) => Object::Group(file, group),
+            Err(_) => match file.dataset(&path) {
+                Ok(dataset) => Object::Dataset(file, dataset),
                 Err(rust_hdf5::Hdf5Error::NotFound(_)) => {
                     return Err(format!("/{path} is missing"));
                 }
                 Err(cause) => return Err(format!("/{path} cannot be read: {cause}")),
             },
         };
-        let file = Rc::clone(&self.file);
-        Ok(Self { file, path, object })
+        Ok(Self { path, object })
     }
 
     /// The names in a group, sorted. A dataset has none.
     pub fn members(&self) -> Result<Vec<String>> {
         let mut names = match &self.object {
-            Object::Group(group) => group.link_names().map_err(|cause| self.fault(cause))?,
-            Object::Dataset(_) => Vec::new(),
+            Object::Group(_, group) => group.link_names().map_err(|cause| self.fault(cause))?,
+            Object::Dataset(..) => Vec::new(),
+            Object::InTree(tree) => tree.outline.members(&self.path),
         };
         names.sort();
         Ok(names)
@@ -80,12 +97,32 @@ impl Node {
 
     fn attribute(&self, name: &str) -> Option<H5Attribute> {
         match &self.object {
-            Object::Group(group) => group.attr(name).ok(),
-            Object::Dataset(dataset) => dataset.attr(name).ok(),
+            Object::Group(_, group) => group.attr(name).ok(),
+            Object::Dataset(_, dataset) => dataset.attr(name).ok(),
+            Object::InTree(_) => None,
         }
     }
 
+    fn attribute_in_tree(&self, name: &str) -> Option<&Attribute> {
+        let Object::InTree(tree) = &self.object else {
+            return None;
+        };
+        let path = format!("{}/{name}", self.path);
+        tree.outline.attributes.get(path.trim_start_matches('/'))
+    }
+
+    /// The tree of an array that is in one, and its shape.
+    fn array_in_tree(&self) -> Option<(&Tree, &[u64])> {
+        let Object::InTree(tree) = &self.object else {
+            return None;
+        };
+        Some((tree, tree.outline.shapes.get(&self.path)?))
+    }
+
     pub fn texts(&self, name: &str) -> Option<Vec<String>> {
+        if let Some(Attribute::Texts(texts)) = self.attribute_in_tree(name) {
+            return Some(texts.clone());
+        }
         let texts = self.attribute(name)?.read_strings_lossy().ok()?;
         let trimmed = |text: &String| text.trim_matches([' ', '\0']).to_owned();
         Some(texts.iter().map(trimmed).collect())
@@ -96,6 +133,9 @@ impl Node {
     }
 
     pub fn numbers(&self, name: &str) -> Option<Vec<f64>> {
+        if let Some(Attribute::Numbers(numbers)) = self.attribute_in_tree(name) {
+            return Some(numbers.clone());
+        }
         let attribute = self.attribute(name)?;
         let datatype = attribute.datatype().ok()?;
         if let DatatypeMessage::FixedPoint { .. } = datatype {
@@ -112,14 +152,18 @@ impl Node {
 
     /// Whether this is a record component: a dataset, or the group that stands for a constant one.
     pub fn is_component(&self) -> bool {
-        matches!(self.object, Object::Dataset(_)) || self.attribute("value").is_some()
+        matches!(self.object, Object::Dataset(..))
+            || self.array_in_tree().is_some()
+            || self.attribute("value").is_some()
+            || self.attribute_in_tree("value").is_some()
     }
 
     /// A record component's extent on each axis.
     pub fn shape(&self) -> Result<Vec<u64>> {
-        match &self.object {
-            Object::Dataset(dataset) => dataset.shape().map_err(|cause| self.fault(cause)),
-            Object::Group(_) => {
+        match (&self.object, self.array_in_tree()) {
+            (Object::Dataset(_, dataset), _) => dataset.shape().map_err(|cause| self.fault(cause)),
+            (_, Some((_, shape))) => Ok(shape.to_vec()),
+            _ => {
                 let shape = self.numbers("shape");
                 let shape = shape.ok_or_else(|| self.fault("it has no attribute `shape`"))?;
                 Ok(shape.into_iter().map(|extent| extent as u64).collect())
@@ -129,13 +173,14 @@ impl Node {
 
     /// A block of a record component, in SI units.
     pub fn block(&self, start: &[u64], count: &[u64]) -> Result<Vec<f64>> {
-        let mut values = match &self.object {
-            Object::Group(_) => {
+        let mut values = match (&self.object, self.array_in_tree()) {
+            (_, Some((tree, _))) => tree.store.block(&self.path, start, count)?,
+            (Object::Group(..) | Object::InTree(_), _) => {
                 let value = self.number("value");
                 let value = value.ok_or_else(|| self.fault("its `value` is not a number"))?;
                 vec![value; count.iter().product::<u64>() as usize]
             }
-            Object::Dataset(dataset) => match dataset.datatype() {
+            (Object::Dataset(_, dataset), _) => match dataset.datatype() {
                 Ok(DatatypeMessage::FixedPoint { .. }) => dataset
                     .read_numeric_slice_as::<i64>(start, count)
                     .map(|whole| whole.into_iter().map(|number| number as f64).collect()),

@@ -277,7 +277,7 @@ def verify(
 
 
 def diagnose(path: Path, deck: object = None, **options: Unpack[Threads]) -> Diagnosis:
-    """Whether what grows in a run's openPMD output is NCI. `path` is a folder, file or pattern."""
+    """Whether what grows in a run's output is NCI. `path` is a folder, file or pattern."""
     setup = None if deck is None else load(deck)
     opened = None if setup is None else setup._deck
     return Diagnosis(_core.diagnose(path, opened, _given(options)), setup)

@@ -281,4 +281,5 @@ class Diagnosis(Plotted):
     nci: Literal["yes", "no", "unclear"]
     reason: str
     modes: list[Record]
+    lab_frame: Record | None
     notes: list[str]

@@ -9,10 +9,10 @@ use crate::cli::console::{with_progress, wrote};
 use crate::cli::python::PythonArguments;
 use crate::cli::{Console, Result};
 
-/// Tell from a run's openPMD output whether what grows in it is NCI
+/// Tell from a run's output whether what grows in it is NCI
 #[derive(clap::Args)]
 pub struct Arguments {
-    /// A folder of dumps, one HDF5 file, or a pattern such as diags/openpmd_%T.h5
+    /// A folder of dumps (HDF5, ADIOS2 or plotfiles), one dump, or a pattern such as diags/openpmd_%T.h5
     path: PathBuf,
     /// The run's input deck [default: what the output's metadata gives]
     #[arg(long)]
