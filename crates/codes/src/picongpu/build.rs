@@ -146,8 +146,12 @@ impl<'a> Build<'a> {
         (self.ledger.borrow_mut()).refusal(&super::CODE, key.fault(message));
     }
 
+    pub fn is_stock(&self, span: &Span) -> bool {
+        self.folder.is_stock(span.source())
+    }
+
     pub fn list(&self, key: &Key, value: impl Display) {
-        let given = (key.span.clone()).filter(|span| !self.folder.is_stock(span.source()));
+        let given = (key.span.clone()).filter(|span| !self.is_stock(span));
         self.ledger.borrow_mut().setting(&key.name, value, given);
     }
 

@@ -105,7 +105,11 @@ impl<'a> Pipeline<'_, 'a> {
                 clip(functor.name, 60)
             ))
         };
-        let value = program.call(&function.ok_or_else(unknown)?, &arguments, &[])?;
+        let value = program.call(&function.ok_or_else(unknown)?, &arguments, &[]);
+        let value = value.map_err(|error| match error.span() {
+            Some(span) if self.build.is_stock(span) => functor.key.fault(error.message()),
+            _ => error,
+        })?;
         value
             .term()
             .ok_or_else(|| functor.key.fault("must give one number"))

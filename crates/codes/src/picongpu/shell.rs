@@ -5,7 +5,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use ncikit_deck::formula::{MAX_DEPTH, run};
-use ncikit_deck::{Error, Result, Source, Span};
+use ncikit_deck::{Error, Result, Source, Span, invisible};
 
 use super::cpp::{Program, whole_text};
 
@@ -230,6 +230,9 @@ impl Shell {
                     let pieces = self.copy(&span.text()[1..], &span)?.into_iter().rev();
                     pending.extend(pieces.map(|piece| (piece, depth + 1)));
                     continue;
+                }
+                Piece::Text(text, span) if invisible(&text).is_some() => {
+                    return Err(Error::new("the job would misread this word").at(span));
                 }
                 Piece::Text(text, span) if text != "=" || !last.as_deref().is_some_and(is_flag) => {
                     (Some(text), span)

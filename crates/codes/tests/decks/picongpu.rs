@@ -341,10 +341,12 @@ fn the_grid_is_fitted_to_supercells_and_the_window_waits_for_the_light() {
 fn release_0_7_has_other_places_for_the_same_things() {
     let grid = "namespace SI { constexpr float_64 DELTA_T_SI = 1e-16; constexpr float_64 CELL_WIDTH_SI = 1e-7;
         constexpr float_64 CELL_HEIGHT_SI = 1e-7; constexpr float_64 CELL_DEPTH_SI = 1e-7; }";
-    let density = "namespace SI { constexpr float_64 BASE_DENSITY_SI = 3e25; }";
+    let density = "namespace SI { constexpr float_64 BASE_DENSITY_SI = 3e25; }
+        PMACC_STRUCT(Ramp, (PMACC_C_VALUE(int, vacuumCellsY, 0))(PMACC_C_VALUE(float_64, gasYMax_SI, 1.0))
+            (PMACC_C_VALUE(float_64, gasA_SI, 0.0))(PMACC_C_VALUE(float_64, gasD_SI, 0.0))(PMACC_C_VALUE(float_64, gasB, 0.25)));";
     let steps = "CONST_VECTOR(float_X, 3, Up_direction, 0.0, 2.0, 0.0);
         struct Up { static constexpr float_64 gamma = 3.0; const Up_direction_t direction; };
-        using InitPipeline = bmpl::vector<CreateDensity<HomogenousImpl, startPosition::Quiet, PIC_Electrons>,
+        using InitPipeline = bmpl::vector<CreateDensity<LinearExponentialImpl<Ramp>, startPosition::Quiet, PIC_Electrons>,
             Manipulate<unary::Drift<Up, Assign>, PIC_Electrons>>;";
     let mut files = Memory::default().with(JOB, "TBG_programParams=\"-g 32 32 32 -s 10\"");
     for (name, text) in [
@@ -358,4 +360,5 @@ fn release_0_7_has_other_places_for_the_same_things() {
     assert_eq!((problem.dt, problem.axes[0].name), (1e-16, "y"));
     assert_close(problem.gamma(), 3.0, 1e-12);
     assert_eq!(problem.setting("BASE_DENSITY_SI").unwrap().value, "3e25");
+    assert_close(self::density(&problem), 0.25, 1e-9);
 }

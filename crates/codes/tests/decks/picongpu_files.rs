@@ -82,6 +82,9 @@ fn a_job_file_is_expanded_as_bash_and_tbg_do_it() {
         Some(9)
     );
 
+    let pasted = example().with(JOB, job.replace("periodic 0", "periodic\u{a0}0"));
+    assert_refused(pasted, &[], &["1.cfg:6", "no-break space"]);
+
     let branch =
         |line: &str| example().with(JOB, format!("{job}if [ -n \"$X\" ]; then\n {line}\nfi\n"));
     assert_refused(

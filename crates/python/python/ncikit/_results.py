@@ -218,7 +218,10 @@ class Advice(Result):
     notes: list[str]
 
     def write(self, path: Path, option: int = 0, *, overwrite: bool = False) -> None:
-        """Writes the deck with its changes and an option in it. Its comments and layout stay."""
+        """Writes the deck with its changes and an option in it. Its comments and layout stay.
+
+        A project is copied to a new folder.
+        """
         if option < 0:
             raise InvalidInput("the options are counted from 0")
         self._answer().write_deck(option, path, overwrite)

@@ -268,7 +268,7 @@ def load(
     python_timeout: float | None = None,
     **options: Any,
 ) -> Setup:
-    """Reads the deck at a path, or a live PICMI or FBPIC simulation. "table1" is built in.
+    """Reads the deck or project at a path, or a live PICMI or FBPIC simulation. "table1" is built in.
 
     `code` names the format. `run_python` allows a deck that is Python to be executed, in a child
     process that is stopped before its first step. `options` say what a deck cannot, as `--shape`,

@@ -139,17 +139,23 @@ impl<'a> Block<'_, 'a> {
             _ => _ = cursor.until(&["{"], true)?,
         }
         let body = cursor.group()?;
-        if self.path.len() + names.len().max(1) > MAX_DEPTH {
-            return Err(word.fault(format!("this is nested past the limit of {MAX_DEPTH}")));
+        if is_special {
+            return Ok(());
         }
-        let names = if names.is_empty() { vec![""] } else { names };
-        let mut inner = Block {
-            path: [&self.path, &names[..]].concat().into(),
+        self.inner(word, &names, is_struct)?.read(body)
+    }
+
+    fn inner(&mut self, at: &Token, names: &[&'a str], is_struct: bool) -> Result<Block<'_, 'a>> {
+        let names = if names.is_empty() { &[""] } else { names };
+        if self.path.len() + names.len() > MAX_DEPTH {
+            return Err(at.fault(format!("this is nested past the limit of {MAX_DEPTH}")));
+        }
+        Ok(Block {
+            path: [&self.path, names].concat().into(),
             is_struct,
             parameters: Vec::new(),
             symbols: self.symbols,
-        };
-        if is_special { Ok(()) } else { inner.read(body) }
+        })
     }
 
     /// A constant, a function, or a macro of PIConGPU's that stands for a declaration.
@@ -207,13 +213,28 @@ impl<'a> Block<'_, 'a> {
             Ok(item)
         };
         let (declared, suffix) = match name {
-            "value_identifier" => (next()?, ""),
+            "PMACC_STRUCT" => return self.struct_of_macros(arguments),
+            "value_identifier" | "PMACC_C_VALUE" | "PMACC_C_VECTOR" => (next()?, ""),
+            "PMACC_C_VECTOR_DIM" => ((next()?, next()?).0, ""),
             "CONST_VECTOR" => ((next()?, next()?).0, "_t"),
             _ => return Ok(()),
         };
         if let [name] = next()? {
             let name = format!("{}{suffix}", name.text);
             self.add(name, Kind::Constant(declared), cursor.rest);
+        }
+        Ok(())
+    }
+
+    /// Up to release 0.7: a name, and then each member in brackets.
+    fn struct_of_macros(&mut self, arguments: Tokens<'a>) -> Result<()> {
+        let mut cursor = Cursor::new(arguments);
+        let name = cursor.name()?;
+        cursor.expect(",")?;
+        self.add(name.text, Kind::Struct, &[]);
+        let mut inner = self.inner(name, &[name.text], true)?;
+        while !cursor.rest.is_empty() {
+            inner.read(cursor.group()?)?;
         }
         Ok(())
     }
