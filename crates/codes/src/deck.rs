@@ -73,7 +73,8 @@ impl Deck {
         if source.is_folder() {
             let name = source.name();
             let message = format!("cannot read {name}: it is a directory, not a deck");
-            return Err(Error::new(message).about_file(name));
+            let help = "give the deck's file, or the top folder of a project";
+            return Err(Error::new(message).about_file(name).with_help(help));
         }
         if source.text().trim().is_empty() {
             return Err(Error::new("the deck is empty").in_file(source.name()));

@@ -108,7 +108,10 @@ fn replace<'a>(
                     .of_kind(ErrorKind::UnknownKey)
                     .for_key(given.key())
                     .at(given.key_span())
-                    .suggesting(given.key(), open().map(Symbol::key).chain(flags)),
+                    .suggesting(
+                        given.key(),
+                        open().map(|one| one.key().replace("::", ".")).chain(flags),
+                    ),
             );
         }
         if tokens.is_empty() {
