@@ -29,7 +29,7 @@ boundary.field_lo = pec  boundary.field_hi = pec
 warpx.gamma_boost = 8  warpx.boost_direction = z  warpx.verbose = 0
 warpx.do_moving_window = 1  warpx.moving_window_dir = z  warpx.moving_window_v = 1
 warpx.compute_max_step_from_btd = 1  max_step = 1
-algo.particle_pusher = vay  algo.particle_shape = 1  warpx.cfl = 0.999
+algo.particle_pusher = vay  algo.particle_shape = 3  warpx.cfl = 0.999
 particles.species_names = electrons ions
 electrons.species_type = electron  ions.species_type = proton
 lasers.names = laser  laser.profile = Gaussian  laser.position = 0 0 -0.1e-6
@@ -49,33 +49,33 @@ lab.fields_to_plot = Ex Ey Ez  lab.write_species = 0
     for name in ["electrons", "ions"]
 )
 PLANE = [
-    *("geometry.dims=2", "amr.n_cell=8 1024", "algo.particle_shape=3"),
+    *("geometry.dims=2", "amr.n_cell=8 1024"),
     *("geometry.prob_lo=-2e-5 -50.2e-6", "geometry.prob_hi=2e-5 1e-6"),
     *("boundary.field_lo=periodic pec", "boundary.field_hi=periodic pec"),
     *(f"{name}.num_particles_per_cell_each_dim=1 1" for name in ["electrons", "ions"]),
 ]
 CORRECTOR = [*PLANE, "algo.maxwell_solver=ckc", "particles.use_fdtd_nci_corr=1"]
-GALILEAN = [
+SPECTRAL = [
     *(*PLANE, "algo.maxwell_solver=psatd", "warpx.grid_type=collocated"),
     *("psatd.nox=2", "psatd.nx_guard=6", "psatd.update_with_rho=1"),
     *("boundary.field_lo=periodic damped", "boundary.field_hi=periodic damped"),
 ]
 CASES = {
     "plain": [],
-    "shape-3": ["algo.particle_shape=3"],
+    "shape-4": ["algo.particle_shape=4"],
     "4-passes": ["warpx.filter_npass_each_dir=4"],
-    "step-0.98": ["warpx.cfl=0.98"],
     "step-0.7": ["warpx.cfl=0.7"],
     "boost-16": ["warpx.gamma_boost=16", "warpx.cfl=0.9"],
-    "boost-4": ["warpx.gamma_boost=4", "warpx.cfl=0.98"],
-    "galilean": [*GALILEAN, "psatd.use_default_v_galilean=1"],
+    "boost-5": ["warpx.gamma_boost=5", "warpx.cfl=0.9"],
+    "finer": ["amr.n_cell=1536", "warpx.cfl=0.8"],
+    "galilean": [*SPECTRAL, "psatd.use_default_v_galilean=1"],
     "averaged": [
-        *GALILEAN,
+        *SPECTRAL,
         "psatd.use_default_v_galilean=1",
         "psatd.do_time_averaging=1",
     ],
-    "comoving": [*GALILEAN, "psatd.use_default_v_comoving=1"],
-    "comoving-reversed": [*GALILEAN, f"psatd.v_comoving=0 0 {math.sqrt(63) / 8}"],
+    "comoving": [*SPECTRAL, "psatd.use_default_v_comoving=1"],
+    "comoving-reversed": [*SPECTRAL, f"psatd.v_comoving=0 0 {math.sqrt(63) / 8}"],
     "corrector-across": CORRECTOR,
     "corrector-in-plane": [*CORRECTOR, "laser.polarization=1 0 0"],
 }

@@ -89,6 +89,16 @@ def run(dims: int, per_cell: int, overrides: list[str], steps: int) -> float:
     return cpu_seconds() - before
 
 
+def window(dims: int) -> float:
+    """Nanoseconds for one cell, in a step in which the window moves the fields by a cell."""
+    ends = " ".join(["periodic"] * (dims - 1) + ["pec"])
+    fixed = [f"boundary.field_{end}={ends}" for end in ["lo", "hi"]]
+    fixed += ["algo.maxwell_solver=ckc", "warpx.cfl=0.999"]
+    moving = ["warpx.do_moving_window=1", "warpx.moving_window_dir=z"]
+    moving += ["warpx.moving_window_v=1"]
+    return step(dims, 0, fixed + moving) - step(dims, 0, fixed)
+
+
 def main() -> None:
     for dims in SIDE:
         yee, psatd = step(dims, 0, []), step(dims, 0, PSATD)
@@ -102,6 +112,7 @@ def main() -> None:
             "averaging": step(dims, 0, [*PSATD, "psatd.do_time_averaging=1"]) - psatd,
             "centering": step(dims, 0, PSATD + hybrid) - psatd,
             "corrector": step(dims, 1, corrector) - step(dims, 1, []),
+            "window": window(dims),
             "filter tap": (step(dims, 0, passes) - yee) / 5**dims,
         }
         fixed, jrhom = step(dims, 0, FIXED), step(dims, 0, JRHOM)

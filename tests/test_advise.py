@@ -61,3 +61,11 @@ def test_an_open_box_gains_what_warpx_does_and_far_less_than_an_endless_one(benc
     for *_, endless, calculated, measured in rows:
         assert float(calculated) == pytest.approx(float(measured), rel=0.2)
         assert float(endless) > 1.8 * float(measured)
+
+
+def test_the_laser_and_its_wake_change_in_the_lab_as_promised(benchmark):
+    rows = benchmark("lab_frame.py", "4-passes", "boost-16").splitlines()[1:]
+    (lag, wake), (filtered_lag, filtered_wake) = (
+        [float(row.split()[column]) for column in [2, 4]] for row in rows[:2]
+    )
+    assert filtered_lag > 1.08 * lag and filtered_wake < 0.9 * wake

@@ -102,5 +102,5 @@ pub use ncikit_paper as paper;
 #[doc(inline)]
 pub use ncikit_predict::{
     Deck, Error, ErrorKind, Figure, Model, ModelOptions, Output, Progress, Python, Result, advise,
-    check, growth, light, map, modes, scan, show,
+    boost, check, growth, light, map, modes, scan, show,
 };

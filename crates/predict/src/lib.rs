@@ -3,6 +3,7 @@
 //! Without its features this crate touches no file, clock or process, and builds for WebAssembly.
 
 pub mod advise;
+pub mod boost;
 pub mod check;
 pub mod growth;
 pub mod internal;

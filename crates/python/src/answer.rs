@@ -4,7 +4,7 @@ use std::fmt::Display;
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use ncikit::{Output, advise, check, diagnose, light, map, modes, run, scan, verify};
+use ncikit::{Output, advise, boost, check, diagnose, light, map, modes, run, scan, verify};
 use pyo3::prelude::*;
 use pyo3::types::PyByteArray;
 use serde::Serialize;
@@ -20,6 +20,7 @@ pub enum Found {
     Modes(modes::Modes),
     Light(light::Light),
     Advice(advise::Advice),
+    Boosts(Box<boost::Boosts>),
     Run(run::Run),
     Verification(verify::Verification),
     Diagnosis(Box<diagnose::Diagnosis>),
@@ -81,6 +82,7 @@ impl Answer {
                 Found::Scan(scan) => Ok(scan.figure()),
                 Found::Modes(modes) => Ok(modes.figure()),
                 Found::Light(light) => Ok(light.figure()),
+                Found::Boosts(boosts) => Ok(boosts.figure()),
                 Found::Run(run) if has("spectra") => Ok(run.spectra_figure()?),
                 Found::Run(run) => Ok(run.history_figure()),
                 Found::Verification(verification) => Ok(verification.figure()),
@@ -106,6 +108,7 @@ impl Answer {
                 Found::Map(map, ..) => map.save(&output),
                 Found::Scan(scan) => table(&|file| scan.write_csv(file)),
                 Found::Modes(modes) => table(&|file| modes.write_csv(file)),
+                Found::Boosts(boosts) => table(&|file| boosts.write_csv(file)),
                 Found::Light(light) => table(&|file| light.write_csv(file)),
                 _ => return None,
             })
@@ -122,8 +125,8 @@ impl Answer {
     ) -> PyResult<()> {
         let output = Output::new(path, overwrite).map_err(raised)?;
         self.ask(py, "such option", move |found, _| match found {
-            Found::Advice(advice) if option < advice.options.len().max(1) => {
-                Some(advice.write(advice.options.get(option), &output))
+            Found::Advice(advice) if option < advice.all().count().max(1) => {
+                Some(advice.write(advice.all().nth(option), &output))
             }
             _ => None,
         })

@@ -138,6 +138,17 @@ pub fn advise(py: Python, deck: &Deck, given: Options) -> PyResult<Answer> {
     })
 }
 
+#[pyfunction]
+pub fn boost(py: Python, deck: &Deck, given: Options) -> PyResult<Answer> {
+    let (deck, mut options) = (deck.0.clone(), ncikit::boost::Options::default());
+    options.efolds = given.take("efolds")?;
+    given.set(&mut options.boosts, "boosts")?;
+    given.worker()?.run(py, move |progress| {
+        let boosts = ncikit::boost::boost(&deck, &options, progress)?;
+        Ok(Answer::plain(&boosts).keeping(Found::Boosts(Box::new(boosts))))
+    })
+}
+
 /// Takes the arguments that a new run and a resumed one share, and carries out either.
 fn carry_out(
     py: Python,

@@ -105,6 +105,14 @@ pub trait Dialect: Sync {
         false
     }
 
+    /// Why [`Change::Boost`] cannot be made in this deck, as a clause.
+    fn fixed_boost(&self, editor: &Editor) -> Option<String> {
+        let code = editor.base.code.title;
+        Some(format!(
+            "only WarpX and PICMI work out a whole run from its boost, and this is a {code} deck"
+        ))
+    }
+
     /// The Lorentz factor of each other frame that is worth trying.
     fn boosts(&self, _editor: &Editor) -> Vec<f64> {
         Vec::new()

@@ -237,7 +237,8 @@ impl Picture {
 impl Diagnosis {
     /// The measured spectrum with the predicted bands over it and, for a series, the modes' growth.
     pub fn figure(&self) -> Figure {
-        let title = printable(&format!("{}: {}", self.path, self.verdict()));
+        let name = ncikit_predict::internal::text::without_folder(&self.path);
+        let title = printable(&format!("{name}: {}", self.verdict()));
         let figure = ncikit_plot::Figure::new().title(title);
         if let Some(lab_frame) = &self.lab_frame {
             return Figure::from_plot(

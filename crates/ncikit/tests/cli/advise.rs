@@ -19,11 +19,11 @@ shape = 2\r
 [[species]]\r
 gamma = 30.0";
 
-fn options(advice: &Value) -> &[Value] {
+pub fn options(advice: &Value) -> &[Value] {
     advice["options"].as_array().unwrap()
 }
 
-fn overrides(option: &Value) -> String {
+pub fn overrides(option: &Value) -> String {
     let edits = option["edits"].as_object().unwrap().iter();
     let words = edits.map(|(key, value)| format!(" '{key}={}'", value.as_str().unwrap()));
     words.collect()

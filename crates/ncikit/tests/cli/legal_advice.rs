@@ -6,10 +6,10 @@ use super::{BOOSTED, Folder, assert_has, number};
 
 const RZ: &str = include_str!("../../../../tests/faults/rz-advice.inputs");
 const PML: &str = include_str!("../../../../tests/faults/pml-cleaning-advice.inputs");
-const ENTITY: &str = include_str!("../../../../tests/faults/entity-particle-limit.toml");
+pub const ENTITY: &str = include_str!("../../../../tests/faults/entity-particle-limit.toml");
 const FOUR_DRIFTS: &str = include_str!("../../../../tests/faults/four-drifts.toml");
 const OSIRIS: &str = include_str!("../../../codes/tests/samples/table1.osiris");
-const TRISTAN: &str = "
+pub const TRISTAN: &str = "
 <time>
 last = 2000
 <grid>

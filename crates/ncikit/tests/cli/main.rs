@@ -1,7 +1,9 @@
 //! The real binary, run as a user would run it.
 
+mod advice_text;
 mod advise;
 mod bad_input;
+mod boost;
 mod bunches;
 mod check;
 mod diagnose;
@@ -11,6 +13,7 @@ mod gain;
 mod harm;
 mod help;
 mod kinetic;
+mod lab_frame;
 mod legal_advice;
 mod light;
 mod look_alikes;
@@ -59,6 +62,8 @@ electrons.zmin = 0
 electrons.zmax = 0.05
 electrons.do_continuous_injection = 1
 ";
+
+const STAGE: &str = include_str!("../../../../tests/reference/warpx/stage-2d.inputs");
 
 /// An empty working directory in which to run the binary.
 struct Folder(tempfile::TempDir);

@@ -34,6 +34,7 @@ pub struct Cure {
     pub lab: Option<Lab>,
     /// The estimated time of the run over that of the deck as it is.
     pub cost: f64,
+    pub reaches_goal: bool,
     /// Whether it still reaches the goal with errors of 1% in γ, density and step.
     pub robust: bool,
     /// The side effects that can spoil the run or its result.
@@ -43,8 +44,6 @@ pub struct Cure {
     /// The main changes, for a table.
     #[serde(skip)]
     pub(crate) label: String,
-    #[serde(skip)]
-    pub(crate) reaches_goal: bool,
     /// The edits as lines of the deck, each with what it replaces.
     #[serde(skip)]
     pub(crate) lines: Vec<Line>,

@@ -4,7 +4,7 @@ use super::draft::{self, Draft};
 use super::judge::{Goal, Growth, Look, Rough};
 use super::kind::Kind;
 use super::planner::{Planner, is_same_run};
-use super::search::{Search, Trial, perturb};
+use super::search::{OPTIONS, Search, Trial, perturb};
 use super::smoothing::Smoothing;
 use super::{cost, effects};
 use crate::check::Level;
@@ -95,6 +95,7 @@ pub(super) fn promote(planner: &Planner, trial: Trial, found: &mut Vec<Trial>) {
         false => one.growth.worst() < trial.growth.worst(),
     });
     found.insert(place, trial);
+    found.truncate(OPTIONS);
 }
 
 /// A new scheme keeps the deck's own. The deck's scheme gets the most that costs no more than `limit`.

@@ -15,13 +15,17 @@ pub(crate) fn is_legal(planner: &Planner, new: &Problem) -> bool {
         let cap = planner.dialect.step_cap(planner, problem);
         cap.map_or(0.0, |cap| problem.setup().dt / cap)
     };
-    !has_new_refusal(planner, new)
-        && new.unmodelled.is_empty()
+    runs(planner, new)
         && planner.dialect.accepts(planner, new)
         && share_of_cap(new) <= share_of_cap(planner.base).max(1.0) * (1.0 + TYPED)
         && !new
             .all_places()
             .any(|place| place.setup.exceeds_vacuum_limit())
+}
+
+/// Whether the code takes the deck, and ncikit has a model of it.
+pub(crate) fn runs(planner: &Planner, new: &Problem) -> bool {
+    !has_new_refusal(planner, new) && new.unmodelled.is_empty()
 }
 
 fn has_new_refusal(planner: &Planner, new: &Problem) -> bool {

@@ -51,8 +51,7 @@ pub(crate) fn print(f: &mut fmt::Formatter<'_>, now: &Present, cures: &[&Cure]) 
         writeln!(f)?;
         row(f, &format!("Option {number}"), &cure.summary)?;
         rows(f, "  REBUILD", cure.rebuild.as_slice())?;
-        let indented = |line: &Line| vec![" ".repeat(10), line.text.clone(), line.comment.clone()];
-        table(f, &Vec::from_iter(cure.lines.iter().map(indented)))?;
+        lines(f, &cure.lines)?;
         if let Some(own) = effects.iter().find(|group| group.numbers == [number]) {
             row(f, "", &own.sentences.join(" "))?;
         }
@@ -60,6 +59,12 @@ pub(crate) fn print(f: &mut fmt::Formatter<'_>, now: &Present, cures: &[&Cure]) 
     let shared = effects.iter().filter(|group| group.numbers.len() > 1);
     section(f, "Shared", &Vec::from_iter(shared.map(told)))?;
     section(f, "In the lab", now.lab.and_then(legend).as_slice())
+}
+
+/// Lines of a deck, each with its comment.
+pub(crate) fn lines(f: &mut fmt::Formatter<'_>, lines: &[Line]) -> fmt::Result {
+    let indented = |line: &Line| vec![" ".repeat(10), line.text.clone(), line.comment.clone()];
+    table(f, &Vec::from_iter(lines.iter().map(indented)))
 }
 
 /// Rows after a blank line, if there are any.

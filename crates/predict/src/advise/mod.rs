@@ -268,7 +268,12 @@ fn search(planner: &Planner, present: &Growth, options: &Options, progress: Prog
     }
     let is_worth_it = |one: &Trial| {
         let is_nearer = |own: &Trial| one.growth.worst() < own.growth.worst();
-        one.growth.reaches_goal() || found.first().is_none_or(is_nearer)
+        let needs_none = |own: &Trial| {
+            let mut edits = own.candidate.edits.iter();
+            own.growth.reaches_goal() && edits.all(|edit| one.candidate.edits.contains(edit))
+        };
+        (one.growth.reaches_goal() || found.first().is_none_or(is_nearer))
+            && !found.iter().any(needs_none)
     };
     Found {
         free_edit,

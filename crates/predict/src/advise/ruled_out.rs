@@ -9,7 +9,7 @@ use super::effects;
 use super::judge::{Goal, Growth, Look, Rough};
 use super::kind::Kind;
 use super::planner::Planner;
-use super::search::{Search, Trial};
+use super::search::{Search, Trial, is_new};
 use crate::text::{joined, significant};
 
 /// A kind of cure that does not reach the goal, or could not be tried.
@@ -19,6 +19,23 @@ pub struct RuledOut {
     pub what: String,
     /// A clause without its stop.
     pub why: String,
+}
+
+/// A sentence for each reason.
+pub(super) fn sentences(all: &[RuledOut]) -> Vec<String> {
+    let mut seen = Vec::new();
+    let reasons = all
+        .iter()
+        .map(|one| &one.why)
+        .filter(|&why| is_new(&mut seen, why));
+    let sentence = |why: &String| {
+        let names = all
+            .iter()
+            .filter(|one| one.why == *why)
+            .map(|one| &one.what);
+        format!("{}: {why}.", joined(names, "; "))
+    };
+    reasons.map(sentence).collect()
 }
 
 /// `found` are the options that come nearest, whose kinds need no word here.
@@ -133,8 +150,12 @@ fn shortfall(measure: Option<f64>, present: &Growth) -> String {
 }
 
 fn kept(planner: &Planner, edits: &[(String, String)]) -> Option<String> {
-    let keys = edits.iter().map(|(key, _)| key);
-    let keys = joined(keys.filter(|key| planner.keeps(&[key])), " and ");
+    let keys = edits.iter().map(|(key, _)| key.as_str());
+    let (steps, others): (Vec<_>, Vec<_>) = keys
+        .filter(|key| planner.keeps(&[key]))
+        .partition(|key| planner.dialect.step_keys().contains(key));
+    // Most schemes come with a step of their own, and could do without.
+    let keys = joined(if others.is_empty() { steps } else { others }, " and ");
     (!keys.is_empty()).then(|| format!("it would change {keys}, which --keep forbids"))
 }
 

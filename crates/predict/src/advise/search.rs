@@ -20,7 +20,7 @@ use super::{Options, cost, effects};
 use crate::Progress;
 
 /// The options that are sought with the code as it is built.
-const OPTIONS: usize = 3;
+pub(super) const OPTIONS: usize = 3;
 /// The most decks that are judged in full, and the most glances.
 const JUDGED: usize = 16;
 const GLANCES: usize = 900;
@@ -372,7 +372,7 @@ impl<'a> Search<'a> {
     }
 }
 
-fn is_new<T: PartialEq>(seen: &mut Vec<T>, one: T) -> bool {
+pub(super) fn is_new<T: PartialEq>(seen: &mut Vec<T>, one: T) -> bool {
     let is_new = !seen.contains(&one);
     seen.push(one);
     is_new

@@ -5,7 +5,7 @@ use std::fmt;
 use ncikit_deck::Problem;
 
 use super::judge::{Goal, Growth};
-use super::{Advice, listing};
+use super::{Advice, listing, ruled_out};
 use crate::check::Level;
 use crate::radiation::Emitter;
 use crate::text::{paragraph, significant};
@@ -98,11 +98,7 @@ impl fmt::Display for Advice {
         let sentences = [format!("{now}."), self.outcome(bunch.is_some())];
         paragraph(f, &[&sentences[..], &self.others()].concat().join(" "))?;
         listing::print(f, &self.present, &Vec::from_iter(self.all()))?;
-        let ruled_out = self
-            .ruled_out
-            .iter()
-            .map(|one| format!("{}: {}.", one.what, one.why));
-        listing::section(f, "Ruled out", &Vec::from_iter(ruled_out))?;
+        listing::section(f, "Ruled out", &ruled_out::sentences(&self.ruled_out))?;
         listing::section(f, "Notes", &self.notes)
     }
 }

@@ -14,6 +14,7 @@ is 0.5. `growth_per_step` is Γ·Δt of the amplitude, and `growth_rate` is Γ/�
 from ._core import VERSION as __version__
 from ._jobs import (
     advise,
+    boost,
     check,
     diagnose,
     growth,
@@ -29,6 +30,7 @@ from ._jobs import (
 from ._record import Figure, Record, Result
 from ._results import (
     Advice,
+    Boosts,
     Check,
     Diagnosis,
     Growth,
@@ -53,9 +55,9 @@ from .errors import (
 )
 
 __all__ = [
-    "Advice", "Check", "DeckNotFound", "Diagnosis", "Diverged", "Error", "Figure", "Growth",
+    "Advice", "Boosts", "Check", "DeckNotFound", "Diagnosis", "Diverged", "Error", "Figure", "Growth",
     "GrowthMap", "Growths", "InvalidInput", "Light", "Modes", "OutputError", "Record", "Result",
     "Run", "Scan", "Setup", "Summary", "TooLarge", "Unsupported", "Verification", "__version__",
-    "advise", "check", "diagnose", "growth", "growth_map", "light", "load", "loads", "modes",
+    "advise", "boost", "check", "diagnose", "growth", "growth_map", "light", "load", "loads", "modes",
     "resume", "run", "scan", "show", "verify",
 ]  # fmt: skip

@@ -9,6 +9,7 @@ from . import _core
 from ._record import Path
 from ._results import (
     Advice,
+    Boosts,
     Check,
     Diagnosis,
     Growth,
@@ -47,6 +48,12 @@ class Theory(Threads, total=False):
 
 def _given(options: Mapping[str, Any], **named: Any) -> dict[str, Any]:
     return {name: plain(value) for name, value in {**options, **named}.items()}
+
+
+def _listed(values: ArrayLike | None) -> Any:
+    """One number stands for a list of it."""
+    values = plain(values)
+    return [values] if isinstance(values, (int, float)) else values
 
 
 def show(deck: object) -> Summary:
@@ -161,8 +168,7 @@ def light(
     **options: Unpack[Threads],
 ) -> Light:
     """What the scheme costs a laser. The wavelength is in the deck's units, and angles in degrees."""
-    setup, angles = load(deck), plain(angles)
-    angles = [angles] if isinstance(angles, (int, float)) else angles
+    setup, angles = load(deck), _listed(angles)
     given = _given(options, wavelength=wavelength, angles=angles, azimuth=azimuth)
     return Light(_core.light(setup._deck, given), setup)
 
@@ -181,6 +187,20 @@ def advise(
     setup, kept = load(deck), [keep] if isinstance(keep, str) else keep
     given = _given(options, efolds=efolds, harmless=harmless, keep=kept, loss=loss)
     return Advice(_core.advise(setup._deck, given), setup)
+
+
+def boost(
+    deck: object,
+    *,
+    efolds: float | None = None,
+    boosts: ArrayLike | None = None,
+    **options: Unpack[Threads],
+) -> Boosts:
+    """The boost that is fastest and still harmless, or else under `efolds`, with the cost, gain and
+    harm of each that was tried."""
+    setup = load(deck)
+    given = _given(options, efolds=efolds, boosts=_listed(boosts))
+    return Boosts(_core.boost(setup._deck, given), setup)
 
 
 def run(

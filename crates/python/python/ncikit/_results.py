@@ -195,6 +195,13 @@ class Light(Plotted):
     notes: list[str]
 
 
+class Lab(Record):
+    laser_lag: float | None
+    true_laser_lag: float | None
+    dephasing: float | None
+    wake: float | None
+
+
 class Cure(Record):
     summary: str
     edits: dict[str, str]
@@ -202,7 +209,11 @@ class Cure(Record):
     efolds: float
     harm: Harm
     radiation: list[Radiation]
+    reaches_goal: bool
+    rebuild: str | None
+    lab: Lab | None
     cost: float
+    warnings: list[str]
     side_effects: list[str]
 
 
@@ -214,17 +225,44 @@ class Advice(Result):
     efolds: float
     harm: Harm
     radiation: list[Radiation]
+    lab: Lab | None
     options: list[Cure]
+    free_edit: Cure | None
+    with_rebuild: Cure | None
+    ruled_out: list[Record]
     notes: list[str]
 
     def write(self, path: Path, option: int = 0, *, overwrite: bool = False) -> None:
         """Writes the deck with its changes and an option in it. Its comments and layout stay.
 
-        A project is copied to a new folder.
+        A project is copied to a new folder. The free edit and the rebuild are counted after the
+        options, as in the text.
         """
         if option < 0:
             raise InvalidInput("the options are counted from 0")
         self._answer().write_deck(option, path, overwrite)
+
+
+class Boost(Record):
+    gamma: float
+    edits: dict[str, str]
+    steps: int
+    cost: float
+    efolds: float
+    harm: Harm
+    clean: bool
+    lab: Lab | None
+
+
+class Boosts(Plotted):
+    """`setup.replace(boosts.best.edits)` is the set-up at the fastest clean boost."""
+
+    gamma: float
+    wake_gamma: float | None
+    best: Boost | None
+    points: list[Boost]
+    warnings: list[str]
+    notes: list[str]
 
 
 class Run(Plotted):

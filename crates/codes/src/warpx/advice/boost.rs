@@ -20,8 +20,8 @@ const OF_THE_FRAME: [&str; 4] = [
     "particles.B_ext_particle_init_style",
 ];
 
-/// Whether the deck means the same in another frame.
-fn is_free(editor: &Editor) -> bool {
+/// Why the deck would not mean the same in another frame.
+pub(super) fn obstacle(editor: &Editor) -> Option<String> {
     let is_used = |key: &&str| {
         let word = editor
             .given(key)
@@ -32,16 +32,19 @@ fn is_free(editor: &Editor) -> bool {
     };
     let is_timed =
         |key: &&str| key.contains("window") && editor.number(key).is_some_and(|n| n > 0.0);
-    let has_window = editor.base.window.is_some() && editor.base.axes[0].name == "z";
-    has_window
-        && !restarts(editor)
-        && !OF_THE_FRAME.iter().any(is_used)
-        && !step_counts(editor).iter().any(is_timed)
+    if editor.base.window.is_none() || editor.base.axes[0].name != "z" {
+        return Some("it has no moving window along z".into());
+    }
+    let field = OF_THE_FRAME.into_iter().find(is_used);
+    let timed = step_counts(editor).into_iter().find(is_timed);
+    (restarts(editor).then(|| "the checkpoint of amr.restart fixes the frame".into()))
+        .or(field.map(|key| format!("WarpX takes the field of {key} in the simulation's frame")))
+        .or(timed.map(|key| format!("{key} would fall elsewhere in the lab")))
 }
 
 /// A higher boost is no cure: its limits, such as the laser's diffraction, are not modelled.
 pub(super) fn lower(editor: &Editor) -> Vec<f64> {
-    if !is_free(editor) {
+    if obstacle(editor).is_some() {
         return Vec::new();
     }
     let own = editor.number(GAMMA).unwrap_or(1.0);
@@ -57,7 +60,7 @@ pub(super) fn edits(editor: &Editor, gamma: f64) -> Option<Edits> {
     // The boost lengthens the box by this (`WarpXUtil.cpp`), and shortens the window's trip by it.
     let window = editor
         .number("warpx.moving_window_v")
-        .filter(|_| is_free(editor))?;
+        .filter(|_| obstacle(editor).is_none())?;
     let stretch = |gamma: f64| 1.0 / (gamma * (1.0 - Boost::new(gamma).beta * window));
     let longer = stretch(own) / stretch(gamma);
 

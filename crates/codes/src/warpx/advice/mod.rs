@@ -120,6 +120,10 @@ impl Dialect for Warpx {
         step_counts(editor)
     }
 
+    fn fixed_boost(&self, editor: &Editor) -> Option<String> {
+        boost::obstacle(editor)
+    }
+
     fn boosts(&self, editor: &Editor) -> Vec<f64> {
         boost::lower(editor)
     }

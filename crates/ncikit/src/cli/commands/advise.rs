@@ -30,6 +30,9 @@ pub struct Arguments {
     /// Write the deck with the overrides and the first option in it. A project is copied to a new folder
     #[arg(long, value_name = "NEW_DECK")]
     write: Option<PathBuf>,
+    /// Write this option of the table in place of the first
+    #[arg(long, value_name = "N", requires = "write")]
+    option: Option<std::num::NonZeroUsize>,
     #[command(flatten)]
     output: OutputArguments,
 }
@@ -49,10 +52,19 @@ pub fn run(arguments: Arguments, console: &Console) -> Result<ExitCode> {
     })?;
     console.print(&advice)?;
     if let Some(output) = output {
-        advice.write(advice.options.first(), &output)?;
+        let cure = match arguments.option {
+            None => advice.options.first(),
+            Some(number) => Some(advice.all().nth(number.get() - 1).ok_or_else(|| {
+                format!("--option {number}: the table has {}", advice.all().count())
+            })?),
+        };
+        advice.write(cure, &output)?;
         wrote(&output);
-        if !advice.reached {
+        if !cure.map_or(advice.reached, |cure| cure.reaches_goal) {
             remark("that deck does not reach the goal");
+        }
+        if let Some(rebuild) = cure.and_then(|cure| cure.rebuild.as_deref()) {
+            remark(rebuild);
         }
     }
     Ok(ExitCode::SUCCESS)

@@ -2,6 +2,7 @@
 //! `run(Arguments, &Console) -> Result<ExitCode>`.
 
 mod advise;
+mod boost;
 mod check;
 mod completions;
 mod diagnose;
@@ -41,6 +42,7 @@ macro_rules! commands {
 commands! {
     Check => check,
     Advise => advise,
+    Boost => boost,
     Diagnose => diagnose,
     Show => show,
     Growth => growth,
