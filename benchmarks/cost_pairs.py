@@ -54,6 +54,9 @@ PAIRS: dict[str, tuple[tuple[str, ...], tuple[int, int] | str]] = {
     "plain-16-40": (PLAIN, (16, 40)),
     "galilean-8-25": (GALILEAN, (8, 25)),
     "3d-6-15": (SOLID, (6, 15)),
+    "3d-10-25": ((*SOLID, "algo.particle_shape=3", "my_constants.L=9e-3"), (10, 25)),
+    "smooth-6-18": ((*SHORT, "warpx.filter_npass_each_dir=4 4"), (6, 18)),
+    "lab-frame-1-4": ((*PLAIN, "my_constants.L=0.3e-3"), (1, 4)),
     "stage-to-galilean": ((), "Galilean PSATD"),
     "stage-to-corrector": ((), "Godfrey-Vay corrector"),
 }

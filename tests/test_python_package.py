@@ -378,3 +378,18 @@ def test_fbpic_itself_grows_as_the_cartesian_estimate_says(share, scheme, grows)
     else:
         # Noise rises as a power of time. This is t³, from step 500 to 600.
         assert predicted < 1e-3 and measured < 3 * np.log(1.2) / 100
+
+
+def test_the_best_boost_is_the_commands_and_its_edits_give_it(ncikit, tmp_path):
+    stage = REFERENCE / "warpx/stage-2d.inputs"
+    boosts = package.boost(stage, efolds=15, boosts=np.array([10, 20]))
+    expected = ncikit("boost", stage, "--efolds=15", "--boosts=10,20")
+    assert set(type(boosts).__annotations__) <= set(expected)
+    assert [point.cost for point in boosts.points] == [
+        point["cost"] for point in expected["points"]
+    ]
+    assert boosts.best.gamma == 10
+    best = package.load(stage).replace(boosts.best.edits)
+    assert package.check(best).efolds == boosts.best.efolds
+    boosts.save(tmp_path / "boosts.csv")
+    assert "Harm" in boosts.figure().svg()

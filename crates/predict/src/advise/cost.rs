@@ -24,6 +24,8 @@ struct Timings {
     corrector: f64,
     /// For each point of the filter's stencil, on one side.
     filter_tap: f64,
+    /// For each step in which a window moves the fields.
+    shift: f64,
     /// Per particle, by shape.
     with_differences: [f64; 4],
     with_psatd: [f64; 4],
@@ -42,6 +44,7 @@ const IN_2D: Timings = Timings {
     centering: 412.0,
     corrector: 42.0,
     filter_tap: 2.9,
+    shift: 16.0,
     with_differences: [185.0, 206.0, 241.0, 296.0],
     with_psatd: [185.0, 263.0, 263.0, 339.0],
 };
@@ -58,6 +61,7 @@ const IN_3D: Timings = Timings {
     centering: 3356.0,
     corrector: 162.0,
     filter_tap: 21.0,
+    shift: 55.0,
     with_differences: [226.0, 428.0, 686.0, 1028.0],
     with_psatd: [300.0, 568.0, 882.0, 1353.0],
 };
@@ -107,7 +111,12 @@ fn per_cell(planner: &Planner, problem: &Problem) -> f64 {
         let count: f64 = species.per_cell.iter().map(|&n| n as f64).product();
         Some(share * (count * particle + corrector))
     });
-    fields + centering * ns.centering + taps * ns.filter_tap + species.sum::<f64>()
+    let shifts = problem.window.map_or(0.0, |window| {
+        let slip = (window.velocity - setup.grid.velocity[0]).abs();
+        (slip * setup.dt / setup.grid.cell[0]).min(1.0)
+    });
+    let extras = centering * ns.centering + taps * ns.filter_tap + shifts * ns.shift;
+    fields + extras + species.sum::<f64>()
 }
 
 /// For a cell. A stencil that WarpX lacks pays for each point as CKC does for those beyond Yee's.
