@@ -103,7 +103,9 @@ def main() -> None:
         for name in sys.argv[1:] or PAIRS:
             predicted, measured = compare(deck, name)
             error = predicted / measured - 1
-            print(f"{name:20} {predicted:6.2f} {measured:6.2f} {error:+5.0%}", flush=True)
+            print(
+                f"{name:20} {predicted:6.2f} {measured:6.2f} {error:+5.0%}", flush=True
+            )
             worst = max(worst, abs(error))
     sys.exit(worst > TOLERANCE)
 

@@ -95,10 +95,9 @@ fn a_goal_out_of_reach_comes_with_what_was_ruled_out() {
             "A stronger filter: it filters a physical scale by more than --loss 0.1",
         ],
     );
-    folder.refuses(
-        &format!("advise {deck} --write new --option 9"),
-        &["--option 9"],
-    );
+    let beyond = folder.run(&format!("advise {deck} --write new --option 9"), 2);
+    assert_has(&String::from_utf8_lossy(&beyond.stderr), &["--option 9"]);
+    assert!(!folder.path("new").exists());
 }
 
 #[test]

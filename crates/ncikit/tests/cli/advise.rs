@@ -140,11 +140,9 @@ fn a_new_boost_keeps_the_length_in_the_lab() {
     assert!(gamma(&after) < 39.0 && number(&after["efolds"]) < goal);
     assert_near(&length(&after).into(), length(&before), 1e-3);
     let steps = |check: &Value| number(&check["setup"]["steps"]);
-    assert_near(
-        &advice["options"][0]["cost"],
-        steps(&after) / steps(&before),
-        1e-3,
-    );
+    // The box is as full as before, and the window shifts it in more of the steps.
+    let per_step = number(&advice["options"][0]["cost"]) * steps(&before) / steps(&after);
+    assert!((1.0..1.1).contains(&per_step), "{per_step}");
 
     let pinned = format!("advise {deck} {ALL_BUT_BOOST},warpx.gamma_boost --efolds {goal}");
     assert_eq!(folder.json(&pinned)["reached"], false);
