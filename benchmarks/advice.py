@@ -119,7 +119,8 @@ class Subject:
         if not self.is_script:
             edits = [option["edits"].items() for option in advice["options"]]
             return [[f"{key}={value}" for key, value in one] for one in edits]
-        blocks = ncikit_text("advise", *self.words).split("\nOption ")[1:]
+        text = ncikit_text("advise", *self.words)
+        blocks = re.split(r"\nOption \d+  ", text)[1 : 1 + len(advice["options"])]
         line = r"^ +((?:import |sim\.|pywarpx\.).*#.*)$"
         return [re.findall(line, block, re.MULTILINE) for block in blocks]
 
