@@ -11,6 +11,7 @@ import re
 import sys
 import tempfile
 from pathlib import Path
+from typing import Any
 
 from warpx_runs import REPOSITORY, cpu_seconds, ncikit, start_warpx
 
@@ -85,7 +86,7 @@ def compare(deck: Path, name: str) -> tuple[float, float]:
         advice, _ = ncikit("advise", deck, *own)
         options = filter(None, [*advice["options"], advice["free_edit"]])
         first = next(one for one in options if one["summary"].startswith(change))
-        second = {"cost": 1.0, "edits": {}}
+        second: dict[str, Any] = {"cost": 1.0, "edits": {}}
     else:
         boosts = f"--boosts={change[0]},{change[1]}"
         points = ncikit("boost", deck, *own, boosts)[0]["points"]

@@ -19,7 +19,7 @@ pub enum Found {
     Scan(scan::Scan),
     Modes(modes::Modes),
     Light(light::Light),
-    Advice(advise::Advice),
+    Advice(Box<advise::Advice>),
     Boosts(Box<boost::Boosts>),
     Run(run::Run),
     Verification(verify::Verification),

@@ -134,7 +134,7 @@ pub fn advise(py: Python, deck: &Deck, given: Options) -> PyResult<Answer> {
     given.set(&mut options.loss, "loss")?;
     given.worker()?.run(py, move |progress| {
         let advice = ncikit::advise::advise(&deck, &options, progress)?;
-        Ok(Answer::plain(&advice).keeping(Found::Advice(advice)))
+        Ok(Answer::plain(&advice).keeping(Found::Advice(Box::new(advice))))
     })
 }
 

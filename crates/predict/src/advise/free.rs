@@ -86,13 +86,19 @@ pub(super) fn edit(
 pub(super) fn promote(planner: &Planner, trial: Trial, found: &mut Vec<Trial>) {
     let kind = |one: &Trial| Kind::of(planner.base, &one.candidate.problem);
     let reaches = trial.growth.reaches_goal();
-    found.retain(|one| match reaches {
-        true => one.growth.reaches_goal() && kind(one) != kind(&trial),
-        false => one.growth.worst() < trial.growth.worst() || kind(one) != kind(&trial),
+    found.retain(|one| {
+        if reaches {
+            one.growth.reaches_goal() && kind(one) != kind(&trial)
+        } else {
+            one.growth.worst() < trial.growth.worst() || kind(one) != kind(&trial)
+        }
     });
-    let place = found.partition_point(|one| match reaches {
-        true => one.cost <= trial.cost,
-        false => one.growth.worst() < trial.growth.worst(),
+    let place = found.partition_point(|one| {
+        if reaches {
+            one.cost <= trial.cost
+        } else {
+            one.growth.worst() < trial.growth.worst()
+        }
     });
     found.insert(place, trial);
     found.truncate(OPTIONS);

@@ -201,9 +201,10 @@ impl<'a> Light<'a> {
         };
         let [outside, inside] = [outside, inside.abs()].map(|k| Scale::along(0, k));
         let filter = outside.through_current_filter(setup);
-        let launched = match problem.code.dialect.has_antenna() {
-            true => (filter / flux_outside).powi(2) * outside.through_shape(setup),
-            false => 1.0,
+        let launched = if problem.code.dialect.has_antenna() {
+            (filter / flux_outside).powi(2) * outside.through_shape(setup)
+        } else {
+            1.0
         };
         Some(launched * flux_outside / flux_inside * inside.through_current_filter(setup) / filter)
     }

@@ -103,9 +103,10 @@ fn overview(now: &Present, cures: &[&Cure]) -> Vec<Vec<String>> {
             label if cure.rebuild.is_some() => format!("REBUILD: {label}"),
             label => label.clone(),
         };
-        let change = match is_reached && !cure.reaches_goal {
-            true => format!("{change} (misses the goal)"),
-            false => change,
+        let change = if is_reached && !cure.reaches_goal {
+            format!("{change} (misses the goal)")
+        } else {
+            change
         };
         let efolds = cure.efolds.max(cure.efolds_full_crossing.unwrap_or(0.0));
         let number = format!("{number}");

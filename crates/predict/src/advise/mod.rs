@@ -278,9 +278,10 @@ fn search(planner: &Planner, present: &Growth, options: &Options, progress: Prog
     Found {
         free_edit,
         with_rebuild: start().rebuilt(present, &rebuilt).filter(is_worth_it),
-        ruled_out: match is_reached(&found) {
-            true => Vec::new(),
-            false => ruled_out::all((planner, &search), present, &found, options.loss),
+        ruled_out: if is_reached(&found) {
+            Vec::new()
+        } else {
+            ruled_out::all((planner, &search), present, &found, options.loss)
         },
         options: found,
         told,

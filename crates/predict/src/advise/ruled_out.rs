@@ -81,9 +81,10 @@ pub(super) fn all(
         let why = strongest
             .filter(|&one| one != most && one.covers(most))
             .map(|one| {
-                match measure(draft, one).is_some_and(|measure| measure < present.goal.limit()) {
-                    true => format!("{over_loss}, though it may reach the goal"),
-                    false => format!("{over_loss}, and would not reach the goal either"),
+                if measure(draft, one).is_some_and(|measure| measure < present.goal.limit()) {
+                    format!("{over_loss}, though it may reach the goal")
+                } else {
+                    format!("{over_loss}, and would not reach the goal either")
                 }
             });
         add("A stronger filter", why);
@@ -128,9 +129,10 @@ pub(super) fn all(
         add(what, why);
     }
     let unmodelled = "their limits lie in physics that ncikit does not model";
-    let what = match planner.dialect.boosts(planner).is_empty() {
-        true => "Coarser cells",
-        false => "Coarser cells and higher boosts",
+    let what = if planner.dialect.boosts(planner).is_empty() {
+        "Coarser cells"
+    } else {
+        "Coarser cells and higher boosts"
     };
     add(what, Some(unmodelled.into()));
     all

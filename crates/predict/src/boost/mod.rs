@@ -101,9 +101,10 @@ pub fn boost(deck: &Deck, options: &Options, progress: Progress) -> Result<Boost
     let wake_gamma = pace.map(|Pace { true_lag: lag, .. }| (lag * (2.0 - lag)).sqrt().recip());
 
     let is_chosen = !options.boosts.is_empty();
-    let mut boosts = match is_chosen {
-        true => options.boosts.clone(),
-        false => ladder(wake_gamma.unwrap_or(2.0 * own.max(10.0)).max(own)),
+    let mut boosts = if is_chosen {
+        options.boosts.clone()
+    } else {
+        ladder(wake_gamma.unwrap_or(2.0 * own.max(10.0)).max(own))
     };
     boosts.push(own);
     boosts.sort_by(f64::total_cmp);

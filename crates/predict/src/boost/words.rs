@@ -127,9 +127,10 @@ impl Boosts {
         let names = ["Boost", "Steps", "Cost", "E-foldings", "Harm"].into_iter();
         let names = names.chain(lab_cells(now, None).into_iter().map(|(name, _)| name));
         let line = |point: &Point| {
-            let harm = match point.is_above_limit {
-                true => "long step".into(),
-                false => point.harm.level.to_string(),
+            let harm = if point.is_above_limit {
+                "long step".into()
+            } else {
+                point.harm.level.to_string()
             };
             let seed = point
                 .harm
