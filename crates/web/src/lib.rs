@@ -122,11 +122,8 @@ fn answer(request: Request) -> Result<Value> {
             let mut options = advise::Options::default();
             options.harmless = harmless;
             let session = Session::of(deck)?;
-            json!(advise::advise(
-                &session.deck,
-                &options,
-                &host::tell_progress
-            )?)
+            let advice = advise::advise(&session.deck, &options, &host::tell_progress)?;
+            json!({ "text": advice.to_string(), "cures": Vec::from_iter(advice.all()) })
         }
         Request::Apply { deck, edits } => json!(Session::of(deck)?.edited(Edits::from_iter(edits))),
     })
