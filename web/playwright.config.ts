@@ -15,13 +15,13 @@ export default defineConfig({
   fullyParallel: true,
   workers: 2,
   // These only end a hang.
-  timeout: 600_000,
-  expect: { timeout: 120_000 },
+  timeout: 180_000,
+  expect: { timeout: 60_000 },
   use: {
     // In a folder, as on a host that serves other things too.
     baseURL: `http://127.0.0.1:${PORT}/tools/ncikit/`,
     viewport: { width: 1440, height: 900 },
-    actionTimeout: 120_000,
+    actionTimeout: 90_000,
     launchOptions: { executablePath: process.env.CHROMIUM ?? onPath.find(existsSync) },
   },
   webServer: {

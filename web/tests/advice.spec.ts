@@ -5,7 +5,7 @@ import { command } from "./command";
 
 test("one click applies advice, shows the difference, and is undone", async ({ app, page }) => {
   await app.table1();
-  await app.button("Find cures").click();
+  await app.button("What cures it?").click();
   app.write({ "table1.toml": TABLE1 });
   const { options } = command<{ options: { summary: string }[] }>(
     app.folder,
@@ -32,6 +32,7 @@ test("one click applies advice, shows the difference, and is undone", async ({ a
   const added = written.split("\n").filter((line) => !TABLE1.split("\n").includes(line));
   await expect(app.difference.locator("ins")).toContainText(added);
   await expect(page.locator(".cm-changedLine")).toHaveCount(added.length);
+  await app.button("Undo option 1").scrollIntoViewIfNeeded();
   await app.look("applied");
   await app.verdict.scrollIntoViewIfNeeded();
   await app.look("stable");

@@ -112,8 +112,8 @@ export class App {
   async look(state: string) {
     const { page } = this;
     for (const [size, width, height] of [
-      ["narrow", 375, 740],
       ["wide", 1440, 900],
+      ["narrow", 375, 740],
     ] as const) {
       await page.setViewportSize({ width, height });
       expect(await page.evaluate(() => document.documentElement.scrollWidth), state).toBeLessThanOrEqual(
@@ -125,6 +125,7 @@ export class App {
         await page.screenshot({ path, fullPage: true, animations: "disabled" });
       }
     }
+    await page.setViewportSize({ width: 1440, height: 900 });
   }
 }
 

@@ -35,7 +35,7 @@ test("the map is zoomed, dragged and read under the pointer", async ({ app, page
 
   await page.getByTitle("Show all of k").click();
   await app.settled();
-  await page.mouse.move(box.x + 0.2 * box.width, box.y + 0.1 * box.height);
+  await page.mouse.move(box.x + 0.05 * box.width, box.y + 0.1 * box.height);
   expect((await numbers(app))[3]).toBe(0);
   const linear = await pixels(app);
   await app.button("Log scale").click();
@@ -69,7 +69,7 @@ test("each slider redraws the map as it moves, and edits the deck when it is let
     [/Shape/, 0.67],
     [/along/, 0.14],
     [/across/, 0.07],
-    [/γ/, 0.34],
+    [/γ/, 0.31],
   ] as const) {
     const before = await pixels(app);
     await app.hold(name, share);

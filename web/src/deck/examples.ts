@@ -31,5 +31,10 @@ export const EXAMPLES = [
     ["--temperature", "0"],
     ["--sigma", "0"],
   ]),
+  example(
+    "picongpu-stream",
+    "PIConGPU: a cold stream",
+    "A project's folder, with its .param files and its job",
+  ),
   example("paper/3d.toml", "Table 1 in 3D", "Three slices through the fastest mode"),
 ];

@@ -163,6 +163,7 @@ export function Plot({ axes }: { axes: string[] }) {
         {top?.largest === 0 && (
           <p class="nothing">{top.isSketch ? "No growth in this sketch" : "Nothing grows here"}</p>
         )}
+        {!top && <p class="nothing">No map yet</p>}
         <Cursor />
       </div>
       {!isLine && (

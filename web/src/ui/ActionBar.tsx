@@ -7,6 +7,22 @@ import { freshAnswer, solve } from "../state/answers";
 import { needed, saveDeck, saveReport } from "../state/opening";
 import { deck } from "../state/store";
 import { cancel, isCancelled, progress, tell } from "../state/work";
+import { capital } from "./text";
+
+/** The verdict, for when its card has scrolled away. */
+function Summary() {
+  const answer = freshAnswer.value;
+  if (!answer) return null;
+  const {
+    wording: { tone },
+    check,
+  } = answer;
+  return (
+    <span class={`summary ${tone}`}>
+      <b>{capital(tone)}</b> · harm: {check.harm.level}
+    </span>
+  );
+}
 
 function Status() {
   const now = progress.value;
@@ -20,6 +36,7 @@ function Status() {
         />
       )}
       <span role="status">{now ? `${now.label}…` : isCancelled.value ? "Cancelled." : ""}</span>
+      {!now && !isCancelled.value && <Summary />}
       {(now ?? isCancelled.value) && (
         <button onClick={now ? cancel : solve}>{now ? "Cancel" : "Run again"}</button>
       )}

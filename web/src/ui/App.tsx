@@ -78,8 +78,15 @@ function Notice() {
   );
 }
 
+const isScrolled = signal(false);
+
 const Output = () => (
-  <section class="output" aria-label="Answer" data-busy={!!progress.value}>
+  <section
+    class={isScrolled.value ? "output scrolled" : "output"}
+    aria-label="Answer"
+    data-busy={!!progress.value}
+    onScroll={({ currentTarget }) => (isScrolled.value = currentTarget.scrollTop > 30)}
+  >
     {isBlank(deck.value) ? (
       <Welcome />
     ) : (
@@ -106,7 +113,7 @@ export const App = () => (
       </p>
       <p class="private">Your deck never leaves this browser</p>
     </header>
-    <main class={isBlank(deck.value) ? "blank" : ""}>
+    <main>
       <DeckPane />
       <Output />
     </main>

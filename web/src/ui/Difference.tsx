@@ -53,7 +53,7 @@ export function Difference() {
         ([title, lines]) =>
           lines.length > 0 && (
             <>
-              <h4>{title}</h4>
+              <p>{title}</p>
               {lines.map(({ isNew, number, text }) => {
                 const Mark = isNew ? "ins" : "del";
                 return (

@@ -1,6 +1,6 @@
 import { defaultKeymap, history, historyKeymap } from "@codemirror/commands";
 import { lintGutter, setDiagnostics } from "@codemirror/lint";
-import { unifiedMergeView } from "@codemirror/merge";
+import { getChunks, unifiedMergeView } from "@codemirror/merge";
 import { searchKeymap } from "@codemirror/search";
 import { Compartment, EditorState, Transaction } from "@codemirror/state";
 import * as parts from "@codemirror/view";
@@ -54,7 +54,7 @@ function mount(parent: HTMLElement) {
   });
   const extensions = [
     [parts.lineNumbers(), lintGutter(), parts.highlightSpecialChars(), history(), highlight],
-    parts.placeholder("Paste your input deck here, or drop its files on the page."),
+    parts.placeholder("Paste a deck here, or drop its files."),
     parts.keymap.of([...defaultKeymap, ...historyKeymap, ...searchKeymap]),
     EditorView.contentAttributes.of({ "aria-label": "The deck", tabindex: "0" }),
     // Dropped files are opened, and not put into the text.
@@ -71,11 +71,20 @@ function mount(parent: HTMLElement) {
     loaded = { path, bytes, encode };
   }
 
+  /** The editor alone scrolls, and not while one types in it. */
+  function reveal(position: number) {
+    const [{ scrollDOM }, { top }] = [view, view.lineBlockAt(position)];
+    const isInView = top >= scrollDOM.scrollTop && top < scrollDOM.scrollTop + scrollDOM.clientHeight - 60;
+    if (!isInView && !view.hasFocus) scrollDOM.scrollTop = top - 60;
+  }
+
   function showDifference(before: Bytes | null) {
     view.dispatch({ effects: difference.reconfigure([]) });
     if (before === null) return;
     const merge = unifiedMergeView({ original: decode(before).text, mergeControls: false, gutter: false });
     view.dispatch({ effects: difference.reconfigure(merge) });
+    const [first] = getChunks(view.state)?.chunks ?? [];
+    if (first) reveal(Math.min(first.fromB, view.state.doc.length));
   }
 
   function markFault() {
@@ -83,9 +92,8 @@ function mount(parent: HTMLElement) {
     const lines = line && fileAtFault.value === shown.value ? [lineAt(line)] : [];
     const marks = lines.map(({ from, to }) => ({ from, to, message, severity: "error" as const }));
     view.dispatch(setDiagnostics(view.state, marks));
-    // The editor alone scrolls, and not while one types in it.
     const [first] = lines;
-    if (first && !view.hasFocus) view.scrollDOM.scrollTop = view.lineBlockAt(first.from).top - 80;
+    if (first) reveal(first.from);
   }
 
   // The editor takes no change while it reports one.

@@ -6,6 +6,9 @@ import { fault, reading } from "../state/answers";
 import { override } from "../state/changes";
 import { deck } from "../state/store";
 
+/** Above the answer, an open form would push it out of view. */
+const IS_BESIDE = matchMedia("(width >= 60rem)").matches;
+
 const valueOf = (key: string) => deck.value.overrides.findLast(([own]) => own === key)?.[1] ?? "";
 
 function Option({ field: { key, help, choices, assumed, is_needed } }: { field: Field }) {
@@ -55,7 +58,9 @@ const list = (fields: Field[]) => (
 );
 
 export function Options() {
-  const fields = reading.value?.fields ?? [];
+  const isOpen = ({ key, choices }: Field) =>
+    choices.length !== 1 || valueOf(key) || fault.value?.key === key;
+  const fields = reading.value?.fields.filter(isOpen) ?? [];
   const [compiled, general] = [true, false].map((kind) =>
     fields.filter((field) => field.is_compiled === kind),
   );
@@ -78,7 +83,7 @@ export function Options() {
         </div>
       )}
       {compiled.length > 0 && (
-        <details open>
+        <details open={IS_BESIDE}>
           <summary>How is your {reading.value?.code} built and set up?</summary>
           {list(compiled)}
         </details>

@@ -12,7 +12,8 @@ export const capital = (text: string) => text.charAt(0).toUpperCase() + text.sli
 export function Prose({ text }: { text: string }) {
   return text.split(/(`[^`]+`|\bk_g\b|ωp|(?<![\w-])--[a-z][a-z-]*)/).map((part, index) => {
     if (index % 2 === 0) return part;
-    if (/^[`-]/.test(part)) return <code>{part.replaceAll("`", "")}</code>;
+    if (/^[`-]/.test(part))
+      return <code class={part.startsWith("-") ? "whole" : ""}>{part.replaceAll("`", "")}</code>;
     return [part.at(0), <sub>{part.at(-1)}</sub>];
   });
 }
