@@ -15,19 +15,27 @@ export function command<Answer>(folder: string, ...words: string[]): Answer {
 
 const TOLERANCE = 1e-6;
 
+/** For the values whose paths match, a tolerance of their own. With `Infinity` they are not compared. */
+export type Exceptions = [path: RegExp, tolerance: number][];
+
 /** Each place at which two JSON values differ: numbers by more than 1e-6 of the larger, the rest at all. */
-export function differences(ours: unknown, theirs: unknown, path = ""): string[] {
+export function differences(
+  ours: unknown,
+  theirs: unknown,
+  exceptions: Exceptions = [],
+  path = "",
+): string[] {
+  const tolerance = exceptions.find(([paths]) => paths.test(path))?.[1] ?? TOLERANCE;
+  if (ours === theirs || tolerance === Infinity) return [];
   if (ours && theirs && typeof ours === "object" && typeof theirs === "object") {
     const keys = new Set([...Object.keys(ours), ...Object.keys(theirs)]);
     return [...keys].flatMap((key) =>
-      differences(Reflect.get(ours, key), Reflect.get(theirs, key), `${path}.${key}`),
+      differences(Reflect.get(ours, key), Reflect.get(theirs, key), exceptions, `${path}.${key}`),
     );
   }
   const isClose =
     typeof ours === "number" &&
     typeof theirs === "number" &&
-    Math.abs(ours - theirs) <= TOLERANCE * Math.max(Math.abs(ours), Math.abs(theirs));
-  return isClose || ours === theirs
-    ? []
-    : [`${path}: ${JSON.stringify(ours)}, not ${JSON.stringify(theirs)}`];
+    Math.abs(ours - theirs) <= tolerance * Math.max(Math.abs(ours), Math.abs(theirs));
+  return isClose ? [] : [`${path}: ${JSON.stringify(ours)}, not ${JSON.stringify(theirs)}`];
 }

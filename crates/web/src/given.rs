@@ -1,10 +1,12 @@
 //! What the user has given the page: files, which of them is the deck, and overrides.
 
 use std::collections::{BTreeMap, BTreeSet};
-use std::path::Path;
+use std::io;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
-use ncikit_deck::Memory;
 use ncikit_deck::advice::Edits;
+use ncikit_deck::{FileKind, Files, Memory};
 use ncikit_predict::internal::{DeckMethods, ErrorMethods};
 use ncikit_predict::{Deck, Error, Result};
 use serde::{Deserialize, Serialize};
@@ -60,9 +62,31 @@ fn memory(files: &BTreeMap<String, FileBytes>) -> Memory {
     files.iter().fold(Memory::default(), add)
 }
 
+/// Each of a folder's files is tried as a deck, and none may cost a copy of them all.
+#[derive(Clone, Debug)]
+struct Shared(Arc<Memory>);
+
+impl Files for Shared {
+    fn read(&self, path: &Path, most: usize) -> io::Result<Vec<u8>> {
+        self.0.read(path, most)
+    }
+
+    fn kind(&self, path: &Path) -> io::Result<FileKind> {
+        self.0.kind(path)
+    }
+
+    fn list(&self, folder: &Path) -> io::Result<BTreeSet<PathBuf>> {
+        self.0.list(folder)
+    }
+
+    fn canonical(&self, path: &Path) -> Option<PathBuf> {
+        self.0.canonical(path)
+    }
+}
+
 /// The files and folders that open as decks. Those that are a part of another come last.
 pub fn decks_among(files: &BTreeMap<String, FileBytes>) -> Vec<String> {
-    let memory = memory(files);
+    let memory = Shared(Arc::new(memory(files)));
     let paths = files.keys().flat_map(|path| Path::new(path).ancestors());
     let (mut decks, mut included) = (Vec::<&Path>::new(), BTreeSet::new());
     for path in BTreeSet::from_iter(paths.filter(|path| !path.as_os_str().is_empty())) {

@@ -1,6 +1,7 @@
 // The ways in which the deck changes, and undoing them.
 
 import { batch, computed } from "@preact/signals";
+import { fromText } from "../deck/bytes";
 import { adviser, quick } from "../engine/lane";
 import type { Bytes, Cure, Deck } from "../engine/types";
 import { forget } from "./answers";
@@ -54,10 +55,10 @@ export function undo() {
 }
 
 /** From here on the editor's own history does the undoing. A lone file that is pasted over is a new deck. */
-export function type(path: string, bytes: Bytes, isPastedOver: boolean) {
+export function type(path: string, bytes: Bytes, pastedOver: string | null) {
   const now = deck.value;
-  if (isPastedOver && Object.keys(now.files).length === 1) {
-    open({ ...store.EMPTY, files: { [store.EMPTY.path]: bytes } }, "Pasted a deck");
+  if (pastedOver !== null && Object.keys(now.files).length === 1) {
+    open({ ...store.EMPTY, files: { [store.EMPTY.path]: fromText(pastedOver) } }, "Pasted a deck");
     return;
   }
   editing.stop();

@@ -23,7 +23,7 @@ export const ceiling = signal(0);
 const POINTS = { cold: 321, costly: 65, line: 1025 };
 const STRIPS = 8;
 /** A sketch has as many points as take about this many milliseconds. */
-const SKETCH = { time: 40, fewest: 17, most: 97 };
+const SKETCH = { time: 50, fewest: 21, most: 97 };
 
 const dims = computed(() => reading.value?.axes.length ?? 0);
 let peak: Surface["peak"] = null;

@@ -1,7 +1,7 @@
 // What the user has done. All of it outlasts a reload.
 
 import { batch, computed, effect, signal } from "@preact/signals";
-import { del, get, set } from "idb-keyval";
+import { del, get, keys, set } from "idb-keyval";
 import type { Advice, Deck, Pair, Positions } from "../engine/types";
 
 export const EMPTY: Deck = { files: { deck: "" }, path: "deck", code: null, overrides: [] };
@@ -58,10 +58,19 @@ function save() {
     sessionStorage.setItem(KEY, JSON.stringify(snapshot()));
     if (large) void del(large);
   } catch {
-    const key = `${KEY}-large`;
+    const key = large ?? `${KEY}@${Date.now()}`;
     void set(key, snapshot()).then(() => {
       sessionStorage.setItem(KEY, key);
     });
+  }
+}
+
+/** A tab that was closed leaves its entry behind. */
+async function sweep(own: string) {
+  const month = 30 * 24 * 3600e3;
+  for (const key of await keys<string>()) {
+    const [name, written] = String(key).split("@");
+    if (name === KEY && key !== own && Number(written) < Date.now() - month) await del(key);
   }
 }
 
@@ -83,4 +92,5 @@ export async function keep() {
     };
   });
   addEventListener("pagehide", save);
+  sweep(last).catch(() => undefined);
 }

@@ -50,7 +50,7 @@ function mount(parent: HTMLElement) {
     const isPastedOver =
       transactions.some((one) => one.isUserEvent("input.paste")) && to - from === startState.doc.length;
     loaded.bytes = loaded.encode(state.doc.toString());
-    type(loaded.path, loaded.bytes, isPastedOver);
+    type(loaded.path, loaded.bytes, isPastedOver ? state.doc.toString() : null);
   });
   const extensions = [
     [parts.lineNumbers(), lintGutter(), parts.highlightSpecialChars(), history(), highlight],
