@@ -150,9 +150,10 @@ fn in_job(job: &Job, overrides: &[Override]) -> Result<Vec<Change>> {
             None => {
                 let span = variable(PARAMETERS)?;
                 let flag = format!(" --{name} {}", words.join(" "));
-                let (at, text) = match span.text().ends_with(['"', '\'']) {
-                    true => (span.range().end - 1, flag.trim_end().into()),
-                    false => (span.range().end, format!("\"{flag}\"")),
+                let (at, text) = if span.text().ends_with(['"', '\'']) {
+                    (span.range().end - 1, flag.trim_end().into())
+                } else {
+                    (span.range().end, format!("\"{flag}\""))
                 };
                 changes.push((Span::new(span.source(), at..at), text));
             }

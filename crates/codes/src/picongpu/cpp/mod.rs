@@ -5,6 +5,7 @@
 //! a name or a type, and `expression` and `body` work out a formula or a function as a `value`.
 
 mod body;
+mod built_in;
 mod declare;
 mod expression;
 mod names;

@@ -126,7 +126,7 @@ impl<'a> Preprocessor<'a> {
                         !branch.is_settled && (word.text == "else" || self.holds(word, rest)?);
                     branch.is_settled |= branch.is_active;
                 }
-                "endif" => drop(branches.pop().ok_or_else(unopened)?),
+                "endif" => _ = branches.pop().ok_or_else(unopened)?,
                 _ if !is_active => {}
                 "define" | "undef" => self.redefine(word, rest)?,
                 "error" => return Err(word.fault("the compiler would stop here")),
