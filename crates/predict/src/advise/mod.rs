@@ -234,8 +234,8 @@ fn search(planner: &Planner, present: &Growth, options: &Options, progress: Prog
     let (boosts, builds) = (planner.boosts(), planner.builds());
     let [boosted, rebuilt] =
         [&boosts, &builds].map(|all| Vec::from_iter(all.iter().map(|one| planner.derived(one))));
-    let start = || Search::new(planner, (options, present.goal), progress);
-    let mut search = start();
+    let start = |progress| Search::new(planner, (options, present.goal), progress);
+    let mut search = start(progress);
     let mut found = search.run(present, &boosted);
 
     let nearest = found.first().filter(|one| !one.growth.reaches_goal());
@@ -277,7 +277,9 @@ fn search(planner: &Planner, present: &Growth, options: &Options, progress: Prog
     };
     Found {
         free_edit,
-        with_rebuild: start().rebuilt(present, &rebuilt).filter(is_worth_it),
+        with_rebuild: start(&|_, _| {})
+            .rebuilt(present, &rebuilt)
+            .filter(is_worth_it),
         ruled_out: if is_reached(&found) {
             Vec::new()
         } else {

@@ -90,7 +90,8 @@ impl Boosts {
                 best.name(),
                 significant(best.cost, 2)
             ),
-            None => format!("No boost that was tried {}.", clean.replace("still ", "")),
+            None if self.goal.is_some() => format!("No boost that was tried {clean}."),
+            None => "No boost that was tried is known to be clean.".into(),
         }
     }
 
@@ -107,8 +108,15 @@ impl Boosts {
         let unknown =
             above.take_while(|one| one.harm.level == Level::Unknown && !one.is_above_limit);
         if let Some(one) = unknown.last().filter(|_| self.goal.is_none()) {
+            let is_calculated =
+                (one.harm.wake.as_ref()).is_some_and(|wake| wake.wake_is_calculated);
+            let field = if is_calculated {
+                "the wake's field"
+            } else {
+                "the wave-breaking field"
+            };
             sentences.push(format!(
-                "Boosts up to {} may be clean too, but their harm is UNKNOWN: this cold lattice has next to no noise. The table has the seed, as a share of the wake's field, that would ruin each, and --temperature gives the harm from a known one.",
+                "Boosts up to {} may be clean, but their harm is UNKNOWN: this cold lattice has next to no noise. The table has the seed, as a share of {field}, that would ruin each, and --temperature gives the harm from a known one.",
                 one.name()
             ));
         }
