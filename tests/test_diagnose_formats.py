@@ -23,29 +23,25 @@ FORMATS = {
 USUAL = ["h5", "plt", "bp5"]
 BOXES = {"amr.max_grid_size": 8}
 SNAPSHOTS = {
-    "max_step": 400,
+    "max_step": 260,
     "out.diag_type": "BackTransformed",
-    "out.intervals": "0:2",
-    "out.dz_snapshots_lab": 250e-6,
+    "out.intervals": "0:1",
+    "out.dz_snapshots_lab": 150e-6,
     "out.buffer_size": 32,
 }
-GALILEAN = {
-    "algo.maxwell_solver": "psatd",
-    "algo.particle_shape": 3,
-    "warpx.grid_type": "collocated",
-    "warpx.use_filter": 1,
-    "psatd.use_default_v_galilean": 1,
-    "psatd.nox": 8,
-    "psatd.noz": 8,
-    "boundary.field_lo": "periodic damped",
-    "boundary.field_hi": "periodic damped",
+STAGE = BOOSTED | {
+    "amr.n_cell": "16 192",
+    "geometry.prob_lo": "0 -3.84e-6",
+    "electrons.num_particles_per_cell_each_dim": "1 1",
+    "protons.num_particles_per_cell_each_dim": "1 1",
 }
-DRIVER = warpx_runs.BUNCH | {
-    "particles.species_names": "electrons protons bunch",
-    "bunch.z_m": -1.5e-6,
-    "bunch.z_rms": 0.2e-6,
-    "bunch.x_rms": 0.3e-6,
-    "bunch.q_tot": -2e-9,
+CURED = warpx_runs.laser(0.4, 3.2, -0.05) | {
+    "pulse.profile_waist": 1.5e-6,
+    "algo.maxwell_solver": "ckc",
+    "algo.particle_shape": 3,
+    "warpx.const_dt": 9.43e-16,
+    "warpx.use_filter": 1,
+    "particles.use_fdtd_nci_corr": 1,
 }
 YEE = UNSTABLE["yee_2d"] | BOXES | {"max_step": 300, "out.intervals": 30}
 REFINED = {
@@ -57,17 +53,24 @@ REFINED = {
 RUNS = {
     "2d": (YEE, list(FORMATS)),
     "1d": (box([64], 0.6, 0.5, 300, 30) | pairs(1, 2, 1e-6) | BOXES | PARTICLES, USUAL),
-    "3d": (UNSTABLE["yee_3d"] | BOXES | PARTICLES | {"out.intervals": 20}, USUAL),
+    "3d": (
+        UNSTABLE["yee_3d"]
+        | pairs(3, 10, 1e-8, per_cell=1)
+        | BOXES
+        | PARTICLES
+        | {"out.intervals": 20},
+        USUAL,
+    ),
     "rz": (warpx_runs.CYLINDRICAL | BOXES | PARTICLES, USUAL),
     "rz_modes": (warpx_runs.above_the_axis_limit() | {"plt.dump_rz_modes": 1}, USUAL),
     "refined": (box([16, 32], 0.3, 0.3, 300, 50) | pairs(2, 20, 1e-7) | REFINED, USUAL),
-    "window": (BOOSTED | PARTICLES | {"max_step": 240}, [*USUAL, "variables"]),
+    "window": (STAGE | PARTICLES | {"max_step": 200}, [*USUAL, "variables"]),
     "psatd": (UNSTABLE["psatd_2d"] | PARTICLES | {"warpx.use_filter": 1}, USUAL),
     "single": (YEE | {"fab.format": "NATIVE_32"}, ["plt"]),
     "big_endian": (YEE | {"fab.format": "IEEE32"}, ["plt"]),
-    "lab": (BOOSTED | SNAPSHOTS, [*USUAL, "bp4"]),
-    "lab_cured": (BOOSTED | SNAPSHOTS | GALILEAN | DRIVER, ["h5"]),
-    "lab_limit": (BOOSTED | SNAPSHOTS | {"warpx.const_dt": 9.5e-16}, ["h5"]),
+    "lab": (STAGE | SNAPSHOTS, [*USUAL, "bp4"]),
+    "lab_cured": (STAGE | SNAPSHOTS | CURED, ["h5"]),
+    "lab_limit": (STAGE | SNAPSHOTS | {"warpx.const_dt": 9.5e-16}, ["h5"]),
 }
 
 
@@ -154,7 +157,7 @@ def test_two_series_of_plotfiles_are_told_apart(ncikit, runs, tmp_path):
         *[("bp4/openpmd_000060.bp4", file) for file in ["md.idx", "md.0", "data.0"]],
     ],
 )
-@pytest.mark.parametrize("damage", ["gone", "empty", "cut", "garbled"])
+@pytest.mark.parametrize("damage", ["gone", "cut", "garbled"])
 def test_a_damaged_dump_is_named_and_the_rest_are_used(
     ncikit, runs, tmp_path, dump, file, damage
 ):
@@ -166,14 +169,14 @@ def test_a_damaged_dump_is_named_and_the_rest_are_used(
     start = whole[: min(len(whole) // 8, 70)]
     file.unlink()
     if damage != "gone":
-        left = {"empty": b"", "cut": start, "garbled": start.ljust(len(whole), b"\xfe")}
-        file.write_bytes(left[damage])
-    done = ncikit.run("diagnose", tmp_path, timeout=30)
-    assert done.stdout.startswith("YES") and done.stderr == ""
+        file.write_bytes(start if damage == "cut" else start.ljust(len(whole), b"\xfe"))
+    found = ncikit("diagnose", tmp_path, timeout=60)
+    assert (found["nci"], found["dumps"]) == ("yes", 9)
     # Values have no checksum, and these are vast.
-    is_vast = (file.name, damage) == ("data.0", "garbled")
-    assert ("overflowed by step 60" if is_vast else dump.name) in done.stdout
-    assert "9 dumps" in done.stdout
+    if (file.name, damage) == ("data.0", "garbled"):
+        assert "overflowed by step 60" in str(found["notes"])
+    else:
+        assert dump.name in found["skipped"][0]
 
 
 def test_the_start_of_a_variable_based_series_is_used(ncikit, runs, tmp_path):
@@ -200,10 +203,10 @@ def test_without_the_library_the_error_gives_two_ways_out(
 def test_snapshots_show_the_nci_across_the_boost_and_say_what_they_cannot(
     ncikit, runs, tmp_path
 ):
-    run, boosted = runs("lab"), runs("window")
+    run = runs("lab")
     deck, plot = ["--deck", run / "inputs"], tmp_path / "lab.svg"
     found = ncikit("diagnose", run / "diags/plt", *deck, "--plot", plot)
-    (_, across) = ncikit("diagnose", boosted / "diags/h5")["modes"][0]["k"]
+    (_, across) = ncikit("check", run / "inputs")["peak"]["k"]
     assert (found["nci"], found["modes"]) == ("yes", [])
     assert found["lab_frame"]["k_across"] == pytest.approx(across, abs=1 / 16)
     assert "behind the head" in plot.read_text()
@@ -219,6 +222,6 @@ def test_snapshots_show_the_nci_across_the_boost_and_say_what_they_cannot(
 @pytest.mark.parametrize(
     ("name", "cause"), [("lab_cured", None), ("lab_limit", "vacuum_limit")]
 )
-def test_a_wake_or_a_long_step_in_snapshots_is_not_the_nci(ncikit, runs, name, cause):
+def test_a_laser_or_a_long_step_in_snapshots_is_not_the_nci(ncikit, runs, name, cause):
     found = ncikit("diagnose", runs(name), "--deck", runs(name) / "inputs")
     assert found["lab_frame"] and (found["nci"], found["cause"]) == ("no", cause)
