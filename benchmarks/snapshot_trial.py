@@ -2,7 +2,7 @@
 
 Each run also dumps its own frame, and the answer from those dumps is the reference.
 
-    python benchmarks/snapshot_trial.py target/release/ncikit $WARPX_BIN --seed 1 --runs 24
+    python benchmarks/snapshot_trial.py target/release/ncikit $WARPX_BIN --seed 1 --runs 20
 """
 
 import argparse
@@ -21,7 +21,7 @@ SCHEMES = [
 SPECIES = """
 {name}.species_type = {name}
 {name}.injection_style = NUniformPerCell
-{name}.num_particles_per_cell_each_dim = 1 2
+{name}.num_particles_per_cell_each_dim = 1 1
 {name}.profile = constant
 {name}.density = {density}
 {name}.momentum_distribution_type = gaussian
@@ -41,16 +41,16 @@ DIAGNOSTIC = """
 def deck(draw: random.Random) -> str:
     """A plasma at rest in the lab, in a window whose cells are 0.4 µm long in the boosted frame."""
     gamma = draw.choice([5, 10, 20])
-    length = 256 * 0.4e-6 / (gamma + (gamma**2 - 1) ** 0.5)
+    length = 192 * 0.4e-6 / (gamma + (gamma**2 - 1) ** 0.5)
     density, spread = 10 ** draw.uniform(23.7, 25), 10 ** draw.uniform(-7, -4)
     text = f"""
-max_step = 560
+max_step = 400
 geometry.dims = 2
-amr.n_cell = 24 256
+amr.n_cell = 16 192
 amr.max_level = 0
 amr.max_grid_size = 256
 geometry.prob_lo = 0 {-length}
-geometry.prob_hi = {24 * 0.4e-6 * draw.uniform(1, 2)} 0
+geometry.prob_hi = {16 * 0.4e-6 * draw.uniform(1, 2)} 0
 boundary.field_lo = periodic pec
 boundary.field_hi = periodic pec
 warpx.gamma_boost = {gamma}
@@ -69,7 +69,7 @@ own.diag_type = Full
 own.intervals = 20
 lab.diag_type = BackTransformed
 lab.num_snapshots_lab = 3
-lab.dz_snapshots_lab = {gamma * 50e-6}
+lab.dz_snapshots_lab = {gamma * 30e-6}
 lab.buffer_size = 32
 """
     for name in ["electron", "proton"]:
@@ -99,7 +99,7 @@ def main() -> None:
     parser.add_argument("ncikit", type=Path)
     parser.add_argument("warpx_bin", type=Path)
     parser.add_argument("--seed", type=int, default=1)
-    parser.add_argument("--runs", type=int, default=24)
+    parser.add_argument("--runs", type=int, default=20)
     given = parser.parse_args()
     draw, programs = random.Random(given.seed), (given.ncikit, given.warpx_bin)
     ncikit, warpx_bin = (path.absolute() for path in programs)

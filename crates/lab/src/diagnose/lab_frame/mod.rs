@@ -83,9 +83,14 @@ pub(super) fn is_lab_frame(series: &Series, problem: Option<&Problem>) -> bool {
     first.is_lab_frame || (series.scheme.writer.back_transforms && may_be)
 }
 
-/// Of a slice, in metres.
+/// Of a slice, in metres. A deck that names no boost is taken to have its plasma at rest in the lab.
 fn thickness(problem: &Problem) -> f64 {
-    SPEED_OF_LIGHT * problem.dt / (problem.boost.beta * problem.boost.gamma)
+    let plasma = problem.setup().main_species();
+    let stated = Some(problem.boost.gamma).filter(|&gamma| gamma > 1.0);
+    let gamma = stated
+        .or(plasma.map(|plasma| plasma.gamma()))
+        .unwrap_or(1.0);
+    SPEED_OF_LIGHT * problem.dt / (gamma * gamma - 1.0).sqrt()
 }
 
 fn differs(own: f64, decks: f64) -> bool {
@@ -94,7 +99,7 @@ fn differs(own: f64, decks: f64) -> bool {
 
 /// Takes the deck's boundaries, and gives its theories, or says why it is of no use.
 fn follow(layout: &mut Layout, problem: &Problem) -> std::result::Result<Vec<Theory>, String> {
-    if problem.axes.len() != layout.axes.len() || problem.boost.gamma <= 1.0 {
+    if problem.axes.len() != layout.axes.len() || !thickness(problem).is_finite() {
         return Err("it is not of a boosted run with the output's axes".into());
     }
     let mut periodic = Vec::new();
