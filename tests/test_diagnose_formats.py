@@ -7,6 +7,7 @@ import subprocess
 import sys
 from pathlib import Path
 
+import ncikit as package
 import pytest
 import warpx_runs
 from warpx_runs import BOOSTED, PARTICLES, UNSTABLE, box, pairs
@@ -133,6 +134,11 @@ def test_single_precision_gives_the_rate_of_double(ncikit, runs, name):
     assert b"(32 8 23" in data.read_bytes()[:20]
     single, double = (ncikit("diagnose", runs(n) / "diags/plt") for n in (name, "2d"))
     assert leaves(single["modes"]) == leaves(double["modes"], rel=1e-3)
+
+
+def test_the_package_reads_adios_beside_pythons_own_libraries(runs):
+    found = package.diagnose(runs("2d") / "diags/variables")
+    assert (found.nci, found.dumps) == ("yes", 10)
 
 
 def test_two_series_of_plotfiles_are_told_apart(ncikit, runs, tmp_path):

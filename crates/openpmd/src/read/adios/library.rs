@@ -34,7 +34,7 @@ macro_rules! functions {
             fn load(name: &OsString) -> std::result::Result<Self, libloading::Error> {
                 // SAFETY: each type is the function's in ADIOS2's headers, and the library stays loaded.
                 unsafe {
-                    let library = libloading::Library::new(name)?;
+                    let library = libloading::Library::new(name).or_else(|cause| apart(name).ok_or(cause))?;
                     Ok(Self {
                         $($name: *library.get(concat!("adios2_", stringify!($name)).as_bytes())?,)*
                         _library: library,
@@ -43,6 +43,27 @@ macro_rules! functions {
             }
         }
     };
+}
+
+/// The library with its own copies of all that it needs. A program such as Python may have loaded an
+/// older C++ library than ADIOS2's.
+#[cfg(all(target_os = "linux", target_env = "gnu"))]
+fn apart(name: &OsString) -> Option<libloading::Library> {
+    let name = CString::new(name.as_bytes()).ok()?;
+    // SAFETY: the handle is the loader's, and nothing that the library allocates is freed by us.
+    unsafe {
+        let handle = present(libc::dlmopen(
+            libc::LM_ID_NEWLM,
+            name.as_ptr(),
+            libc::RTLD_LAZY,
+        ));
+        Some(libloading::os::unix::Library::from_raw(handle.ok()?).into())
+    }
+}
+
+#[cfg(not(all(target_os = "linux", target_env = "gnu")))]
+fn apart(_: &OsString) -> Option<libloading::Library> {
+    None
 }
 
 functions! {
