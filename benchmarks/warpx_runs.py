@@ -71,10 +71,12 @@ def ncikit(*arguments: object) -> tuple[Any, float]:
 
 
 def ncikit_text(*arguments: object) -> str:
-    """A script is run by WarpX's own Python."""
+    """A script is run by WarpX's own Python, if there is one."""
+    has_warpx = "WARPX_BIN" in os.environ
+    python = {"NCIKIT_PYTHON": beside_warpx("python")} if has_warpx else {}
     done = subprocess.run(
         [str(NCIKIT), *map(str, arguments), "--threads=1"],
-        env=os.environ | {"NCIKIT_PYTHON": beside_warpx("python")},
+        env=os.environ | python,
         check=False,
         capture_output=True,
         text=True,

@@ -21,6 +21,7 @@ FIGURES = [
     "7-growth-for-cost",
     "8-light",
     "9-trade-off",
+    "10-best-combination",
 ]
 
 

@@ -102,5 +102,5 @@ pub use ncikit_paper as paper;
 #[doc(inline)]
 pub use ncikit_predict::{
     Deck, Error, ErrorKind, Figure, Model, ModelOptions, Output, Progress, Python, Result, advise,
-    boost, check, growth, light, map, modes, scan, show,
+    boost, check, design, growth, light, map, modes, scan, show,
 };

@@ -19,7 +19,7 @@ pub(crate) const PANELS: &[(&str, u64)] = &[
     ("yee", 30), ("smoothed", 30), ("spectral", 20), ("gaussian", 20), ("cutoff", 20), ("1d", 1),
     ("scan_yee_mc_2d", 3), ("scan_yee_ec_2d", 3), ("scan_ckc_mc_2d", 4), ("scan_ckc_ec_2d", 4),
     ("scan_yee_mc_3d", 4), ("scan_yee_ec_3d", 4), ("scan_ckc_mc_3d", 6), ("scan_ckc_ec_3d", 6),
-    ("yee_mesh", 6), ("cost", 8), ("light", 1), ("trade_off", 1),
+    ("yee_mesh", 6), ("cost", 8), ("light", 1), ("trade_off", 1), ("best", 12),
 ];
 
 /// The box of every 2D run of a quick job.

@@ -10,7 +10,7 @@ use crate::text::significant;
 
 /// k over k_g, on the axis that the deck calls `name`.
 pub(crate) fn k_label(name: &str) -> Text {
-    math(&format!("$k_{name}/k_{{g{name}}}$"))
+    math(&format!("$k_{{{name}}}/k_{{g{name}}}$"))
 }
 
 /// The label of a scale of growth, and the growth per step that is 1 on it.

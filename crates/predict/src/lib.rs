@@ -5,6 +5,7 @@
 pub mod advise;
 pub mod boost;
 pub mod check;
+pub mod design;
 pub mod growth;
 pub mod internal;
 pub mod light;

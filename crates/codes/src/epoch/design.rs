@@ -36,7 +36,10 @@ impl Tunable for Epoch {
                 edit("control.smooth_currents", "T"),
                 edit("control.smooth_iterations", passes),
                 edit("control.smooth_compensation", "F"),
-                edit("control.smooth_strides", joined(1..=*strides, " ")),
+                edit(
+                    "control.smooth_strides",
+                    format!("({})", joined(1..=*strides, ", ")),
+                ),
             ],
             _ => return None,
         })

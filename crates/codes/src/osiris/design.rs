@@ -13,6 +13,10 @@ const KERNEL: Freedom = Freedom::Kernel {
     shared: false,
 };
 
+/// Each node takes its FFT with its guard cells, which `n_damp_cell` widens and fades out. The smoothing
+/// before it leaves the outer ones unsmoothed. With 11, a design grew five times too fast in OSIRIS.
+const GUARD_CELLS: usize = 31;
+
 impl Tunable for Osiris {
     fn freedoms(&self, start: Remedy, now: &Problem) -> Vec<Vec<Freedom>> {
         let setup = now.setup();
@@ -45,6 +49,7 @@ impl Tunable for Osiris {
                 edit("emf_solver.filter_current", ".true."),
                 edit("emf_solver.filter_limit", limit),
                 edit("emf_solver.filter_width", width),
+                edit("emf_solver.n_damp_cell", GUARD_CELLS),
             ],
             Tuning::Kernel(passes) => kernel(editor, now, passes),
             _ => return None,
@@ -77,7 +82,7 @@ fn customised(editor: &Editor, stencil: &Stencil) -> Edits {
     let switches = ["emf_solver.correct_current", "emf_solver.filter_current"];
     if needs_matching(stencil) {
         edits.push(edit(switches[0], ".true."));
-        edits.push(edit("emf_solver.n_damp_cell", 10));
+        edits.push(edit("emf_solver.n_damp_cell", GUARD_CELLS));
     } else {
         let given = switches.iter().filter(|key| editor.given(key).is_some());
         edits.extend(given.map(|key| edit(key, ".false.")));

@@ -28,8 +28,12 @@ pub(super) fn guard_cells(problem: &Problem, axis: usize) -> usize {
         Solver::Greenwood { .. } => 9,
         Solver::Fitted(fitted) if fitted.axis == axis => 4 * fitted.coefficients - 1,
         Solver::HighOrder { order } => 2 * order[axis] - 1,
+        Solver::Custom(ref stencil) => 4 * stencil.faraday[axis].len() - 1,
         _ => 3,
     };
+    let damped = problem.setting("emf_solver.n_damp_cell");
+    let damped = damped.filter(|_| problem.axes[axis].deck_index == 0);
+    let solver = solver.max(2 * damped.and_then(|own| own.value.parse().ok()).unwrap_or(0));
     let particles = 2 * setup.shape + 1 + usize::from(setup.gather != Gather::Uniform);
     let moves = usize::from(axis == 0 && problem.window.is_some());
     let smoothed = setup.corrector.map_or(0, |_| 4) + setup.field_filter.reach(setup.dims(), axis);

@@ -166,6 +166,7 @@ fn customised(options: &Group, setup: &mut Setup) -> Result<()> {
         });
     }
     if setup.match_current || setup.filter.taper.is_some() {
+        options.count("n_damp_cell", 0, [0, i32::MAX])?;
         options.note("OSIRIS corrects and filters the current by an FFT on each node's part of the box. It is taken as one FFT over the whole, without the errors at the seams.");
     }
     if options.rare("taper_bnd", false)? {

@@ -9,6 +9,7 @@ mod arguments;
 mod commands;
 mod console;
 mod failure;
+mod goal;
 mod launcher;
 #[cfg(feature = "mpi")]
 mod mpi;

@@ -6,6 +6,7 @@ mod bad_input;
 mod boost;
 mod bunches;
 mod check;
+mod design;
 mod diagnose;
 mod errors;
 mod exposure;

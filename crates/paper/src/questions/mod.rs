@@ -1,5 +1,6 @@
-//! The four questions of the paper's future work: for each, its data, its figure and its answer.
+//! The questions of the paper's future work: for each, its data, its figure and its answer.
 
+mod best;
 mod cost;
 mod light;
 mod trade_off;
@@ -23,6 +24,7 @@ pub(super) struct Questions {
     cost: Vec<cost::Choice>,
     light: Vec<light::Errors>,
     trade_off: Vec<trade_off::Solver>,
+    best: best::Best,
 }
 
 impl Questions {
@@ -32,6 +34,7 @@ impl Questions {
             cost: folder.panel("cost", |progress| cost::measure(quick, progress))?,
             light: folder.panel("light", |_| light::measure())?,
             trade_off: folder.panel("trade_off", |_| trade_off::measure())?,
+            best: folder.panel("best", |progress| best::measure(quick, progress))?,
         })
     }
 
@@ -56,6 +59,11 @@ impl Questions {
                 trade_off::QUESTION,
                 trade_off::answer(&self.trade_off),
                 trade_off::plate(&self.trade_off),
+            ),
+            (
+                best::QUESTION,
+                best::answer(&self.best),
+                best::plate(&self.best),
             ),
         ];
         let with_plate = |(question, answer, plate): (&str, String, Plate)| {

@@ -108,8 +108,8 @@ fn differ_in_step_alone(a: &Problem, b: &Problem) -> bool {
     a.axes == b.axes && *own == other
 }
 
-/// Steps of two digits, in cells along the drift. Time averaging allows a whole such cell.
-fn ladder(planner: &Planner, problem: &Problem) -> impl Iterator<Item = Step> + use<> {
+/// As [`Planner::longest_step`], but time averaging allows a whole cell along the drift.
+pub(crate) fn longest_step(planner: &Planner, problem: &Problem) -> f64 {
     let setup = problem.setup();
     let mut longest = planner.longest_step(problem);
     if setup.solver.averages() {
@@ -118,7 +118,12 @@ fn ladder(planner: &Planner, problem: &Problem) -> impl Iterator<Item = Step> + 
             .map(|place| place.setup.proper_frequency().recip());
         longest = periods.fold(setup.grid.cell[0], f64::min).max(longest);
     }
-    let longest = longest / setup.grid.cell[0];
+    longest
+}
+
+/// Steps of two digits, in cells along the drift.
+fn ladder(planner: &Planner, problem: &Problem) -> impl Iterator<Item = Step> + use<> {
+    let longest = longest_step(planner, problem) / problem.setup().grid.cell[0];
     LADDER.into_iter().map(move |share| {
         let unit = 10f64.powf((share * longest).log10().floor() - 1.0);
         Step::OverCell((share * longest / unit + 1e-9).floor() * unit)

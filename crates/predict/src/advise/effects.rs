@@ -51,8 +51,13 @@ fn losses(base: &Problem, shares: Vec<f64>) -> String {
 }
 
 pub(crate) fn spares_the_physics(base: &Problem, new: &Problem, loss: f64) -> bool {
-    let shares = shares(base, new, Scale::through_filters);
-    shares.into_iter().all(|share| share >= 1.0 - loss - 1e-9)
+    further_loss(base, new) <= loss + 1e-9
+}
+
+/// The most that `new` filters from a physical scale, as a share of what the deck leaves of it.
+pub(crate) fn further_loss(base: &Problem, new: &Problem) -> f64 {
+    let shares = shares(base, new, Scale::through_filters).into_iter();
+    1.0 - shares.fold(1.0, f64::min)
 }
 
 /// Whether the laser's group velocity in the lab is no more wrong than before, but for the share `loss` of

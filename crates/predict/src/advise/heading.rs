@@ -101,7 +101,15 @@ pub(crate) fn brief(planner: &Planner, candidate: &Candidate) -> String {
             after.shape != before.shape,
             format!("shape {}", after.shape),
         ),
-        (after.filter != before.filter, "more filtering".into()),
+        (
+            after.filter != before.filter,
+            if after.filter.kernel == before.filter.kernel {
+                "more filtering"
+            } else {
+                "custom filter"
+            }
+            .into(),
+        ),
         (
             !is_same(new.dt, base.dt)
                 && new.boost.gamma == base.boost.gamma
@@ -223,15 +231,33 @@ fn parts(planner: &Planner, problem: &Problem) -> Vec<String> {
     parts
 }
 
-fn smoothing(problem: &Problem, filter: &Filter) -> [String; 3] {
+fn smoothing(problem: &Problem, filter: &Filter) -> [String; 5] {
     let passes = per_axis(problem, |axis| filter.passes[axis].to_string());
     let names = per_axis(problem, |axis| problem.axes[axis].name.into());
+    let has_kernel = filter.kernel.iter().any(|kernel| kernel.len() > 1);
+    let reach = per_axis(problem, |axis| {
+        filter.kernel[axis].len().saturating_sub(1).to_string()
+    });
     [
         match filter.cross {
+            0 if has_kernel && filter.passes == [0; 3] => String::new(),
             0 => format!("{passes} filter passes ({names})"),
             passes => format!("{passes} filter passes over all axes"),
         },
-        switch(filter.compensator != Compensator::None, "compensator"),
+        filter
+            .strides
+            .last()
+            .map_or("no strides".into(), |most| format!("strides up to {most}")),
+        if has_kernel {
+            format!("a filter kernel that reaches {reach} cells ({names})")
+        } else {
+            "no filter kernel".into()
+        },
+        if has_kernel {
+            String::new()
+        } else {
+            switch(filter.compensator != Compensator::None, "compensator")
+        },
         filter.taper.map_or("no spectral filter".into(), |taper| {
             format!("spectral filter from {} of Nyquist", taper.limit)
         }),

@@ -177,13 +177,23 @@ pub(crate) enum Look<'a> {
     },
     /// The whole search of the exact relation.
     Search,
-    /// A glance, or the `whole` search, over continuous k even in a periodic box, so that no band can
-    /// hide between its modes. It stops once the measure is `enough`.
+    /// Over continuous k even in a periodic box, so that no band can hide between its modes. It stops
+    /// once the measure is `enough`.
     Anywhere {
         hints: &'a [Wavenumber],
-        whole: bool,
+        sight: Sight,
         enough: f64,
     },
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Sight {
+    /// A close glance at the plasma without its heat and field.
+    Cold,
+    /// A close glance.
+    Close,
+    /// The whole search.
+    Whole,
 }
 
 /// The goal's measure, roughly: the most of any place in the run or in the full crossing.
@@ -276,8 +286,13 @@ impl Look<'_> {
         // A wavenumber costs as the square of the aliases, and the far ones are weak.
         let (model, aliases) = match self {
             Self::Cubic => (Model::Cubic, 1),
-            Self::Glance { .. } | Self::Anywhere { whole: false, .. } => (Model::Exact, 2),
-            Self::Search | Self::Anywhere { .. } => (Model::Exact, 4),
+            Self::Glance { .. } => (Model::Exact, 2),
+            Self::Search => (Model::Exact, 4),
+            Self::Anywhere { sight, .. } => match sight {
+                Sight::Cold => (Model::Cold, 2),
+                Sight::Close => (Model::Exact, 2),
+                Sight::Whole => (Model::Exact, 4),
+            },
         };
         let aliases = Some(aliases);
         let options = ModelOptions {
@@ -300,11 +315,15 @@ impl Look<'_> {
     /// A glance may stop at `enough` growth per step.
     fn at(self, relation: &Relation, in_box: bool, enough: f64) -> Peaks {
         match self {
-            Self::Anywhere { whole: true, .. } => relation.peaks(),
+            Self::Anywhere {
+                sight: Sight::Whole,
+                ..
+            } => relation.peaks(),
             Self::Glance { hints, .. } | Self::Anywhere { hints, .. } => relation.glance(Glance {
                 hints,
                 in_box: in_box && matches!(self, Self::Glance { .. }),
                 enough,
+                is_close: matches!(self, Self::Anywhere { .. }),
             }),
             _ if in_box => relation.box_peaks(),
             _ => relation.peaks(),

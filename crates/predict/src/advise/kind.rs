@@ -5,7 +5,7 @@ use ncikit_setup::{Setup, Solver};
 
 /// The deepest change that an option makes to a scheme.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Kind {
+pub(crate) enum Kind {
     Galilean,
     Comoving,
     FixedSpectral,

@@ -15,7 +15,7 @@ use crate::text::{joined, row, rows, significant, table};
 /// The deck as it is, which heads the table.
 #[derive(Clone, Debug)]
 pub(crate) struct Present {
-    efolds: f64,
+    pub efolds: f64,
     level: Level,
     pub lab: Option<Lab>,
     /// What is wrong with it besides the NCI.

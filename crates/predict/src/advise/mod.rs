@@ -2,14 +2,14 @@
 
 pub(crate) mod cost;
 mod cure;
-mod draft;
+pub(crate) mod draft;
 pub(crate) mod effects;
 mod free;
 pub(crate) mod gate;
 pub(crate) mod heading;
 mod heat;
 pub(crate) mod judge;
-mod kind;
+pub(crate) mod kind;
 pub(crate) mod lab;
 pub(crate) mod listing;
 mod occupancy;
@@ -20,7 +20,7 @@ mod response;
 mod ruled_out;
 pub(crate) mod search;
 pub(crate) mod smoothing;
-mod words;
+pub(crate) mod words;
 
 use ncikit_deck::ErrorKind;
 use serde::Serialize;
@@ -64,7 +64,7 @@ impl Default for Options {
 }
 
 impl Options {
-    fn goal(&self) -> Goal {
+    pub(crate) fn goal(&self) -> Goal {
         if self.harmless {
             Goal::Harmless
         } else {

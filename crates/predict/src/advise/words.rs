@@ -11,7 +11,7 @@ use crate::radiation::Emitter;
 use crate::text::{paragraph, significant};
 
 /// `are_accepted` says that the deck's code refuses none of the options.
-pub(super) fn notes(
+pub(crate) fn notes(
     base: &Problem,
     growth: &Growth,
     needs_change: bool,

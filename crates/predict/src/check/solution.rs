@@ -80,6 +80,7 @@ impl Solution {
             hints: &hints,
             in_box: is_periodic,
             enough,
+            is_close: false,
         });
         let own = (glance.growth(None) >= enough).then(|| Self::of(relation.clone(), is_periodic));
         // Where physical growth is mixed in, two searches may part it differently.

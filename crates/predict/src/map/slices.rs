@@ -170,8 +170,7 @@ impl<'a> Slices<'a> {
     /// A panel for each slice, all on one scale. `curves` are drawn over the first.
     pub fn figure(&self, log: bool, curves: &[Curve], model: Model) -> ncikit_plot::Figure {
         let (label, unit) = growth_scale(self.setup);
-        let growth = self.planes.iter().flat_map(|plane| &plane.growth);
-        let largest = growth.copied().fold(0.0, f64::max) / unit;
+        let largest = self.largest() / unit;
         let headroom = if self.setup.dims() == 1 { 1.15 } else { 1.0 };
         let scale = match largest > 0.0 {
             true if log => {
@@ -198,6 +197,17 @@ impl<'a> Slices<'a> {
             figure = figure.with(panel);
         }
         figure
+    }
+
+    /// The most growth per step in any pixel.
+    pub fn largest(&self) -> f64 {
+        let growth = self.planes.iter().flat_map(|plane| &plane.growth);
+        growth.copied().fold(0.0, f64::max)
+    }
+
+    /// The first slice, on a `scale` of growth per step over `unit`.
+    pub fn first_panel(&self, scale: Axis, unit: f64) -> Panel {
+        self.panel(&self.planes[0], scale, unit)
     }
 
     fn panel(&self, plane: &Plane, scale: Axis, unit: f64) -> Panel {

@@ -1,6 +1,6 @@
 //! A look at a few hundred wavenumbers: a lower bound on the peaks, for a small part of their cost.
 
-use super::{Grading, Sample, Search, best_of_each_cause};
+use super::{Grading, Sample, Search, best_of_each_cause, fastest_nci};
 use crate::{Dispersion, Peaks};
 use ncikit_setup::Wavenumber;
 
@@ -16,6 +16,14 @@ const LATTICE: [Grading; 3] = [
     Grading { intervals: 8, ratio: 6.0 },
 ];
 
+/// The same for a close glance.
+#[rustfmt::skip]
+const CLOSE_LATTICE: [Grading; 3] = [
+    Grading { intervals: 128, ratio: 1.5 },
+    Grading { intervals: 16, ratio: 2.5 },
+    Grading { intervals: 8, ratio: 4.0 },
+];
+
 /// Where a glance looks, and when it has seen enough.
 #[derive(Clone, Copy, Debug)]
 pub struct Glance<'a> {
@@ -25,6 +33,9 @@ pub struct Glance<'a> {
     pub in_box: bool,
     /// Stop at the first NCI that grows by this much per step.
     pub enough: f64,
+    /// Also look wherever any two modes meet. That takes a few times as long, and finds the thin bands
+    /// and the islands that are left in a scheme which has been cured of its strong ones.
+    pub is_close: bool,
 }
 
 impl Glance<'_> {
@@ -33,6 +44,7 @@ impl Glance<'_> {
         hints: &[],
         in_box: false,
         enough: f64::INFINITY,
+        is_close: false,
     };
 }
 
@@ -43,7 +55,7 @@ impl Search<'_> {
         if dims == 3 {
             self.lattice.0[2] = vec![0.0, 0.15, 0.3, 0.5];
         }
-        let relation = self
+        let mut relation = self
             .scout
             .map_or(self.relation, |scout| scout as &dyn Dispersion);
         let allowed = |mut k: Vec<Wavenumber>| {
@@ -65,6 +77,17 @@ impl Search<'_> {
             let is_enough = |s: &Sample| s.cause.is_none() && s.growth() >= glance.enough;
             if samples.iter().any(is_enough) {
                 return self.report(best_of_each_cause(samples, 1));
+            }
+        }
+        if glance.is_close {
+            relation = self.relation;
+            let lattice = self.graded([CLOSE_LATTICE[dims - 1]; 3]);
+            for family in self.resonances(&lattice, fastest_nci(&samples) / 4.0) {
+                let points = allowed(self.promising(family, fastest_nci(&samples)));
+                samples.extend(self.sample(relation, &points));
+                if fastest_nci(&samples) >= glance.enough {
+                    return self.report(best_of_each_cause(samples, 1));
+                }
             }
         }
         let mut best = super::distinct(&self.lattice, samples, STARTS);

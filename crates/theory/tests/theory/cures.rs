@@ -100,3 +100,29 @@ fn the_friedman_filter_lowers_the_peak_by_more_the_stronger_it_is() {
     assert!((at(0.0) / unfiltered - 1.0).abs() < 1e-5);
     assert!(at(0.5) < 0.9 * at(0.1) && at(0.1) < unfiltered);
 }
+
+#[test]
+fn a_close_glance_finds_the_island_that_a_superluminal_stencil_leaves() {
+    let beta = [[0.0, 0.01124, 0.0], [0.1726, 0.0, 0.0], [0.0; 3]];
+    let stencil = ncikit_setup::Stencil::extended([-0.0417, 0.0135, 0.0], beta, [0.0; 3]);
+    let mut setup = Setup {
+        grid: ncikit_setup::Grid::new(&[0.3, 1.2], &[1024, 64]),
+        dt: 0.284,
+        solver: ncikit_setup::Solver::Custom(Box::new(stencil)),
+        gather: ncikit_setup::Gather::Galerkin,
+        shape: 3,
+        species: vec![ncikit_setup::Species::electrons(30.0, 1.0)],
+        ..Setup::table1()
+    };
+    setup.filter.passes = [4, 4, 0];
+    let relation = ncikit_theory::Relation::new(&setup, Default::default()).unwrap();
+    let seen = |is_close| {
+        let glance = ncikit_theory::Glance {
+            is_close,
+            ..ncikit_theory::Glance::ANYWHERE
+        };
+        relation.glance(glance).growth(None) / relation.peaks().growth(None)
+    };
+    assert!((seen(true) - 1.0).abs() < 0.02);
+    assert!(seen(false) < 0.5);
+}

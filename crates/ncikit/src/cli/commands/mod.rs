@@ -5,6 +5,7 @@ mod advise;
 mod boost;
 mod check;
 mod completions;
+mod design;
 mod diagnose;
 mod growth;
 mod light;
@@ -42,6 +43,7 @@ macro_rules! commands {
 commands! {
     Check => check,
     Advise => advise,
+    Design => design,
     Boost => boost,
     Diagnose => diagnose,
     Show => show,

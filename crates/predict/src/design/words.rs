@@ -1,0 +1,222 @@
+//! The designs, as text.
+
+use std::fmt;
+
+use ncikit_deck::Problem;
+
+use super::physics::CELLS_PER_WAVELENGTH;
+use super::{Design, Physics, Point, Scheme};
+use crate::advise::judge::Growth;
+use crate::advise::{self, listing};
+use crate::check::Level;
+use crate::text::{joined, paragraph, significant, table};
+
+/// A design with this share of a bound is held back by it.
+const AT_BOUND: f64 = 0.9;
+const FLAGS: [&str; 4] = ["--group-velocity", "--anisotropy", "--loss", "--width"];
+
+pub(super) fn notes(base: &Problem, growth: &Growth, is_pinned: bool) -> Vec<String> {
+    let light = match base.laser_wavelength {
+        Some(_) => {
+            "The group velocity's error is the laser's in its plasma, over c and in the lab.".into()
+        }
+        None => format!(
+            "The deck has no laser, so the group velocity's error is the largest of any wave of {CELLS_PER_WAVELENGTH} cells or more along the drift, over c."
+        ),
+    };
+    let pinned = is_pinned
+        .then(|| "The kept keys, or what the code refuses, leave nothing to optimise.".into());
+    let own = advise::words::notes(base, growth, true, false);
+    pinned.into_iter().chain([light]).chain(own).collect()
+}
+
+/// The bounds guard two scales only, and a design may filter all that is finer.
+pub(super) fn resolution(base: &Problem, new: &Problem) -> Option<String> {
+    let halved = |problem: &Problem, axis: usize| {
+        let setup = problem.setup();
+        let response = |cells: usize| {
+            let k = std::array::from_fn(|other| f64::from(other == axis) / cells as f64);
+            setup.filter.response(&setup.grid, k)
+        };
+        (2..1000).rfind(|&cells| response(cells) < 0.5)
+    };
+    let coarser = new.axes.iter().enumerate().filter_map(|(index, axis)| {
+        let cells = halved(new, index).filter(|&cells| Some(cells) > halved(base, index))?;
+        Some(format!("{cells} cells along {}", axis.name))
+    });
+    let coarser = joined(coarser, " and ");
+    (!coarser.is_empty()).then(|| {
+        format!("The filter removes most of any current whose wavelength is up to {coarser}.")
+    })
+}
+
+fn times_the_cost(cost: f64) -> String {
+    format!("{} times the cost", significant(cost, 3))
+}
+
+impl Design {
+    fn outcome(&self, efolds: f64, level: Level) -> String {
+        let efolds = format!("{} e-foldings", significant(efolds, 3));
+        if self.harmless {
+            format!("{efolds} (harm: {level})")
+        } else {
+            efolds
+        }
+    }
+
+    fn headline(&self) -> String {
+        let now = self.outcome(self.present.efolds, self.harm.level);
+        let goal = match () {
+            () if self.harmless => "makes the run harmless".into(),
+            () if self.advice.radiation.is_empty() => {
+                format!("stays under {}", significant(self.goal, 6))
+            }
+            () => format!(
+                "stays under {} and spares the bunches",
+                significant(self.goal, 6)
+            ),
+        };
+        let Some(Scheme { cure, .. }) = self.options.first() else {
+            let why = match self.cost {
+                Some(cost) if self.curve.iter().all(|point| point.cost > cost) => {
+                    format!(
+                        "No design within the bounds comes down to {}.",
+                        times_the_cost(cost)
+                    )
+                }
+                Some(cost) => format!(
+                    "No design within the bounds does better for {}.",
+                    times_the_cost(cost)
+                ),
+                None if self.reached => {
+                    format!("It {goal}, and no design within the bounds is cheaper.")
+                }
+                None => format!("No design within the bounds {goal}, or does better."),
+            };
+            return format!("The deck grows by {now}. {why}");
+        };
+        let efolds = cure.efolds.max(cure.efolds_full_crossing.unwrap_or(0.0));
+        let then = format!(
+            "{}, for {}",
+            self.outcome(efolds, cure.harm.level),
+            times_the_cost(cure.cost)
+        );
+        let answer = match self.cost {
+            Some(cost) => format!(
+                "The best design within {} grows by {then}.",
+                times_the_cost(cost)
+            ),
+            None if self.reached => format!("The cheapest design that {goal} grows by {then}."),
+            None => format!(
+                "No design within the bounds {goal} with errors of 1%. The nearest grows by {then}."
+            ),
+        };
+        format!("{answer} The deck as it is has {now}.")
+    }
+
+    /// What the named schemes achieve within the same bounds.
+    fn rivals(&self) -> Vec<String> {
+        let best = self.options.first().map(|best| &best.cure);
+        let rivals = [
+            ("published stencil", &self.published),
+            ("recipe of `advise`", &self.recipe),
+        ];
+        let told = |(name, rival): (&str, &Option<Point>)| {
+            let Point {
+                cost, efolds, harm, ..
+            } = rival.as_ref()?;
+            if best.is_some_and(|best| {
+                best.cost == *cost
+                    && best.efolds_full_crossing.unwrap_or(0.0).max(best.efolds) == *efolds
+            }) {
+                return Some(format!("Option 1 is the best {name}: no tuning beat it."));
+            }
+            let outcome = self.outcome(*efolds, harm.level);
+            Some(format!(
+                "The best {name} has {outcome}, for {}.",
+                times_the_cost(*cost)
+            ))
+        };
+        rivals.into_iter().filter_map(told).collect()
+    }
+
+    fn bounds_table(&self) -> Vec<Vec<String>> {
+        let cells = |own: &Physics| {
+            let errors = [own.group_velocity, own.anisotropy, own.loss];
+            let [speed, anisotropy, loss] = errors.map(|error| {
+                if error < 1e-9 {
+                    "0".into()
+                } else {
+                    significant(error, 2)
+                }
+            });
+            [speed, anisotropy, loss, own.width.to_string()]
+        };
+        let line =
+            |name: String, cells: [String; 4]| Vec::from_iter([name].into_iter().chain(cells));
+        let mut lines = vec![
+            line("Physics".into(), FLAGS.map(String::from)),
+            line("bound".into(), cells(&self.bounds)),
+            line("now".into(), cells(&self.physics)),
+        ];
+        let numbered = (1..).zip(&self.options);
+        lines.extend(numbered.map(|(number, one)| line(format!("{number}"), cells(&one.physics))));
+        lines
+    }
+
+    /// The bounds that the first option has run up against.
+    fn held_by(&self) -> Option<String> {
+        let shares = self.options.first()?.physics.shares_of(&self.bounds);
+        let flags = FLAGS
+            .into_iter()
+            .zip(shares)
+            .filter(|(_, share)| *share >= AT_BOUND);
+        let flags = joined(flags.map(|(flag, _)| flag), " and ");
+        (!flags.is_empty())
+            .then(|| format!("Option 1 is at the bound of {flags}, so a wider one may do better."))
+    }
+
+    fn curve_table(&self) -> Vec<Vec<String>> {
+        let line = |name: &str, cell: &dyn Fn(&Point) -> String| {
+            Vec::from_iter([name.into()].into_iter().chain(self.curve.iter().map(cell)))
+        };
+        let mut lines = vec![
+            line("Cost", &|point| significant(point.cost, 3)),
+            line("E-foldings", &|point| significant(point.efolds, 2)),
+        ];
+        let with_errors = |point: &Point| match point.efolds_with_errors {
+            Some(efolds) => significant(efolds, 2),
+            None => point.harm.level.to_string(),
+        };
+        let has_errors = self
+            .curve
+            .iter()
+            .all(|point| point.efolds_with_errors.is_some());
+        lines.push(line(
+            if has_errors { "with 1% errors" } else { "Harm" },
+            &with_errors,
+        ));
+        lines
+    }
+}
+
+impl fmt::Display for Design {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        paragraph(
+            f,
+            &joined([self.headline()].into_iter().chain(self.rivals()), " "),
+        )?;
+        let cures = Vec::from_iter(self.options.iter().map(|one| &one.cure));
+        listing::print(f, &self.present, &cures)?;
+        writeln!(f)?;
+        table(f, &self.bounds_table())?;
+        if let Some(sentence) = self.held_by() {
+            paragraph(f, &sentence)?;
+        }
+        if !self.curve.is_empty() {
+            writeln!(f)?;
+            table(f, &self.curve_table())?;
+        }
+        listing::section(f, "Notes", &self.notes)
+    }
+}
