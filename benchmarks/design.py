@@ -31,7 +31,9 @@ def efolds(point: Any) -> float:
 def verified(deck: Path) -> str:
     """`verify` exits with 1 where it disagrees."""
     command = [str(NCIKIT), "verify", str(deck), "--json", "--threads=1"]
-    result = json.loads(subprocess.run(command, capture_output=True, check=False).stdout)
+    result = json.loads(
+        subprocess.run(command, capture_output=True, check=False).stdout
+    )
     mode = (result["modes"] or [{"predicted_per_step": 0, "measured_per_step": 0}])[0]
     rates = "{predicted_per_step:.3g} predicted, {measured_per_step:.3g} measured"
     return f"{'agrees' if result['agrees'] else 'DISAGREES'} ({rates.format(**mode)})"

@@ -4,7 +4,9 @@ use std::fmt::Display;
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use ncikit::{Output, advise, boost, check, diagnose, light, map, modes, run, scan, verify};
+use ncikit::{
+    Output, advise, boost, check, design, diagnose, light, map, modes, run, scan, verify,
+};
 use pyo3::prelude::*;
 use pyo3::types::PyByteArray;
 use serde::Serialize;
@@ -20,6 +22,7 @@ pub enum Found {
     Modes(modes::Modes),
     Light(light::Light),
     Advice(Box<advise::Advice>),
+    Design(Box<design::Design>),
     Boosts(Box<boost::Boosts>),
     Run(run::Run),
     Verification(verify::Verification),
@@ -82,6 +85,7 @@ impl Answer {
                 Found::Scan(scan) => Ok(scan.figure()),
                 Found::Modes(modes) => Ok(modes.figure()),
                 Found::Light(light) => Ok(light.figure()),
+                Found::Design(design) => design.figure(),
                 Found::Boosts(boosts) => Ok(boosts.figure()),
                 Found::Run(run) if has("spectra") => Ok(run.spectra_figure()?),
                 Found::Run(run) => Ok(run.history_figure()),
@@ -127,6 +131,10 @@ impl Answer {
         self.ask(py, "such option", move |found, _| match found {
             Found::Advice(advice) if option < advice.all().count().max(1) => {
                 Some(advice.write(advice.all().nth(option), &output))
+            }
+            Found::Design(design) if option < design.options.len().max(1) => {
+                let cure = design.options.get(option).map(|scheme| &scheme.cure);
+                Some(design.write(cure, &output))
             }
             _ => None,
         })

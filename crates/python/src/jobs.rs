@@ -125,13 +125,33 @@ pub fn light(py: Python, deck: &Deck, given: Options) -> PyResult<Answer> {
     })
 }
 
-#[pyfunction]
-pub fn advise(py: Python, deck: &Deck, given: Options) -> PyResult<Answer> {
-    let (deck, mut options) = (deck.0.clone(), ncikit::advise::Options::default());
+fn goal(given: &Options) -> PyResult<ncikit::advise::Options> {
+    let mut options = ncikit::advise::Options::default();
     given.set(&mut options.efolds, "efolds")?;
     given.set(&mut options.keep, "keep")?;
     given.set(&mut options.harmless, "harmless")?;
     given.set(&mut options.loss, "loss")?;
+    Ok(options)
+}
+
+#[pyfunction]
+pub fn design(py: Python, deck: &Deck, given: Options) -> PyResult<Answer> {
+    let (deck, mut options) = (deck.0.clone(), ncikit::design::Options::default());
+    options.goal = goal(&given)?;
+    options.cost = given.take("cost")?;
+    options.group_velocity = given.take("group_velocity")?;
+    options.anisotropy = given.take("anisotropy")?;
+    given.set(&mut options.width, "width")?;
+    given.set(&mut options.effort, "effort")?;
+    given.worker()?.run(py, move |progress| {
+        let design = ncikit::design::design(&deck, &options, progress)?;
+        Ok(Answer::plain(&design).keeping(Found::Design(Box::new(design))))
+    })
+}
+
+#[pyfunction]
+pub fn advise(py: Python, deck: &Deck, given: Options) -> PyResult<Answer> {
+    let (deck, options) = (deck.0.clone(), goal(&given)?);
     given.worker()?.run(py, move |progress| {
         let advice = ncikit::advise::advise(&deck, &options, progress)?;
         Ok(Answer::plain(&advice).keeping(Found::Advice(Box::new(advice))))

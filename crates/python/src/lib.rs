@@ -24,8 +24,8 @@ mod _core {
     use crate::deck::Deck;
     #[pymodule_export]
     use crate::jobs::{
-        advise, boost, check, diagnose, growth, growth_map, growths, light, modes, resume, run,
-        scan, show, verify,
+        advise, boost, check, design, diagnose, growth, growth_map, growths, light, modes, resume,
+        run, scan, show, verify,
     };
 
     #[pymodule_export]

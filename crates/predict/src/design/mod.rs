@@ -306,7 +306,7 @@ impl Scheme {
 #[cfg(feature = "files")]
 impl Design {
     /// As [`Advice::write`].
-    pub fn write(&self, scheme: Option<&Scheme>, output: &crate::Output) -> Result<()> {
-        self.advice.write(scheme.map(|scheme| &scheme.cure), output)
+    pub fn write(&self, cure: Option<&Cure>, output: &crate::Output) -> Result<()> {
+        self.advice.write(cure, output)
     }
 }

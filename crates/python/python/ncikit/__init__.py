@@ -16,6 +16,7 @@ from ._jobs import (
     advise,
     boost,
     check,
+    design,
     diagnose,
     growth,
     growth_map,
@@ -32,6 +33,7 @@ from ._results import (
     Advice,
     Boosts,
     Check,
+    Design,
     Diagnosis,
     Growth,
     GrowthMap,
@@ -55,9 +57,9 @@ from .errors import (
 )
 
 __all__ = [
-    "Advice", "Boosts", "Check", "DeckNotFound", "Diagnosis", "Diverged", "Error", "Figure", "Growth",
+    "Advice", "Boosts", "Check", "DeckNotFound", "Design", "Diagnosis", "Diverged", "Error", "Figure", "Growth",
     "GrowthMap", "Growths", "InvalidInput", "Light", "Modes", "OutputError", "Record", "Result",
     "Run", "Scan", "Setup", "Summary", "TooLarge", "Unsupported", "Verification", "__version__",
-    "advise", "boost", "check", "diagnose", "growth", "growth_map", "light", "load", "loads", "modes",
+    "advise", "boost", "check", "design", "diagnose", "growth", "growth_map", "light", "load", "loads", "modes",
     "resume", "run", "scan", "show", "verify",
 ]  # fmt: skip

@@ -11,6 +11,7 @@ from ._results import (
     Advice,
     Boosts,
     Check,
+    Design,
     Diagnosis,
     Growth,
     GrowthMap,
@@ -187,6 +188,29 @@ def advise(
     setup, kept = load(deck), [keep] if isinstance(keep, str) else keep
     given = _given(options, efolds=efolds, harmless=harmless, keep=kept, loss=loss)
     return Advice(_core.advise(setup._deck, given), setup)
+
+
+def design(
+    deck: object,
+    *,
+    efolds: float = 1.0,
+    harmless: bool = False,
+    cost: float | None = None,
+    keep: str | Sequence[str] = (),
+    group_velocity: float | None = None,
+    anisotropy: float | None = None,
+    loss: float | None = None,
+    width: int | None = None,
+    effort: float | None = None,
+    **options: Unpack[Threads],
+) -> Design:
+    """The cheapest stencil, filter and step that reach the goal of `advise`, or else those with the
+    least growth at a `cost`, within the bounds on the physics."""
+    setup, kept = load(deck), [keep] if isinstance(keep, str) else keep
+    given = _given(options, efolds=efolds, harmless=harmless, keep=kept, loss=loss)
+    given = _given(given, group_velocity=group_velocity, anisotropy=anisotropy)
+    given = _given(given, cost=cost, width=width, effort=effort)
+    return Design(_core.design(setup._deck, given), setup)
 
 
 def boost(

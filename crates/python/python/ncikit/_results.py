@@ -217,7 +217,19 @@ class Cure(Record):
     side_effects: list[str]
 
 
-class Advice(Result):
+class _Cures(Result):
+    def write(self, path: Path, option: int = 0, *, overwrite: bool = False) -> None:
+        """Writes the deck with its changes and an option in it. Its comments and layout stay.
+
+        A project is copied to a new folder. The free edit and the rebuild are counted after the
+        options, as in the text.
+        """
+        if option < 0:
+            raise InvalidInput("the options are counted from 0")
+        self._answer().write_deck(option, path, overwrite)
+
+
+class Advice(_Cures):
     """`setup.replace(advice.options[0].edits)` is the cured set-up."""
 
     needs_change: bool
@@ -232,15 +244,32 @@ class Advice(Result):
     ruled_out: list[Record]
     notes: list[str]
 
-    def write(self, path: Path, option: int = 0, *, overwrite: bool = False) -> None:
-        """Writes the deck with its changes and an option in it. Its comments and layout stay.
 
-        A project is copied to a new folder. The free edit and the rebuild are counted after the
-        options, as in the text.
-        """
-        if option < 0:
-            raise InvalidInput("the options are counted from 0")
-        self._answer().write_deck(option, path, overwrite)
+class Physics(Record):
+    group_velocity: float
+    anisotropy: float
+    loss: float
+    width: int
+
+
+class Scheme(Cure):
+    physics: Physics
+    efolds_with_errors: float | None
+
+
+class Design(_Cures, Plotted):
+    """`setup.replace(design.options[0].edits)` is the designed set-up."""
+
+    reached: bool
+    efolds: float
+    harm: Harm
+    physics: Physics
+    bounds: Physics
+    options: list[Scheme]
+    recipe: Record | None
+    published: Record | None
+    curve: list[Record]
+    notes: list[str]
 
 
 class Boost(Record):

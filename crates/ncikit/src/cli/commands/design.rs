@@ -1,12 +1,12 @@
 use std::path::PathBuf;
 use std::process::ExitCode;
 
+use ncikit::Figure;
 use ncikit::design::{self, Options};
-use ncikit::{Figure, Output};
 
 use crate::cli::arguments::{DeckArguments, OutputArguments};
-use crate::cli::console::{remark, with_progress, wrote};
-use crate::cli::goal::GoalArguments;
+use crate::cli::console::{with_progress, wrote};
+use crate::cli::goal::{GoalArguments, NewDeckArguments};
 use crate::cli::{Console, Result};
 
 /// Optimise the stencil, filter and step that the deck's code can take
@@ -37,17 +37,15 @@ pub struct Arguments {
     /// Draw growth and light before and after, and cost against growth, to a .png or .svg file
     #[arg(long, value_name = "FILE")]
     plot: Option<PathBuf>,
-    /// Write the deck with the overrides and the first option in it. A project is copied to a new folder
-    #[arg(long, value_name = "NEW_DECK")]
-    write: Option<PathBuf>,
+    #[command(flatten)]
+    new_deck: NewDeckArguments,
     #[command(flatten)]
     output: OutputArguments,
 }
 
 pub fn run(arguments: Arguments, console: &Console) -> Result<ExitCode> {
     let deck = arguments.deck.open()?;
-    let claim = |path| Output::new(path, arguments.output.force);
-    let output = arguments.write.map(claim).transpose()?;
+    let output = arguments.new_deck.claim(arguments.output.force)?;
     let plot = arguments.output.claim(&arguments.plot, Figure::FORMATS)?;
     let mut options = Options::default();
     options.goal = arguments.goal.options();
@@ -66,11 +64,11 @@ pub fn run(arguments: Arguments, console: &Console) -> Result<ExitCode> {
         wrote(&plot);
     }
     if let Some(output) = output {
-        design.write(design.options.first(), &output)?;
-        wrote(&output);
-        if !design.reached && design.cost.is_none() {
-            remark("that deck does not reach the goal");
-        }
+        let table = Vec::from_iter(design.options.iter().map(|scheme| &scheme.cure));
+        let cures = (table.clone(), table.first().copied(), design.reached);
+        arguments
+            .new_deck
+            .write(&output, cures, |cure| design.write(cure, &output))?;
     }
     Ok(ExitCode::SUCCESS)
 }
