@@ -2,7 +2,8 @@
 
     python benchmarks/design.py [--keep FOLDER] [--no-verify] [DECK ...]
 
-docs/accuracy.md gives the method. The exit status is 1 if a design is worse than a rival within its
+docs/accuracy.md gives the method. Figures in brackets are the worst with errors of 1%.
+The exit status is 1 if a design is worse than a rival within its
 bounds, if `verify` disagrees, or if a design in 2D takes more than 500 checks of its deck.
 """
 
@@ -23,20 +24,26 @@ AIM = 3
 NONE = 1e-3
 
 
-def efolds(point: Any) -> float:
-    """At their worst with errors of 1%, as every design is held."""
-    return max(float(point["efolds_with_errors"]), NONE)
+def efolds(point: Any, key: str = "efolds_with_errors") -> float:
+    return max(float(point[key]), NONE)
 
 
 def verified(deck: Path) -> str:
-    """`verify` exits with 1 where it disagrees."""
-    command = [str(NCIKIT), "verify", str(deck), "--json", "--threads=1"]
-    result = json.loads(
-        subprocess.run(command, capture_output=True, check=False).stdout
+    """So slow a growth cannot be told from that of a warm plasma's particles, so the run is cold."""
+    options = ["--model=cold", "--effort=2", "--json", "--threads=1"]
+    done = subprocess.run(
+        [NCIKIT, "verify", deck, *options], capture_output=True, check=False
     )
-    mode = (result["modes"] or [{"predicted_per_step": 0, "measured_per_step": 0}])[0]
-    rates = "{predicted_per_step:.3g} predicted, {measured_per_step:.3g} measured"
-    return f"{'agrees' if result['agrees'] else 'DISAGREES'} ({rates.format(**mode)})"
+    result = json.loads(done.stdout)
+    if done.returncode != 0:
+        return "DISAGREES"
+    mode, bound = result["modes"][0], result["resolution_per_step"]
+    if mode["resolved"]:
+        return "agrees: {predicted_per_step:.4g} predicted, {measured_per_step:.4g} measured".format(
+            **mode
+        )
+    word = "agrees" if result["agrees"] else "is inconclusive"
+    return f"{word}: nothing above {bound:.2g}, for a peak of {result['peak_per_step']:.2g}"
 
 
 def compare(deck: Path, written: Path, verifies: bool) -> tuple[bool, float]:
@@ -47,7 +54,10 @@ def compare(deck: Path, written: Path, verifies: bool) -> tuple[bool, float]:
     design, seconds = ncikit("design", deck, *arguments)
     best, checks = design["options"][0], seconds / check_seconds
     rivals = {name: design[name] for name in ["recipe", "published"] if design[name]}
-    factor = min(map(efolds, rivals.values()), default=float("nan")) / efolds(best)
+    factor, with_errors = (
+        min(efolds(rival, key) for rival in rivals.values()) / efolds(best, key)
+        for key in ["efolds", "efolds_with_errors"]
+    )
     bounds = design["bounds"]
     held = [key for key, most in bounds.items() if best["physics"][key] >= 0.9 * most]
     engine = verified(written) if verifies else "not run"
@@ -56,12 +66,13 @@ def compare(deck: Path, written: Path, verifies: bool) -> tuple[bool, float]:
         f"{deck.name}: {check['efolds']:.3g} e-foldings as it is; at a cost of {advised['cost']:.3g}: "
         f"advise {advised['efolds']:.2g}, {', '.join(told)}, "
         f"design {best['efolds']:.2g} ({efolds(best):.2g}) for {best['cost']:.3g}; "
-        f"{factor:.3g} times less; at the bound of {', '.join(held) or 'nothing'}; "
+        f"{factor:.3g} ({with_errors:.3g}) times less; at the bound of {', '.join(held) or 'nothing'}; "
         f"{checks:.0f} checks; verify {engine}",
         flush=True,
     )
     is_quick = checks <= MOST_CHECKS or check["setup"]["dims"] != 2
-    return factor >= 1 and is_quick and "DISAGREES" not in engine, factor
+    is_no_worse = max(factor, with_errors) >= 1
+    return is_no_worse and is_quick and engine != "DISAGREES", min(factor, with_errors)
 
 
 def main() -> int:

@@ -9,8 +9,8 @@ QUICK = ["--effort", "0.03"]
 
 def test_smileis_own_kernel_is_written_into_the_script(ncikit, tmp_path):
     script, new = DECKS / "smilei_pairs.py", tmp_path / "new.py"
-    goal = ["--cost", "2", "--keep", "Main.maxwell_solver"]
-    design = ncikit("design", script, "--run-python", *goal, *QUICK, "--write", new)
+    goal = ["--cost", "2", "--keep", "Main.maxwell_solver", "--effort", "0.1"]
+    design = ncikit("design", script, "--run-python", *goal, "--write", new)
     best = design["options"][0]
     assert "CurrentFilter.kernelFIR" in best["edits"]
     assert best["efolds"] < design["efolds"] / 10

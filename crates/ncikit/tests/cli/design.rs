@@ -73,9 +73,7 @@ fn at_a_given_cost_it_beats_the_published_stencils_within_the_bounds_and_repeats
     );
     let best = &design["options"][0];
     assert!(number(&best["cost"]) < 1.3013);
-    assert!(
-        number(&best["efolds_with_errors"]) <= number(&design["published"]["efolds_with_errors"])
-    );
+    assert!(number(&best["efolds"]) <= number(&design["published"]["efolds"]));
     assert!(number(&best["efolds"]) < number(&design["efolds"]) / 20.0);
 
     let ([speed, spread], [own_speed, own_spread]) =

@@ -111,7 +111,7 @@ pub(crate) fn brief(planner: &Planner, candidate: &Candidate) -> String {
             .into(),
         ),
         (
-            !is_same(new.dt, base.dt)
+            significant(new.dt / base.dt, 2) != "1"
                 && new.boost.gamma == base.boost.gamma
                 && cells(new) == cells(base),
             format!("{} × the step", significant(new.dt / base.dt, 2)),

@@ -86,10 +86,15 @@ impl Judged {
         limit.map(|limit| limit * self.measure())
     }
 
+    /// At a given cost, the growth as the deck is typed counts as much as that with errors.
     pub fn rank(&self, aim: Aim) -> [f64; 3] {
-        let aim = aim
-            .cap()
-            .map_or(aim, |cap| Aim::Costing(cap * (1.0 + TYPED)));
-        aim.rank(0.0, self.trial.cost, self.measure())
+        let (growth, cost) = (&self.trial.growth, self.trial.cost);
+        match aim {
+            Aim::Under(_) => aim.rank(0.0, cost, self.measure()),
+            Aim::Costing(cap) => {
+                let mean = (self.measure() + growth.worst() / growth.goal.limit()) / 2.0;
+                Aim::Costing(cap * (1.0 + TYPED)).rank(0.0, cost, mean)
+            }
+        }
     }
 }

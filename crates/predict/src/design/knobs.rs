@@ -118,7 +118,7 @@ pub(super) fn of(freedom: Freedom, setup: &Setup, width: usize) -> Vec<Knob> {
                 .max()
                 .map_or(1.0, |&most| most as f64);
             vec![
-                Knob::count(0, 32, setup.filter.cross),
+                Knob::count(0, 64, setup.filter.cross),
                 Knob::new(0.51, 4.49, strides),
             ]
         }

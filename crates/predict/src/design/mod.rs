@@ -43,7 +43,7 @@ pub struct Options {
     /// `goal.harmless` the least harm. The deck as it is costs 1.
     pub cost: Option<f64>,
     /// See [`Physics::group_velocity`]. With a laser, the default is the deck's own error and the share
-    /// `goal.loss` of what the plasma slows the laser by. Without one, it is the deck's own or 0.025.
+    /// `goal.loss` of what the plasma slows the laser by. Without one, it is the deck's own or 0.05.
     pub group_velocity: Option<f64>,
     /// See [`Physics::anisotropy`]. The default is the deck's own or 0.02.
     pub anisotropy: Option<f64>,

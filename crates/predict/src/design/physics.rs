@@ -13,9 +13,9 @@ use crate::advise::lab::Pace;
 
 /// Without a laser, light is judged at a wavelength of so many cells.
 pub(super) const CELLS_PER_WAVELENGTH: f64 = 10.0;
-/// Without a laser, the error in light's speed that is allowed unless the deck's own is more. It is
-/// what Tristan's stock decks have.
-const SPEED_ERROR: f64 = 0.025;
+/// Without a laser, the error in light's speed that is allowed unless the deck's own is more. Yee's
+/// solver has nearly this at a short step.
+const SPEED_ERROR: f64 = 0.05;
 /// The same for the anisotropy. Yee's is 0.008 on square cells, and 0.016 on very oblong ones.
 const ANISOTROPY: f64 = 0.02;
 /// A filter may not raise any wave by more than this factor.

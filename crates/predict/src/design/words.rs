@@ -7,7 +7,7 @@ use ncikit_deck::Problem;
 use super::physics::CELLS_PER_WAVELENGTH;
 use super::{Design, Physics, Point, Scheme};
 use crate::advise::judge::Growth;
-use crate::advise::{self, listing};
+use crate::advise::{self, Cure, listing};
 use crate::check::Level;
 use crate::text::{joined, paragraph, significant, table};
 
@@ -51,7 +51,10 @@ pub(super) fn resolution(base: &Problem, new: &Problem) -> Option<String> {
 }
 
 fn times_the_cost(cost: f64) -> String {
-    format!("{} times the cost", significant(cost, 3))
+    match significant(cost, 3).as_str() {
+        "1" => "the deck's own cost".into(),
+        factor => format!("{factor} times the cost"),
+    }
 }
 
 impl Design {
@@ -122,19 +125,22 @@ impl Design {
             ("recipe of `advise`", &self.recipe),
         ];
         let told = |(name, rival): (&str, &Option<Point>)| {
-            let Point {
-                cost, efolds, harm, ..
-            } = rival.as_ref()?;
-            if best.is_some_and(|best| {
-                best.cost == *cost
-                    && best.efolds_full_crossing.unwrap_or(0.0).max(best.efolds) == *efolds
-            }) {
+            let rival = rival.as_ref()?;
+            let is_it = |best: &Cure| {
+                (best.cost, best.growth_per_step) == (rival.cost, rival.growth_per_step)
+            };
+            if best.is_some_and(is_it) {
                 return Some(format!("Option 1 is the best {name}: no tuning beat it."));
             }
-            let outcome = self.outcome(*efolds, harm.level);
+            let is_fragile = |efolds: &f64| *efolds > self.goal.max(1.3 * rival.efolds);
+            let fragile = rival.efolds_with_errors.filter(is_fragile);
+            let fragile =
+                fragile.map(|efolds| format!(" ({} with errors of 1%)", significant(efolds, 3)));
             Some(format!(
-                "The best {name} has {outcome}, for {}.",
-                times_the_cost(*cost)
+                "The best {name} has {}{}, for {}.",
+                self.outcome(rival.efolds, rival.harm.level),
+                fragile.unwrap_or_default(),
+                times_the_cost(rival.cost)
             ))
         };
         rivals.into_iter().filter_map(told).collect()

@@ -20,7 +20,7 @@ pub struct Arguments {
     #[arg(long, value_name = "X", allow_negative_numbers = true)]
     cost: Option<f64>,
     /// The most error in the laser's group velocity in the lab, over c; without a laser, in that of waves of
-    /// 10 cells or more [default: the deck's own, plus the share --loss of the plasma's slowing; without a laser, at least 0.025]
+    /// 10 cells or more [default: the deck's own, plus the share --loss of the plasma's slowing; without a laser, at least 0.05]
     #[arg(long, value_name = "ERROR", allow_negative_numbers = true)]
     group_velocity: Option<f64>,
     /// The most that light's phase velocity may differ between directions, over c, at a wavelength of 10
