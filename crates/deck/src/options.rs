@@ -206,8 +206,8 @@ impl Options {
     /// Applies the options that any deck takes, adds what was read and assumed to the problem, and
     /// refuses an option that nothing read.
     pub fn settle(&self, code: &'static Code, mut problem: Problem) -> Result<Problem> {
-        crate::what_if::apply(&self, &mut problem)?;
-        crate::trapped::apply(&self, &mut problem)?;
+        crate::what_if::apply(self, &mut problem)?;
+        crate::trapped::apply(self, &mut problem)?;
         let settings = self.settings.take();
         let is_read = |given: &&Override| {
             let mut listed = settings.iter();

@@ -43,9 +43,11 @@ pub struct Options {
     /// `goal.harmless` the least harm. The deck as it is costs 1.
     pub cost: Option<f64>,
     /// See [`Physics::group_velocity`]. With a laser, the default is the deck's own error and the share
-    /// `goal.loss` of what the plasma slows the laser by. Without one, it is the deck's own or 0.05.
+    /// `goal.loss` of what the plasma slows the laser by. Without one, it is the largest of the deck's own,
+    /// that of `advise`'s first option, and 0.05.
     pub group_velocity: Option<f64>,
-    /// See [`Physics::anisotropy`]. The default is the deck's own or 0.02.
+    /// See [`Physics::anisotropy`]. The default is the largest of the deck's own, that of `advise`'s first
+    /// option, and 0.02.
     pub anisotropy: Option<f64>,
     /// See [`Physics::width`]. The default is 16.
     pub width: usize,
@@ -145,7 +147,9 @@ pub fn design(deck: &Deck, options: &Options, progress: Progress) -> Result<Desi
     let base = deck.problem()?;
     let mut planner = Planner::new(deck, &base, &options.goal.keep)?;
     let growth = Growth::of(&base, options.goal.goal())?;
-    let bounds = Physics::bounds(&base, options);
+    let advised = advice.options.first();
+    let advised = advised.and_then(|cure| planner.resolve(&mut Vec::from_iter(cure.edits.clone())));
+    let bounds = Physics::bounds(&base, advised.as_ref(), options);
     let aim = options.cost.map_or(Aim::Under(1.0), Aim::Costing);
 
     // What the code refuses may be beyond any design.
@@ -170,6 +174,17 @@ pub fn design(deck: &Deck, options: &Options, progress: Progress) -> Result<Desi
     let recipe = best(|origin| matches!(origin, Origin::Recipe(_)));
     let published = best(|origin| matches!(origin, Origin::Published));
     let curve = frontier(&all);
+    let is_admitted = |cure: &Cure| {
+        (all.iter())
+            .any(|one| matches!(&one.origin, Origin::Recipe(own) if own.edits == cure.edits))
+    };
+    let left_out = advised.filter(|_| !advice.options.first().is_some_and(is_admitted));
+    let left_out = left_out.map(|run| words::left_out(&Physics::of(&base, &run), &bounds));
+    let notes = [
+        Vec::from_iter(left_out),
+        words::notes(&base, &growth, families.is_empty()),
+    ]
+    .concat();
     let own_measure = growth.worst() / growth.goal.limit();
     let chosen = chosen(all, &base, aim, aim.rank(0.0, 1.0, own_measure));
     Ok(Design {
@@ -183,7 +198,7 @@ pub fn design(deck: &Deck, options: &Options, progress: Progress) -> Result<Desi
         physics: Physics::of(&base, &base),
         bounds,
         reached: chosen.first().map_or(own_measure, Judged::measure) < 1.0,
-        notes: words::notes(&base, &growth, families.is_empty()),
+        notes,
         options: Vec::from_iter(
             chosen
                 .into_iter()

@@ -53,18 +53,25 @@ impl Physics {
         }
     }
 
-    /// What the user gave, and else what leaves the deck's physics about as it is.
-    pub(super) fn bounds(base: &Problem, options: &Options) -> Self {
-        let own = Self::of(base, base);
-        let finite = |error: f64| if error.is_finite() { error } else { 0.0 };
-        let speed = finite(own.group_velocity);
-        let speed = match base.laser_wavelength {
-            Some(_) => speed + options.goal.loss * Pace::of(base).map_or(0.0, |pace| pace.true_lag),
-            None => speed.max(SPEED_ERROR),
+    /// What the user gave, and else what leaves the physics about as the deck has it, or as the run
+    /// that is `advised` does. A laser's pace is always held to the deck's.
+    pub(super) fn bounds(base: &Problem, advised: Option<&Problem>, options: &Options) -> Self {
+        let most = |runs: &[&Problem], error: fn(&Problem) -> f64, least: f64| {
+            let errors = runs.iter().map(|run| error(run));
+            errors.filter(|own| own.is_finite()).fold(least, f64::max)
         };
+        let both = [base, advised.unwrap_or(base)];
+        let speed = match base.laser_wavelength {
+            Some(_) => {
+                let slowing = Pace::of(base).map_or(0.0, |pace| pace.true_lag);
+                most(&[base], group_velocity_error, 0.0) + options.goal.loss * slowing
+            }
+            None => most(&both, group_velocity_error, SPEED_ERROR),
+        };
+        let spread = most(&both, |run| anisotropy(run.setup()), ANISOTROPY);
         Self {
             group_velocity: options.group_velocity.unwrap_or(speed),
-            anisotropy: (options.anisotropy).unwrap_or(finite(own.anisotropy).max(ANISOTROPY)),
+            anisotropy: options.anisotropy.unwrap_or(spread),
             loss: options.goal.loss,
             width: options.width,
         }

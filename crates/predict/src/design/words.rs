@@ -30,6 +30,22 @@ pub(super) fn notes(base: &Problem, growth: &Growth, is_pinned: bool) -> Vec<Str
     pinned.into_iter().chain([light]).chain(own).collect()
 }
 
+/// The flags of the bounds of which a scheme has at least this `share`.
+fn flags(physics: &Physics, bounds: &Physics, share: f64) -> Option<String> {
+    let shares = FLAGS.into_iter().zip(physics.shares_of(bounds));
+    let flags = shares.filter_map(|(flag, own)| (own >= share).then_some(flag));
+    Some(joined(flags, " and ")).filter(|flags| !flags.is_empty())
+}
+
+/// Why `advise`'s first option is no rival.
+pub(super) fn left_out(physics: &Physics, bounds: &Physics) -> String {
+    let why = flags(physics, bounds, 1.0 + f64::EPSILON).map_or(
+        "breaks Gauss's law, or has no margin to the step's limit".into(),
+        |flags| format!("is past the bound of {flags}"),
+    );
+    format!("The first option of `advise` is left out: it {why}.")
+}
+
 /// The bounds guard two scales only, and a design may filter all that is finer.
 pub(super) fn resolution(base: &Problem, new: &Problem) -> Option<String> {
     let halved = |problem: &Problem, axis: usize| {
@@ -172,14 +188,10 @@ impl Design {
 
     /// The bounds that the first option has run up against.
     fn held_by(&self) -> Option<String> {
-        let shares = self.options.first()?.physics.shares_of(&self.bounds);
-        let flags = FLAGS
-            .into_iter()
-            .zip(shares)
-            .filter(|(_, share)| *share >= AT_BOUND);
-        let flags = joined(flags.map(|(flag, _)| flag), " and ");
-        (!flags.is_empty())
-            .then(|| format!("Option 1 is at the bound of {flags}, so a wider one may do better."))
+        let flags = flags(&self.options.first()?.physics, &self.bounds, AT_BOUND)?;
+        Some(format!(
+            "Option 1 is at the bound of {flags}, so a wider one may do better."
+        ))
     }
 
     fn curve_table(&self) -> Vec<Vec<String>> {

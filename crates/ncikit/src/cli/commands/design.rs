@@ -20,11 +20,11 @@ pub struct Arguments {
     #[arg(long, value_name = "X", allow_negative_numbers = true)]
     cost: Option<f64>,
     /// The most error in the laser's group velocity in the lab, over c; without a laser, in that of waves of
-    /// 10 cells or more [default: the deck's own, plus the share --loss of the plasma's slowing; without a laser, at least 0.05]
+    /// 10 cells or more [default: the deck's own, plus the share --loss of the plasma's slowing; without a laser, the most of the deck's, advise's and 0.05]
     #[arg(long, value_name = "ERROR", allow_negative_numbers = true)]
     group_velocity: Option<f64>,
     /// The most that light's phase velocity may differ between directions, over c, at a wavelength of 10
-    /// cells [default: the deck's own, and at least 0.02]
+    /// cells [default: the most of the deck's, advise's and 0.02]
     #[arg(long, value_name = "SPREAD", allow_negative_numbers = true)]
     anisotropy: Option<f64>,
     /// The most cells that a finite difference may reach to each side; Yee's reach 1
