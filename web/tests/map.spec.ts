@@ -36,7 +36,9 @@ test("the map is zoomed, dragged and read under the pointer", async ({ app, page
   await page.getByTitle("Show all of k").click();
   await app.settled();
   await page.mouse.move(box.x + 0.05 * box.width, box.y + 0.1 * box.height);
-  expect((await numbers(app))[3]).toBe(0);
+  const far = command<{ growth_per_step: number }>(".", "growth", "table1", "--k", "0.025,0.45");
+  expect(far.growth_per_step).toBeLessThan(0.01 * peak.growth_per_step);
+  expect((await numbers(app))[3]).toBeCloseTo(far.growth_per_step, 5);
   const linear = await pixels(app);
   await app.button("Log scale").click();
   expect(await pixels(app)).not.toBe(linear);
