@@ -12,14 +12,7 @@ const decks = (existsSync(DECKS) ? readdirSync(DECKS, { recursive: true, withFil
   .map((entry) => relative(DECKS, join(entry.parentPath, entry.name)));
 
 // These decks miss 1e-6, in these values alone. WebAssembly has no fused multiply-add, and its own sine and
-// exponential. On a processor without FMA the command gives the page's values, but for Entity's and OSIRIS's.
-
-/** Two modes are mirror images, and rounding picks one. From this axis on, k's components may be swapped. */
-const MIRRORED: Partial<Record<string, number>> = {
-  "entity/weibel.toml": 0,
-  "warpx/nci_psatd_stability/inputs_base_3d": 1,
-  "warpx/nci_psatd_stability/inputs_test_3d_galilean_psatd": 1,
-};
+// exponential. On a processor without FMA the command gives the page's values, but for OSIRIS's.
 
 const ROUNDED: Partial<Record<string, Exceptions>> = {
   // Its growth of 3e-6 per step is nearly a double root, and one of its lesser bands comes and goes.
@@ -30,16 +23,7 @@ const ROUNDED: Partial<Record<string, Exceptions>> = {
   // The cause is not known. The loss is 7e-9 of the bunch's energy.
   "osiris/inject-stdin": [[/radiation.*(loss|energy_spread_growth)/, 2e-5]],
   "tristan/twostream.cfg": [[/harm\.(amplified|saturation)_fraction/, 3e-6]],
-  // It follows the mirror image that was picked.
-  "warpx/nci_psatd_stability/inputs_test_3d_galilean_psatd": [[/harm\.amplified_fraction/, 1e-2]],
 };
-
-function unmirrored(answer: unknown, from: number | undefined): unknown {
-  const sorted = (k: number[]) => [...k.slice(0, from), ...k.slice(from).sort((a, b) => a - b)];
-  return JSON.parse(JSON.stringify(answer), (key, value: unknown) =>
-    key === "k" && value && from !== undefined ? sorted(value as number[]) : value,
-  );
-}
 
 test("the other codes' decks are there", () => {
   test.skip(decks.length === 0 && !process.env.NCIKIT_REQUIRE_ALL, `needs the decks in ${DECKS}`);
@@ -62,7 +46,6 @@ for (const deck of decks) {
       await page.keyboard.press("Enter");
       expected = command(DECKS, "check", deck, "--gamma", "5");
     }
-    const [ours, theirs] = [await app.json(), expected].map((answer) => unmirrored(answer, MIRRORED[deck]));
-    expect(differences(ours, theirs, ROUNDED[deck])).toEqual([]);
+    expect(differences(await app.json(), expected, ROUNDED[deck])).toEqual([]);
   });
 }

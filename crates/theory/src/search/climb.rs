@@ -126,7 +126,7 @@ impl Search<'_> {
         let samples = self
             .sample_cause(relation, &ring.collect::<Vec<_>>(), summit.cause)
             .into_iter();
-        let best = samples.max_by(|a, b| a.growth().total_cmp(&b.growth()));
+        let best = samples.max_by(Sample::compare);
         let higher = best.filter(|best| best.growth() > GAIN * summit.growth());
         higher.map_or(summit, |start| self.long_climb(relation, start))
     }

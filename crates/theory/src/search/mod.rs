@@ -60,6 +60,13 @@ impl Sample {
         self.root.growth_per_step
     }
 
+    /// By growth. Mirror images differ in its last digits only, which are not the same on every
+    /// processor, so there the lower k₂ wins.
+    fn compare(&self, other: &Self) -> std::cmp::Ordering {
+        let digits = |sample: &Self| f64::from_bits(sample.growth().to_bits() >> 26 << 26);
+        (digits(self).total_cmp(&digits(other))).then(other.k[1].total_cmp(&self.k[1]))
+    }
+
     /// A number from 0 to 3 for each cause.
     fn kind(&self) -> u8 {
         self.cause.map_or(0, |other| other as u8 + 1)
@@ -80,7 +87,7 @@ fn fastest_nci(samples: &[Sample]) -> f64 {
 }
 
 fn sort_fastest_first(samples: &mut [Sample]) {
-    samples.sort_by(|a, b| b.growth().total_cmp(&a.growth()));
+    samples.sort_by(|a, b| b.compare(a));
 }
 
 pub struct Search<'a> {
