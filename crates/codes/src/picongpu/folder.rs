@@ -173,6 +173,17 @@ impl Folder {
                 self.texts.insert(path, source);
             }
         }
+        if ["simulation", "grid"]
+            .iter()
+            .all(|name| self.texts.contains_key(&place(name)))
+        {
+            let error =
+                Error::new("this project also has a simulation.param, and both set the step");
+            let help = "PIConGPU reads grid.param up to release 0.7, and simulation.param after it: remove the other";
+            return Err(error
+                .in_file(self.texts[&place("grid")].name())
+                .with_help(help));
+        }
         for (name, stock) in HEADERS {
             let (source, stock) = match (self.texts.get(&place(name)), stock) {
                 (Some(own), _) => (Arc::clone(own), None),
@@ -186,6 +197,24 @@ impl Folder {
             self.headers.push(Header { source, stock });
         }
         Ok(())
+    }
+
+    /// A sentence for each file that is not read, and whose name is nearly that of a missing header.
+    pub fn misnamed(&self) -> Vec<String> {
+        let is_read = |file: &str| self.texts.contains_key(&Path::new(PARAM).join(file));
+        let files = self.given.files().list(&self.root.join(PARAM));
+        let doubt = |file: PathBuf| {
+            let file = file.to_str().filter(|file| !is_read(file))?;
+            let stem = file.strip_suffix(".param")?.to_lowercase();
+            let (meant, _) = HEADERS.into_iter().find(|(name, _)| {
+                strsim::levenshtein(&stem, &name.to_lowercase()) <= 2
+                    && !is_read(&format!("{name}.param"))
+            })?;
+            Some(format!(
+                "PIConGPU does not read {file}, and takes its own {meant}.param in place of it. Rename it if it is meant to count."
+            ))
+        };
+        files.into_iter().flatten().filter_map(doubt).collect()
     }
 
     /// The file that one header includes by a name.

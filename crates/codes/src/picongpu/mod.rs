@@ -62,6 +62,9 @@ impl Reader for Folder {
         let (for_job, for_headers) = job::part(overrides);
         let job = Job::read(self, &for_job, options)?;
         build::compile(self, &for_headers, options, |build| {
+            self.misnamed()
+                .into_iter()
+                .for_each(|doubt| build.doubt(doubt));
             Ok(Description {
                 code: &CODE,
                 scene: scene(build, &job, options)?,

@@ -362,3 +362,13 @@ fn release_0_7_has_other_places_for_the_same_things() {
     assert_eq!(problem.setting("BASE_DENSITY_SI").unwrap().value, "3e25");
     assert_close(self::density(&problem), 0.25, 1e-9);
 }
+
+#[test]
+fn a_header_that_would_not_count_is_named() {
+    let doubts = |name| read(with_header(example(), name, ""), &[]).doubts.join(" ");
+    assert!(doubts("colision").contains("does not read colision.param"));
+    assert!(!doubts("radiation").contains("does not read"));
+
+    let both = with_header(example(), "grid", "");
+    assert_refused(both, &[], &["grid.param", "also has a simulation.param"]);
+}

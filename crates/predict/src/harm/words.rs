@@ -52,6 +52,9 @@ impl Harm {
                 "this cold lattice has next to no noise, and a seed of {} of {reference} would ruin the run",
                 share(seed)
             ),
+            _ if self.is_lower_bound && self.without_bunches == Level::None => {
+                "its seed is not calculated, but the gain is too small for even a large one".into()
+            }
             (None, Some(wake)) => reach(wake.largest_field_share, reference),
             (None, None) => {
                 let heat = match self.doubling_steps.filter(|&step| step as f64 <= steps) {

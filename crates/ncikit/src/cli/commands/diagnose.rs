@@ -18,11 +18,7 @@ pub struct Arguments {
     #[arg(long)]
     deck: Option<PathBuf>,
     /// The overrides that the run had, in the deck's own keys and syntax
-    #[arg(
-        value_name = "KEY=VALUE",
-        allow_negative_numbers = true,
-        requires = "deck"
-    )]
+    #[arg(value_name = "KEY=VALUE", allow_negative_numbers = true)]
     overrides: Vec<String>,
     /// The deck's format [default: told from the content]
     #[arg(long, display_order = 90, requires = "deck")]
@@ -39,11 +35,19 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: Arguments, console: &Console) -> Result<ExitCode> {
+    let is_path = |word: &String| !word.contains('=') && std::path::Path::new(word).exists();
+    if arguments.overrides.iter().any(is_path) {
+        return Err(
+            "give one path for all the dumps: their folder, or a prefix such as diags/plt".into(),
+        );
+    }
     let mut options = diagnose::Options::default();
     if let Some(deck) = &arguments.deck {
         let deck = open_deck(deck, arguments.code.as_deref(), &arguments.python)?
             .with_overrides(&arguments.overrides)?;
         options.deck = Some(arguments.options.apply(deck));
+    } else if !arguments.overrides.is_empty() {
+        return Err("overrides need --deck DECK".into());
     } else if !arguments.options.is_empty() {
         return Err("the options that complete a deck need --deck DECK".into());
     }
