@@ -59,7 +59,9 @@ def compare(deck: Path, written: Path, verifies: bool) -> tuple[bool, float]:
         for key in ["efolds", "efolds_with_errors"]
     )
     bounds = design["bounds"]
-    held = [key for key, most in bounds.items() if best["physics"][key] >= 0.9 * most]
+    held = [
+        k for k, most in bounds.items() if most and best["physics"][k] >= 0.9 * most
+    ]
     engine = verified(written) if verifies else "not run"
     told = [f"{n} {r['efolds']:.2g} ({efolds(r):.2g})" for n, r in rivals.items()]
     print(

@@ -141,7 +141,7 @@ pub fn design(py: Python, deck: &Deck, given: Options) -> PyResult<Answer> {
     options.cost = given.take("cost")?;
     options.group_velocity = given.take("group_velocity")?;
     options.anisotropy = given.take("anisotropy")?;
-    given.set(&mut options.width, "width")?;
+    options.width = given.take("width")?;
     given.set(&mut options.effort, "effort")?;
     given.worker()?.run(py, move |progress| {
         let design = ncikit::design::design(&deck, &options, progress)?;

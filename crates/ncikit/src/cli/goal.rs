@@ -73,6 +73,9 @@ impl NewDeckArguments {
         };
         write(cure)?;
         wrote(output);
+        if cure.is_none() {
+            remark("there is no option, so that deck has only the overrides");
+        }
         if !cure.map_or(reached, |cure| cure.reaches_goal) {
             remark("that deck does not reach the goal");
         }

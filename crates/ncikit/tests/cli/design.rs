@@ -152,3 +152,16 @@ fn bad_bounds_are_refused() {
     folder.refuses("design table1 --effort 1e9", &["100 at most"]);
     folder.refuses("design table1 --keep nothing", &["cannot keep `nothing`"]);
 }
+
+#[test]
+fn what_is_wrong_with_the_deck_itself_is_in_the_headline() {
+    let line = "design deck --effort 0.02";
+    let folder = Folder::with("deck", include_str!("../../../../examples/paper/1d.toml"));
+    assert_has(
+        &folder.text(&format!("{line} courant=1.2 --cost 0.5")),
+        &["STEP IS ABOVE THE LIMIT"],
+    );
+    let text = folder.text(&format!("{line} --group-velocity 1e-6 --keep solver"));
+    assert_has(&text, &["is past the bound of --group-velocity"]);
+    assert!(!text.contains("ABOVE"));
+}

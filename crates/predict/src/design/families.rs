@@ -1,10 +1,11 @@
 //! The families that a deck's code has, and that leave the kept keys alone.
 
+use ncikit_deck::Problem;
 use ncikit_deck::advice::freedom::Freedom;
 use ncikit_deck::advice::{Recipe, Remedy, Step};
 
 use super::physics::Physics;
-use super::space::Space;
+use super::space::{Space, keeps_the_step};
 use crate::advise::planner::Planner;
 
 pub(super) struct Families<'a> {
@@ -19,7 +20,8 @@ pub(super) fn is_stencil(freedom: &Freedom) -> bool {
 }
 
 impl<'a> Families<'a> {
-    pub fn of(planner: &'a Planner<'a>, bounds: &'a Physics) -> Self {
+    /// On the deck's cells, and on those of the run that is `advised`.
+    pub fn of(planner: &'a Planner<'a>, bounds: &'a Physics, advised: Option<&Problem>) -> Self {
         let mut remedies = vec![Remedy::Own];
         for recipe in planner.dialect.recipes(planner) {
             if !remedies.contains(&recipe.remedy) {
@@ -32,18 +34,31 @@ impl<'a> Families<'a> {
             list.extend(new);
         };
         let mut has_stencils = false;
-        for remedy in remedies {
+        let axes = &planner.base.axes;
+        let finer = |run: &Problem| {
+            [0, 1.min(axes.len() - 1)].map(|at| (run.axes[at].cells / axes[at].cells).max(1))
+        };
+        let mut grids = vec![[1, 1]];
+        grids.extend(advised.map(finer).filter(|finer| *finer != [1, 1]));
+        for (finer, &remedy) in grids
+            .iter()
+            .flat_map(|&finer| remedies.iter().map(move |remedy| (finer, remedy)))
+        {
+            let recipe = |step| Recipe {
+                finer,
+                ..Recipe::new(remedy, step)
+            };
             let steps = [Step::Own(1.0), Step::Longest, Step::Own(0.5)];
             let start = steps
                 .into_iter()
-                .find_map(|step| planner.prepare(&Recipe::new(remedy, step)));
-            let Some(start) = start else {
+                .find_map(|step| planner.prepare(&recipe(step)));
+            let Some(start) = start.filter(|start| keeps_the_step(planner, &start.problem)) else {
                 continue;
             };
             let tunable = planner.dialect.tunable();
             for set in tunable.map_or(vec![Vec::new()], |own| own.freedoms(remedy, &start.problem))
             {
-                let new = Space::new(planner, bounds, (remedy, &start), &set, false);
+                let new = Space::new(planner, bounds, (recipe(steps[0]), &start), &set, false);
                 has_stencils |= new.is_some() && set.iter().any(is_stencil);
                 add(&mut free, new);
                 let is_long = set.iter().any(|one| matches!(one, Freedom::Long { .. }));
@@ -57,7 +72,7 @@ impl<'a> Families<'a> {
                     let usual = Vec::from_iter(set.into_iter().filter(is_usual));
                     add(
                         &mut published,
-                        Space::new(planner, bounds, (remedy, &start), &usual, true),
+                        Space::new(planner, bounds, (recipe(steps[0]), &start), &usual, true),
                     );
                 }
             }

@@ -4,7 +4,7 @@ use ncikit_deck::Problem;
 
 use super::evolve::Aim;
 use super::physics::{Physics, keeps_gauss_law};
-use super::space::longest_step;
+use super::space::{keeps_the_step, longest_step};
 use crate::advise::gate::{self, Drafted};
 use crate::advise::judge::{Goal, Growth};
 use crate::advise::planner::{Candidate, Planner};
@@ -45,6 +45,7 @@ impl Judged {
         let is_admitted = physics.excess(bounds) <= TYPED
             && new.setup().dt <= longest_step(planner, new) * (1.0 + TYPED)
             && (keeps_gauss_law(new.setup()) || !keeps_gauss_law(base.setup()))
+            && keeps_the_step(planner, new)
             && gate::admits(planner, &candidate, &drafted);
         let growth = is_admitted.then(|| Growth::of(new, goal))?.ok()?;
         let mut trial = Trial {

@@ -56,7 +56,7 @@ pub(super) fn groups(setup: &Setup) -> usize {
 }
 
 /// `setup` is the scheme as it starts, and `width` the user's bound.
-pub(super) fn of(freedom: Freedom, setup: &Setup, width: usize) -> Vec<Knob> {
+pub(super) fn of(freedom: Freedom, setup: &Setup, width: Option<usize>) -> Vec<Knob> {
     match freedom {
         Freedom::Extended { corners } => {
             let home = extended_knobs(&Stencil::default(), setup, setup.dt);
@@ -72,7 +72,9 @@ pub(super) fn of(freedom: Freedom, setup: &Setup, width: usize) -> Vec<Knob> {
         Freedom::Long { .. } => {
             let size = |index: usize| 0.5 / index.max(1) as f64;
             let knob = |index| Knob::new(-size(index), size(index), 0.0);
-            (0..width.clamp(2, LONGEST) - 1).map(knob).collect()
+            (0..width.unwrap_or(LONGEST).clamp(2, LONGEST) - 1)
+                .map(knob)
+                .collect()
         }
         Freedom::Bump => {
             let (low, high, height) = match setup.solver {

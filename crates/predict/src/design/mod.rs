@@ -39,8 +39,8 @@ const OPTIONS: usize = 3;
 pub struct Options {
     /// The goal, the kept keys and the loss, as for `advise`.
     pub goal: advise::Options,
-    /// In place of the least cost that reaches the goal: the least growth at this cost, or with
-    /// `goal.harmless` the least harm. The deck as it is costs 1.
+    /// In place of the least cost that reaches the goal: the least growth at this cost. The deck as it is
+    /// costs 1.
     pub cost: Option<f64>,
     /// See [`Physics::group_velocity`]. With a laser, the default is the deck's own error and the share
     /// `goal.loss` of what the plasma slows the laser by. Without one, it is the largest of the deck's own,
@@ -49,8 +49,8 @@ pub struct Options {
     /// See [`Physics::anisotropy`]. The default is the largest of the deck's own, that of `advise`'s first
     /// option, and 0.02.
     pub anisotropy: Option<f64>,
-    /// See [`Physics::width`]. The default is 16.
-    pub width: usize,
+    /// See [`Physics::width`]. The default is no bound.
+    pub width: Option<usize>,
     /// A factor on the search's length. The default is 1.
     pub effort: f64,
 }
@@ -62,7 +62,7 @@ impl Default for Options {
             cost: None,
             group_velocity: None,
             anisotropy: None,
-            width: 16,
+            width: None,
             effort: 1.0,
         }
     }
@@ -104,6 +104,8 @@ pub struct Design {
     #[serde(skip)]
     advice: Advice,
     #[serde(skip)]
+    is_above_limit: bool,
+    #[serde(skip)]
     present: Present,
     #[serde(skip)]
     base: Problem,
@@ -143,20 +145,31 @@ pub struct Point {
 /// design, on any number of threads.
 pub fn design(deck: &Deck, options: &Options, progress: Progress) -> Result<Design> {
     options.validate()?;
-    let advice = advise::advise(deck, &options.goal, &|_, _| {})?;
     let base = deck.problem()?;
+    if base.bunches.is_empty()
+        && base
+            .all_places()
+            .all(|place| place.setup.species.is_empty())
+    {
+        let title = deck.title();
+        return Err(Error::invalid(format_args!(
+            "{title}: the deck has no plasma and no bunch, so there is nothing to design for"
+        )));
+    }
+    let advice = advise::advise(deck, &options.goal, &|_, _| {})?;
     let mut planner = Planner::new(deck, &base, &options.goal.keep)?;
     let growth = Growth::of(&base, options.goal.goal())?;
     let advised = advice.options.first();
     let advised = advised.and_then(|cure| planner.resolve(&mut Vec::from_iter(cure.edits.clone())));
-    let bounds = Physics::bounds(&base, advised.as_ref(), options);
+    let longest = space::longest_step(&planner, &base);
+    let bounds = Physics::bounds((&base, longest), advised.as_ref(), options);
     let aim = options.cost.map_or(Aim::Under(1.0), Aim::Costing);
 
     // What the code refuses may be beyond any design.
-    if !base.refusals.is_empty() && Families::of(&planner, &bounds).is_empty() {
+    if !base.refusals.is_empty() && Families::of(&planner, &bounds, advised.as_ref()).is_empty() {
         planner.inherit_refusals();
     }
-    let families = Families::of(&planner, &bounds);
+    let families = Families::of(&planner, &bounds, advised.as_ref());
     let search = Search::new((&planner, &bounds, &growth), options.effort, progress);
     let mut all = search.run(&families, aim);
     let recipes = advice.options.iter().chain(&advice.free_edit);
@@ -179,14 +192,20 @@ pub fn design(deck: &Deck, options: &Options, progress: Progress) -> Result<Desi
             .any(|one| matches!(&one.origin, Origin::Recipe(own) if own.edits == cure.edits))
     };
     let left_out = advised.filter(|_| !advice.options.first().is_some_and(is_admitted));
-    let left_out = left_out.map(|run| words::left_out(&Physics::of(&base, &run), &bounds));
+    let left_out = left_out.map(|run| words::left_out(&base, &run, &bounds));
     let notes = [
         Vec::from_iter(left_out),
         words::notes(&base, &growth, families.is_empty()),
     ]
     .concat();
     let own_measure = growth.worst() / growth.goal.limit();
-    let chosen = chosen(all, &base, aim, aim.rank(0.0, 1.0, own_measure));
+    let physics = Physics::of(&base, &base);
+    let chosen = chosen(
+        all,
+        &base,
+        aim,
+        aim.rank(physics.excess(&bounds), 1.0, own_measure),
+    );
     Ok(Design {
         deck: deck.title(),
         goal: advice.goal,
@@ -195,7 +214,7 @@ pub fn design(deck: &Deck, options: &Options, progress: Progress) -> Result<Desi
         growth_per_step: growth.per_step,
         efolds: growth.efolds,
         harm: growth.harm.clone(),
-        physics: Physics::of(&base, &base),
+        physics,
         bounds,
         reached: chosen.first().map_or(own_measure, Judged::measure) < 1.0,
         notes,
@@ -208,6 +227,7 @@ pub fn design(deck: &Deck, options: &Options, progress: Progress) -> Result<Desi
         published,
         curve,
         advice,
+        is_above_limit: growth.is_above_limit,
         present: Present::of(&base, &growth),
         base: base.clone(),
     })
@@ -235,14 +255,16 @@ fn chosen(mut all: Vec<Judged>, base: &Problem, aim: Aim, own: [f64; 3]) -> Vec<
     all
 }
 
-/// By rising cost, each design that grows clearly less than every cheaper one.
+/// By rising cost, each design that grows clearly less than every cheaper one, and the best, which
+/// is the first of `all`.
 fn frontier(all: &[Judged]) -> Vec<Point> {
     let mut by_cost = Vec::from_iter(all);
     by_cost.sort_by(|a, b| a.trial.cost.total_cmp(&b.trial.cost));
     let mut kept: Vec<&Judged> = Vec::new();
     for one in by_cost {
         let least = kept.last().map_or(f64::INFINITY, |last| last.measure());
-        if one.measure() < 0.9 * least || (one.measure() < 1.0 && least >= 1.0) {
+        let is_best = std::ptr::eq(one, &all[0]);
+        if one.measure() < if is_best { least } else { 0.9 * least } {
             kept.pop_if(|last| one.trial.cost < 1.002 * last.trial.cost);
             kept.push(one);
         }
@@ -261,6 +283,11 @@ impl Options {
         if let Some(cost) = self.cost.filter(|cost| !(*cost > 0.0 && cost.is_finite())) {
             return refuse("the cost", "a positive multiple of the deck's own", cost);
         }
+        if self.cost.is_some() && self.goal.harmless {
+            return Err(Error::invalid(
+                "a harmless run is sought at the least cost, and not at a given one",
+            ));
+        }
         let errors = [
             ("the error in the group velocity", self.group_velocity),
             ("the anisotropy", self.anisotropy),
@@ -270,7 +297,7 @@ impl Options {
                 return refuse(what, "a share of c from 0 to 1", error);
             }
         }
-        if self.width == 0 {
+        if self.width == Some(0) {
             return refuse("the width", "1 cell or more", 0.0);
         }
         if !(self.effort > 0.0 && self.effort <= MOST_EFFORT) {

@@ -36,8 +36,9 @@ pub struct Physics {
     /// The most that is filtered from the laser's or the skin depth's scale, as a share of what the
     /// deck leaves of it. Friedman's damping of the laser over the run counts too.
     pub loss: f64,
-    /// The cells that a finite difference reaches to each side. Yee's is 1, and a spectral solver has 0.
-    pub width: usize,
+    /// The cells that a derivative reaches to each side. Yee's is 1. `None` for a spectral solver of
+    /// infinite order, and for no bound.
+    pub width: Option<usize>,
 }
 
 impl Physics {
@@ -54,8 +55,17 @@ impl Physics {
     }
 
     /// What the user gave, and else what leaves the physics about as the deck has it, or as the run
-    /// that is `advised` does. A laser's pace is always held to the deck's.
-    pub(super) fn bounds(base: &Problem, advised: Option<&Problem>, options: &Options) -> Self {
+    /// that is `advised` does. A laser's pace is always held to that of the deck's own scheme, at its own step
+    /// or at the `longest` that keeps a margin.
+    pub(super) fn bounds(
+        (base, longest): (&Problem, f64),
+        advised: Option<&Problem>,
+        options: &Options,
+    ) -> Self {
+        let mut with_margin = base.clone();
+        with_margin.apply(ncikit_deck::Change::Step(
+            base.dt.min(longest * base.units.time()),
+        ));
         let most = |runs: &[&Problem], error: fn(&Problem) -> f64, least: f64| {
             let errors = runs.iter().map(|run| error(run));
             errors.filter(|own| own.is_finite()).fold(least, f64::max)
@@ -64,7 +74,7 @@ impl Physics {
         let speed = match base.laser_wavelength {
             Some(_) => {
                 let slowing = Pace::of(base).map_or(0.0, |pace| pace.true_lag);
-                most(&[base], group_velocity_error, 0.0) + options.goal.loss * slowing
+                most(&[base, &with_margin], group_velocity_error, 0.0) + options.goal.loss * slowing
             }
             None => most(&both, group_velocity_error, SPEED_ERROR),
         };
@@ -86,7 +96,9 @@ impl Physics {
             share(self.group_velocity, bounds.group_velocity),
             share(self.anisotropy, bounds.anisotropy),
             share(self.loss, bounds.loss),
-            self.width as f64 / bounds.width as f64,
+            (bounds.width).map_or(0.0, |most| {
+                self.width.map_or(1e3, |own| own as f64 / most as f64)
+            }),
         ]
     }
 
@@ -154,16 +166,18 @@ fn anisotropy(setup: &Setup) -> f64 {
     high - low
 }
 
-fn width(setup: &Setup) -> usize {
+fn width(setup: &Setup) -> Option<usize> {
     let curls = setup.curls();
     let reach = |derivative: &Derivative| match derivative {
-        Derivative::Taps(taps) if !setup.solver.is_spectral() => {
-            taps.iter().map(|tap| tap.along.div_ceil(2)).max()
-        }
-        _ => None,
+        Derivative::Taps(taps) => Some(
+            taps.iter()
+                .map(|tap| tap.along.div_ceil(2))
+                .fold(0, usize::max),
+        ),
+        Derivative::Exact => None,
     };
-    let all = curls.faraday.iter().chain(&curls.ampere);
-    all.filter_map(reach).max().unwrap_or(0)
+    let mut all = curls.faraday.iter().chain(&curls.ampere);
+    all.try_fold(0, |most, derivative| Some(reach(derivative)?.max(most)))
 }
 
 /// Whether Gauss's law holds to round-off: the divergence in Ampère's law must be the deposit's.

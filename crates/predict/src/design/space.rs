@@ -6,7 +6,7 @@
 use std::f64::consts::FRAC_1_SQRT_2;
 
 use ncikit_deck::advice::freedom::{Freedom, Tuning};
-use ncikit_deck::advice::{Edits, Remedy};
+use ncikit_deck::advice::{Edits, Recipe, Remedy};
 use ncikit_deck::{Change, Problem};
 use ncikit_setup::{Setup, Solver, Stencil};
 
@@ -32,7 +32,7 @@ pub(super) struct Space<'a> {
     bounds: &'a Physics,
     /// The deck with the family's remedy, at any step that its code takes.
     start: Problem,
-    /// That remedy's edits alone.
+    /// The edits for that remedy and its cells alone.
     remedy: Edits,
     freedoms: Vec<Freedom>,
     /// Its extended stencil is one of the published ones, which one knob chooses.
@@ -62,21 +62,23 @@ impl<'a> Space<'a> {
     pub fn new(
         planner: &'a Planner<'a>,
         bounds: &'a Physics,
-        (remedy, start): (Remedy, &Candidate),
+        (recipe, start): (Recipe, &Candidate),
         wanted: &[Freedom],
         is_published: bool,
     ) -> Option<Self> {
-        let own = planner.base.setup();
+        let (own, mut remedy) = (planner.base.setup(), planner.grid_edits(&recipe)?);
+        if recipe.remedy != Remedy::Own {
+            remedy.extend(planner.dialect.spell(
+                planner,
+                planner.base,
+                Change::Remedy(recipe.remedy),
+            )?);
+        }
         let mut space = Self {
             planner,
             bounds,
             start: start.problem.clone(),
-            remedy: match remedy {
-                Remedy::Own => Edits::new(),
-                _ => planner
-                    .dialect
-                    .spell(planner, planner.base, Change::Remedy(remedy))?,
-            },
+            remedy,
             freedoms: Vec::new(),
             is_published: is_published && wanted.iter().any(is_stencil),
             shapes: vec![own.shape],
@@ -95,7 +97,7 @@ impl<'a> Space<'a> {
             .extend((own.shape + 1..=4).filter(|&shape| takes(shape, own.filter.passes)));
         for &freedom in wanted {
             let taken = narrower(freedom).find(|&one| space.is_taken_with(one));
-            if is_stencil(&freedom) && (taken.is_none() || bounds.width < 2) {
+            if is_stencil(&freedom) && (taken.is_none() || bounds.width == Some(1)) {
                 return None;
             }
             space.freedoms.extend(taken);
@@ -265,7 +267,11 @@ impl<'a> Space<'a> {
 
     fn excess(&self, problem: &Problem) -> f64 {
         let (planner, setup) = (self.planner, problem.setup());
-        let is_sound = (keeps_gauss_law(setup) || !keeps_gauss_law(planner.base.setup()))
+        // Yee's stencil has a family of its own, and a shorter spelling.
+        let is_yees = |solver: &Solver| matches!(solver, Solver::Custom(own) if own.on_axes(setup.dims()) == Stencil::default());
+        let is_sound = (!is_yees(&setup.solver)
+            || matches!(self.start.setup().solver, Solver::Custom(_)))
+            && (keeps_gauss_law(setup) || !keeps_gauss_law(planner.base.setup()))
             && planner.dialect.accepts(planner, problem);
         f64::from(!is_sound) * INVALID / 2.0
             + Physics::of(planner.base, problem).excess(self.bounds)
@@ -280,7 +286,8 @@ impl<'a> Space<'a> {
             let tunable = planner.dialect.tunable()?;
             edits.extend(tunable.spell(planner, &self.start, &tuning)?);
         }
-        planner.timed(edits, |now| built.dt / now.units.time())
+        let new = planner.timed(edits, |now| built.dt / now.units.time());
+        new.filter(|new| keeps_the_step(planner, &new.problem))
     }
 
     /// Genomes that are worth a try: the start and the published stencils, at the steps where the main
@@ -324,6 +331,11 @@ impl<'a> Space<'a> {
         seeds.dedup();
         seeds
     }
+}
+
+/// A kept key that is a share of the solver's limit stands for the step itself.
+pub(super) fn keeps_the_step(planner: &Planner, new: &Problem) -> bool {
+    !planner.keeps(planner.dialect.step_keys()) || ncikit_deck::is_same(new.dt, planner.base.dt)
 }
 
 /// The longest step that keeps a margin to every limit, in the units of the set-ups.

@@ -4,7 +4,7 @@ use std::fmt;
 
 use ncikit_deck::Problem;
 
-use super::physics::CELLS_PER_WAVELENGTH;
+use super::physics::{CELLS_PER_WAVELENGTH, keeps_gauss_law};
 use super::{Design, Physics, Point, Scheme};
 use crate::advise::judge::Growth;
 use crate::advise::{self, Cure, listing};
@@ -38,11 +38,14 @@ fn flags(physics: &Physics, bounds: &Physics, share: f64) -> Option<String> {
 }
 
 /// Why `advise`'s first option is no rival.
-pub(super) fn left_out(physics: &Physics, bounds: &Physics) -> String {
-    let why = flags(physics, bounds, 1.0 + f64::EPSILON).map_or(
-        "breaks Gauss's law, or has no margin to the step's limit".into(),
-        |flags| format!("is past the bound of {flags}"),
-    );
+pub(super) fn left_out(base: &Problem, run: &Problem, bounds: &Physics) -> String {
+    let why = match flags(&Physics::of(base, run), bounds, 1.0 + f64::EPSILON) {
+        Some(flags) => format!("is past the bound of {flags}"),
+        None if keeps_gauss_law(base.setup()) && !keeps_gauss_law(run.setup()) => {
+            "breaks Gauss's law".into()
+        }
+        None => "has a step that is too near its limit, or is not the one that is kept".into(),
+    };
     format!("The first option of `advise` is left out: it {why}.")
 }
 
@@ -84,16 +87,21 @@ impl Design {
     }
 
     fn headline(&self) -> String {
-        let now = self.outcome(self.present.efolds, self.harm.level);
+        let mut now = self.outcome(self.present.efolds, self.harm.level);
+        if self.is_above_limit {
+            now += " of NCI, but its STEP IS ABOVE THE LIMIT, so it will blow up";
+        } else if let Some(flags) = flags(&self.physics, &self.bounds, 1.0 + f64::EPSILON) {
+            now += &format!(", and is past the bound of {flags}");
+        }
+        let plural = if self.goal == 1.0 { "" } else { "s" };
+        let under = format!(
+            "stays under {} e-folding{plural}",
+            significant(self.goal, 6)
+        );
         let goal = match () {
             () if self.harmless => "makes the run harmless".into(),
-            () if self.advice.radiation.is_empty() => {
-                format!("stays under {}", significant(self.goal, 6))
-            }
-            () => format!(
-                "stays under {} and spares the bunches",
-                significant(self.goal, 6)
-            ),
+            () if self.advice.radiation.is_empty() => under,
+            () => format!("{under} and spares the bunches"),
         };
         let Some(Scheme { cure, .. }) = self.options.first() else {
             let why = match self.cost {
@@ -146,7 +154,7 @@ impl Design {
                 (best.cost, best.growth_per_step) == (rival.cost, rival.growth_per_step)
             };
             if best.is_some_and(is_it) {
-                return Some(format!("Option 1 is the best {name}: no tuning beat it."));
+                return Some("Option 1 is a known scheme: no tuning beat it.".into());
             }
             let is_fragile = |efolds: &f64| *efolds > self.goal.max(1.3 * rival.efolds);
             let fragile = rival.efolds_with_errors.filter(is_fragile);
@@ -159,7 +167,9 @@ impl Design {
                 times_the_cost(rival.cost)
             ))
         };
-        rivals.into_iter().filter_map(told).collect()
+        let mut told = Vec::from_iter(rivals.into_iter().filter_map(told));
+        told.dedup();
+        told
     }
 
     fn bounds_table(&self) -> Vec<Vec<String>> {
@@ -172,7 +182,12 @@ impl Design {
                     significant(error, 2)
                 }
             });
-            [speed, anisotropy, loss, own.width.to_string()]
+            [
+                speed,
+                anisotropy,
+                loss,
+                own.width.map_or("∞".into(), |cells| cells.to_string()),
+            ]
         };
         let line =
             |name: String, cells: [String; 4]| Vec::from_iter([name].into_iter().chain(cells));

@@ -249,7 +249,7 @@ class Physics(Record):
     group_velocity: float
     anisotropy: float
     loss: float
-    width: int
+    width: int | None
 
 
 class Scheme(Cure):

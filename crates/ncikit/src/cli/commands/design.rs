@@ -27,9 +27,9 @@ pub struct Arguments {
     /// cells [default: the most of the deck's, advise's and 0.02]
     #[arg(long, value_name = "SPREAD", allow_negative_numbers = true)]
     anisotropy: Option<f64>,
-    /// The most cells that a finite difference may reach to each side; Yee's reach 1
-    #[arg(long, value_name = "CELLS", default_value_t = Options::default().width)]
-    width: usize,
+    /// The most cells that a derivative may reach to each side: 1 for Yee's, and half of PSATD's order [default: no bound]
+    #[arg(long, value_name = "CELLS")]
+    width: Option<usize>,
     /// A factor on the search's length
     #[arg(long, value_name = "FACTOR", allow_negative_numbers = true)]
     #[arg(default_value_t = Options::default().effort)]
