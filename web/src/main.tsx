@@ -1,5 +1,6 @@
 import { render } from "preact";
 import { followDeck } from "./state/answers";
+import { followPasting } from "./state/changes";
 import { followFiles } from "./state/opening";
 import { followMap } from "./state/pictures";
 import { followSliders } from "./state/sliders";
@@ -8,10 +9,13 @@ import { notice } from "./state/work";
 import "./styles/index.css";
 import { App, followDrops } from "./ui/App";
 
-await keep().catch(
-  () => (notice.value = "This browser lets the page store nothing, so a reload will lose the deck."),
+const isKept = await keep().then(
+  () => true,
+  () => false,
 );
 followDeck();
+if (!isKept) notice.value = "This browser lets the page store nothing, so a reload will lose the deck.";
+followPasting();
 followSliders();
 followMap();
 followFiles();

@@ -62,4 +62,8 @@ test("work shows its progress, leaves the page alive, and can be cancelled", asy
   await app.button("Cancel").click();
   await expect(app.button("Find cures")).toBeVisible();
   await expect(page.locator(".cures")).toHaveCount(0);
+  const status = page.getByRole("region", { name: "Cures" }).getByRole("status");
+  await expect(status).toHaveText("Cancelled.");
+  await app.button("Find cures").click();
+  await expect(status).not.toHaveText("Cancelled.");
 });

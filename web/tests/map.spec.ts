@@ -105,6 +105,22 @@ test("the sketch under a slider is of the slider's value", async ({ app, page })
   await page.mouse.up();
   await app.settled("Unstable");
   await expect(app.verdict).toContainText("above the vacuum limit");
+  const { other, growth_per_step } = await app.json<{
+    other: { growth_per_step: number }[];
+    growth_per_step: number;
+  }>();
+  const growth = other[0]!.growth_per_step;
+  expect(growth).toBeGreaterThan(2 * growth_per_step);
+  const tile = async (label: string) =>
+    Number(
+      await app.verdict
+        .locator(".figures div", { hasText: `${label} (step limit)` })
+        .locator("dd")
+        .textContent(),
+    );
+  expect(await tile("Growth per step")).toBeCloseTo(growth, 1);
+  expect(await tile("Steps to 5 e-foldings")).toBe(Math.floor(5 / growth));
+  await app.look("above-the-limit");
 });
 
 test("a slider speaks in the deck's own keys, or else beside the deck", async ({ app, page }) => {
@@ -123,6 +139,14 @@ test("a slider speaks in the deck's own keys, or else beside the deck", async ({
   await press(/γ/, "End");
   await expect(app.difference.locator("ins")).toContainText(['interpolation = "cubic"', "native.gamma=1000"]);
   expect((await app.json<{ setup: { gamma: number } }>()).setup.gamma).toBeCloseTo(1000);
+  const caption = page.getByRole("group", { name: "Try other settings" });
+  await expect(caption).toContainText("native.gamma=1000 is a what-if");
+  await expect(caption).not.toContainText("is edited");
+  await app.look("what-if");
+  await app.save("deck");
+  await expect(page.getByRole("alert")).toContainText("native.gamma=1000 is a what-if");
+  await expect(page.getByRole("alert")).not.toContainText("no place");
   await app.button("Remove native.gamma=1000").click();
+  await expect(caption).not.toContainText("what-if");
   await expect(page.getByRole("slider", { name: /γ/ })).toHaveAttribute("aria-valuetext", "20.02");
 });

@@ -67,6 +67,9 @@ export interface Harm {
 
 /** What the page shows of `ncikit check --json`. */
 export interface Check {
+  cause: string | null;
+  /** The instabilities that are not the NCI. */
+  other: { growth_per_step: number; largest_stable_step: number | null }[];
   efolds: number;
   growth_per_step: number;
   safe_steps: number | null;

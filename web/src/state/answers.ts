@@ -3,8 +3,8 @@
 import { batch, computed, signal } from "@preact/signals";
 import { quick, solver } from "../engine/lane";
 import type { About, Check, Deck, Reading, Wording } from "../engine/types";
-import { deck, isBlank, steps } from "./store";
-import { advising, failure, isCancelled, reporting, solving } from "./work";
+import { deck, isBlank, lastStep } from "./store";
+import { advising, failure, isCancelled, notice, reporting, solving } from "./work";
 
 export interface Answer {
   deck: Deck;
@@ -29,7 +29,7 @@ const PAUSE = 300;
 
 export function solve() {
   const now = deck.value;
-  const isTyped = steps.value.length === 0 && reading.value !== null;
+  const isTyped = lastStep.value?.isTyping && reading.value !== null;
   isCancelled.value = false;
   if (isBlank(now)) {
     solving.stop();
@@ -60,6 +60,7 @@ export function forget() {
 export function followDeck() {
   engineLoaded.catch(() => undefined);
   deck.subscribe(() => {
+    notice.value = "";
     advising.stop();
     reporting.stop();
     solve();

@@ -1,13 +1,13 @@
 // The ways in which the deck changes, and undoing them.
 
 import { batch, computed } from "@preact/signals";
-import { fromText } from "../deck/bytes";
+import { decode, fromText } from "../deck/bytes";
 import { adviser, quick } from "../engine/lane";
 import type { Bytes, Cure, Deck } from "../engine/types";
 import { forget } from "./answers";
 import * as store from "./store";
-import { advised, deck, isSame, lastStep, shown, steps, type Step } from "./store";
-import { advising, editing } from "./work";
+import { advised, deck, isSame, lastStep, pastedOver, shown, steps, type Step } from "./store";
+import { advising, editing, opening } from "./work";
 
 const MOST_STEPS = 20;
 
@@ -32,6 +32,7 @@ export function open(next: Deck, label: string) {
   editing.stop();
   batch(() => {
     forget();
+    pastedOver.value = null;
     shown.value = next.path;
     store.view.value = store.WHOLE;
     store.plane.value = [0, 1];
@@ -46,6 +47,7 @@ export function undo() {
   batch(() => {
     if (step.isOpening) {
       forget();
+      pastedOver.value = null;
       shown.value = step.before.path;
     }
     steps.value = steps.value.slice(0, -1);
@@ -54,17 +56,49 @@ export function undo() {
   });
 }
 
-/** From here on the editor's own history does the undoing. A lone file that is pasted over is a new deck. */
-export function type(path: string, bytes: Bytes, pastedOver: string | null) {
-  const now = deck.value;
-  if (pastedOver !== null && Object.keys(now.files).length === 1) {
-    open({ ...store.EMPTY, files: { [store.EMPTY.path]: fromText(pastedOver) } }, "Pasted a deck");
+/** A lone file that is pasted over is a new deck. */
+export function type(path: string, bytes: Bytes, isPastedOver: boolean) {
+  const [now, last] = [deck.value, lastStep.value];
+  const next = { ...now, files: { ...now.files, [path]: bytes } };
+  const before = last?.isTyping ? last.before : now;
+  if (isPastedOver && Object.keys(now.files).length === 1) {
+    open(next, "Pasted a deck");
+    // The old text may have been deleted first.
+    if (!isSame(next, bare(next))) pastedOver.value = store.isBlank(now) ? before : now;
     return;
   }
   editing.stop();
   batch(() => {
-    steps.value = [];
-    deck.value = { ...now, files: { ...now.files, [path]: bytes } };
+    if (!last?.isTyping) change(next, { label: "Typed", before, isTyping: true });
+    deck.value = next;
+  });
+}
+
+/** The text of a lone file, without its name, its encoding and its options. */
+function bare({ files }: Deck): Deck {
+  const { text } = decode(Object.values(files).join(""));
+  return { ...store.EMPTY, files: { [store.EMPTY.path]: fromText(text) } };
+}
+
+/** The old name and options stay, unless the pasted deck proves to be another code's. */
+export function followPasting() {
+  pastedOver.subscribe((old) => {
+    if (!old) return;
+    opening.start("Reading the deck", async () => {
+      const [was, is] = await Promise.all([
+        quick.run("read", { deck: old }),
+        quick.run("read", { deck: bare(deck.value) }),
+      ]);
+      if (pastedOver.value !== old) return;
+      pastedOver.value = null;
+      const isOther = is.is_script ? !was.is_script : is.code !== null && is.code !== was.code;
+      if (!isOther) return;
+      batch(() => {
+        forget();
+        deck.value = bare(deck.value);
+        show(deck.value);
+      });
+    });
   });
 }
 

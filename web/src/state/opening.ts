@@ -9,6 +9,7 @@ import { quick, solver } from "../engine/lane";
 import type { Deck, Files } from "../engine/types";
 import { about, engineLoaded, reading } from "./answers";
 import { change, open } from "./changes";
+import { isWhatIf, whatIfs } from "./sliders";
 import { deck, shown } from "./store";
 import { notice, opening, reporting } from "./work";
 
@@ -80,9 +81,10 @@ export function needed(): Deck {
 
 export function saveDeck() {
   downloadDeck(needed());
-  const apart = deck.value.overrides.map(([key, value]) => `${key}=${value}`);
-  if (apart.length > 0)
-    notice.value = `The deck has no place for ${apart.join(" ")}, so that is not in the saved file.`;
+  const apart = deck.value.overrides.filter((pair) => !isWhatIf(pair)).map((pair) => pair.join("="));
+  const options =
+    apart.length > 0 && `The deck has no place for ${apart.join(" ")}, so that is not in the saved file.`;
+  notice.value = [whatIfs.value, options].filter(Boolean).join(" ");
 }
 
 export function saveReport() {

@@ -2,7 +2,7 @@
 
 import { batch, computed, signal } from "@preact/signals";
 import { quick } from "../engine/lane";
-import type { Positions, Slider } from "../engine/types";
+import type { Override, Positions, Slider } from "../engine/types";
 import { reading } from "./answers";
 import { change, undo } from "./changes";
 import { deck, lastStep } from "./store";
@@ -21,6 +21,20 @@ export const moves = computed(() => {
     before: earlier ? step.before : deck.value,
     positions: { ...earlier?.positions, ...held.value },
   };
+});
+
+/** A value that is neither in the deck's own keys nor an option for what its code has compiled in. */
+export const isWhatIf = ([key]: Override) => key.startsWith("native.");
+
+/** What the user must know of such values. It is empty if there are none. */
+export const whatIfs = computed(() => {
+  const values = deck.value.overrides.filter(isWhatIf).map((pair) => pair.join("="));
+  if (values.length === 0) return "";
+  const [are, them] = values.length > 1 ? ["are what-ifs", "them"] : ["is a what-if", "it"];
+  return (
+    `${values.join(" and ")} ${are}: ncikit cannot write ${them} in this code's keys, ` +
+    `and the code may not offer ${them}. The deck's text is unchanged by ${them}.`
+  );
 });
 
 export function slide({ knob }: Slider, value: number) {

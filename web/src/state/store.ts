@@ -12,6 +12,8 @@ export interface Step {
   before: Deck;
   /** Another deck took its place, so there is no difference to show. */
   isOpening?: boolean;
+  /** A run of keys, which goes on until another step follows. */
+  isTyping?: boolean;
   /** Where the sliders were moved to, and from. */
   sliders?: { positions: Positions; origins: Positions };
   /** The index of the advice that was applied. */
@@ -31,6 +33,8 @@ export const deck = signal(EMPTY);
 /** The file in the editor. */
 export const shown = signal(EMPTY.path);
 export const steps = signal<Step[]>([]);
+/** The deck whose name and options a pasted one has, until it is known whether the two are for one code. */
+export const pastedOver = signal<Deck | null>(null);
 export const advised = signal<{ deck: Deck; advice: Advice } | null>(null);
 export const isHarmlessGoal = signal(false);
 export const view = signal(WHOLE);
@@ -38,11 +42,16 @@ export const plane = signal<Pair>([0, 1]);
 export const isLog = signal(false);
 
 export const lastStep = computed(() => steps.value.at(-1));
+/** The last step, if its difference is worth showing. */
+export const lastEdit = computed(() => {
+  const step = lastStep.value;
+  return step?.isOpening || step?.isTyping ? undefined : step;
+});
 
 export const isBlank = ({ files }: Deck) => Object.values(files).join("").trim() === "";
 export const isSame = (a: Deck, b: Deck) => a === b || JSON.stringify(a) === JSON.stringify(b);
 
-const KEPT = { deck, shown, steps, advised, isHarmlessGoal, view, plane, isLog };
+const KEPT = { deck, shown, steps, pastedOver, advised, isHarmlessGoal, view, plane, isLog };
 type Kept = Partial<Record<string, never>>;
 
 // Each tab has its own store, which is written at once but holds a few megabytes only. Beyond that it

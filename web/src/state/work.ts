@@ -24,6 +24,8 @@ export function tell(error: unknown) {
 /** One kind of work. A new run of it aborts the last. */
 export class Work {
   readonly progress = signal<Progress | null>(null);
+  /** By the user, and neither started nor stopped since. */
+  readonly wasCancelled = signal(false);
   private controller: AbortController | undefined;
 
   constructor(private readonly onError: (error: unknown) => void = tell) {}
@@ -51,6 +53,13 @@ export class Work {
   stop() {
     this.controller?.abort();
     this.progress.value = null;
+    this.wasCancelled.value = false;
+  }
+
+  cancel() {
+    if (!this.progress.value) return;
+    this.stop();
+    this.wasCancelled.value = true;
   }
 }
 
@@ -70,5 +79,5 @@ export const isCancelled = signal(false);
 
 export function cancel() {
   isCancelled.value = [solving, drawing].some((work) => work.progress.value);
-  for (const work of ALL) work.stop();
+  for (const work of ALL) work.cancel();
 }

@@ -96,9 +96,11 @@ export function AdviceCard() {
         </div>
       </header>
       <p role="status" class={found ? "" : "quiet"}>
-        {found
-          ? found.advice.text.split("\n\n")[0]
-          : "Search the schemes that your code offers for the cheapest edits to this deck."}
+        {advising.wasCancelled.value
+          ? "Cancelled."
+          : found
+            ? found.advice.text.split("\n\n")[0]
+            : "Search the schemes that your code offers for the cheapest edits to this deck."}
       </p>
       {found && found.advice.cures.length > 0 && (
         <ol class="cures">

@@ -1,3 +1,4 @@
+import type { Check } from "../engine/types";
 import type { Answer } from "../state/answers";
 import { advice, advise } from "../state/changes";
 import { capital, Prose, significant } from "./text";
@@ -8,6 +9,22 @@ const Figure = ({ label, value }: { label: string; value: string }) => (
     <dd>{value}</dd>
   </div>
 );
+
+/** Above the step's limit, that is what ends the run. Where more than the NCI grows, the labels say which it is. */
+function Growth({ check }: { check: Check }) {
+  const limits = check.other.filter((one) => check.cause === "step" && one.largest_stable_step !== null);
+  const fastest = Math.max(0, ...limits.map((one) => one.growth_per_step));
+  const [growth, steps, of] =
+    fastest > 0
+      ? [fastest, Math.floor(5 / fastest), " (step limit)"]
+      : [check.growth_per_step, check.safe_steps, check.other.length > 0 ? " (NCI alone)" : ""];
+  return (
+    <>
+      <Figure label={`Growth per step${of}`} value={significant(growth)} />
+      <Figure label={`Steps to 5 e-foldings${of}`} value={steps === null ? "∞" : significant(steps)} />
+    </>
+  );
+}
 
 export function VerdictCard({ answer: { check, wording }, isStale }: { answer: Answer; isStale: boolean }) {
   const [, word = "", rest = wording.headline] = /^(\w+): (.*)$/s.exec(wording.headline) ?? [];
@@ -32,11 +49,7 @@ export function VerdictCard({ answer: { check, wording }, isStale }: { answer: A
       <dl class="figures">
         <Figure label="E-foldings of NCI" value={significant(check.efolds)} />
         <Figure label="Harm" value={capital(check.harm.level)} />
-        <Figure label="Growth per step" value={significant(check.growth_per_step)} />
-        <Figure
-          label="Steps to 5 e-foldings"
-          value={check.safe_steps === null ? "∞" : significant(check.safe_steps)}
-        />
+        <Growth check={check} />
       </dl>
       {check.warnings.map((warning) => (
         <p class="warning">

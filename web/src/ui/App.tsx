@@ -5,7 +5,7 @@ import { about, answer, fault, freshAnswer, reading } from "../state/answers";
 import { advice } from "../state/changes";
 import { openFiles } from "../state/opening";
 import { held } from "../state/sliders";
-import { deck, isBlank, lastStep } from "../state/store";
+import { deck, isBlank, lastEdit } from "../state/store";
 import { isCancelled, notice, progress } from "../state/work";
 import { ActionBar } from "./ActionBar";
 import { AdviceCard } from "./AdviceCard";
@@ -16,10 +16,10 @@ import { FaultCard, ScriptCard } from "./FaultCard";
 import { Welcome } from "./Welcome";
 
 function Results() {
-  const [read, found, step] = [reading.value, answer.value, lastStep.value];
+  const [read, found, step] = [reading.value, answer.value, lastEdit.value];
   const isStale = !freshAnswer.value || Object.keys(held.value).length > 0;
   const isWithAdvice = advice.value?.applied !== undefined && !fault.value;
-  const stepCard = step && !step.isOpening && !isWithAdvice && <StepCard label={step.label} />;
+  const stepCard = step && !isWithAdvice && <StepCard label={step.label} />;
   if (read?.is_script) return <ScriptCard />;
   if (fault.value)
     return (

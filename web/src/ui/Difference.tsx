@@ -3,7 +3,7 @@ import { Text } from "@codemirror/state";
 import { decode } from "../deck/bytes";
 import type { Deck } from "../engine/types";
 import { undo } from "../state/changes";
-import { deck, lastStep } from "../state/store";
+import { deck, lastEdit } from "../state/store";
 
 interface Line {
   isNew: boolean;
@@ -38,8 +38,8 @@ function changedOverrides(before: Deck, after: Deck): Line[] {
 
 /** What the last step did to the deck. */
 export function Difference() {
-  const [step, after] = [lastStep.value, deck.value];
-  if (!step || step.isOpening) return null;
+  const [step, after] = [lastEdit.value, deck.value];
+  if (!step) return null;
   const { before } = step;
   const paths = Object.keys(after.files).filter((path) => after.files[path] !== before.files[path]);
   const groups = paths.map((path): [string, Line[]] => [

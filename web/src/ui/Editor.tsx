@@ -13,7 +13,7 @@ import type { Bytes } from "../engine/types";
 import { fault } from "../state/answers";
 import { type } from "../state/changes";
 import { isCutShort } from "../state/opening";
-import { deck, lastStep, shown } from "../state/store";
+import { deck, lastEdit, shown } from "../state/store";
 import { highlight } from "./highlight";
 
 const bytes = computed(() => deck.value.files[shown.value] ?? "");
@@ -21,8 +21,8 @@ const isEditable = computed(() => !isCutShort(bytes.value) && !isBinary(bytes.va
 
 /** The file before the last step, if that changed it. */
 const original = computed(() => {
-  const step = lastStep.value;
-  const before = step && !step.isOpening ? (step.before.files[shown.value] ?? "") : null;
+  const step = lastEdit.value;
+  const before = step ? (step.before.files[shown.value] ?? "") : null;
   return before === bytes.value ? null : before;
 });
 
@@ -50,7 +50,7 @@ function mount(parent: HTMLElement) {
     const isPastedOver =
       transactions.some((one) => one.isUserEvent("input.paste")) && to - from === startState.doc.length;
     loaded.bytes = loaded.encode(state.doc.toString());
-    type(loaded.path, loaded.bytes, isPastedOver ? state.doc.toString() : null);
+    type(loaded.path, loaded.bytes, isPastedOver);
   });
   const extensions = [
     [parts.lineNumbers(), lintGutter(), parts.highlightSpecialChars(), history(), highlight],

@@ -1,5 +1,5 @@
 import type { Slider } from "../engine/types";
-import { held, moves, release, slide } from "../state/sliders";
+import { held, moves, release, slide, whatIfs } from "../state/sliders";
 import { percent, significant } from "./text";
 
 function Control({ slider }: { slider: Slider }) {
@@ -44,6 +44,9 @@ export const Sliders = ({ sliders }: { sliders: Slider[] }) => (
     {sliders.map((slider) => (
       <Control key={slider.knob} slider={slider} />
     ))}
-    <p class="quiet">Let go of a slider, and the deck is edited and checked again.</p>
+    <p class={whatIfs.value ? "warning" : "quiet"} aria-live="polite">
+      {whatIfs.value ||
+        "Let go of a slider, and the run is checked again. The deck is edited where ncikit can write the value."}
+    </p>
   </div>
 );
