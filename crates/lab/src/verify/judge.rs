@@ -19,6 +19,9 @@ const MOST_UNCERTAIN: f64 = 0.1;
 const QUIET_GAIN: f64 = 1.5;
 /// A mode this many e-foldings under the strongest may be a mere harmonic of others.
 const HARMONICS: f64 = 4.0;
+/// A strong filter can leave nothing in a small box but the uniform mode and its round-off, which wanders.
+/// So the strongest wave counts as having at least this share of that mode's amplitude.
+const FILTERED_AWAY: f64 = 1e-6;
 const MOST_LISTED: usize = 6;
 
 #[derive(Clone, Copy, Debug)]
@@ -57,7 +60,7 @@ pub(super) fn judge(
     let loudest = levels[1..]
         .iter()
         .copied()
-        .fold(f64::NEG_INFINITY, f64::max);
+        .fold(levels[0] + FILTERED_AWAY.ln(), f64::max);
     let is_resolved = |predicted: f64| {
         predicted * growth.last_step() as f64 >= RESOLVED_EFOLDS && predicted > beam_growth
     };
