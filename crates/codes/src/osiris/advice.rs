@@ -3,9 +3,9 @@
 use ncikit_deck::advice::freedom::Tunable;
 use ncikit_deck::advice::{Dialect, Differences, Editor, Edits, Recipe, Remedy, Step, edit};
 use ncikit_deck::{Change, Problem, is_same};
-use ncikit_setup::{Compensator, Filter};
+use ncikit_setup::{Compensator, Filter, Solver};
 
-use super::partition::guard_cells;
+use super::partition::{guard_cells, smooths_past_guards};
 
 const KEYS: &str = "time_step.dt grid.nx_p particles.interpolation smooth.type smooth.order \
     el_mag_fld.solver el_mag_fld.smooth_type emf_solver.type emf_solver.solver_ord \
@@ -82,8 +82,15 @@ impl Dialect for Osiris {
         }
     }
 
-    /// Spares the search the drafts whose guard cells the reader would refuse.
+    /// Spares the search the drafts whose guard cells the reader would refuse, or doubt.
     fn accepts(&self, editor: &Editor, new: &Problem) -> bool {
+        // A designed stencil is spelt with enough of them, which a draft does not show.
+        let solver = &new.setup().solver;
+        let is_designed =
+            matches!(solver, Solver::Custom(_)) && *solver != editor.base.setup().solver;
+        if !is_designed && smooths_past_guards(new) && !smooths_past_guards(editor.base) {
+            return false;
+        }
         let given = editor.given("node_conf.node_number");
         let counts = given.iter().flat_map(|given| given.text().split(','));
         let counts: Vec<usize> = counts

@@ -84,6 +84,7 @@ fn customised(editor: &Editor, stencil: &Stencil) -> Edits {
         edits.push(edit(switches[0], ".true."));
         edits.push(edit("emf_solver.n_damp_cell", GUARD_CELLS));
     } else {
+        edits.push(edit("emf_solver.n_damp_cell", smoothing::MAX_ORDER + count));
         let given = switches.iter().filter(|key| editor.given(key).is_some());
         edits.extend(given.map(|key| edit(key, ".false.")));
     }

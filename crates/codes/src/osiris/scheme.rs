@@ -157,6 +157,7 @@ fn customised(options: &Group, setup: &mut Setup) -> Result<()> {
             Solver::Custom(Box::new(stencil))
         }
     };
+    options.count("n_damp_cell", 0, [0, i32::MAX])?;
     setup.match_current = options.get("correct_current", false)?;
     if options.get("filter_current", false)? {
         setup.filter.taper = Some(Taper {
@@ -166,7 +167,6 @@ fn customised(options: &Group, setup: &mut Setup) -> Result<()> {
         });
     }
     if setup.match_current || setup.filter.taper.is_some() {
-        options.count("n_damp_cell", 0, [0, i32::MAX])?;
         options.note("OSIRIS corrects and filters the current by an FFT on each node's part of the box. It is taken as one FFT over the whole, without the errors at the seams.");
     }
     if options.rare("taper_bnd", false)? {

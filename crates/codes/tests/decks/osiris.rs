@@ -359,3 +359,19 @@ fn a_qed_group_is_its_charged_species_wherever_it_stands() {
         );
     }
 }
+
+#[test]
+fn smoothing_that_uses_up_a_wide_solvers_guard_cells_is_doubted() {
+    let is_doubted = |solver: &str, smoothing: &str| {
+        let overrides = [
+            &format!("el_mag_fld.solver={solver}"),
+            &*format!("smooth.type={smoothing},none"),
+        ];
+        let doubts = read(TABLE1, &overrides).doubts;
+        doubts
+            .iter()
+            .any(|doubt| doubt.contains("unsmoothed current"))
+    };
+    assert!(is_doubted("lehe", "5pass"));
+    assert!(!is_doubted("yee", "5pass") && !is_doubted("lehe", "none"));
+}
