@@ -7,6 +7,7 @@ use super::{Folder, assert_has, assert_near, number};
 const ENTITY: &str = include_str!("../../../../benchmarks/design_decks/entity-pair-shock.toml");
 const EPOCH: &str = include_str!("../../../../benchmarks/design_decks/epoch-pair-upstream.deck");
 const OSIRIS: &str = include_str!("../../../../benchmarks/design_decks/osiris-pair-upstream.os");
+const LINE: &str = include_str!("../../../../examples/paper/1d.toml");
 
 /// The design, after its first option has been held against `check` of the written deck `new`.
 fn written(folder: &Folder, arguments: &str) -> Value {
@@ -63,14 +64,10 @@ fn a_design_reaches_the_goal_far_cheaper_than_advice_and_survives_errors() {
 }
 
 #[test]
-fn at_a_given_cost_it_beats_the_published_stencils_within_the_bounds_and_repeats() {
+fn at_a_given_cost_it_beats_the_published_stencils_within_the_bounds() {
     let folder = Folder::with("deck", EPOCH);
     let arguments = "--cost 1.3 --group-velocity 0.012 --anisotropy 0.004 --effort 0.1";
-    let design = written(&folder, &format!("{arguments} --threads 1"));
-    assert_eq!(
-        design,
-        folder.json(&format!("design deck {arguments} --threads 2"))
-    );
+    let design = written(&folder, arguments);
     let best = &design["options"][0];
     assert!(number(&best["cost"]) < 1.3013);
     assert!(number(&best["efolds"]) <= number(&design["published"]["efolds"]));
@@ -120,14 +117,15 @@ fn kept_keys_and_the_width_hold_and_charge_is_conserved() {
 
 #[test]
 fn the_text_says_when_no_design_can_be_had() {
-    let folder = Folder::with("deck", EPOCH);
+    let folder = Folder::with("deck", LINE);
     let text = folder.text("design deck --cost 0.1 --effort 0.02");
     assert_has(
         &text,
         &["No design within the bounds comes down to 0.1 times the cost."],
     );
-    let text = folder.text("design deck --width 1 --loss 0 --efolds 1e-3 --effort 0.02");
-    assert_has(&text, &["No design within the bounds stays under 0.001"]);
+    let text =
+        folder.text("design deck --width 1 --keep solver --loss 0 --efolds 1e-9 --effort 0.02");
+    assert_has(&text, &["No design within the bounds stays under 1e-9"]);
 }
 
 #[test]
@@ -156,7 +154,7 @@ fn bad_bounds_are_refused() {
 #[test]
 fn what_is_wrong_with_the_deck_itself_is_in_the_headline() {
     let line = "design deck --effort 0.02";
-    let folder = Folder::with("deck", include_str!("../../../../examples/paper/1d.toml"));
+    let folder = Folder::with("deck", LINE);
     assert_has(
         &folder.text(&format!("{line} courant=1.2 --cost 0.5")),
         &["STEP IS ABOVE THE LIMIT"],
@@ -164,4 +162,17 @@ fn what_is_wrong_with_the_deck_itself_is_in_the_headline() {
     let text = folder.text(&format!("{line} --group-velocity 1e-6 --keep solver"));
     assert_has(&text, &["is past the bound of --group-velocity"]);
     assert!(!text.contains("ABOVE"));
+}
+
+#[test]
+fn a_design_repeats_on_any_number_of_threads() {
+    let folder = Folder::with("deck", LINE);
+    let design = |threads| {
+        folder.json(&format!(
+            "design deck --cost 2 --effort 0.05 --threads {threads}"
+        ))
+    };
+    let alone = design(1);
+    assert!(number(&alone["options"][0]["efolds"]) < number(&alone["efolds"]));
+    assert_eq!(alone, design(2));
 }

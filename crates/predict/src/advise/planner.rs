@@ -269,7 +269,13 @@ impl<'a> Planner<'a> {
                 continue;
             }
             let shorter = self.candidate(edits);
-            if let Some(shorter) = shorter.filter(|s| is_same_run(&s.problem, &candidate.problem)) {
+            // A key can matter to the code and to no set-up, as one for guard cells does.
+            let number = |one: &Candidate| one.problem.setting(&key)?.value.parse::<f64>().ok();
+            let is_default = |shorter: &Candidate| {
+                is_same_run(&shorter.problem, &candidate.problem)
+                    && number(shorter).is_none_or(|own| Some(own) == number(&candidate))
+            };
+            if let Some(shorter) = shorter.filter(is_default) {
                 candidate = shorter;
             }
         }
