@@ -123,8 +123,8 @@ fn the_text_says_when_no_design_can_be_had() {
         &text,
         &["No design within the bounds comes down to 0.1 times the cost."],
     );
-    let text =
-        folder.text("design deck --width 1 --keep solver --loss 0 --efolds 1e-9 --effort 0.02");
+    let keep = "--keep solver,courant,shape,passes,gather,corrector,light_speed,friedman,cells";
+    let text = folder.text(&format!("design deck {keep} --efolds 1e-9 --effort 0.02"));
     assert_has(&text, &["No design within the bounds stays under 1e-9"]);
 }
 
