@@ -157,7 +157,7 @@ fn customised(options: &Group, setup: &mut Setup) -> Result<()> {
             Solver::Custom(Box::new(stencil))
         }
     };
-    options.count("n_damp_cell", 0, [0, i32::MAX])?;
+    options.get("n_damp_cell", 0)?;
     setup.match_current = options.get("correct_current", false)?;
     if options.get("filter_current", false)? {
         setup.filter.taper = Some(Taper {
