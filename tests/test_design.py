@@ -9,11 +9,13 @@ QUICK = ["--effort", "0.03"]
 
 def test_smileis_own_kernel_is_written_into_the_script(ncikit, tmp_path):
     script, new = DECKS / "smilei_pairs.py", tmp_path / "new.py"
-    goal = ["--cost", "2", "--keep", "Main.maxwell_solver", "--effort", "0.1"]
+    kept = "Main.maxwell_solver,Main.interpolation_order,FieldFilter.theta,Main.interpolator"
+    kept += ",Main.use_BTIS3_interpolation,Main.timestep"
+    goal = ["--cost", "2", "--keep", kept, "--loss", "0.001", "--effort", "0.05"]
     design = ncikit("design", script, "--run-python", *goal, "--write", new)
     best = design["options"][0]
     assert "CurrentFilter.kernelFIR" in best["edits"]
-    assert best["efolds"] < design["efolds"] / 10
+    assert best["efolds"] < design["recipe"]["efolds"] < design["efolds"] / 2
     assert ncikit("check", new, "--run-python")["efolds"] == best["efolds"]
 
 

@@ -39,7 +39,7 @@ struct Choice {
 
 pub(super) fn measure(quick: bool, progress: Progress) -> Result<Best> {
     let mut options = Options::default();
-    options.effort = if quick { 0.1 } else { 1.0 };
+    options.effort = if quick { 0.02 } else { 1.0 };
     let design = design::design(&TABLE1.with(STAGE)?, &options, progress)?;
     let own = design.options.iter().map(|one| Choice {
         name: one.cure.summary.clone(),

@@ -1,6 +1,5 @@
 //! The families that a deck's code has, and that leave the kept keys alone.
 
-use ncikit_deck::Problem;
 use ncikit_deck::advice::freedom::Freedom;
 use ncikit_deck::advice::{Recipe, Remedy, Step};
 
@@ -20,8 +19,8 @@ pub(super) fn is_stencil(freedom: &Freedom) -> bool {
 }
 
 impl<'a> Families<'a> {
-    /// On the deck's cells, and on those of the run that is `advised`.
-    pub fn of(planner: &'a Planner<'a>, bounds: &'a Physics, advised: Option<&Problem>) -> Self {
+    /// With cells that are so many times `finer` along the drift, and across it.
+    pub fn of(planner: &'a Planner<'a>, bounds: &'a Physics, finer: [usize; 2]) -> Self {
         let mut remedies = vec![Remedy::Own];
         for recipe in planner.dialect.recipes(planner) {
             if !remedies.contains(&recipe.remedy) {
@@ -34,16 +33,7 @@ impl<'a> Families<'a> {
             list.extend(new);
         };
         let mut has_stencils = false;
-        let axes = &planner.base.axes;
-        let finer = |run: &Problem| {
-            [0, 1.min(axes.len() - 1)].map(|at| (run.axes[at].cells / axes[at].cells).max(1))
-        };
-        let mut grids = vec![[1, 1]];
-        grids.extend(advised.map(finer).filter(|finer| *finer != [1, 1]));
-        for (finer, &remedy) in grids
-            .iter()
-            .flat_map(|&finer| remedies.iter().map(move |remedy| (finer, remedy)))
-        {
+        for remedy in remedies {
             let recipe = |step| Recipe {
                 finer,
                 ..Recipe::new(remedy, step)

@@ -166,12 +166,26 @@ pub fn design(deck: &Deck, options: &Options, progress: Progress) -> Result<Desi
     let aim = options.cost.map_or(Aim::Under(1.0), Aim::Costing);
 
     // What the code refuses may be beyond any design.
-    if !base.refusals.is_empty() && Families::of(&planner, &bounds, advised.as_ref()).is_empty() {
+    if !base.refusals.is_empty() && Families::of(&planner, &bounds, [1, 1]).is_empty() {
         planner.inherit_refusals();
     }
-    let families = Families::of(&planner, &bounds, advised.as_ref());
-    let search = Search::new((&planner, &bounds, &growth), options.effort, progress);
-    let mut all = search.run(&families, aim);
+    let families = Families::of(&planner, &bounds, [1, 1]);
+    let search = |families: &Families, effort: f64| {
+        Search::new((&planner, &bounds, &growth), effort, progress).run(families, aim)
+    };
+    let mut all = search(&families, options.effort);
+    // Finer cells reach a goal soon and dearly, so they would crowd the others out of one race.
+    let is_enough = aim.cap().is_none() && all.iter().any(|one| one.measure() < 1.0);
+    let finer = advised.as_ref().map(|run| {
+        let across = 1.min(base.axes.len() - 1);
+        [0, across].map(|axis| (run.axes[axis].cells / base.axes[axis].cells).max(1))
+    });
+    if let Some(finer) = finer.filter(|finer| *finer != [1, 1] && !is_enough) {
+        all.extend(search(
+            &Families::of(&planner, &bounds, finer),
+            options.effort / 2.0,
+        ));
+    }
     let recipes = advice.options.iter().chain(&advice.free_edit);
     all.extend(
         recipes.filter_map(|cure| Judged::of_recipe((&planner, &bounds, growth.goal), cure)),
