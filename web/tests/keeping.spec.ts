@@ -47,6 +47,7 @@ test("a reload loses nothing, even straight after a key", async ({ app, page }) 
   await page.keyboard.type("# the last word");
   await page.reload();
   expect(await app.saved("deck")).toMatch(/# the last word$/);
+  await app.settled();
   await expect(page.getByLabel("--gamma")).toHaveValue("15");
   await expect(page.getByTitle("Show all of k")).toContainText("2×");
 });
