@@ -254,7 +254,7 @@ fn edits_keep_the_layout_and_add_sections_in_their_place() {
         "grid_center=true",
         "solver=custom",
         "solver_ord=4",
-        "smooth.type=5pass",
+        "smooth.type=none,5pass",
         "2.profile.density=0.25",
         "time.tmin=1",
     ];
