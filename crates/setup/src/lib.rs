@@ -42,7 +42,7 @@ pub use friedman::Friedman;
 pub use geometry::{Cylinder, Geometry};
 pub use grid::{Field, Grid, Wavenumber};
 pub use loading::{Floats, Loading};
-pub use psatd::{InTime, JRhom, Order, Psatd};
+pub use psatd::{InTime, JRhom, LocalTransform, Order, Psatd};
 pub use pusher::Pusher;
 pub use solver::{Curls, Solver};
 pub use species::{Drift, Species, main_species, mobile, momentum_at};

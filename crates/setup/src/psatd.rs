@@ -18,6 +18,19 @@ pub struct Psatd {
     pub comoving: [f64; 3],
     /// Without it, J is constant over the step and ρ linear. With it, averaging is over two steps.
     pub jrhom: Option<JRhom>,
+    /// Without it, one transform covers the whole grid.
+    pub local: Option<LocalTransform>,
+}
+
+/// The transform as clusters take it (Vay et al., J. Comput. Phys. 243, 260). Each box is padded
+/// with guard cells, which are copies of its neighbours' cells, and is advanced as if that were
+/// periodic. Only its own cells are kept.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct LocalTransform {
+    /// The most cells of a box on each axis. The grid is cut evenly into as few boxes as that allows.
+    pub cells: [usize; 3],
+    /// On each side of a box. An axis that is one box without guards is transformed whole.
+    pub guards: [usize; 3],
 }
 
 /// The order of a spectral solver's derivative on one axis.

@@ -102,6 +102,10 @@ fn turn_solver(solver: &mut Solver, order: AxisOrder) {
         Solver::Psatd(psatd) => {
             pick(&mut psatd.order, order);
             pick(&mut psatd.comoving, order);
+            if let Some(local) = &mut psatd.local {
+                pick(&mut local.cells, order);
+                pick(&mut local.guards, order);
+            }
         }
         Solver::HighOrder { order: orders } => pick(orders, order),
         Solver::Extended(Extended::Lehe { axis }) | Solver::Fitted(Fitted { axis, .. }) => {

@@ -106,6 +106,7 @@ fn read_psatd(scheme: &SectionReader, dims: usize) -> Result<Psatd> {
         comoving: scheme.vector("comoving")?,
         jrhom: scheme.optional("jrhom", JRHOM)?.flatten(),
         update_with_rho: false,
+        local: None,
     };
     let cleans = scheme.section.get("cleaning").and_then(|e| e.value.flag());
     let needs_rho = psatd.averaging

@@ -102,6 +102,7 @@ impl Spectral {
             jrhom: substeps,
             averaging: averages,
             comoving: if comoves { comoving_velocity } else { [0.0; 3] },
+            local: None,
         };
         Ok(Self {
             options,

@@ -151,6 +151,7 @@ fn spectral(problem: &Problem, psatd: &Psatd) -> Vec<String> {
         comoving,
         averaging: _,
         jrhom: _,
+        local: _,
     } = psatd;
     let order = per_axis(problem, |axis| match order[axis] {
         Order::Finite(order) => order.to_string(),
