@@ -1,6 +1,6 @@
 //! The options of the PSATD solver.
 
-use crate::Derivative;
+use crate::{Derivative, Setup};
 use std::fmt;
 use std::str::FromStr;
 
@@ -27,10 +27,59 @@ pub struct Psatd {
 /// periodic. Only its own cells are kept.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct LocalTransform {
-    /// The most cells of a box on each axis. The grid is cut evenly into as few boxes as that allows.
+    /// The most cells of a box on each axis, and 1 on one that is not simulated. See [`Self::cut`].
     pub cells: [usize; 3],
     /// On each side of a box. An axis that is one box without guards is transformed whole.
     pub guards: [usize; 3],
+    /// A box corrects the current of its own particles, and its guards are then added to its
+    /// neighbours. FBPIC adds all of them, and WarpX fewer: see [`Setup::summed_guards`].
+    pub sums_all_guards: bool,
+}
+
+impl LocalTransform {
+    pub const MAX_GUARDS: usize = 4096;
+
+    /// The boxes along an axis of `cells`, as two widths, each with its number of boxes. The wider
+    /// ones come first, and there may be none of them. They are as few as can be, and even in units
+    /// of the greatest power of two that divides both sizes (AMReX, `BoxList::maxSize`).
+    pub fn cut(&self, axis: usize, cells: usize) -> [(usize, usize); 2] {
+        let largest = self.cells[axis].max(1);
+        let unit = 1 << (cells | largest).trailing_zeros();
+        let (units, count) = (cells / unit, cells.div_ceil(largest).max(1));
+        let (narrow, wider) = (units / count * unit, units % count);
+        [
+            (narrow.saturating_add(unit), wider),
+            (narrow, count - wider),
+        ]
+    }
+}
+
+impl Setup {
+    /// The boxes of PSATD, unless one transform covers the whole grid.
+    pub fn local_transform(&self) -> Option<LocalTransform> {
+        self.solver.psatd()?.local
+    }
+
+    /// Under local transforms with current correction: the guard cells of a box's corrected and
+    /// filtered current that are added to its neighbours. The rest is lost. WarpX takes as many as
+    /// the deposit and the filter reach (`SumBoundaryJ`, and `ng_depos_J` in `GuardCellManager.cpp`).
+    pub fn summed_guards(&self) -> [usize; 3] {
+        let Some(local) = self.local_transform() else {
+            return [0; 3];
+        };
+        let comoves = self.solver.psatd().is_some_and(|p| p.comoving != [0.0; 3]);
+        let shape = self.shape + usize::from(self.grid.is_galilean() || comoves);
+        std::array::from_fn(|axis| match self.grid.cell.get(axis) {
+            None => 0,
+            Some(_) if local.sums_all_guards => local.guards[axis],
+            Some(cell) => {
+                let path = (0.5 * self.dt / cell - 1e-12).ceil() as usize;
+                let centering = self.current_centering.map_or(0, |order| order[axis] / 2);
+                let reach = shape + centering + self.filter.reach(self.dims(), axis);
+                reach.saturating_add(path).min(local.guards[axis])
+            }
+        })
+    }
 }
 
 /// The order of a spectral solver's derivative on one axis.
@@ -132,5 +181,27 @@ impl FromStr for JRhom {
             }
             _ => Err("must be two of C, L and Q, and then a count from 1 to 64, such as LL2"),
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn an_axis_is_cut_as_amrex_cuts_it() {
+        let widths = |largest, cells| -> Vec<usize> {
+            let local = LocalTransform {
+                cells: [largest; 3],
+                guards: [8; 3],
+                sums_all_guards: false,
+            };
+            let cut = local.cut(0, cells).into_iter();
+            cut.flat_map(|(width, count)| vec![width; count]).collect()
+        };
+        assert_eq!(widths(32, 96), [32, 32, 32]);
+        assert_eq!(widths(64, 160), [64, 64, 32]);
+        assert_eq!(widths(63, 160), [54, 53, 53]);
+        assert_eq!(widths(128, 40), [40]);
     }
 }

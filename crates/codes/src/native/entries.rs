@@ -25,6 +25,7 @@ const SECTIONS: [(&str, &[&str]); 8] = [
         "averaging", "comoving", "current_centering", "corrector", "jrhom", "cleaning",
         "k2", "axis", "coefficients", "bump", "weight", "faraday", "ampere", "delta", "beta", "corner",
         "light_speed", "friedman", "friedman_as_smilei", "match_current",
+        "box_cells", "guard_cells", "sum_all_guards",
     ]),
     ("filter", FILTER_KEYS),
     ("field_filter", FILTER_KEYS),

@@ -1,10 +1,11 @@
 //! The `[scheme]` table's solver, gather and cures.
 
-use super::reader::{FLAG, NUMBER, POSITIVE, SIZE, SectionReader, Type};
+use super::reader::{FLAG, NUMBER, POSITIVE, SIZE, SectionReader, TEXT, Type};
 use ncikit_deck::Result;
 use ncikit_deck::Value::{self, Flag, Integer, Number};
 use ncikit_setup::{
-    Corrector, Extended, Fitted, Friedman, Gather, JRhom, Order, Psatd, Solver, Stencil, Target,
+    Corrector, Extended, Fitted, Friedman, Gather, JRhom, LocalTransform, Order, Psatd, Solver,
+    Stencil, Target,
 };
 
 const ORDER: Type<Order> = ("an even number or \"infinite\"", |value| match value {
@@ -36,7 +37,7 @@ const OWNED: [(&[&str], &[&str]); 9] = [
     (&["bump"], &["bump"]),
     (&["weight"], &["xu", "dual"]),
     (&["faraday", "ampere", "delta", "beta", "corner"], &["custom"]),
-    (&["current_correction", "update_with_rho", "galilean", "grid_velocity", "averaging", "comoving", "jrhom"], &["psatd"]),
+    (&["current_correction", "update_with_rho", "galilean", "grid_velocity", "averaging", "comoving", "jrhom", "box_cells", "guard_cells", "sum_all_guards"], &["psatd"]),
 ];
 
 /// `drift` is the file's axis that a solver favours by default.
@@ -106,7 +107,7 @@ fn read_psatd(scheme: &SectionReader, dims: usize) -> Result<Psatd> {
         comoving: scheme.vector("comoving")?,
         jrhom: scheme.optional("jrhom", JRHOM)?.flatten(),
         update_with_rho: false,
-        local: None,
+        local: read_boxes(scheme, dims)?,
     };
     let cleans = scheme.section.get("cleaning").and_then(|e| e.value.flag());
     let needs_rho = psatd.averaging
@@ -115,6 +116,25 @@ fn read_psatd(scheme: &SectionReader, dims: usize) -> Result<Psatd> {
         || cleans == Some(true);
     psatd.update_with_rho = scheme.one("update_with_rho", FLAG, Some(Flag(needs_rho)))?;
     Ok(psatd)
+}
+
+fn read_boxes(scheme: &SectionReader, dims: usize) -> Result<Option<LocalTransform>> {
+    let size = scheme.section.get("box_cells");
+    if size.is_none_or(|size| size.value.text() == Some("none")) {
+        let overridden = |key| scheme.section.is_overridden(key);
+        for key in ["guard_cells", "sum_all_guards"] {
+            if scheme.has(key) && (overridden(key) || !overridden("box_cells")) {
+                return Err(scheme.fault(key, "is read only with box_cells"));
+            }
+        }
+        return scheme.optional("box_cells", TEXT).map(|_| None);
+    }
+    let width: Type<usize> = ("a whole number or \"none\"", Value::size);
+    Ok(Some(LocalTransform {
+        cells: scheme.per_axis("box_cells", width, (dims, 1), None)?,
+        guards: scheme.per_axis("guard_cells", SIZE, (dims, 0), None)?,
+        sums_all_guards: scheme.optional("sum_all_guards", FLAG)?.unwrap_or(false),
+    }))
 }
 
 fn read_fitted(scheme: &SectionReader, fitted: &mut Fitted) -> Result<()> {

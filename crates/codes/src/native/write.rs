@@ -146,6 +146,13 @@ fn put_solver(put: Put, solver: &Solver, dims: usize) {
             if let Some(jrhom) = psatd.jrhom {
                 put("jrhom", Value::Text(jrhom.to_string()));
             }
+            if let Some(local) = psatd.local {
+                put("box_cells", Value::sizes(&local.cells[..dims]));
+                put("guard_cells", Value::sizes(&local.guards[..dims]));
+                if local.sums_all_guards {
+                    put("sum_all_guards", Flag(true));
+                }
+            }
         }
     }
 }

@@ -112,6 +112,13 @@ fn every_field_of_a_setup_survives_writing_and_reading() {
             "jrhom=QL3",
             "cleaning=true",
         ]),
+        table1_with(&[
+            "solver=psatd",
+            "deposit=direct",
+            "box_cells=64,256",
+            "guard_cells=8,0",
+            "sum_all_guards=true",
+        ]),
         table1_with(&["solver=lehe", "axis=y", "gather=btis3", "light_speed=1.02"]),
         table1_with(&["solver=high-order", "order=16,2", "match_current=true"]),
         table1_with(&["solver=dual", "weight=0.3,10", "corrector=osiris"]),
@@ -246,6 +253,22 @@ fn a_new_solver_drops_the_options_of_the_files_solver() {
         &["scheme.order", "psatd"],
     );
     assert_refused(TABLE1, &["order=8"], &["scheme.order", "psatd"]);
+}
+
+#[test]
+fn boxes_need_their_guards_and_an_override_drops_both() {
+    let global = table1_with(&["solver=psatd", "deposit=direct"]);
+    let text = to_toml(&global);
+    let boxed = resolve(&text, &["box_cells=64,32", "guard_cells=8"]).unwrap();
+    let local = boxed.setup().local_transform().unwrap();
+    assert_eq!((local.cells, local.guards), ([64, 32, 1], [8, 8, 0]));
+    let unboxed = resolve(&to_toml(boxed.setup()), &["box_cells=none"]).unwrap();
+    assert_eq!(unboxed.setup(), &global);
+    assert_refused(&text, &["box_cells=64"], &["guard_cells", "missing"]);
+    assert_refused(&text, &["guard_cells=8"], &["guard_cells", "box_cells"]);
+    assert_refused(&text, &["box_cells=0", "guard_cells=8"], &["at least 1"]);
+    assert_refused(&text, &["box_cells=64", "guard_cells=0"], &["several"]);
+    assert_refused(TABLE1, &["box_cells=64", "guard_cells=8"], &["psatd"]);
 }
 
 #[test]

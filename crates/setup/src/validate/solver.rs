@@ -1,7 +1,7 @@
 //! Checks the field solver: that light on its grid is light.
 
 use super::{Invalid, bounded, even_order, require};
-use crate::{Derivative, Extended, Fitted, Order, Setup, Solver, Stencil, Target};
+use crate::{Derivative, Extended, Fitted, LocalTransform, Order, Setup, Solver, Stencil, Target};
 
 /// The error allowed in a sum of typed coefficients.
 const TYPED: f64 = 1e-3;
@@ -46,13 +46,36 @@ impl Setup {
             Solver::Extended(_) => self.require_real_waves("scheme.solver"),
             Solver::Fitted(fitted) => simulated(fitted.axis).and(validate_fitted(fitted)),
             Solver::Custom(stencil) => self.validate_custom(stencil),
-            Solver::Psatd(psatd) => psatd.order[..dims]
-                .iter()
-                .try_for_each(|order| match order {
+            Solver::Psatd(psatd) => {
+                (psatd.order[..dims].iter()).try_for_each(|order| match order {
                     Order::Finite(order) => even_order(*order, "scheme.order"),
                     Order::Infinite => Ok(()),
-                }),
+                })?;
+                (psatd.local).map_or(Ok(()), |local| self.validate_boxes(local))
+            }
         }
+    }
+
+    fn validate_boxes(&self, local: LocalTransform) -> Result<(), Invalid> {
+        let most = LocalTransform::MAX_GUARDS;
+        (self.grid.cells.iter().enumerate()).try_for_each(|(axis, &cells)| {
+            let (largest, guards) = (local.cells[axis], local.guards[axis]);
+            require(
+                largest > 0,
+                "scheme.box_cells",
+                "must be at least 1 on every axis",
+            )?;
+            require(
+                guards <= most,
+                "scheme.guard_cells",
+                format_args!("must be {most} at most, not {guards}"),
+            )?;
+            require(
+                guards > 0 || cells <= largest,
+                "scheme.guard_cells",
+                "must be at least 1 on an axis with several boxes, or no wave passes between them",
+            )
+        })
     }
 
     /// A fit that weights too little of the zone, or that is made for a step far past the limit, has
