@@ -1,8 +1,10 @@
 //! What can be read from a run. A species is named by its index in the set-up.
 //!
 //! Sums are over the whole box, on every rank. An array is this rank's own, with guards along the
-//! axes that are split, so on several ranks it is read through [`Simulation::collect`].
+//! axes that are split, so on several ranks it is read through [`Simulation::block`] or
+//! [`Simulation::collect`].
 
+use crate::boxes::deposited_current;
 use crate::fields::Transform;
 use crate::particles::density_per_particle;
 use crate::{Component, Particle, Region, Simulation, Split, Team};
@@ -38,6 +40,16 @@ impl Simulation {
 
     pub fn split(&self) -> Split {
         self.domain.split
+    }
+
+    /// This rank's cells of the whole box.
+    pub fn block(&self) -> Region {
+        self.domain.own
+    }
+
+    /// The rows along axis 0 of one of this run's arrays, within a region of this rank's block.
+    pub fn rows<'a>(&self, array: &'a [f64], region: Region) -> impl Iterator<Item = &'a [f64]> {
+        self.domain.rows(&region).map(move |row| &array[row])
     }
 
     /// A region of one of this run's arrays, on the leader. The other ranks get nothing.
@@ -82,6 +94,21 @@ impl Simulation {
         self.deposited(0..self.setup.species.len(), self.sources.neutraliser.charge)
     }
 
+    /// The current density of all species and the background, half a step before
+    /// [`Simulation::time`], as it was deposited: before any centering, correction or filter.
+    pub fn current_density(&self) -> [Vec<f64>; 3] {
+        let mut current = self.sources.neutraliser.current.map(|background| {
+            let mut current = self.domain.local.zeros();
+            self.domain.blank(&mut current, background);
+            current
+        });
+        let scheme = (&self.setup, self.options);
+        deposited_current(scheme, &self.domain, &*self.sources.plasma, &mut current)
+            .expect("these options have loaded a plasma");
+        self.domain.sum_guards(&mut current);
+        current
+    }
+
     fn deposited(&self, species: Range<usize>, background: f64) -> Vec<f64> {
         let mut charge = self.domain.local.zeros();
         self.domain.blank(&mut charge, background);
@@ -104,6 +131,13 @@ impl Simulation {
         let per_cell =
             crate::particles::per_cell(&self.setup.species[index], self.domain.whole.dims);
         per_cell as u64 * self.domain.whole.len() as u64
+    }
+
+    /// Those of them that this rank has.
+    pub fn own_particle_count(&self, index: usize) -> u64 {
+        let mut count = 0;
+        (self.sources.plasma).visit_stored(index, &mut |chunk| count += chunk.len() as u64);
+        count
     }
 
     /// Hands this rank's part of a species to `visitor` in chunks of some thousands. It stops at the first error.

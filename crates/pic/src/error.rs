@@ -21,6 +21,12 @@ pub enum Error {
     Unsupported(&'static str),
     #[error("the box has too few cells to be cut into {0} blocks, one for each rank")]
     TooManyRanks(usize),
+    #[error(
+        "a rank takes a block of whole boxes, and the {} boxes of the local transforms cannot be \
+         cut into {ranks} blocks: take smaller boxes, or another number of ranks",
+        Vec::from_iter(boxes.iter().map(usize::to_string)).join(" × ")
+    )]
+    TooFewBoxes { boxes: Vec<usize>, ranks: usize },
     #[error("the saved state does not fit its set-up")]
     StateIncomplete,
     #[error("this processor has no {0} instructions")]

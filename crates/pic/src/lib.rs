@@ -19,6 +19,7 @@
 //! # Ok::<(), ncikit_pic::Error>(())
 //! ```
 
+mod boxes;
 mod diagnostics;
 mod domain;
 mod error;
@@ -37,7 +38,7 @@ pub use diagnostics::Moments;
 pub use domain::{Region, Split};
 pub use error::Error;
 pub use fields::{Component, carries};
-pub use memory::{memory_needed, memory_per_rank, particle_count};
+pub use memory::{memory_for_current, memory_needed, memory_per_rank, particle_count};
 pub use ncikit_ranks::{Ranks, Team};
 pub use options::{Kernel, Options, Precision, SimdLevel, Start};
 pub use particles::{Kick, Particle, Stored};

@@ -1,9 +1,10 @@
 //! Threads over the rows of an array, and over tiles.
 
 use rayon::prelude::*;
+use std::sync::Mutex;
 
 /// Fewer values than this are not worth handing to another thread.
-const VALUES_PER_TASK: usize = 8192;
+pub const VALUES_PER_TASK: usize = 8192;
 
 /// Calls `work` on runs of whole rows, with the index of each run's first row.
 pub fn for_rows<T: Send>(values: &mut [T], row: usize, work: &(dyn Fn(usize, &mut [T]) + Sync)) {
@@ -41,4 +42,24 @@ pub fn for_each<T: Send>(items: &mut [T], work: &(dyn Fn(usize, &mut T) + Sync))
         .with_max_len(1)
         .enumerate()
         .for_each(|(index, item)| work(index, item));
+}
+
+/// The threads that can be busy with so many items.
+pub fn threads_for(items: usize) -> usize {
+    rayon::current_num_threads().min(items)
+}
+
+/// Calls `work` on each item, with the tools of the thread that takes it. Those must leave no trace
+/// in the result.
+pub fn for_each_with<T: Send, Tools: Send + Default>(
+    items: &mut [T],
+    tools: &mut Vec<Tools>,
+    work: &(dyn Fn(&mut T, &mut Tools) + Sync),
+) {
+    tools.resize_with(threads_for(items.len()), Tools::default);
+    let waiting = Mutex::new(items.iter_mut());
+    let next = || waiting.lock().expect("no thread has panicked").next();
+    for_each(tools, &|_, tools| {
+        std::iter::from_fn(next).for_each(|item| work(item, tools));
+    });
 }

@@ -5,7 +5,7 @@ use crate::fields::Fields;
 use crate::mesh::points;
 use crate::neutraliser::Neutraliser;
 use crate::particles::{self, Marker};
-use crate::sources::Sources;
+use crate::sources::{Particles, Sources};
 use crate::{Component, Error, Kick, Options, Team, memory_per_rank};
 use ncikit_setup::Setup;
 use std::array::from_fn;
@@ -19,6 +19,7 @@ use std::sync::Arc;
 /// drifts with the plasma. Rigid species are uniform too, and have no particles.
 pub struct Simulation {
     pub(crate) setup: Setup,
+    pub(crate) options: Options,
     pub(crate) domain: Arc<Domain>,
     pub(crate) fields: Fields,
     pub(crate) sources: Sources,
@@ -40,9 +41,10 @@ impl Simulation {
             return Err(Error::TooLarge);
         }
         let domain = Arc::new(Domain::new(setup, team)?);
-        let plasma = particles::load(setup, &domain, options)?;
+        let plasma = Particles::load(setup, &domain, options)?;
         let mut simulation = Self {
             setup: setup.clone(),
+            options,
             fields: Fields::new(setup, &domain),
             sources: Sources::new(setup, &domain, plasma),
             domain,

@@ -1,19 +1,67 @@
 //! The current and the charge on the grid, as a solver asks for them.
 
+use crate::boxes::{self, BoxedPlasma};
 use crate::domain::Domain;
 use crate::fields::{Stencil, is_subcycled, needs_charge};
 use crate::neutraliser::Neutraliser;
-use crate::particles::{Plasma, Runaway};
+use crate::particles::{self, Plasma, Runaway};
+use crate::{Error, Options};
 use ncikit_setup::Setup;
 use std::array::from_fn;
+use std::ops::{Deref, DerefMut};
 use std::slice::from_mut;
 use std::sync::Arc;
 
+/// A rank's particles.
+pub enum Particles {
+    Together(Box<dyn Plasma>),
+    /// See [`boxes::prepare_current`].
+    ByBox(Box<BoxedPlasma>),
+}
+
+impl Particles {
+    pub fn load(setup: &Setup, domain: &Arc<Domain>, options: Options) -> Result<Self, Error> {
+        if boxes::prepare_current(setup) {
+            return Ok(Self::ByBox(
+                BoxedPlasma::new(setup, domain, options)?.into(),
+            ));
+        }
+        particles::load(setup, domain, options).map(Self::Together)
+    }
+
+    pub fn bytes(setup: &Setup, options: &Options) -> f64 {
+        if boxes::prepare_current(setup) && particles::check(setup).is_ok() {
+            return BoxedPlasma::bytes(setup, options);
+        }
+        particles::bytes(setup, options)
+    }
+}
+
+impl Deref for Particles {
+    type Target = dyn Plasma;
+
+    fn deref(&self) -> &Self::Target {
+        match self {
+            Self::Together(plasma) => plasma.as_ref(),
+            Self::ByBox(plasma) => plasma.as_ref(),
+        }
+    }
+}
+
+impl DerefMut for Particles {
+    fn deref_mut(&mut self) -> &mut Self::Target {
+        match self {
+            Self::Together(plasma) => plasma.as_mut(),
+            Self::ByBox(plasma) => plasma.as_mut(),
+        }
+    }
+}
+
 /// The particles, and the arrays that they deposit on. Those have the uniform background, and no
-/// filter. Their guards are not valid.
+/// filter, unless the boxes have prepared J. Their guards are not valid.
 pub struct Sources {
     domain: Arc<Domain>,
-    pub plasma: Box<dyn Plasma>,
+    pub plasma: Particles,
     species: usize,
     pub neutraliser: Neutraliser,
     current: [Vec<f64>; 3],
@@ -21,19 +69,16 @@ pub struct Sources {
     charge: Vec<f64>,
     /// The particles deposit the current of the middle of the step while they move.
     deposits_on_the_way: bool,
-    /// On a hybrid grid, per axis: takes that component of J from the nodes to the Yee mesh.
+    /// See [`Stencil::current_centering`].
     staggering: Vec<Stencil>,
     scratch: Vec<f64>,
 }
 
 impl Sources {
-    pub fn new(setup: &Setup, domain: &Arc<Domain>, plasma: Box<dyn Plasma>) -> Self {
-        let mesh = domain.local;
-        let orders = setup.current_centering.iter();
-        let orders = orders.flat_map(|orders| orders.iter().take(mesh.dims));
-        let staggering: Vec<_> = (orders.enumerate())
-            .map(|(axis, &order)| Stencil::staggering(mesh, axis, order))
-            .collect();
+    pub fn new(setup: &Setup, domain: &Arc<Domain>, plasma: Particles) -> Self {
+        let (mesh, is_prepared) = (domain.local, boxes::prepare_current(setup));
+        let staggering = (!is_prepared).then(|| Stencil::current_centering(setup, mesh));
+        let staggering = staggering.unwrap_or_default();
         Self {
             domain: Arc::clone(domain),
             plasma,
@@ -41,7 +86,7 @@ impl Sources {
             neutraliser: Neutraliser::default(),
             current: from_fn(|_| mesh.zeros()),
             charge: mesh.zeros_if(needs_charge(setup)),
-            deposits_on_the_way: !is_subcycled(setup),
+            deposits_on_the_way: !is_subcycled(setup) || is_prepared,
             scratch: mesh.zeros_if(!staggering.is_empty()),
             staggering,
         }

@@ -4,6 +4,7 @@
 
 use crate::domain::Region;
 use crate::fields::State;
+use crate::sources::Particles;
 use crate::{Component, Error, Simulation, Stored, particle_count};
 use num_complex::Complex64;
 
@@ -82,7 +83,7 @@ impl Simulation {
         }
     }
 
-    /// Replaces the state by a saved one, of the same set-up after `steps`. `read` must pass on the
+    /// Replaces a new run's state by a saved one, of the same set-up after `steps`. `read` must pass on the
     /// pieces of every rank whose [`Extent`] meets this one's, and this rank takes what is its own.
     pub fn restore(
         &mut self,
@@ -99,7 +100,10 @@ impl Simulation {
         });
         let domain = self.domain.clone();
         for (_, array) in self.grid_state() {
-            domain.refresh(std::slice::from_mut(array));
+            domain.refresh_all(std::slice::from_mut(array));
+        }
+        if let Particles::ByBox(plasma) = &mut self.sources.plasma {
+            plasma.skip(steps.saturating_sub(self.steps));
         }
         self.steps = steps;
         let mut tally = [f64::from(values != expected), particles as f64];
@@ -152,10 +156,11 @@ impl Simulation {
                 part.len()
             }
             Piece::Particles { species, particles } if species < self.setup.species.len() => {
+                let is_boxed = matches!(self.sources.plasma, Particles::ByBox(_));
                 let is_own = |particle: &&Stored| {
-                    let (origin, size) = (particle.cell, [1; 3]);
+                    let home = is_boxed.then(|| particle.home(self.setup.shape, &domain.whole));
                     let is_sound = particle.fraction.iter().all(|t| (0.0..=1.0).contains(t));
-                    is_sound && !domain.own.within(&Region { origin, size }).is_empty()
+                    is_sound && domain.own.has(home.unwrap_or(particle.cell))
                 };
                 let own: Vec<Stored> = particles.iter().filter(is_own).copied().collect();
                 self.sources.plasma.insert(species, &own);

@@ -113,12 +113,24 @@ impl Team {
         self.exchange(Vec::new(), &[rank]).remove(0)
     }
 
-    /// This rank's parent in a binomial tree, and its children in ascending order.
+    /// This rank's parent in a binary tree, and its children. Each rank is followed by those under
+    /// its first child, and then by those under its second. So none sends more than three messages.
     fn tree(&self) -> (Option<usize>, Vec<usize>) {
-        let rank = self.rank();
-        let children = (0..rank.trailing_zeros()).map(|level| rank + (1 << level));
-        let children = children.take_while(|&child| child < self.count());
-        ((rank > 0).then(|| rank & (rank - 1)), children.collect())
+        let (mut parent, mut under) = (None, 0..self.count());
+        loop {
+            let second = under.start + 1 + under.len() / 2;
+            let [first, second] = [under.start + 1..second, second..under.end];
+            if under.start == self.rank() {
+                let children = [first, second].into_iter().filter_map(|mut all| all.next());
+                return (parent, children.collect());
+            }
+            parent = Some(under.start);
+            under = if first.contains(&self.rank()) {
+                first
+            } else {
+                second
+            };
+        }
     }
 
     /// Merges every rank's values, in the order of the ranks. Only the leader gets the result.

@@ -1,26 +1,27 @@
 //! Moves the values of a periodic array between the ranks that own them and those that want them.
 //!
-//! One plan serves the guards, the pencils of a transform and the slabs of a dump.
+//! One plan serves the guards and the pencils of a transform. All of a rank's threads pack the
+//! messages, and unpack them.
 
 use super::partition::{Partition, Region, Span};
 use crate::Team;
 use crate::mesh::points;
+use crate::parallel::{VALUES_PER_TASK, for_each, for_rows};
 use num_complex::Complex64;
 use std::array::from_fn;
-use std::ops::Range;
 
 /// What an array holds.
-pub trait Value: Copy {
+pub trait Value: Copy + Send + Sync {
     const WORDS: usize;
-    fn write(values: &[Self], message: &mut Vec<f64>);
+    fn write(values: &[Self], words: &mut [f64]);
     fn read(words: &[f64]) -> Self;
 }
 
 impl Value for f64 {
     const WORDS: usize = 1;
 
-    fn write(values: &[Self], message: &mut Vec<f64>) {
-        message.extend_from_slice(values);
+    fn write(values: &[Self], words: &mut [f64]) {
+        words.copy_from_slice(values);
     }
 
     fn read(words: &[f64]) -> Self {
@@ -31,8 +32,8 @@ impl Value for f64 {
 impl Value for Complex64 {
     const WORDS: usize = 2;
 
-    fn write(values: &[Self], message: &mut Vec<f64>) {
-        message.extend(values.iter().flat_map(|z| [z.re, z.im]));
+    fn write(values: &[Self], words: &mut [f64]) {
+        (words.as_chunks_mut().0.iter_mut().zip(values)).for_each(|(to, z)| *to = [z.re, z.im]);
     }
 
     fn read(words: &[f64]) -> Self {
@@ -59,74 +60,129 @@ impl Side {
         self.peers.iter().map(|peer| peer.0)
     }
 
-    fn rows(&self, (_, pieces): &Peer) -> impl Iterator<Item = Range<usize>> {
-        pieces.iter().flat_map(|piece| piece.rows(self.shape))
-    }
-
     fn others(&self) -> impl Iterator<Item = &Peer> + Clone {
         self.peers.iter().filter(|peer| peer.0 != self.team.rank())
     }
 
-    /// The rows that stay on this rank.
-    fn own_rows(&self) -> impl Iterator<Item = Range<usize>> {
+    /// The pieces that stay on this rank.
+    fn own(&self) -> impl Iterator<Item = &Region> {
         let own = self.peers.iter().filter(|peer| peer.0 == self.team.rank());
-        own.flat_map(|peer| self.rows(peer))
+        own.flat_map(|peer| &peer.1)
     }
 
-    fn message<T: Value>(&self, peer: &Peer, arrays: &[impl AsRef<[T]>]) -> (usize, Vec<f64>) {
-        let values: usize = peer.1.iter().map(Region::len).sum();
-        let mut message = Vec::with_capacity(values * arrays.len() * T::WORDS);
-        for array in arrays {
-            (self.rows(peer)).for_each(|row| T::write(&array.as_ref()[row], &mut message));
+    /// A message for each of `peers`: array by array, piece by piece and row by row.
+    fn messages<'a, T: Value>(
+        &self,
+        peers: impl Iterator<Item = &'a Peer> + Clone,
+        arrays: &[&[T]],
+    ) -> Vec<(usize, Vec<f64>)> {
+        let blank = |(rank, pieces): &Peer| {
+            let values: usize = pieces.iter().map(Region::len).sum();
+            (*rank, vec![0.0; values * arrays.len() * T::WORDS])
+        };
+        let mut messages: Vec<_> = peers.clone().map(blank).collect();
+        let mut tasks = Vec::new();
+        for ((_, pieces), (_, message)) in peers.zip(&mut messages) {
+            let mut rest = &mut message[..];
+            for (array, piece) in arrays
+                .iter()
+                .flat_map(|a| pieces.iter().map(move |p| (a, p)))
+            {
+                let words = rest.split_off_mut(..piece.len() * T::WORDS);
+                let rows = VALUES_PER_TASK.div_ceil(piece.size[0]);
+                let runs = words
+                    .into_iter()
+                    .flat_map(|words| words.chunks_mut(rows * piece.size[0] * T::WORDS));
+                tasks.extend((0..).step_by(rows).zip(runs).map(|run| (array, piece, run)));
+            }
         }
-        (peer.0, message)
+        for_each(&mut tasks, &|_, (array, piece, (first, words))| {
+            for (row, words) in (*first..).zip(words.chunks_mut(piece.size[0] * T::WORDS)) {
+                T::write(&array[piece.row(self.shape, row)], words);
+            }
+        });
+        messages
     }
 
     /// A message for each peer.
-    pub fn pack<T: Value>(&self, arrays: &[impl AsRef<[T]>]) -> Vec<(usize, Vec<f64>)> {
-        let pack = |peer| self.message(peer, arrays);
-        self.peers.iter().map(pack).collect()
+    pub fn pack(&self, arrays: &[&mut [f64]]) -> Vec<(usize, Vec<f64>)> {
+        let arrays: Vec<&[f64]> = arrays.iter().map(|array| &**array).collect();
+        self.messages(self.peers.iter(), &arrays)
     }
 
     /// Sends what the other side packed, and puts what arrives into this side's arrays.
-    pub fn unpack<T: Value>(
+    pub fn unpack(
         &self,
         messages: Vec<(usize, Vec<f64>)>,
-        arrays: &mut [impl AsMut<[T]>],
-        put: impl Fn(&mut T, T),
+        arrays: &mut [&mut [f64]],
+        put: impl Fn(&mut f64, f64) + Sync,
     ) {
         self.receive(self.peers.iter(), messages, arrays, put);
     }
 
-    fn receive<'a, T: Value>(
+    /// Calls `work` on each row of some pieces of an array, with the row's index and what goes with
+    /// its piece. Where pieces overlap, they are taken in their order.
+    fn for_rows_of<T: Value, With: Sync>(
         &self,
-        peers: impl Iterator<Item = &'a Peer> + Clone,
-        messages: Vec<(usize, Vec<f64>)>,
-        arrays: &mut [impl AsMut<[T]>],
-        put: impl Fn(&mut T, T),
+        array: &mut [T],
+        pieces: &[(&Region, With)],
+        work: impl Fn(&With, usize, &mut [T]) + Sync,
     ) {
-        let from: Vec<usize> = peers.clone().map(|peer| peer.0).collect();
-        for (peer, message) in peers.zip(self.team.exchange(messages, &from)) {
-            let mut rest = &message[..];
-            for array in &mut *arrays {
-                for row in self.rows(peer) {
-                    let words;
-                    (words, rest) = rest.split_at(row.len() * T::WORDS);
-                    let values = words.chunks_exact(T::WORDS).map(T::read);
-                    (array.as_mut()[row].iter_mut().zip(values)).for_each(|(to, v)| put(to, v));
+        let width = self.shape[0];
+        if array.is_empty() || pieces.is_empty() {
+            return;
+        }
+        for_rows(array, width, &|first, band| {
+            let ends = [first, first + band.len() / width];
+            for (piece, with) in pieces {
+                let [from, to] = ends.map(|row| piece.rows_before(self.shape, row));
+                for index in from..to {
+                    let row = piece.row(self.shape, index);
+                    work(
+                        with,
+                        index,
+                        &mut band[row.start - first * width..][..row.len()],
+                    );
                 }
             }
-        }
+        });
+    }
+
+    fn receive<'a, T: Value>(
+        &self,
+        peers: impl Iterator<Item = &'a Peer>,
+        messages: Vec<(usize, Vec<f64>)>,
+        arrays: &mut [&mut [T]],
+        put: impl Fn(&mut T, T) + Sync,
+    ) {
+        let peers: Vec<&Peer> = peers.collect();
+        let from: Vec<usize> = peers.iter().map(|peer| peer.0).collect();
+        let (messages, count) = (self.team.exchange(messages, &from), arrays.len());
+        for_each(arrays, &|index, array| {
+            let mut pieces = Vec::new();
+            for ((_, own), message) in peers.iter().zip(&messages) {
+                let mut rest = &message[message.len() / count * index..];
+                for piece in own {
+                    pieces.push((piece, rest));
+                    rest = &rest[piece.len() * T::WORDS..];
+                }
+            }
+            self.for_rows_of(array, &pieces, |words, row, values| {
+                let words = words[row * values.len() * T::WORDS..].chunks_exact(T::WORDS);
+                (values.iter_mut().zip(words)).for_each(|(to, words)| put(to, T::read(words)));
+            });
+        });
     }
 
     /// Copies the other side's array into this side's. What stays on this rank needs no message.
     pub fn fill<T: Value>(&self, array: &mut [T], side: &Self, source: &[T]) {
-        let messages = side.others().map(|peer| side.message(peer, &[source]));
+        let messages = side.messages(side.others(), &[source]);
         let put = |to: &mut T, value| *to = value;
-        self.receive(self.others(), messages.collect(), &mut [&mut *array], put);
-        for (to, from) in self.own_rows().zip(side.own_rows()) {
-            array[to].copy_from_slice(&source[from]);
-        }
+        self.receive(self.others(), messages, &mut [&mut *array], put);
+        let own: Vec<_> = self.own().zip(side.own()).collect();
+        self.for_rows_of(array, &own, |from, row, values| {
+            values.copy_from_slice(&source[from.row(side.shape, row)]);
+        });
     }
 }
 
@@ -162,17 +218,17 @@ fn runs(owned: Span, wanted: Span, cells: usize) -> Vec<Run> {
 }
 
 impl Exchange {
-    /// The plan for an array of `cells`. The owners' arrays have `guard` more points at each end of
+    /// The plan for an array of `cells`. Each side's arrays have so many more points at each end of
     /// each axis. If `in_place`, the wanted array is that same array, so only its guards move.
     pub fn new(
         team: &Team,
         cells: [usize; 3],
         (owned, guard): (&Partition, [usize; 3]),
-        wanted: &Partition,
+        (wanted, margin): (&Partition, [usize; 3]),
         in_place: bool,
     ) -> Self {
         let side = |side: usize| {
-            let ([own, other], pad) = [([owned, wanted], guard), ([wanted, owned], [0; 3])][side];
+            let ([own, other], pad) = [([owned, wanted], guard), ([wanted, owned], margin)][side];
             let spans = own.spans_of(team.rank());
             let meetings: [Vec<(usize, Vec<Run>)>; 3] = from_fn(|a| {
                 let with = |&span: &Span| match side {

@@ -12,6 +12,16 @@ pub struct Region {
 }
 
 impl Region {
+    /// The first cell.
+    pub const CELL: Self = Self {
+        origin: [0; 3],
+        size: [1; 3],
+    };
+
+    pub fn has(&self, point: [usize; 3]) -> bool {
+        (0..3).all(|a| point[a].wrapping_sub(self.origin[a]) < self.size[a])
+    }
+
     pub fn len(&self) -> usize {
         self.size.iter().product()
     }
@@ -34,6 +44,23 @@ impl Region {
         Self { origin, ..*self }
     }
 
+    /// One of its [`Self::rows`].
+    pub(crate) fn row(&self, shape: [usize; 3], index: usize) -> Range<usize> {
+        let ([x, y, z], [width, height, _]) = (self.origin, self.size);
+        let start = x + shape[0] * (y + index % height + shape[1] * (z + index / height));
+        start..start + width
+    }
+
+    /// The number of its rows that lie before a row of an array of this shape.
+    pub(crate) fn rows_before(&self, shape: [usize; 3], row: usize) -> usize {
+        let ([_, y, z], [_, height, depth]) = (self.origin, self.size);
+        match (row / shape[1]).checked_sub(z) {
+            None => 0,
+            Some(k) if k >= depth => height * depth,
+            Some(k) => height * k + (row % shape[1]).saturating_sub(y).min(height),
+        }
+    }
+
     /// Its rows in an array of this shape, which has axis 0 fastest.
     pub(crate) fn rows(&self, shape: [usize; 3]) -> impl Iterator<Item = Range<usize>> + use<> {
         let ([x, y, z], [width, height, depth]) = (self.origin, self.size);
@@ -45,7 +72,7 @@ impl Region {
 }
 
 /// Points along one axis. They may reach past the ends of the periodic box.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Span {
     pub start: isize,
     pub len: usize,
@@ -75,20 +102,56 @@ impl Span {
 }
 
 /// A box for each rank: one for each choice of a span on every axis.
-#[derive(Clone)]
+#[derive(Clone, PartialEq, Eq)]
 pub struct Partition {
     pub spans: [Vec<Span>; 3],
     /// From one span's rank to the next one's.
     strides: [usize; 3],
+    /// The rank of the first spans.
+    first: usize,
 }
 
 impl Partition {
-    pub fn even(cells: [usize; 3], parts: [usize; 3]) -> Self {
-        let shares = |a: usize| (0..parts[a]).map(move |i| Span::share(cells[a], parts[a], i));
+    /// `share` gives each span, from its axis and its index.
+    pub fn new(parts: [usize; 3], share: impl Fn(usize, usize) -> Span) -> Self {
         Self {
-            spans: from_fn(|a| shares(a).collect()),
+            spans: from_fn(|a| (0..parts[a]).map(|index| share(a, index)).collect()),
             strides: [1, parts[0], parts[0] * parts[1]],
+            first: 0,
         }
+    }
+
+    pub fn even(cells: [usize; 3], parts: [usize; 3]) -> Self {
+        Self::new(parts, |a, index| Span::share(cells[a], parts[a], index))
+    }
+
+    /// The ranks that lie in a line with `rank` along an axis. On the others, all have `size` points.
+    pub fn line(&self, axis: usize, rank: usize, size: [usize; 3]) -> Self {
+        let across = |len| vec![Span { start: 0, len }];
+        let mut spans = size.map(across);
+        spans[axis].clone_from(&self.spans[axis]);
+        Self {
+            spans,
+            strides: self.strides,
+            first: rank - self.index(rank, axis) * self.strides[axis],
+        }
+    }
+
+    /// Which of an axis's spans a rank has.
+    fn index(&self, rank: usize, axis: usize) -> usize {
+        (rank - self.first) / self.strides[axis] % self.spans[axis].len()
+    }
+
+    /// The rank in a line with `rank` along an axis that has the same span there as `other`.
+    pub fn level_with(&self, rank: usize, other: usize, axis: usize) -> usize {
+        let [own, other] = [rank, other].map(|rank| self.index(rank, axis) * self.strides[axis]);
+        rank - own + other
+    }
+
+    /// The rank that has a point.
+    pub fn owner(&self, point: [usize; 3]) -> usize {
+        let before = |a: usize| self.spans[a].partition_point(|s| s.end() <= point[a] as isize);
+        self.rank(from_fn(before))
     }
 
     /// A region for the first of some ranks, and nothing for the others.
@@ -98,8 +161,11 @@ impl Partition {
             vec![Span { start, len }]
         });
         spans[0].resize(ranks, Span::default());
-        let strides = [1, ranks, ranks];
-        Self { spans, strides }
+        Self {
+            spans,
+            strides: [1, ranks, ranks],
+            first: 0,
+        }
     }
 
     pub fn widened(mut self, guard: [usize; 3]) -> Self {
@@ -119,11 +185,11 @@ impl Partition {
     }
 
     pub fn rank(&self, spans: [usize; 3]) -> usize {
-        (0..3).map(|a| spans[a] * self.strides[a]).sum()
+        self.first + (0..3).map(|a| spans[a] * self.strides[a]).sum::<usize>()
     }
 
     pub fn spans_of(&self, rank: usize) -> [Span; 3] {
-        from_fn(|a| self.spans[a][rank / self.strides[a] % self.spans[a].len()])
+        from_fn(|a| self.spans[a][self.index(rank, a)])
     }
 
     /// A rank's box, which must lie within the array.

@@ -98,20 +98,20 @@ impl Transform {
             Stage {
                 ffts: [complex.plan_fft_forward(n), complex.plan_fft_inverse(n)],
                 trade: (parts[axis] != parts[axis - 1])
-                    .then(|| Exchange::new(team, cells, (&from, [0; 3]), &to, false)),
+                    .then(|| Exchange::new(team, cells, (&from, [0; 3]), (&to, [0; 3]), false)),
                 row: to.region(team.rank()).size[0],
             }
         };
         let lines = Partition::even(mesh.cells, parts[0]);
         let blocks = (&domain.blocks, domain.split.guard);
-        let is_traded = parts[0] != domain.split.parts;
+        let is_traded = lines != domain.blocks;
         let across = |[_, y, z]: [usize; 3]| [y, z];
         Self {
             mesh,
             to_complex: real.plan_fft_forward(nx),
             to_real: real.plan_fft_inverse(nx),
             trade: is_traded.then(|| {
-                let trade = Exchange::new(team, mesh.cells, blocks, &lines, false);
+                let trade = Exchange::new(team, mesh.cells, blocks, (&lines, [0; 3]), false);
                 let pencil = vec![0.0; trade.wanted.len()];
                 (trade, pencil)
             }),

@@ -1,8 +1,10 @@
 //! E and B on the grid, the solvers that advance them, and the copy that particles gather.
 
+mod corrector;
 mod fft;
 mod finite_difference;
 mod friedman;
+mod local;
 mod mode;
 mod psatd;
 mod smoothing;
@@ -10,12 +12,15 @@ mod spectral;
 mod stencil;
 mod subcycles;
 
+use crate::boxes::{self, Pen};
 use crate::domain::{Domain, Region};
 use crate::mesh::Mesh;
 use crate::parallel::for_rows;
 use crate::sources::Sources;
+pub use corrector::Corrector;
 pub use fft::Transform;
 use finite_difference::FiniteDifference;
+pub use local::Local;
 pub use mode::{State, carries};
 use ncikit_setup::{Derivative, Field, Gather, Grid, Setup, Solver};
 use spectral::Spectral;
@@ -72,9 +77,11 @@ pub fn is_subcycled(setup: &Setup) -> bool {
     matches!(&setup.solver, Solver::Psatd(psatd) if psatd.jrhom.is_some() || setup.cleaning)
 }
 
+/// Whether the scheme takes a transform of the whole grid.
 pub fn needs_transform(setup: &Setup) -> bool {
     let filters = setup.filter.is_spectral() || setup.field_filter.is_spectral();
-    setup.solver.is_spectral() || setup.matches_current() || filters
+    (setup.solver.is_spectral() || setup.matches_current() || filters)
+        && setup.local_transform().is_none()
 }
 
 /// Whether the particles gather the fields' mean in time.
@@ -124,6 +131,12 @@ pub fn reach(setup: &Setup) -> [usize; 3] {
                 (0..3).for_each(|other| extend(other, tap.across[other]));
             }
         }
+    }
+    if boxes::prepare_current(setup) {
+        let (margin, summed) = (Pen::margin(setup), setup.summed_guards());
+        (0..setup.dims()).for_each(|axis| extend(axis, margin[axis].max(summed[axis] + 1)));
+    }
+    if !setup.solver.is_spectral() || setup.local_transform().is_some() {
         let filters = [&setup.filter, &setup.field_filter];
         for pass in filters
             .iter()
@@ -178,7 +191,9 @@ impl Fields {
         Self {
             domain: Arc::clone(domain),
             values: from_fn(|_| mesh.zeros()),
-            solver: if setup.solver.is_spectral() {
+            solver: if setup.local_transform().is_some() {
+                Box::new(Local::new(setup, domain))
+            } else if setup.solver.is_spectral() {
                 Box::new(Spectral::new(setup, domain))
             } else {
                 Box::new(FiniteDifference::new(setup, domain))
@@ -197,7 +212,9 @@ impl Fields {
             || (setup.grid.staggered && matches!(setup.gather, Gather::Centered { .. }));
         let copies = gathered_arrays(setup) as u8 * u8::from(centered || is_filtered(setup));
         let arrays = 6 + copies + u8::from(centered) + Sources::arrays(setup);
-        let solver = if setup.solver.is_spectral() {
+        let solver = if setup.local_transform().is_some() {
+            Local::bytes(setup)
+        } else if setup.solver.is_spectral() {
             Spectral::bytes(setup)
         } else {
             FiniteDifference::bytes(setup)

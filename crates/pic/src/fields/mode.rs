@@ -69,6 +69,8 @@ impl Mode {
     pub fn all(setup: &Setup, transform: &Transform) -> Vec<Self> {
         let (grid, matching) = (&setup.grid, current_matching(setup));
         let symbols = symbols(Mesh::new(setup), &setup.curls().ampere);
+        // The Nyquist mode of a padded box is none of the grid's. To drop it would reach every cell.
+        let guards = setup.local_transform().map_or([0; 3], |local| local.guards);
         let describe = |index: [usize; 3]| {
             let k = transform.wavenumber(index);
             let half_cell = |staggered| k.map(|k| Complex64::cis(PI * k * f64::from(staggered)));
@@ -81,7 +83,7 @@ impl Mode {
                 current_factor: from_fn(|c| current_phase[c].conj() * charge_factor * matched(c)),
                 charge_factor,
                 field_response: setup.field_filter.response(grid, k),
-                kept: carries(setup, k),
+                kept: carries(setup, from_fn(|a| if guards[a] > 0 { 0.0 } else { k[a] })),
             }
         };
         let mut modes = Vec::with_capacity(transform.region().len());

@@ -71,6 +71,21 @@ impl Propagator {
         }
     }
 
+    /// The div J that the change in ρ over this step implies.
+    fn implied(&self, [rho, rho_next]: [Complex64; 2]) -> Complex64 {
+        (self.field.still * rho - rho_next) / self.current.still
+    }
+
+    /// The current with that divergence.
+    pub fn corrected(&self, k: [f64; 3], j: Vector, charge: [Complex64; 2]) -> Vector {
+        let k_squared: f64 = k.iter().map(|k| k * k).sum();
+        if k_squared == 0.0 {
+            return j;
+        }
+        let change = (-I * self.implied(charge) - dot(k, j)) / k_squared;
+        from_fn(|c| j[c] + change * k[c])
+    }
+
     /// The later (E, B), given ρ at the start and at the end of the step that `step` takes.
     pub fn advance(
         &self,
@@ -93,8 +108,7 @@ impl Propagator {
         let k_squared: f64 = k.iter().map(|k| k * k).sum();
         if k_squared > 0.0 {
             let (div_e, div_j) = (I * dot(k, e), I * dot(k, j));
-            // The div J that the change in ρ implies.
-            let implied = || (step.field.still * rho - rho_next) / step.current.still;
+            let implied = || step.implied([rho, rho_next]);
             let div_next = if options.update_with_rho {
                 let implied = implied();
                 let excess = if options.current_correction {

@@ -74,7 +74,8 @@ impl Smoothing {
     /// Filters some arrays, which may be the components of J. Their guards need not be valid, and
     /// are not afterwards.
     pub fn apply(&mut self, arrays: &mut [Vec<f64>], is_current: bool) {
-        for (pass, repeats) in &self.passes {
+        let count = arrays.len();
+        for (pass, repeats) in self.passes.iter().filter(|_| count > 0) {
             for _ in 0..*repeats {
                 self.domain.refresh(arrays);
                 (arrays.iter_mut()).for_each(|values| pass.replace(values, &mut self.scratch));

@@ -14,6 +14,22 @@ use std::array::from_fn;
 use std::f64::consts::TAU;
 use std::sync::Arc;
 
+/// The sources that a step asks for, as [`Sources`] gives them.
+pub trait Supply {
+    fn current(&mut self, time: f64) -> &[Vec<f64>; 3];
+    fn charge(&mut self, time: f64) -> &[f64];
+}
+
+impl Supply for Sources {
+    fn current(&mut self, time: f64) -> &[Vec<f64>; 3] {
+        self.current(time)
+    }
+
+    fn charge(&mut self, time: f64) -> &[f64] {
+        self.charge(time)
+    }
+}
+
 /// How a mode is taken through a step.
 enum Stepper {
     Leapfrog {
@@ -98,32 +114,114 @@ impl Spectral {
         Transform::bytes(setup, own + stepper)
     }
 
-    /// Transforms the state back to the mesh: the solver's fields, or those that the particles feel.
-    fn write_fields(&mut self, out: &mut [Vec<f64>], filtered: bool) {
-        // The states are far larger than the cache, so one pass over them serves a whole vector.
-        for (vector, out) in out.chunks_mut(3).enumerate() {
-            let [x, y, z, _] = &mut self.spectra;
-            for_runs([x, y, z].map(|all| &mut all[..]), &|first, spectra| {
-                let modes = self.modes[first..].iter().zip(&self.state[first..]);
-                for (m, (mode, state)) in modes.take(spectra[0].len()).enumerate() {
-                    let (fields, response) = if filtered {
-                        (&state.felt[vector], mode.field_response)
-                    } else {
-                        (&state.fields[vector], 1.0)
-                    };
-                    for c in 0..3 {
-                        spectra[c][m] = fields[c] * mode.phase(3 * vector + c) * response;
-                    }
-                }
-            });
-            for (spectrum, values) in self.spectra.iter_mut().zip(out) {
-                self.transform.inverse(spectrum, values);
+    /// Takes up E or B, which the particles then feel too.
+    pub fn set_vector(&mut self, vector: usize, arrays: &[Vec<f64>]) {
+        for (values, spectrum) in arrays.iter().zip(&mut self.spectra[..3]) {
+            self.transform.forward(values, spectrum);
+        }
+        for_rows(&mut self.state, 1, &|first, states| {
+            for (m, state) in (first..).zip(states) {
+                let phase = |c: usize| self.modes[m].phase(3 * vector + c).conj();
+                state.fields[vector] = from_fn(|c| self.spectra[c][m] * phase(c));
+                state.felt[vector] = state.fields[vector];
             }
+        });
+    }
+
+    /// Transforms E or B back to the mesh: the solver's, or if `filtered` what the particles feel.
+    /// The states are far larger than the cache, so one pass over them serves a whole vector.
+    pub fn write_vector(&mut self, vector: usize, filtered: bool, out: &mut [Vec<f64>]) {
+        let [x, y, z, _] = &mut self.spectra;
+        for_runs([x, y, z].map(|all| &mut all[..]), &|first, spectra| {
+            let modes = self.modes[first..].iter().zip(&self.state[first..]);
+            for (m, (mode, state)) in modes.take(spectra[0].len()).enumerate() {
+                let (fields, response) = if filtered {
+                    (&state.felt[vector], mode.field_response)
+                } else {
+                    (&state.fields[vector], 1.0)
+                };
+                for c in 0..3 {
+                    spectra[c][m] = fields[c] * mode.phase(3 * vector + c) * response;
+                }
+            }
+        });
+        for (spectrum, values) in self.spectra.iter_mut().zip(out) {
+            self.transform.inverse(spectrum, values);
+        }
+    }
+
+    fn write_fields(&mut self, out: &mut [Vec<f64>], filtered: bool) {
+        for (vector, out) in out.chunks_mut(3).enumerate() {
+            self.write_vector(vector, filtered, out);
+        }
+    }
+
+    /// Takes up the F of divergence cleaning.
+    pub fn set_potential(&mut self, values: &[f64]) {
+        self.transform.forward(values, &mut self.spectra[0]);
+        (self.state.iter_mut().zip(&self.spectra[0])).for_each(|(state, f)| state.potential = *f);
+    }
+
+    pub fn write_potential(&mut self, out: &mut [f64]) {
+        (self.spectra[0].iter_mut().zip(&self.state)).for_each(|(f, state)| *f = state.potential);
+        self.transform.inverse(&mut self.spectra[0], out);
+    }
+
+    /// Takes up ρ at a time as that at the start of the next step, if it keeps one.
+    pub fn set_charge(&mut self, sources: &mut dyn Supply, time: f64) {
+        if self.keeps_charge {
+            self.keep_charge(sources.charge(time));
+        }
+    }
+
+    fn keep_charge(&mut self, values: &[f64]) {
+        self.transform.forward(values, &mut self.spectra[0]);
+        for (m, state) in self.state.iter_mut().enumerate() {
+            state.charge = self.spectra[0][m] * self.modes[m].charge_factor;
+        }
+    }
+
+    /// Replaces a deposited current by the solver's: filtered, matched and, if the scheme says so,
+    /// corrected for ρ at the start and at the end of the step.
+    pub fn correct(&mut self, current: &mut [Vec<f64>; 3], [before, after]: [&[f64]; 2]) {
+        let corrects =
+            matches!(&self.stepper, Stepper::Psatd { options, .. } if options.current_correction);
+        if corrects {
+            self.keep_charge(before);
+            self.transform.forward(after, &mut self.spectra[3]);
+        }
+        for (values, spectrum) in current.iter().zip(&mut self.spectra) {
+            self.transform.forward(values, spectrum);
+        }
+        let [x, y, z, after] = &mut self.spectra;
+        for_runs([x, y, z].map(|all| &mut all[..]), &|first, spectra| {
+            for (i, m) in (first..first + spectra[0].len()).enumerate() {
+                let mode = &self.modes[m];
+                let mut j = from_fn(|c| spectra[c][i] * mode.current_factor[c]);
+                if let (true, Stepper::Psatd { steps, .. }) = (corrects, &self.stepper) {
+                    let charge = [self.state[m].charge, after[m] * mode.charge_factor];
+                    j = steps[m].corrected(mode.k, j, charge);
+                }
+                (0..3).for_each(|c| spectra[c][i] = j[c] * mode.phase(c));
+            }
+        });
+        for (spectrum, values) in self.spectra.iter_mut().zip(current) {
+            self.transform.inverse(spectrum, values);
+        }
+    }
+
+    /// Takes the state through a step.
+    pub fn step(&mut self, sources: &mut dyn Supply) {
+        match &mut self.stepper {
+            Stepper::Subcycled(subcycles) => {
+                subcycles.advance(&self.modes, &mut self.state, &mut self.transform, sources);
+            }
+            _ => self.advance_at_once(sources),
         }
     }
 
     /// A step with J at its middle, and ρ at its ends.
-    fn advance_at_once(&mut self, sources: &mut Sources) {
+    fn advance_at_once(&mut self, sources: &mut dyn Supply) {
         for (values, spectrum) in sources.current(0.5).iter().zip(&mut self.spectra) {
             self.transform.forward(values, spectrum);
         }
@@ -180,12 +278,7 @@ fn leapfrog(k: [f64; 3], dt: f64, state: &mut State, j: Vector, charge: Option<[
 
 impl Maxwell for Spectral {
     fn advance(&mut self, fields: &mut Components, sources: &mut Sources) {
-        match &mut self.stepper {
-            Stepper::Subcycled(subcycles) => {
-                subcycles.advance(&self.modes, &mut self.state, &mut self.transform, sources);
-            }
-            _ => self.advance_at_once(sources),
-        }
+        self.step(sources);
         self.write_fields(fields, false);
         self.domain.refresh(fields);
     }
@@ -195,22 +288,11 @@ impl Maxwell for Spectral {
     }
 
     fn set_fields(&mut self, fields: &Components) {
-        for (c, values) in fields.iter().enumerate() {
-            self.transform.forward(values, &mut self.spectra[0]);
-            for (m, state) in self.state.iter_mut().enumerate() {
-                state.fields[c / 3][c % 3] = self.spectra[0][m] * self.modes[m].phase(c).conj();
-                state.felt = state.fields;
-            }
-        }
+        (0..2).for_each(|vector| self.set_vector(vector, &fields[3 * vector..]));
     }
 
     fn take_charge(&mut self, sources: &mut Sources) {
-        if self.keeps_charge {
-            (self.transform).forward(sources.charge(1.0), &mut self.spectra[0]);
-            for (m, state) in self.state.iter_mut().enumerate() {
-                state.charge = self.spectra[0][m] * self.modes[m].charge_factor;
-            }
-        }
+        self.set_charge(sources, 1.0);
     }
 
     fn mode_state(&mut self) -> Option<(Region, &mut [State])> {

@@ -2,7 +2,7 @@
 
 use crate::mesh::Mesh;
 use crate::parallel::for_rows;
-use ncikit_setup::{Derivative, Filter, Pass, centering_weights};
+use ncikit_setup::{Derivative, Filter, Pass, Setup, centering_weights};
 use std::array::from_fn;
 
 struct Term {
@@ -72,13 +72,22 @@ impl Stencil {
     }
 
     /// From the nodes to the points half a cell past them.
-    pub fn staggering(mesh: Mesh, axis: usize, order: usize) -> Self {
+    fn staggering(mesh: Mesh, axis: usize, order: usize) -> Self {
         let pairs = centering_weights(order).into_iter().zip(1..);
         Self::along(
             mesh,
             axis,
             pairs.flat_map(|(weight, l)| [(l, weight / 2.0), (1 - l, weight / 2.0)]),
         )
+    }
+
+    /// On a hybrid grid, per axis: takes that component of J from the nodes to the Yee mesh.
+    pub fn current_centering(setup: &Setup, mesh: Mesh) -> Vec<Self> {
+        let orders = setup.current_centering.iter();
+        let orders = orders.flat_map(|orders| orders.iter().take(mesh.dims));
+        (orders.enumerate())
+            .map(|(axis, &order)| Self::staggering(mesh, axis, order))
+            .collect()
     }
 
     /// 1 + Σ pⱼ·sin^(2j)(kΔ/2) along the drift, where sin² is the convolution with (−1, 2, −1)/4.

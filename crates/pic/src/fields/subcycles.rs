@@ -11,8 +11,9 @@
 
 use super::fft::Transform;
 use super::mode::{Mode, State, Vector, curl, dot};
+use super::needs_charge;
+use super::spectral::Supply;
 use crate::parallel::for_rows;
-use crate::sources::Sources;
 use ncikit_setup::{InTime, JRhom, Psatd, Setup};
 use num_complex::Complex64;
 use std::array::from_fn;
@@ -72,6 +73,29 @@ impl Running {
     }
 }
 
+/// The deposits that a subinterval does not share with the one before: each one's place in halves
+/// of the subinterval, and its time in steps.
+fn new_samples(scheme: JRhom, kind: InTime, index: usize) -> impl Iterator<Item = (usize, f64)> {
+    let halves = kind.samples().iter().map(|sample| sample.0);
+    let time = move |half: usize| (2 * index + half) as f64 / (2 * scheme.subintervals) as f64;
+    (halves.filter(move |&half| half > 0 || index == 0)).map(move |half| (half, time(half)))
+}
+
+/// The times in a step at which PSATD takes J, and ρ, in ascending order.
+pub fn sample_times(setup: &Setup) -> [Vec<f64>; 2] {
+    let jrhom = setup.solver.psatd().and_then(|psatd| psatd.jrhom);
+    let scheme = jrhom.unwrap_or(JRhom::STANDARD);
+    let count = scheme.subintervals << u8::from(jrhom.is_some() && setup.solver.averages());
+    let times = |kind: InTime, count: usize| {
+        let samples = (0..count).flat_map(|index| new_samples(scheme, kind, index));
+        samples.map(|sample| sample.1).collect()
+    };
+    [
+        times(scheme.current, count),
+        times(scheme.charge, count * usize::from(needs_charge(setup))),
+    ]
+}
+
 pub struct Subcycles {
     options: Psatd,
     scheme: JRhom,
@@ -109,7 +133,7 @@ impl Subcycles {
         modes: &[Mode],
         states: &mut [State],
         transform: &mut Transform,
-        sources: &mut Sources,
+        sources: &mut dyn Supply,
     ) {
         for (running, state) in self.running.iter_mut().zip(&*states) {
             (running.fields, running.potential) = (state.fields, state.potential);
@@ -145,20 +169,16 @@ impl Subcycles {
     }
 
     /// Deposits the sources of a subinterval. It starts with those that the last one ended with.
-    fn sample(&mut self, index: usize, transform: &mut Transform, sources: &mut Sources) {
-        let time = |half: usize| (2 * index + half) as f64 / (2 * self.scheme.subintervals) as f64;
-        let new = |kind: InTime| {
-            let halves = kind.samples().iter().map(|sample| sample.0);
-            halves.filter(move |&half| half > 0 || index == 0)
-        };
+    fn sample(&mut self, index: usize, transform: &mut Transform, sources: &mut dyn Supply) {
+        let new = |kind: InTime| new_samples(self.scheme, kind, index);
         self.samples.iter_mut().for_each(|times| times.swap(0, 2));
-        for half in new(self.scheme.current) {
-            for (values, times) in sources.current(time(half)).iter().zip(&mut self.samples) {
+        for (half, time) in new(self.scheme.current) {
+            for (values, times) in sources.current(time).iter().zip(&mut self.samples) {
                 transform.forward(values, &mut times[half]);
             }
         }
-        for half in new(self.scheme.charge).filter(|_| self.options.update_with_rho) {
-            transform.forward(sources.charge(time(half)), &mut self.samples[3][half]);
+        for (half, time) in new(self.scheme.charge).filter(|_| self.options.update_with_rho) {
+            transform.forward(sources.charge(time), &mut self.samples[3][half]);
         }
     }
 

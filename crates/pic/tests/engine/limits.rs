@@ -1,5 +1,6 @@
 //! Runs that cannot start or cannot go on, and the memory of those that can.
 
+use crate::boxes::boxed;
 use crate::common::*;
 use ncikit_pic::{Component, Error, Kick, Options, Simulation, memory_needed, particle_count};
 use ncikit_setup::{Distribution, Gather, Order, Setup, Species};
@@ -66,6 +67,12 @@ fn the_memory_that_is_foreseen_bounds_what_is_used_and_is_close_to_it() {
             );
         }
     }
+    for corrects in [false, true] {
+        let mut setup = hot_plasma(&[128, 96]);
+        setup.solver = psatd(Order::Finite(8), corrects, true);
+        let share = share_of_estimate(&boxed(&setup, &[64, 32], &[8, 8]), Options::default());
+        assert!((0.6..=1.0).contains(&share), "{share} in {setup:?}");
+    }
     assert!((0.9..=1.0).contains(&share_of_estimate(&hot_plasma(&[8000]), REFERENCE)));
 }
 
@@ -86,7 +93,8 @@ fn a_run_too_large_to_count_is_refused() {
     spectral.solver = psatd(Order::Infinite, true, true);
     let mut crowded = plasma(&[0.1; 2], &[4, 4]);
     crowded.species[0].per_cell = [usize::MAX; 3];
-    for setup in [plasma(&[0.1], &[usize::MAX]), spectral, crowded] {
+    let local = boxed(&spectral, &[32; 3], &[8; 3]);
+    for setup in [plasma(&[0.1], &[usize::MAX]), spectral, local, crowded] {
         for options in [Options::default(), SINGLE, REFERENCE] {
             assert_eq!(memory_needed(&setup, &options), u64::MAX);
             assert_eq!(

@@ -1,3 +1,4 @@
+mod boxes;
 mod cherenkov;
 mod common;
 mod conservation;

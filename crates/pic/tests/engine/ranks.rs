@@ -52,7 +52,7 @@ fn schemes(cells: &[usize]) -> Vec<Setup> {
     changed.into_iter().filter(splits).collect()
 }
 
-fn disturbed(setup: &Setup, options: Options, team: Team) -> Simulation {
+pub fn disturbed(setup: &Setup, options: Options, team: Team) -> Simulation {
     let mut simulation = Simulation::shared(setup, options, team).unwrap();
     let rough = |[x, y, z]: [f64; 3]| (31.0 * x + 17.0 * y + 23.0 * z).sin();
     simulation.perturb_field(Component::Ez, rough).unwrap();
@@ -64,8 +64,8 @@ fn disturbed(setup: &Setup, options: Options, team: Team) -> Simulation {
     simulation
 }
 
-/// On the leader: the fields, the charge, the energies and the moments after some more steps.
-fn outcome(mut simulation: Simulation, steps: u64) -> Vec<f64> {
+/// On the leader: the fields, the sources, the energies and the moments after some more steps.
+pub fn outcome(mut simulation: Simulation, steps: u64) -> Vec<f64> {
     (0..steps).for_each(|_| simulation.step().unwrap());
     let cells = &simulation.setup().grid.cells;
     let size = std::array::from_fn(|a| cells.get(a).copied().unwrap_or(1));
@@ -80,6 +80,7 @@ fn outcome(mut simulation: Simulation, steps: u64) -> Vec<f64> {
     };
     let mut values = Component::ALL.map(|c| whole(simulation.field(c))).concat();
     values.extend(whole(&simulation.charge_density()));
+    values.extend(whole(&simulation.current_density()[0]));
     values.extend(simulation.field_energy().map(|energy| energy / 100.0));
     values.extend(simulation.moments(0).spread);
     values
@@ -89,7 +90,7 @@ pub fn on_ranks<R: Send>(ranks: usize, job: impl Fn(Team) -> R + Sync) -> Vec<R>
     Team::on_threads(ranks, &|team| on_threads(1, || job(team)))
 }
 
-fn assert_close(found: &[f64], expected: &[f64], what: impl std::fmt::Debug) {
+pub fn assert_close(found: &[f64], expected: &[f64], what: impl std::fmt::Debug) {
     let error = largest(found.iter().zip(expected).map(|(a, b)| a - b));
     assert!(
         found.len() == expected.len() && error < 1e-12,

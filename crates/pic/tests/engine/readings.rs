@@ -2,7 +2,7 @@
 
 use crate::common::*;
 use ncikit_pic::{Component, Options, Particle, Simulation};
-use ncikit_setup::{Distribution, Pusher, Setup, Species};
+use ncikit_setup::{Deposit, Distribution, Pusher, Setup, Species};
 
 fn particles(simulation: &Simulation, species: usize) -> Vec<Particle> {
     let mut all = Vec::new();
@@ -127,4 +127,28 @@ fn only_boris_misses_the_balance_of_crossed_background_fields() {
     };
     assert!(deflection(Pusher::Vay) < 1e-12 && deflection(Pusher::HigueraCary) < 1e-12);
     assert!(deflection(Pusher::Boris) > 0.1);
+}
+
+#[test]
+fn the_current_that_is_read_is_the_one_that_drove_the_last_step() {
+    for deposit in [Deposit::Esirkepov, Deposit::Villasenor, Deposit::Direct] {
+        // In 1D, Ampère's law along the axis is ∂E/∂t = −J.
+        let setup = Setup {
+            deposit,
+            shape: 2,
+            ..hot_plasma(&[3000])
+        };
+        let mut simulation = on_threads(1, || run(&setup, Options::default(), 2));
+        let (before, earlier) = (
+            simulation.field(Component::Ex).to_vec(),
+            simulation.current_density(),
+        );
+        simulation.step().unwrap();
+        let error = |current: &[f64]| {
+            let change = simulation.field(Component::Ex).iter().zip(&before);
+            largest((change.zip(current)).map(|((e, before), j)| e - before + j * setup.dt))
+        };
+        assert!(error(&simulation.current_density()[0]) < 1e-13);
+        assert!(error(&earlier[0]) > 1e-3);
+    }
 }
