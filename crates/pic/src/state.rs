@@ -2,6 +2,7 @@
 //!
 //! A run that is restored on as many ranks as it was saved from goes on bit for bit.
 
+use crate::boxes::Homes;
 use crate::domain::Region;
 use crate::fields::State;
 use crate::sources::Particles;
@@ -157,8 +158,9 @@ impl Simulation {
             }
             Piece::Particles { species, particles } if species < self.setup.species.len() => {
                 let is_boxed = matches!(self.sources.plasma, Particles::ByBox(_));
+                let homes = Homes::new(&self.setup);
                 let is_own = |particle: &&Stored| {
-                    let home = is_boxed.then(|| particle.home(self.setup.shape, &domain.whole));
+                    let home = is_boxed.then(|| homes.of(particle));
                     let is_sound = particle.fraction.iter().all(|t| (0.0..=1.0).contains(t));
                     is_sound && domain.own.has(home.unwrap_or(particle.cell))
                 };

@@ -4,9 +4,9 @@
 //! correct there. Ions that drift with the electrons cancel that. A rigid background must do so
 //! too, and so its share is the opposite of what the undisturbed plasma would deposit in the box.
 
-use super::pen::Pen;
+use super::{Homes, Pen};
 use crate::domain::{Domain, Region};
-use crate::mesh::{Mesh, points};
+use crate::mesh::points;
 use crate::particles::{self, Plasma, Stored, per_cell};
 use crate::{Error, Options, Start};
 use ncikit_setup::{Distribution, Setup};
@@ -18,8 +18,7 @@ pub type Deposits = [Vec<f64>; 5];
 pub struct Undisturbed {
     /// One periodic cell, in which no field but the background's acts.
     cell: Box<dyn Plasma>,
-    whole: Mesh,
-    shape: usize,
+    homes: Homes,
     /// The cell's particles as they were when the `boxes` deposited.
     pattern: Vec<Vec<Stored>>,
     /// One for each size.
@@ -53,15 +52,15 @@ impl Undisturbed {
         let mut sizes: Vec<[usize; 3]> = regions.map(|region| region.size).collect();
         sizes.sort_unstable();
         sizes.dedup();
+        let homes = Homes::new(setup);
         let pen = |size| {
             let origin = [0; 3];
-            let pen = Pen::new(setup, Region { origin, size }, options)?;
+            let pen = Pen::new(setup, homes, Region { origin, size }, options)?;
             Ok((pen, Deposits::default()))
         };
         Ok(Self {
             cell: particles::load(&one_cell, &Domain::alone(&one_cell), options)?,
-            whole: Mesh::new(setup),
-            shape: setup.shape,
+            homes,
             pattern: vec![Vec::new(); setup.species.len()],
             boxes: sizes.into_iter().map(pen).collect::<Result<_, Error>>()?,
         })
@@ -87,18 +86,14 @@ impl Undisturbed {
             return;
         }
         self.pattern = pattern;
-        let (whole, shape) = (&self.whole, self.shape);
+        let homes = &self.homes;
         for (pen, deposits) in &mut self.boxes {
             pen.clear();
             let [width, height, depth] = pen.region.size;
             for (species, pattern) in self.pattern.iter().enumerate() {
                 for [_, j, k] in points([1, height, depth]) {
                     let row = pattern.iter().flat_map(|&particle| {
-                        let lead = particle.lead(shape, whole);
-                        (0..width).map(move |i| Stored {
-                            cell: from_fn(|a| [i, j, k][a] + lead[a]),
-                            ..particle
-                        })
+                        (0..width).map(move |i| homes.place(particle, [i, j, k]))
                     });
                     pen.insert(species, row);
                 }

@@ -3,12 +3,14 @@
 //! The set-up alone fixes the boxes. A rank's block is made of whole ones.
 
 mod background;
+mod homes;
 mod pen;
 mod plasma;
 
 use crate::domain::{Domain, Region, Span};
 use crate::mesh::{Mesh, points};
 use crate::parallel::for_each;
+pub use homes::Homes;
 use ncikit_setup::{Deposit, LocalTransform, Setup};
 pub use pen::{Pen, deposited_current};
 pub use plasma::BoxedPlasma;

@@ -3,32 +3,30 @@
 //! They are in a small periodic box of their own, with a margin so wide that in one step they
 //! neither reach its edge nor deposit across it.
 
-use super::Window;
+use super::{Homes, Window};
 use crate::domain::{Domain, Region};
-use crate::mesh::Mesh;
-use crate::particles::{self, Marker, Plasma, Runaway, Stored, density_per_particle};
+use crate::particles::{self, Plasma, Runaway, Stored, density_per_particle};
 use crate::{Error, Options, Start};
 use ncikit_setup::{Background, Distribution, Gather, Setup, Solver};
 use std::array::from_fn;
 
 pub struct Pen {
     plasma: Box<dyn Plasma>,
-    whole: Mesh,
+    homes: Homes,
     species: usize,
-    shape: usize,
     pub region: Region,
     /// The points of the arrays that it gathers from and deposits on.
     pub window: Window,
 }
 
 impl Pen {
-    /// On each axis: light's move in a step, the spline's half width, and the last node.
+    /// On each axis: the boxes' lag, light's move in a step, the spline's half width, and the last node.
     pub fn margin(setup: &Setup) -> [usize; 3] {
-        let grid = &setup.grid;
+        let (grid, lag) = (&setup.grid, Homes::lag(setup));
         from_fn(|a| {
             grid.cell.get(a).map_or(0, |cell| {
                 let path = (1.0 + grid.velocity[a].abs()) * setup.dt / cell;
-                (path.ceil() as usize).saturating_add(setup.shape / 2 + 1)
+                ((path + lag[a].abs()).ceil() as usize).saturating_add(setup.shape / 2 + 1)
             })
         })
     }
@@ -46,16 +44,20 @@ impl Pen {
     }
 
     /// Without particles.
-    pub fn new(setup: &Setup, region: Region, options: Options) -> Result<Self, Error> {
+    pub fn new(
+        setup: &Setup,
+        homes: Homes,
+        region: Region,
+        options: Options,
+    ) -> Result<Self, Error> {
         let window = Window::around(region, Self::margin(setup));
         let (own, start) = (Self::setup(setup, &window), Start::Random);
         let mut plasma = particles::load(&own, &Domain::alone(&own), Options { start, ..options })?;
         plasma.clear();
         Ok(Self {
             plasma,
-            whole: Mesh::new(setup),
+            homes,
             species: setup.species.len(),
-            shape: setup.shape,
             region,
             window,
         })
@@ -65,23 +67,16 @@ impl Pen {
         self.plasma.clear();
     }
 
-    /// Adds particles of the whole grid that lie in the region, or under a cell before it.
+    /// Adds particles of the whole grid, whose home or whose own cell is in the region.
     pub fn insert(&mut self, species: usize, particles: impl Iterator<Item = Stored>) {
-        let Region { origin, size } = self.region;
         let inside = |particle: Stored| {
-            let (home, lead) = (
-                particle.home(self.shape, &self.whole),
-                particle.lead(self.shape, &self.whole),
-            );
-            let cell = from_fn(|a| {
-                let is_within = (origin[a]..origin[a] + size[a]).contains(&home[a]);
-                let home = if is_within {
-                    home[a] as isize
-                } else {
-                    origin[a] as isize - 1
-                };
-                (home - self.window.start[a]) as usize + lead[a]
-            });
+            let (home, offset) = (self.homes.of(&particle), self.homes.offset(&particle));
+            let is_home = self.region.has(home);
+            let cell = |a: usize| match is_home {
+                true => home[a] as isize - offset[a],
+                false => particle.cell[a] as isize,
+            };
+            let cell = from_fn(|a| (cell(a) - self.window.start[a]) as usize);
             Stored { cell, ..particle }
         };
         let particles: Vec<Stored> = particles.map(inside).collect();
@@ -90,11 +85,8 @@ impl Pen {
 
     /// The cell of the whole grid that one of the small box's is.
     fn outside(&self, particle: &Stored) -> Stored {
-        let cell = |a: usize| match particle.cell[a] as isize + self.window.start[a] {
-            cell if (cell as usize) < self.whole.cells[a] => cell as usize,
-            cell => self.whole.wrap(a, cell),
-        };
-        let cell = from_fn(cell);
+        let cell = from_fn(|a| particle.cell[a] as isize + self.window.start[a]);
+        let cell = self.homes.wrap(cell);
         Stored { cell, ..*particle }
     }
 
@@ -122,11 +114,9 @@ impl Pen {
     }
 
     fn holds(&self, particle: &Stored) -> bool {
-        let lead = particle.lead(self.shape, &self.whole);
-        (0..3).all(|a| {
-            let margin = (self.region.origin[a] as isize - self.window.start[a]) as usize;
-            particle.cell[a].wrapping_sub(margin + lead[a]) < self.region.size[a]
-        })
+        let offset = self.homes.offset(particle);
+        let home = |a: usize| particle.cell[a] as isize + self.window.start[a] + offset[a];
+        self.region.has(from_fn(|a| home(a) as usize))
     }
 
     /// Whether any particle has left the region.
@@ -165,40 +155,6 @@ impl Pen {
     }
 }
 
-impl Stored {
-    /// On each axis, the cells by which [`Stored::cell`] is ahead of the cell of the grid that has
-    /// the particle.
-    pub(super) fn lead(&self, shape: usize, mesh: &Mesh) -> [usize; 3] {
-        let is_even = shape.is_multiple_of(2);
-        from_fn(|a| usize::from(is_even && a < mesh.dims && self.fraction[a] < 0.5))
-    }
-
-    /// The cell of the grid that has the particle.
-    pub(crate) fn home(&self, shape: usize, mesh: &Mesh) -> [usize; 3] {
-        let lead = self.lead(shape, mesh);
-        from_fn(|a| (self.cell[a].checked_sub(lead[a])).unwrap_or(mesh.cells[a] - 1))
-    }
-
-    pub(super) fn to_marker(self, shape: usize, mesh: &Mesh) -> Marker {
-        let knot = |a: usize| 0.5 * f64::from(shape.is_multiple_of(2) && a < mesh.dims);
-        let x = |a: usize| self.cell[a] as f64 - knot(a) + self.fraction[a];
-        Marker {
-            x: from_fn(|a| mesh.wrap_position(a, x(a))),
-            du: self.du,
-        }
-    }
-
-    pub(super) fn from_marker(marker: Marker, shape: usize, mesh: &Mesh) -> Self {
-        let knot = |a: usize| 0.5 * f64::from(shape.is_multiple_of(2) && a < mesh.dims);
-        let x: [f64; 3] = from_fn(|a| marker.x[a] + knot(a));
-        Self {
-            cell: from_fn(|a| mesh.wrap(a, x[a] as isize)),
-            fraction: x.map(f64::fract),
-            du: marker.du,
-        }
-    }
-}
-
 /// Adds the current that a rank's particles deposited in their last step. Copies of them retrace
 /// that step, a few for each cell at a time, which gives the opposite current.
 pub fn deposited_current(
@@ -212,7 +168,7 @@ pub fn deposited_current(
     (reversed.gather, reversed.background) = (Gather::Uniform, Background::default());
     reversed.grid.velocity = opposite(setup.grid.velocity);
     (reversed.species.iter_mut()).for_each(|species| species.u = opposite(species.u));
-    let empty = || Pen::new(&reversed, domain.own, options);
+    let empty = || Pen::new(&reversed, Homes::new(setup), domain.own, options);
     let mut pen = empty()?;
     let (window, mut held) = (pen.window, 0);
     let fields = vec![vec![0.0; window.len()]; 6];

@@ -6,7 +6,7 @@
 
 use super::background::{Deposits, Undisturbed};
 use super::pen::Pen;
-use super::{Boxes, BySize, Patch, Window, add_patches};
+use super::{Boxes, BySize, Homes, Patch, Window, add_patches};
 use crate::domain::{Domain, Region};
 use crate::fields::Corrector;
 use crate::parallel::{for_each, for_each_with, threads_for};
@@ -48,6 +48,7 @@ struct Layout {
     setup: Setup,
     domain: Arc<Domain>,
     boxes: Boxes,
+    homes: Homes,
 }
 
 pub struct BoxedPlasma {
@@ -58,10 +59,6 @@ pub struct BoxedPlasma {
 }
 
 impl Layout {
-    fn home(&self, particle: &Stored) -> [usize; 3] {
-        particle.home(self.setup.shape, &self.domain.whole)
-    }
-
     /// The points of a box's J that are summed. On the nodes, a box has those of both its faces.
     fn summed(&self, region: Region, component: usize) -> Window {
         let mut window = Window::around(region, self.setup.summed_guards());
@@ -75,7 +72,7 @@ impl Layout {
     fn parcels(&self, particles: Vec<(usize, Stored)>) -> Vec<(usize, Vec<f64>)> {
         let (mut parcels, mut boxes) = (Vec::new(), Vec::new());
         for (species, particle) in particles {
-            let home = self.home(&particle);
+            let home = self.homes.of(&particle);
             let place: [usize; 3] = from_fn(|a| self.boxes.cuts[a].piece(home[a]));
             let index = boxes.iter().rposition(|&known| known == place);
             let index = index.unwrap_or_else(|| {
@@ -139,11 +136,11 @@ impl BoxedPlasma {
             setup: setup.clone(),
             domain: Arc::clone(domain),
             boxes: Boxes::new(setup, domain.own),
+            homes: Homes::new(setup),
         };
         let load = |region: Region| -> Result<Member, Error> {
-            let mut pen = Pen::new(setup, region, options)?;
-            // Only that kernel loads a part of the grid. It takes an even shape's particles from
-            // half a cell earlier.
+            let mut pen = Pen::new(setup, layout.homes, region, options)?;
+            // Only that kernel loads a part of the grid. Some of its particles have another home.
             let (part, kernel) = (Domain::part(setup, region), Kernel::Tuned);
             let loaded = particles::load(setup, &part, Options { kernel, ..options })?;
             for species in 0..setup.species.len() {
@@ -220,7 +217,11 @@ impl BoxedPlasma {
             let (cell, fraction) = ([i, j, k].map(|cell| cell as usize), [x, y, z]);
             Stored { cell, fraction, du }
         };
-        let place = |words: &_| self.layout.boxes.index(self.layout.home(&particle(words)));
+        let place = |words: &_| {
+            self.layout
+                .boxes
+                .index(self.layout.homes.of(&particle(words)))
+        };
         let mut arrivals: Vec<_> = self.members.iter_mut().map(|m| (m, Vec::new())).collect();
         for words in parcels.iter().map(|parcel| parcel.as_chunks::<WORDS>().0) {
             for run in words.chunk_by(|a, b| a[0] == b[0] && place(a) == place(b)) {
@@ -309,7 +310,7 @@ impl Plasma for BoxedPlasma {
     }
 
     fn insert(&mut self, species: usize, particles: &[Stored]) {
-        let place = |particle: &_| self.layout.boxes.index(self.layout.home(particle));
+        let place = |particle: &_| self.layout.boxes.index(self.layout.homes.of(particle));
         for run in particles.chunk_by(|a, b| place(a) == place(b)) {
             let member = &mut self.members[place(&run[0])];
             member.charge.take();
@@ -318,20 +319,20 @@ impl Plasma for BoxedPlasma {
     }
 
     fn visit(&self, species: usize, visitor: &mut dyn FnMut(&[Marker])) {
-        let (shape, whole) = (self.layout.setup.shape, &self.layout.domain.whole);
         self.visit_stored(species, &mut |chunk| {
             visitor(&Vec::from_iter(
-                chunk.iter().map(|p| p.to_marker(shape, whole)),
+                chunk.iter().map(|p| self.layout.homes.marker(p)),
             ));
         });
     }
 
     fn map(&mut self, species: usize, change: &dyn Fn(Marker) -> Marker) {
-        let Layout { setup, domain, .. } = &self.layout;
-        let image = |particle: &Stored| {
-            let marker = change(particle.to_marker(setup.shape, &domain.whole));
-            Stored::from_marker(marker, setup.shape, &domain.whole)
-        };
+        let Layout {
+            setup,
+            domain,
+            homes,
+            ..
+        } = &self.layout;
         let ranks: Vec<usize> = (0..domain.team.count()).collect();
         let mut messages: Vec<_> = ranks.iter().map(|&rank| (rank, Vec::new())).collect();
         for member in &mut self.members {
@@ -340,8 +341,8 @@ impl Plasma for BoxedPlasma {
                 (member.pen).visit(index, &mut |chunk| staying.extend_from_slice(chunk));
             }
             staying[species].retain_mut(|particle| {
-                *particle = image(particle);
-                let stays = member.pen.region.has(self.layout.home(particle));
+                *particle = homes.stored(change(homes.marker(particle)));
+                let stays = member.pen.region.has(self.layout.homes.of(particle));
                 strays.extend((!stays).then_some((species, *particle)));
                 stays
             });

@@ -68,13 +68,15 @@ impl Scheme {
     }
 
     /// The points of a field that a box keeps. Of a node that two boxes share, the lower box's
-    /// value counts, and the first box's at the grid's end (AMReX, `FillBoundaryAndSync`).
+    /// value counts in WarpX, and the first box's at the grid's end (AMReX, `FillBoundaryAndSync`).
+    /// In FBPIC no node is shared.
     fn kept(&self, region: Region, field: usize) -> Window {
         let grid = &self.step.grid;
         let is_potential = self.step.cleaning && field == 5 + self.more_fields();
         let stagger = Component::ALL[field % 6].stagger(grid);
         let mut window = Window::around(region, [0; 3]);
-        for a in (0..grid.dims()).filter(|&a| is_potential || stagger[a] == 0.0) {
+        let shares = (self.step.local_transform()).is_some_and(|local| !local.sums_all_guards);
+        for a in (0..grid.dims()).filter(|&a| shares && (is_potential || stagger[a] == 0.0)) {
             let is_first = region.origin[a] == 0;
             let is_last = region.origin[a] + region.size[a] == grid.cells[a];
             window.start[a] += isize::from(!is_first);
