@@ -86,6 +86,19 @@ def test_sigterm_writes_a_checkpoint_unasked(ncikit, tmp_path):
     assert results(tmp_path / "a", steps) == results(tmp_path / "b", steps)
 
 
+def test_local_transforms_and_the_current_in_dumps_are_resumed(ncikit, tmp_path):
+    scheme = (
+        "solver=psatd current_correction=true averaging=true box_cells=16 guard_cells=6"
+    )
+    saving = ["-o", tmp_path, "--checkpoint-every", 3, "--dump-current"]
+    ncikit.run("run", "table1", *scheme.split(), *SMALL, "--steps", 6, *saving)
+    unbroken = results(tmp_path, 6)
+    shutil.rmtree(checkpoints(tmp_path)[-1])
+    (tmp_path / "data_00000006.h5").unlink()
+    assert ncikit("run", "--resume", tmp_path)["resumed_from"] == 3
+    assert results(tmp_path, 6) == unbroken
+
+
 def flip_a_bit(path):
     contents = bytearray(path.read_bytes())
     contents[len(contents) // 2] ^= 1

@@ -45,23 +45,22 @@ def dumped(ncikit, folder, text, *arguments):
 @pytest.fixture(scope="module", params=[1, 2, 3])
 def run(request, ncikit, tmp_path_factory):
     dims = request.param
-    return dims, *dumped(
-        ncikit, tmp_path_factory.mktemp("run"), deck(dims), "--dump-every", 8
-    )
+    folder, dumps = tmp_path_factory.mktemp("run"), ["--dump-every", 19]
+    return dims, *dumped(ncikit, folder, deck(dims), *dumps, "--dump-current")
 
 
 def test_the_validator_finds_no_error(run):
     _, folder, result = run
     files = sorted(map(str, folder.rglob("*.h5")))
-    assert files == result["dumps"] and len(files) == 4
-    assert [check_h5.check_file(file)[0] for file in files] == [0] * 4
+    assert files == result["dumps"] and len(files) == 3
+    assert [check_h5.check_file(file)[0] for file in files] == [0] * 3
 
 
 @pytest.mark.parametrize("backend", ["h5py", "openpmd-api"])
 def test_the_viewer_reads_fields_and_particles_in_si(run, backend):
     dims, folder, result = run
     series = OpenPMDTimeSeries(str(folder), backend=backend)
-    assert list(series.iterations) == [0, 8, 16, 20]
+    assert list(series.iterations) == [0, 19, 20]
     # A normalised deck's unit of length stands for one metre.
     assert series.t[-1] == pytest.approx(20 * DT / constants.c, abs=0)
     density = constants.epsilon_0 * constants.m_e * (constants.c / constants.e) ** 2
@@ -116,11 +115,32 @@ def test_gausss_law_holds_in_what_openpmd_api_reads(run):
     assert series.iterations[20].particles["ions"]["momentum"].time_offset == -DT / 2
 
 
+def test_charge_is_conserved_in_what_the_viewer_reads(run):
+    """It is only if J has the right layout, stagger, time and unit."""
+    dims, folder, _ = run
+    series = OpenPMDTimeSeries(str(folder))
+    before, after = (series.get_field("rho", iteration=step)[0] for step in (19, 20))
+    divergence = 0
+    for axis, name in enumerate("xyz"[:dims]):
+        current, info = series.get_field("J", name, iteration=20)
+        assert getattr(info, name + "min") == pytest.approx(CELL[axis] / 2)
+        divergence += (current - np.roll(current, 1, axis)) / CELL[axis]
+    change = (after - before) / (series.t[2] - series.t[1])
+    assert np.abs(change + divergence).max() < 1e-9 * np.abs(change).max()
+    with h5py.File(folder / "data_00000020.h5") as dump:
+        attributes = dump["data/20/fields/J"].attrs
+        assert attributes["timeOffset"] == -DT / 2
+        assert list(attributes["unitDimension"]) == [-2, 0, 0, 1, 0, 0, 0]
+
+
 def test_a_galilean_box_moves_with_its_particles(ncikit, tmp_path):
-    folder, _ = dumped(ncikit, tmp_path, deck(2, 'solver = "psatd"\ngalilean = 1.0'))
+    text = deck(2, 'solver = "psatd"\ngalilean = 1.0')
+    folder, _ = dumped(ncikit, tmp_path, text, "--dump-current")
     series = OpenPMDTimeSeries(str(folder))
     corner = np.sqrt(1 - GAMMA**-2) * 20 * DT
     assert series.get_field("rho", iteration=20)[1].xmin == pytest.approx(corner)
+    earlier = series.get_field("J", "x", iteration=20)[1].xmin
+    assert earlier == pytest.approx(corner * 19.5 / 20)
     (x,) = series.get_particle(["x"], species="ions", iteration=20)
     assert x.min() == pytest.approx(corner + CELL[0] / 4, abs=1e-3)
 
@@ -131,3 +151,4 @@ def test_fields_alone_are_a_valid_dump(ncikit, tmp_path):
     assert check_h5.check_file(file)[0] == 0
     with h5py.File(file) as dump:
         assert list(dump["data/20"]) == ["fields"]
+        assert sorted(dump["data/20/fields"]) == ["B", "E", "rho"]

@@ -17,6 +17,7 @@ import time
 import tomllib
 from pathlib import Path
 
+import h5py
 import nbclient
 import nbformat
 import ncikit as package
@@ -112,7 +113,11 @@ def test_advice_can_be_applied_and_written(tmp_path):
 def test_verify_and_diagnose_find_the_predicted_growth(tmp_path):
     setup = package.Setup(cells=[32, 16], steps=1200)
     assert package.verify(setup, cells=[32, 16]).agrees
-    package.run(setup, output=tmp_path / "out", dump_every=100, fields_only=True)
+    dumps = {"dump_every": 100, "fields_only": True, "dump_current": True}
+    with h5py.File(
+        package.run(setup, output=tmp_path / "out", **dumps).dumps[0]
+    ) as dump:
+        assert "J" in dump["data/0/fields"]
     assert package.diagnose(tmp_path / "out", setup).nci == "yes"
 
 

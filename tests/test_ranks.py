@@ -1,5 +1,6 @@
 """Under mpirun, on this machine alone. The binary must be built with `--features mpi`."""
 
+import itertools
 import json
 import os
 import signal
@@ -33,7 +34,9 @@ spread = 0.5
 
 
 def on_ranks(ncikit, ranks, *arguments, status=0):
-    command = [*MPIRUN, "-n", ranks, ncikit.path, *arguments, "--json"]
+    # After an error, mpirun would wait for two seconds.
+    command = [*MPIRUN, "--mca", "odls_base_sigkill_timeout", 0]
+    command += ["-n", ranks, ncikit.path, *arguments, "--json"]
     done = subprocess.run(
         list(map(str, command)),
         capture_output=True,
@@ -52,13 +55,14 @@ def deck(folder, cells):
 
 
 def contents(path):
-    """The fields of a dump, and each component of its particles in ascending order."""
+    """The fields of a dump, and its particles in the order of one component."""
     with h5py.File(path) as dump:
         (iteration,) = dump["data"].values()
         (species,) = iteration["particles"].values()
-        arrays = [iteration[f"fields/{f}/{c}"][()] for f in "EB" for c in "xyz"]
+        arrays = [iteration[f"fields/{f}/{c}"][()] for f in "EBJ" for c in "xyz"]
         columns = [*species["position"].values(), *species["momentum"].values()]
-        return [*arrays, iteration["fields/rho"][()], *(np.sort(c) for c in columns)]
+        order = np.argsort(columns[-1])
+        return [*arrays, iteration["fields/rho"][()], *(c[()][order] for c in columns)]
 
 
 def assert_same_to_round_off(found, expected):
@@ -66,10 +70,19 @@ def assert_same_to_round_off(found, expected):
         assert np.abs(ours - theirs).max() < 1e-12 * np.abs(theirs).max()
 
 
-@pytest.mark.parametrize("cells", [[45, 34], [18, 9, 10]])
-@pytest.mark.parametrize("solver", [["solver=ckc"], ["solver=psatd", "galilean=1"]])
+GALILEAN = ["solver=psatd", "galilean=1"]
+LOCAL = [*GALILEAN, "current_correction=true", "box_cells=6", "guard_cells=4"]
+
+
+@pytest.mark.parametrize(
+    ("cells", "solver"),
+    [
+        *itertools.product([[45, 34], [18, 9, 10]], [["solver=ckc"], GALILEAN]),
+        ([6, 9, 10], LOCAL),
+    ],
+)
 def test_one_two_and_four_ranks_agree_to_round_off(ncikit, tmp_path, cells, solver):
-    run = ["run", deck(tmp_path, cells), *solver, "passes=1", "-o"]
+    run = ["run", deck(tmp_path, cells), *solver, "passes=1", "--dump-current", "-o"]
     (expected,) = ncikit(*run, tmp_path / "1")["dumps"]
     for ranks in [2, 4]:
         result = on_ranks(ncikit, ranks, *run, tmp_path / str(ranks))
@@ -84,7 +97,8 @@ def children(process):
 
 
 def test_sigterm_to_one_rank_saves_all_and_any_number_resumes(ncikit, tmp_path):
-    run = ["run", deck(tmp_path, [24, 20]), "solver=psatd", "density=0.01", "-o"]
+    run = ["run", deck(tmp_path, [24, 20]), "solver=psatd", "density=0.01"]
+    run += ["--dump-current", "-o"]
     command = [*MPIRUN, "-n", "2", ncikit.path, *run, tmp_path / "a", "--json"]
     command += ["--steps", "1000000", "--dump-every", "1000000"]
     with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as process:

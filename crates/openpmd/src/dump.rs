@@ -3,39 +3,30 @@
 use std::io;
 use std::path::Path;
 
-use ncikit_setup::{Field, Setup, Solver};
+use ncikit_setup::{Deposit, Field, Setup, Solver};
 
 use crate::hdf5::{Dataset, Group, Object, PendingFile, Value};
-use crate::particles::ParticleWriter;
+use crate::part::Places;
+use crate::particles::add_species;
 use crate::units::{Unit, Units};
 
 pub(crate) const COMPONENTS: [&str; 3] = ["x", "y", "z"];
 
-/// A dump that is being written. It gets its name from [`Dump::finish`], and leaves nothing behind
-/// if it is dropped before that.
+/// A dump that is being described. [`Dump::lay_out`] then makes room for its arrays, and each
+/// [`crate::Part`] fills some of that. It leaves nothing behind unless it is finished.
 ///
 /// Arrays hold the whole box in C order, indexed \[x\]\[y\]\[z\], with x the drift. E, B, ρ and the
-/// positions are at the whole step; the momenta are half a step earlier.
+/// positions are at the whole step; J and the momenta are half a step earlier.
 pub struct Dump<'a> {
     setup: &'a Setup,
     units: Units,
-    /// Where the box's corner is. A Galilean grid carries it along.
-    corner: [f64; 3],
+    step: u64,
+    arrays: Vec<Dataset>,
     root: Group,
     iteration: Group,
     meshes: Group,
     particles: Option<Group>,
     file: PendingFile,
-}
-
-/// One array of a [`Dump`], to be filled before the dump is finished.
-pub struct MeshWriter(Dataset);
-
-impl MeshWriter {
-    /// Writes whole planes across x, from index `first` on.
-    pub fn write_planes(&self, first: usize, values: &[f64]) -> io::Result<()> {
-        self.0.write_rows(first, values)
-    }
 }
 
 impl<'a> Dump<'a> {
@@ -77,11 +68,11 @@ impl<'a> Dump<'a> {
         ])?;
         let meshes = iteration.group("fields")?;
         meshes.set_one("fieldSolver", Value::Text(solver_name(setup)))?;
-        let corner = setup.grid.velocity.map(|velocity| velocity * time);
         Ok(Dump {
             setup,
             units,
-            corner,
+            step,
+            arrays: Vec::new(),
             root,
             iteration,
             meshes,
@@ -90,48 +81,63 @@ impl<'a> Dump<'a> {
         })
     }
 
-    /// Writes E or B, asking for one component at a time.
-    pub fn field(
-        &self,
-        field: Field,
-        component: &mut dyn FnMut(usize) -> Vec<f64>,
-    ) -> io::Result<()> {
-        let mut arrays = self.start_field(field)?.into_iter().enumerate();
-        arrays.try_for_each(|(index, array)| array.write_planes(0, &component(index)))
+    /// Where the box's corner is, so long after the dump's step. A Galilean grid carries it along.
+    fn corner(&self, time_offset: f64) -> [f64; 3] {
+        let time = self.step as f64 * self.setup.dt + time_offset;
+        self.setup.grid.velocity.map(|velocity| velocity * time)
     }
 
-    /// Starts the three components of E or B, for a caller that never holds a whole one.
-    pub fn start_field(&self, field: Field) -> io::Result<Vec<MeshWriter>> {
+    /// Adds the three components of E or B.
+    pub fn add_field(&mut self, field: Field) -> io::Result<()> {
         let (name, unit) = match field {
             Field::Electric => ("E", self.units.electric_field()),
             Field::Magnetic => ("B", self.units.magnetic_field()),
         };
+        let stagger = [0, 1, 2].map(|component| self.setup.grid.stagger(field, component));
+        self.add_vector(name, unit, 0.0, stagger)
+    }
+
+    /// Adds the three components of J, where the particles deposit them: on the nodes of a hybrid
+    /// grid, and on a Yee mesh under Vay's deposit.
+    pub fn add_current_density(&mut self) -> io::Result<()> {
+        let (setup, mut grid) = (self.setup, self.setup.grid.clone());
+        grid.staggered &= setup.current_centering.is_none();
+        grid.staggered |= setup.deposit == Deposit::Vay;
+        let stagger = [0, 1, 2].map(|component| grid.stagger(Field::Electric, component));
+        self.add_vector("J", self.units.current_density(), -0.5 * setup.dt, stagger)
+    }
+
+    fn add_vector(
+        &mut self,
+        name: &str,
+        unit: Unit,
+        time_offset: f64,
+        stagger: [[bool; 3]; 3],
+    ) -> io::Result<()> {
         let record = self.meshes.group(name)?;
-        self.describe_mesh(&record, unit)?;
-        let start = |(index, name)| {
+        self.describe_mesh(&record, unit, time_offset)?;
+        for (name, stagger) in COMPONENTS.into_iter().zip(stagger) {
             let dataset = record.floats(name, &self.setup.grid.cells)?;
-            self.describe_component(&dataset, unit, self.setup.grid.stagger(field, index))?;
-            Ok(MeshWriter(dataset))
-        };
-        COMPONENTS.into_iter().enumerate().map(start).collect()
+            self.describe_component(&dataset, unit, stagger)?;
+            self.arrays.push(dataset);
+        }
+        Ok(())
     }
 
-    /// Writes the charge density, which is on the nodes.
-    pub fn charge_density(&self, values: &[f64]) -> io::Result<()> {
-        self.start_charge_density()?.write_planes(0, values)
-    }
-
-    /// As [`Dump::start_field`], for the charge density.
-    pub fn start_charge_density(&self) -> io::Result<MeshWriter> {
+    /// Adds ρ, which is on the nodes.
+    pub fn add_charge_density(&mut self) -> io::Result<()> {
         let unit = self.units.charge_density();
         let dataset = self.meshes.floats("rho", &self.setup.grid.cells)?;
-        self.describe_mesh(&dataset, unit)?;
+        self.describe_mesh(&dataset, unit, 0.0)?;
         self.describe_component(&dataset, unit, [false; 3])?;
-        Ok(MeshWriter(dataset))
+        self.arrays.push(dataset);
+        Ok(())
     }
 
-    /// Starts the `count` particles of the set-up's species number `index`.
-    pub fn species(&mut self, index: usize, count: usize) -> io::Result<ParticleWriter> {
+    /// Adds the `count` particles of the set-up's species number `index`: an array for the position
+    /// from the box's corner on each simulated axis, and then three for γv.
+    pub fn add_species(&mut self, index: usize, count: usize) -> io::Result<()> {
+        let corner = self.corner(0.0);
         let particles = match &mut self.particles {
             Some(particles) => particles,
             none => {
@@ -140,25 +146,33 @@ impl<'a> Dump<'a> {
                 none.insert(self.iteration.group("particles")?)
             }
         };
-        ParticleWriter::create(particles, self.setup, index, count, self.corner, self.units)
+        let columns = add_species(particles, self.setup, index, count, corner, self.units)?;
+        self.arrays.extend(columns);
+        Ok(())
     }
 
-    /// Syncs the file and gives it its name.
-    pub fn finish(self) -> io::Result<()> {
-        self.file.finish()
+    /// Writes all but the arrays' values. Finish the file once every part is.
+    pub fn lay_out(mut self) -> io::Result<(PendingFile, Places)> {
+        let places = Places {
+            step: self.step,
+            process: std::process::id(),
+            starts: self.file.lay_out(self.arrays)?,
+        };
+        Ok((self.file, places))
     }
 
-    fn describe_mesh(&self, record: &dyn Object, unit: Unit) -> io::Result<()> {
+    fn describe_mesh(&self, record: &dyn Object, unit: Unit, time_offset: f64) -> io::Result<()> {
         let (grid, dims) = (&self.setup.grid, self.setup.dims());
+        let corner = self.corner(time_offset);
         record.set(&[
             ("geometry", Value::Text("cartesian")),
             ("dataOrder", Value::Text("C")),
             ("axisLabels", Value::Letters(&b"xyz"[..dims])),
             ("gridSpacing", Value::Numbers(&grid.cell)),
-            ("gridGlobalOffset", Value::Numbers(&self.corner[..dims])),
+            ("gridGlobalOffset", Value::Numbers(&corner[..dims])),
             ("gridUnitSI", Value::Number(self.units.length)),
             ("unitDimension", Value::Numbers(&unit.dimension)),
-            ("timeOffset", Value::Number(0.0)),
+            ("timeOffset", Value::Number(time_offset)),
         ])
     }
 

@@ -1,7 +1,7 @@
 //! The little of HDF5 that we write. Only `read::node` names the HDF5 library too.
 
 use std::fs::{self, File};
-use std::io;
+use std::io::{self, Read, Seek, SeekFrom};
 use std::path::{Path, PathBuf};
 
 use rust_hdf5::{DatatypeMessage, H5Dataset, H5File, H5Group, H5Type, Hdf5Error};
@@ -14,21 +14,26 @@ fn checked<T>(result: rust_hdf5::Result<T>) -> io::Result<T> {
     })
 }
 
+/// The name under which a process writes a file.
+pub(crate) fn partial_path(path: &Path, process: u32) -> PathBuf {
+    let mut partial = path.as_os_str().to_owned();
+    partial.push(format!(".{process}.partial"));
+    partial.into()
+}
+
 /// A file that has its final name only once it is complete and on the disk. Until then it is
 /// `NAME.PID.partial`, and dropping it removes that.
-pub(crate) struct PendingFile {
+pub struct PendingFile {
     file: Option<H5File>,
     partial: PathBuf,
     path: PathBuf,
 }
 
 impl PendingFile {
-    pub fn create(path: &Path) -> io::Result<(PendingFile, Group)> {
-        let mut partial = path.as_os_str().to_owned();
-        partial.push(format!(".{}.partial", std::process::id()));
+    pub(crate) fn create(path: &Path) -> io::Result<(PendingFile, Group)> {
         let mut pending = PendingFile {
             file: None,
-            partial: partial.into(),
+            partial: partial_path(path, std::process::id()),
             path: path.to_owned(),
         };
         // The name is ours alone, and many parallel file systems have no locks.
@@ -36,6 +41,37 @@ impl PendingFile {
         let root = Group(file.root_group());
         pending.file = Some(file);
         Ok((pending, root))
+    }
+
+    /// Gives each of some arrays its room, closes the file, and returns the first byte of each.
+    /// What is then written there must be synced before the file is finished.
+    ///
+    /// The library does not tell where an array is. It places one when that is first written to,
+    /// and at the file's end unless a gap will hold it, which none does if the smallest go first.
+    /// So each gets a mark in its last value, and the file must then end with that mark.
+    pub(crate) fn lay_out(&mut self, arrays: Vec<Dataset>) -> io::Result<Vec<u64>> {
+        let file = self.file.as_ref().expect("it is laid out once");
+        let (mut raw, mut starts) = (File::open(&self.partial)?, vec![0; arrays.len()]);
+        let mut by_size: Vec<_> = arrays.into_iter().enumerate().collect();
+        by_size.sort_by_key(|(_, array)| array.bytes());
+        for (index, array) in by_size.into_iter().filter(|(_, array)| array.bytes() > 0) {
+            let last: Vec<u64> = array.shape.iter().map(|length| length - 1).collect();
+            let mark = std::f64::consts::PI + index as f64;
+            checked(
+                array
+                    .dataset
+                    .write_slice(&last, &vec![1; last.len()], &[mark]),
+            )?;
+            checked(file.flush())?;
+            let (at, mut found) = (raw.seek(SeekFrom::End(-8))?, [0; 8]);
+            raw.read_exact(&mut found)?;
+            if found != mark.to_le_bytes() {
+                return Err(io::Error::other("an array is not where it was placed"));
+            }
+            starts[index] = at + 8 - array.bytes();
+        }
+        checked(self.file.take().map_or(Ok(()), H5File::close))?;
+        Ok(starts)
     }
 
     /// Closes and syncs the file, then renames it over whatever had its name.
@@ -120,7 +156,7 @@ impl Group {
         checked(self.0.create_group(name)).map(Group)
     }
 
-    /// An array of float64 in C order, to be filled by [`Dataset::write_rows`].
+    /// An array of float64 in C order, without its values.
     pub fn floats(&self, name: &str, shape: &[usize]) -> io::Result<Dataset> {
         let shape: Vec<u64> = shape.iter().map(|&length| length as u64).collect();
         let dataset = checked(self.0.new_dataset::<f64>().shape(&shape).create(name))?;
@@ -167,12 +203,8 @@ pub(crate) struct Dataset {
 }
 
 impl Dataset {
-    /// Writes whole rows, from index `first` of the first axis on.
-    pub fn write_rows(&self, first: usize, values: &[f64]) -> io::Result<()> {
-        let (mut start, mut count) = (vec![0; self.shape.len()], self.shape.clone());
-        start[0] = first as u64;
-        count[0] = values.len() as u64 / self.shape[1..].iter().product::<u64>();
-        checked(self.dataset.write_slice(&start, &count, values))
+    fn bytes(&self) -> u64 {
+        8 * self.shape.iter().product::<u64>()
     }
 
     /// Names `scale` as the coordinates along `axis`, as h5py's `dims` and xarray read them.

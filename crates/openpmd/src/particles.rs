@@ -1,4 +1,4 @@
-//! One species' particles, streamed into a dump.
+//! One species' records in a dump.
 
 use std::io;
 
@@ -8,123 +8,67 @@ use crate::dump::COMPONENTS;
 use crate::hdf5::{Dataset, Group, Object, Value};
 use crate::units::{ELECTRON_MASS, ELEMENTARY_CHARGE, Unit, Units};
 
-/// Particles that are gathered for each write.
-const CHUNK: usize = 1 << 15;
+/// Describes the `count` particles of a species. Returns the arrays that are still to be filled: the
+/// simulated axes of the position, and then the three of the momentum.
+pub(crate) fn add_species(
+    particles: &Group,
+    setup: &Setup,
+    index: usize,
+    count: usize,
+    corner: [f64; 3],
+    units: Units,
+) -> io::Result<Vec<Dataset>> {
+    let (species, grid, dims) = (&setup.species[index], &setup.grid, setup.dims());
+    let group = particles.group(&record_name(setup, index))?;
+    let length = Unit::new(units.length, [1, 0, 0, 0]);
+    let momentum = Units::momentum(species.mass);
 
-/// Takes a species' particles one by one, and holds only a chunk of them at a time.
-pub struct ParticleWriter {
-    /// The simulated axes of the position, then the three of the momentum, each with its chunk.
-    columns: Vec<(Dataset, Vec<f64>)>,
-    written: usize,
-    expected: usize,
-    /// The first write that failed. Nothing is written after it.
-    outcome: io::Result<()>,
-}
-
-impl ParticleWriter {
-    pub(crate) fn create(
-        particles: &Group,
-        setup: &Setup,
-        index: usize,
-        count: usize,
-        corner: [f64; 3],
-        units: Units,
-    ) -> io::Result<Self> {
-        let (species, grid, dims) = (&setup.species[index], &setup.grid, setup.dims());
-        let group = particles.group(&record_name(setup, index))?;
-        let length = Unit::new(units.length, [1, 0, 0, 0]);
-        let momentum = Units::momentum(species.mass);
-
-        let mut columns = Vec::new();
-        for (name, unit, components, power, time_offset) in [
-            ("position", length, dims, 0.0, 0.0),
-            ("momentum", momentum, 3, 1.0, -0.5 * setup.dt),
-        ] {
-            let record = group.group(name)?;
-            describe(&record, unit, power, time_offset)?;
-            for component in &COMPONENTS[..components] {
-                let dataset = record.floats(component, &[count])?;
-                dataset.set_one("unitSI", Value::Number(unit.si))?;
-                columns.push((dataset, Vec::with_capacity(CHUNK.min(count))));
-            }
-        }
-        let offset = group.group("positionOffset")?;
-        describe(&offset, length, 0.0, 0.0)?;
-        for axis in 0..dims {
-            constant(&offset, COMPONENTS[axis], corner[axis], length, count)?;
-        }
-
-        // An axis that is not simulated counts as one metre deep, as in WarpX.
-        let volume: f64 = (0..dims)
-            .map(|axis| grid.cell[axis] * units.length / species.per_cell[axis] as f64)
-            .product();
-        for (name, value, unit) in [
-            (
-                "charge",
-                species.charge,
-                Unit::new(ELEMENTARY_CHARGE, [0, 0, 1, 1]),
-            ),
-            ("mass", species.mass, Unit::new(ELECTRON_MASS, [0, 1, 0, 0])),
-            (
-                "weighting",
-                species.density * units.number_density() * volume,
-                Unit::new(1.0, [0; 4]),
-            ),
-        ] {
-            let record = constant(&group, name, value, unit, count)?;
-            describe(&record, unit, 1.0, 0.0)?;
-            record.set_one("macroWeighted", Value::Flag(u32::from(name == "weighting")))?;
-        }
-
-        let extent: Vec<f64> = (0..dims)
-            .map(|axis| grid.cell[axis] * grid.cells[axis] as f64)
-            .collect();
-        one_patch(&group, count, &corner[..dims], &extent, length)?;
-        Ok(ParticleWriter {
-            columns,
-            written: 0,
-            expected: count,
-            outcome: Ok(()),
-        })
-    }
-
-    /// Adds a particle: its position from the box's corner, and its γv. [`Self::finish`] reports errors.
-    pub fn push(&mut self, position: [f64; 3], u: [f64; 3]) {
-        let dims = self.columns.len() - 3;
-        for ((_, chunk), &value) in self
-            .columns
-            .iter_mut()
-            .zip(position[..dims].iter().chain(&u))
-        {
-            chunk.push(value);
-        }
-        if self.columns[0].1.len() == CHUNK {
-            self.flush();
+    let mut columns = Vec::new();
+    for (name, unit, components, power, time_offset) in [
+        ("position", length, dims, 0.0, 0.0),
+        ("momentum", momentum, 3, 1.0, -0.5 * setup.dt),
+    ] {
+        let record = group.group(name)?;
+        describe(&record, unit, power, time_offset)?;
+        for component in &COMPONENTS[..components] {
+            let dataset = record.floats(component, &[count])?;
+            dataset.set_one("unitSI", Value::Number(unit.si))?;
+            columns.push(dataset);
         }
     }
-
-    fn flush(&mut self) {
-        let count = self.columns[0].1.len();
-        for (dataset, chunk) in &mut self.columns {
-            if self.outcome.is_ok() && count > 0 {
-                self.outcome = dataset.write_rows(self.written, chunk);
-            }
-            chunk.clear();
-        }
-        self.written += count;
+    let offset = group.group("positionOffset")?;
+    describe(&offset, length, 0.0, 0.0)?;
+    for axis in 0..dims {
+        constant(&offset, COMPONENTS[axis], corner[axis], length, count)?;
     }
 
-    /// Writes the last chunk. It is an error if the particles were not as many as announced.
-    pub fn finish(mut self) -> io::Result<()> {
-        self.flush();
-        if self.written != self.expected {
-            return Err(io::Error::other(format!(
-                "{} particles were given, not {}",
-                self.written, self.expected
-            )));
-        }
-        self.outcome
+    // An axis that is not simulated counts as one metre deep, as in WarpX.
+    let volume: f64 = (0..dims)
+        .map(|axis| grid.cell[axis] * units.length / species.per_cell[axis] as f64)
+        .product();
+    for (name, value, unit) in [
+        (
+            "charge",
+            species.charge,
+            Unit::new(ELEMENTARY_CHARGE, [0, 0, 1, 1]),
+        ),
+        ("mass", species.mass, Unit::new(ELECTRON_MASS, [0, 1, 0, 0])),
+        (
+            "weighting",
+            species.density * units.number_density() * volume,
+            Unit::new(1.0, [0; 4]),
+        ),
+    ] {
+        let record = constant(&group, name, value, unit, count)?;
+        describe(&record, unit, 1.0, 0.0)?;
+        record.set_one("macroWeighted", Value::Flag(u32::from(name == "weighting")))?;
     }
+
+    let extent: Vec<f64> = (0..dims)
+        .map(|axis| grid.cell[axis] * grid.cells[axis] as f64)
+        .collect();
+    one_patch(&group, count, &corner[..dims], &extent, length)?;
+    Ok(columns)
 }
 
 /// The species' name in the letters that openPMD allows, and unlike any earlier species'.
@@ -194,7 +138,6 @@ fn one_patch(
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::Dump;
 
     #[test]
     fn species_names_are_made_legal_and_distinct() {
@@ -210,28 +153,5 @@ mod tests {
             [0, 1, 2, 3].map(|i| record_name(&setup, i)),
             ["e_", "e__2", "a_b", "_4"]
         );
-    }
-
-    #[test]
-    fn particles_keep_their_order_across_chunks_and_must_all_arrive() {
-        let (folder, setup, count) = (tempfile::tempdir().unwrap(), Setup::table1(), 2 * CHUNK + 5);
-        let write = |step: u64, given: usize| {
-            let mut dump = Dump::create(folder.path(), &setup, step, Units { length: 1.0 })?;
-            let mut writer = dump.species(0, count)?;
-            (0..given).for_each(|i| writer.push([0.0; 3], [0.0, 0.0, i as f64]));
-            writer.finish()?;
-            dump.finish()
-        };
-        write(7, count).unwrap();
-        assert!(write(8, count - 1).is_err());
-        assert_eq!(folder.path().read_dir().unwrap().count(), 1);
-
-        let file = rust_hdf5::H5File::open(folder.path().join(Dump::file_name(7))).unwrap();
-        let stored = file
-            .dataset("data/7/particles/electrons/momentum/z")
-            .unwrap()
-            .read_raw::<f64>()
-            .unwrap();
-        assert!(stored.into_iter().eq((0..count).map(|i| i as f64)));
     }
 }

@@ -56,6 +56,11 @@ impl Units {
         Unit::new(ELEMENTARY_CHARGE * self.number_density(), [-3, 0, 1, 1])
     }
 
+    /// enc.
+    pub(crate) fn current_density(self) -> Unit {
+        Unit::new(self.charge_density().si * SPEED_OF_LIGHT, [-2, 0, 0, 1])
+    }
+
     /// Mc, for a particle of `mass` electron masses: the unit in which momentum is γv.
     pub(crate) fn momentum(mass: f64) -> Unit {
         Unit::new(mass * ELECTRON_MASS * SPEED_OF_LIGHT, [1, 1, -1, 0])

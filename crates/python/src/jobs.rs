@@ -182,6 +182,7 @@ fn carry_out(
     options.checkpoint_every = given.take("checkpoint_every")?;
     options.history_every = given.take("history_every")?;
     given.set(&mut options.fields_only, "fields_only")?;
+    given.set(&mut options.dump_current, "dump_current")?;
     given.set(&mut options.overwrite, "overwrite")?;
     let mut worker = given.worker()?;
     worker.stop = Some(Arc::clone(&options.stop));

@@ -1,110 +1,131 @@
-//! One openPMD dump of the whole box. The leader writes it, a slab or a chunk at a time.
-//!
-//! After a fault the leader goes on receiving, so that no rank is left waiting.
+//! One openPMD dump of the whole box. The leader lays the file out, and every rank writes its own
+//! cells and particles into it. The file gets its name once they all have.
 
 use std::convert::Infallible;
 use std::io;
 use std::path::Path;
 
-use ncikit_openpmd::{Dump, MeshWriter, ParticleWriter, Units};
+use ncikit_openpmd::{Dump, Part, PendingFile, Places, Units};
 use ncikit_pic::{Component, Region, Simulation};
+use ncikit_predict::internal::ErrorMethods;
+use ncikit_predict::internal::cluster::{self, agree, by_leader};
+use ncikit_predict::{Error, Result};
 use ncikit_setup::Field;
 
 use super::history::mobile_species;
 use super::plan::Plan;
 use crate::experiment::spectrum::BoxModes;
 
-/// A slab has no more values than this, or else it is one plane.
+/// A slab of a rank's block has no more values than this, or else it is one plane.
 const SLAB: usize = 1 << 18;
+/// Particles that are gathered for each write.
+const CHUNK: usize = 1 << 15;
 
-/// The dump, on the leader and for as long as all has gone well.
-struct Writer<'a>(io::Result<Option<Dump<'a>>>);
-
-impl<'a> Writer<'a> {
-    fn attempt<T>(&mut self, work: impl FnOnce(&mut Dump<'a>) -> io::Result<T>) -> Option<T> {
-        let done = work(self.0.as_mut().ok()?.as_mut()?);
-        done.map_err(|cause| self.0 = Err(cause)).ok()
+/// Every rank makes the call, and learns how it went.
+pub(super) fn write(folder: &Path, plan: &Plan, simulation: &Simulation) -> Result<()> {
+    let failed = |cause| Error::io(&folder.join(Dump::file_name(simulation.steps())), cause);
+    let species: Vec<usize> = (mobile_species(simulation).filter(|_| !plan.fields_only)).collect();
+    let laid_out = by_leader(|| lay_out(folder, plan, simulation, &species).map_err(failed))?;
+    let (file, places) = laid_out.unzip();
+    let counts: Vec<u64> = (species.iter().map(|&s| simulation.own_particle_count(s))).collect();
+    let ranks = cluster::all(&(places, counts));
+    let mut writer = Writer {
+        part: Part::open(folder, ranks[0].0.as_ref().expect("the leader has them")),
+        simulation,
+        next: 0,
+    };
+    (Component::ALL.iter()).for_each(|&component| writer.mesh(simulation.field(component)));
+    writer.mesh(&simulation.charge_density());
+    if plan.dump_current {
+        (simulation.current_density().iter()).for_each(|current| writer.mesh(current));
     }
+    let earlier = &ranks[..simulation.team().rank()];
+    for (place, &index) in species.iter().enumerate() {
+        writer.particles(index, earlier.iter().map(|rank| rank.1[place]).sum());
+    }
+    agree(writer.part.finish().map_err(failed))?;
+    agree(file.map_or(Ok(()), PendingFile::finish).map_err(failed))
+}
 
-    fn array(&mut self, simulation: &Simulation, array: &[f64], to: Option<&MeshWriter>) {
-        let [width, height, depth] = BoxModes::new(&simulation.setup().grid.cells).cells;
-        let planes = (SLAB / (height * depth))
-            .min(width / simulation.team().count())
-            .max(1);
+/// The arrays are in the order in which [`write`] fills them.
+fn lay_out(
+    folder: &Path,
+    plan: &Plan,
+    simulation: &Simulation,
+    species: &[usize],
+) -> io::Result<(PendingFile, Places)> {
+    let length = plan.units.1;
+    let mut dump = Dump::create(
+        folder,
+        simulation.setup(),
+        simulation.steps(),
+        Units { length },
+    )?;
+    dump.add_field(Field::Electric)?;
+    dump.add_field(Field::Magnetic)?;
+    dump.add_charge_density()?;
+    if plan.dump_current {
+        dump.add_current_density()?;
+    }
+    for &index in species {
+        dump.add_species(index, simulation.particle_count(index) as usize)?;
+    }
+    dump.lay_out()
+}
+
+struct Writer<'a> {
+    part: Part,
+    simulation: &'a Simulation,
+    /// The first of the dump's arrays that is still to be written.
+    next: usize,
+}
+
+impl Writer<'_> {
+    /// The engine has axis 0 fastest, and the file has it slowest.
+    fn mesh(&mut self, array: &[f64]) {
+        let [_, all_rows, all_layers] = BoxModes::new(&self.simulation.setup().grid.cells).cells;
+        let Region { origin, size } = self.simulation.block();
+        let ([x, y, z], [width, height, depth]) = (origin, size);
+        let (planes, mut slab) = ((SLAB / (height * depth)).max(1), Vec::new());
         for first in (0..width).step_by(planes) {
-            let (origin, size) = ([first, 0, 0], [planes.min(width - first), height, depth]);
-            let slab = simulation.collect(array, Region { origin, size });
-            to.and_then(|to| self.attempt(|_| to.write_planes(first, &transposed(&slab, size))));
+            let planes = planes.min(width - first);
+            let (origin, size) = ([x + first, y, z], [planes, height, depth]);
+            slab.clear();
+            let rows = self.simulation.rows(array, Region { origin, size });
+            rows.for_each(|row| slab.extend_from_slice(row));
+            for (i, j) in (0..planes).flat_map(|i| (0..height).map(move |j| (i, j))) {
+                let start = ((x + first + i) * all_rows + y + j) * all_layers + z;
+                let line = slab[i + planes * j..].iter().step_by(planes * height);
+                self.part.write(self.next, start as u64, line.copied());
+            }
         }
+        self.next += 1;
     }
-}
 
-pub(super) fn write(folder: &Path, plan: &Plan, simulation: &Simulation) -> io::Result<()> {
-    let units = Units {
-        length: plan.units.1,
-    };
-    let create = || Dump::create(folder, simulation.setup(), simulation.steps(), units);
-    let mut writer = Writer(simulation.team().leads().then(create).transpose());
-    let fields = [Field::Electric, Field::Magnetic];
-    for (field, components) in fields.into_iter().zip(Component::ALL.chunks(3)) {
-        let arrays = writer
-            .attempt(|dump| dump.start_field(field))
-            .unwrap_or_default();
-        for (axis, &component) in components.iter().enumerate() {
-            writer.array(simulation, simulation.field(component), arrays.get(axis));
-        }
+    /// This rank's particles of a species, which follow the `first` ones of the ranks before it.
+    fn particles(&mut self, species: usize, mut first: u64) {
+        let dims = self.simulation.setup().dims();
+        let mut flush = |columns: &mut [Vec<f64>]| {
+            let count = columns[0].len() as u64;
+            for (array, column) in (self.next..).zip(columns) {
+                self.part.write(array, first, column.drain(..));
+            }
+            first += count;
+        };
+        let mut columns = vec![Vec::new(); dims + 3];
+        let Ok(()) = self.simulation.visit_particles(species, |particles| {
+            for (c, column) in columns.iter_mut().enumerate() {
+                column.extend(particles.iter().map(|particle| match c.checked_sub(dims) {
+                    None => particle.position[c],
+                    Some(c) => particle.momentum[c],
+                }));
+            }
+            if columns[0].len() >= CHUNK {
+                flush(&mut columns);
+            }
+            Ok::<(), Infallible>(())
+        });
+        flush(&mut columns);
+        self.next += dims + 3;
     }
-    let array = writer.attempt(|dump| dump.start_charge_density());
-    writer.array(simulation, &simulation.charge_density(), array.as_ref());
-    drop(array);
-    for index in mobile_species(simulation).filter(|_| !plan.fields_only) {
-        let count = simulation.particle_count(index) as usize;
-        let mut species = writer.attempt(|dump| dump.species(index, count));
-        particles(simulation, index, species.as_mut());
-        species.and_then(|species| writer.attempt(|_| species.finish()));
-    }
-    writer.0?.map_or(Ok(()), Dump::finish)
-}
-
-/// Each rank sends a chunk whenever the leader asks for one, and at last an empty one.
-fn particles(simulation: &Simulation, index: usize, mut to: Option<&mut ParticleWriter>) {
-    let team = simulation.team();
-    let mut write = |chunk: &[f64]| {
-        for &[x, y, z, u @ ..] in chunk.as_chunks::<6>().0 {
-            to.iter_mut().for_each(|to| to.push([x, y, z], u));
-        }
-    };
-    let answer = |chunk| {
-        team.receive(0);
-        team.send(0, chunk);
-    };
-    let Ok(()) = simulation.visit_particles(index, |particles| {
-        let values = particles.iter().flat_map(|p| [p.position, p.momentum]);
-        let chunk: Vec<f64> = values.flatten().collect();
-        if team.leads() {
-            write(&chunk)
-        } else {
-            answer(chunk)
-        }
-        Ok::<(), Infallible>(())
-    });
-    if !team.leads() {
-        return answer(Vec::new());
-    }
-    for rank in 1..team.count() {
-        let ask = || team.exchange(vec![(rank, Vec::new())], &[rank]).pop();
-        let chunks = std::iter::from_fn(ask).take_while(|chunk| !chunk.is_empty());
-        chunks.for_each(|chunk| write(&chunk));
-    }
-}
-
-/// From the engine's order, with axis 0 fastest, to axis 0 slowest.
-fn transposed(values: &[f64], [width, height, depth]: [usize; 3]) -> Vec<f64> {
-    let mut result = Vec::with_capacity(values.len());
-    for i in 0..width {
-        for j in 0..height {
-            result.extend((0..depth).map(|l| values[i + width * (j + height * l)]));
-        }
-    }
-    result
 }

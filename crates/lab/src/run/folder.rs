@@ -25,7 +25,8 @@ const SPECTRA_PLOT: &str = "spectra.png";
 /// The history is saved this often, so that it can be watched and outlasts a kill.
 const SAVE_INTERVAL: Duration = Duration::from_secs(10);
 
-/// Every rank has one, and makes the same calls. The leader writes all but the checkpoints' parts.
+/// Every rank has one, and makes the same calls. The leader writes all but the parts of dumps and
+/// checkpoints.
 pub(super) struct Folder {
     path: PathBuf,
     /// On the leader: the files of an earlier run that are to go.
@@ -152,11 +153,10 @@ impl Folder {
     ) -> Result<()> {
         if is_last || plan.dump_every.is_some_and(|every| run.steps % every == 0) {
             let file = self.path.join(Dump::file_name(run.steps));
-            agree(dump::write(&self.path, plan, simulation).map_err(|cause| {
+            dump::write(&self.path, plan, simulation).inspect_err(|_| {
                 // The failed dump has been removed, which may leave room for this.
-                let _ = self.save_history(run);
-                Error::io(&file, cause)
-            }))?;
+                let _ = by_leader(|| self.save_history(run));
+            })?;
             run.dumps.push(file.display().to_string());
         }
         if team().any([self.saved.elapsed() > SAVE_INTERVAL]) == [true] {

@@ -59,6 +59,8 @@ pub struct Options {
     pub checkpoint_every: Option<NonZeroU64>,
     /// Leave the particles out of the dumps.
     pub fields_only: bool,
+    /// Put the current density J in the dumps, beside E, B and ρ.
+    pub dump_current: bool,
     /// Once this is set, the run ends after the step that it is in, and writes a checkpoint and
     /// its results.
     pub stop: Arc<AtomicBool>,
@@ -144,5 +146,6 @@ pub fn resume(checkpoint: &Checkpoint, options: &Options, progress: Progress) ->
     plan.dump_every = options.dump_every.or(plan.dump_every);
     plan.checkpoint_every = options.checkpoint_every.or(plan.checkpoint_every);
     plan.fields_only |= options.fields_only;
+    plan.dump_current |= options.dump_current;
     carry_out(&plan, Some(checkpoint), options, progress)
 }

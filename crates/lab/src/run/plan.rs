@@ -2,8 +2,8 @@
 
 use std::num::NonZeroU64;
 
-use ncikit_pic::Simulation;
-use ncikit_predict::internal::{DeckMethods, ErrorMethods, memory};
+use ncikit_pic::{Simulation, memory_for_current};
+use ncikit_predict::internal::{DeckMethods, ErrorMethods, cluster, memory};
 use ncikit_predict::{Deck, Error, Result};
 use ncikit_setup::Setup;
 
@@ -22,23 +22,28 @@ pub(super) struct Plan {
     pub dump_every: Option<NonZeroU64>,
     pub checkpoint_every: Option<NonZeroU64>,
     pub fields_only: bool,
+    pub dump_current: bool,
     pub notes: Vec<String>,
 }
 
 impl Plan {
     pub fn new(deck: &Deck, options: &Options) -> Result<Self> {
         let problem = deck.problem()?;
-        for (every, what) in [
+        for (is_asked, what) in [
             (
-                options.dump_every,
+                options.dump_every.is_some(),
                 "--dump-every needs a folder for the dumps",
             ),
             (
-                options.checkpoint_every,
+                options.dump_current,
+                "--dump-current needs a folder for the dumps",
+            ),
+            (
+                options.checkpoint_every.is_some(),
                 "--checkpoint-every needs a folder for the checkpoints",
             ),
         ] {
-            if every.is_some() && options.folder.is_none() {
+            if is_asked && options.folder.is_none() {
                 return Err(Error::invalid(format_args!("{what}: add -o DIR")));
             }
         }
@@ -71,6 +76,7 @@ impl Plan {
             dump_every: options.dump_every,
             checkpoint_every: options.checkpoint_every,
             fields_only: options.fields_only,
+            dump_current: options.dump_current,
             notes: notes::before(&problem, &setup, options),
             setup,
         })
@@ -84,7 +90,14 @@ impl Plan {
         let history = 2.0 * samples * each as f64;
         memory::require(history, &format!("a history with --history-every {every}"))?;
         let spectra = f64::from(with_spectra) * SpectraRecorder::bytes(setup);
-        require_memory(setup, self.precision, history + spectra)?;
+        let (options, ranks) = (self.precision.engine_options(), cluster::team().count());
+        let current = (self.dump_current).then(|| memory_for_current(setup, &options, ranks));
+        let current = current.transpose().map_err(|e| engine_error(e, setup))?;
+        require_memory(
+            setup,
+            self.precision,
+            history + spectra + current.unwrap_or(0.0),
+        )?;
         Simulation::check(setup).map_err(|error| engine_error(error, setup))
     }
 }

@@ -240,13 +240,15 @@ def run(
     dump_every: int | None = None,
     checkpoint_every: int | None = None,
     fields_only: bool = False,
+    dump_current: bool = False,
     overwrite: bool = False,
     **options: Unpack[Threads],
 ) -> Run:
     """Runs the deck's plasma in the PIC engine, in a periodic box.
 
-    It writes nothing without `output`, a folder. Ctrl-C and SIGTERM take effect once the run has
-    ended its step, and has written a checkpoint and what it had.
+    It writes nothing without `output`, a folder. `dump_current` puts J in the dumps, beside E, B
+    and ρ. Ctrl-C and SIGTERM take effect once the run has ended its step, and has written a
+    checkpoint and what it had.
     """
     setup = load(deck)
     given = _given(
@@ -261,6 +263,7 @@ def run(
         dump_every=dump_every,
         checkpoint_every=checkpoint_every,
         fields_only=fields_only,
+        dump_current=dump_current,
         overwrite=overwrite,
     )
     with sigterm_deferred():
@@ -276,6 +279,7 @@ def resume(
     dump_every: int | None = None,
     checkpoint_every: int | None = None,
     fields_only: bool = False,
+    dump_current: bool = False,
     overwrite: bool = False,
     **options: Unpack[Threads],
 ) -> Run:
@@ -291,6 +295,7 @@ def resume(
         dump_every=dump_every,
         checkpoint_every=checkpoint_every,
         fields_only=fields_only,
+        dump_current=dump_current,
         overwrite=overwrite,
     )
     with sigterm_deferred():

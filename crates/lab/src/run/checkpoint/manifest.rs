@@ -31,6 +31,8 @@ pub(super) struct Manifest {
     dump_every: Option<NonZeroU64>,
     checkpoint_every: Option<NonZeroU64>,
     fields_only: bool,
+    #[serde(default)]
+    dump_current: bool,
     notes: Vec<String>,
     /// One for each rank. At step 0 there are none: the set-up fixes the start.
     pub parts: Vec<Part>,
@@ -85,6 +87,7 @@ impl Manifest {
             dump_every: plan.dump_every,
             checkpoint_every: plan.checkpoint_every,
             fields_only: plan.fields_only,
+            dump_current: plan.dump_current,
             notes: plan.notes.clone(),
             parts: Vec::new(),
         })
@@ -105,6 +108,7 @@ impl Manifest {
             dump_every: self.dump_every,
             checkpoint_every: self.checkpoint_every,
             fields_only: self.fields_only,
+            dump_current: self.dump_current,
             notes: self.notes.clone(),
         })
     }

@@ -49,6 +49,9 @@ pub struct Arguments {
     /// Leave the particles out of the dumps
     #[arg(long)]
     fields_only: bool,
+    /// Put the current density J in the dumps, beside E, B and ρ
+    #[arg(long)]
+    dump_current: bool,
     /// Sample the energies and temperatures every Nth step
     #[arg(long, value_name = "N")]
     history_every: Option<NonZeroU64>,
@@ -70,6 +73,7 @@ pub fn run(arguments: Arguments, console: &Console) -> Result<ExitCode> {
     options.dump_every = arguments.dump_every;
     options.checkpoint_every = arguments.checkpoint_every;
     options.fields_only = arguments.fields_only;
+    options.dump_current = arguments.dump_current;
     options.history_every = arguments.history_every;
     if console.leads() {
         ncikit_lab::report_stop(&mut options, |path| {
