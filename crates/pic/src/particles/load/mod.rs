@@ -15,6 +15,10 @@ use ncikit_setup::{Distribution, Setup};
 use std::array::from_fn;
 use std::f64::consts::TAU;
 
+/// The cells along axis 0 that are loaded together. Their fields stay in the nearest cache, and a
+/// particle does not wait for the current that the one before it has deposited.
+const RUN: usize = 8;
+
 /// Loads one species.
 pub struct Loader {
     mesh: Mesh,
@@ -70,7 +74,7 @@ impl Loader {
     }
 
     /// The particles in the box of `size` cells that starts `lead` (under 1) before the node
-    /// `origin`. They come row by row, and successive ones are in successive cells of the row.
+    /// `origin`. They come row by row, and successive ones are in successive cells of a [`RUN`].
     pub fn fill(
         &self,
         origin: [usize; 3],
@@ -92,10 +96,10 @@ impl Loader {
                 du: self.cell.momentum(number, key),
             }
         };
-        points([1, size[1], size[2]]).flat_map(move |[_, j, k]| {
+        points([size[0].div_ceil(RUN), size[1], size[2]]).flat_map(move |[part, j, k]| {
             (0..self.cell.count()).flat_map(move |number| {
-                let within = self.cell.position(number);
-                (0..size[0]).map(move |i| place([i, j, k], within, number))
+                let (within, end) = (self.cell.position(number), size[0].min((part + 1) * RUN));
+                (part * RUN..end).map(move |i| place([i, j, k], within, number))
             })
         })
     }

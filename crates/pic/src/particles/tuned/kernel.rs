@@ -3,18 +3,19 @@
 //! Each stage is compiled for the parameters that it gains from, and for no others: the weights
 //! for the shape, the sums for shape and dimension, and the push for neither.
 
+use super::flight::{self, Flight, Motion};
 use super::gather;
 use super::lanes::{BLOCK, Column, Real, prefetch_after, with_const};
 use super::layout::{HalfPoints, Layout};
+use super::passes::Batch;
 use super::push;
 use super::scratch::Scratch;
 use super::smeared;
 use super::store::{Block, Store};
 use crate::fields::Component;
-use crate::particles::reference::deposit::path_quadrature;
 use crate::particles::{Runaway, density_per_particle};
 use fearless_simd::Simd;
-use ncikit_setup::{Gather, Setup};
+use ncikit_setup::{Gather, Pusher, Setup};
 use std::array::from_fn;
 
 /// [`Stages`] with its instruction set hidden, so that the code around it is compiled once.
@@ -43,6 +44,9 @@ pub trait Kernel<T: Real>: Send + Sync {
         scratch: &mut Scratch<T>,
         patches: Option<&mut [T]>,
     );
+
+    /// Moves the accumulators to a patch of each of the first components, each times its scale.
+    fn fold(&self, scales: [f64; 3], scratch: &mut Scratch<T>, patches: &mut [T]);
 }
 
 pub struct Stages<S> {
@@ -52,8 +56,8 @@ pub struct Stages<S> {
     /// For each axis, a bit for each component that is gathered from the half points.
     staggered: [u64; 3],
     /// The charge density of one particle of each species.
-    pub charges: Vec<f64>,
-    pub quadrature: Vec<(f64, f64)>,
+    charges: Vec<f64>,
+    step: Flight,
 }
 
 impl<S: Simd> Stages<S> {
@@ -74,32 +78,63 @@ impl<S: Simd> Stages<S> {
             setup: setup.clone(),
             layout,
             staggered,
+            step: Flight::new(setup, &layout, 1.0),
             charges: setup.species.iter().map(charge).collect(),
-            quadrature: path_quadrature(setup),
         }
     }
 
-    fn gather<T: Real>(&self, t: &[Column<T>], scratch: &mut Scratch<T>) {
+    fn fly<T: Real>(
+        &self,
+        flight: ([f64; 3], &Flight),
+        du: &[Column<T>; 3],
+        t: &mut [Column<T>],
+        motion: &mut Motion<T>,
+    ) -> Result<(), Runaway> {
+        with_const!(D = self.layout.mesh.dims, [1, 2, 3], {
+            flight::fly::<T, S, D>(self.simd, flight, du, t, motion)
+        })
+    }
+
+    /// The fields at the particles, times qΔt/2m.
+    fn gather<T: Real>(&self, species: usize, t: &[Column<T>], scratch: &mut Scratch<T>) {
+        let species = &self.setup.species[species];
+        let scale = species.charge / species.mass * self.setup.dt / 2.0;
         let (simd, layout, table) = (self.simd, &self.layout, scratch.table.octets());
         if layout.half_points == HalfPoints::Smeared {
             for ((t, weights), cell) in t.iter().zip(&mut scratch.smeared).zip(layout.mesh.cell) {
                 smeared::weigh(simd, (layout.order, 2.0 * self.setup.dt / cell), t, weights);
             }
-            let (points, felt) = (
-                (&scratch.motion.cell, &scratch.smeared),
-                &mut scratch.octets,
+            let (points, felt) = ((&scratch.motion.cell, &scratch.smeared), &mut scratch.felt);
+            return smeared::interpolate(
+                simd,
+                (layout, self.staggered, scale),
+                table,
+                points,
+                felt,
             );
-            return smeared::interpolate(simd, (layout, self.staggered), table, points, felt);
         }
-        let (weights, felt) = (&mut scratch.weights, &mut scratch.octets);
+        let (weights, felt) = (&mut scratch.weights, &mut scratch.felt);
         with_const!(L = layout.order, [1, 2, 3, 4], {
-            gather::weigh::<T, S, L>(simd, layout, t, &scratch.motion.cell, weights);
             with_const!(D = layout.mesh.dims, [1, 2, 3], {
+                gather::weigh::<T, S, D, L>(
+                    simd,
+                    (layout, scale),
+                    t,
+                    &scratch.motion.cell,
+                    weights,
+                );
                 let interpolate = match layout.half_points {
                     HalfPoints::Lowered => gather::interpolate::<T, S, D, L, true>,
                     _ => gather::interpolate::<T, S, D, L, false>,
                 };
-                interpolate(simd, layout, self.staggered, table, (t, weights), felt)
+                interpolate(
+                    simd,
+                    layout,
+                    self.staggered,
+                    table,
+                    (t, weights),
+                    (felt, self.setup.gather == Gather::Btis3),
+                )
             })
         });
     }
@@ -114,40 +149,43 @@ impl<T: Real, S: Simd> Kernel<T> for Stages<S> {
             .fill(self.simd, &self.layout, self.staggered, origin, fields);
     }
 
+    fn fold(&self, scales: [f64; 3], scratch: &mut Scratch<T>, patches: &mut [T]) {
+        scratch.sums.fold(self.simd, &self.layout, scales, patches);
+    }
+
     fn advance(
         &self,
         species: usize,
         tile_size: [usize; 3],
-        mut block: Block<T>,
+        block: Block<T>,
         scratch: &mut Scratch<T>,
         patches: Option<&mut [T]>,
     ) -> Result<u64, Runaway> {
         let (simd, setup) = (self.simd, &self.setup);
-        push::read_cells(simd, block.cell, &mut scratch.motion);
+        flight::read_cells(simd, block.cell, &mut scratch.motion);
         (0..block.cell.len()).for_each(|a| prefetch_after(block.cell, a * BLOCK));
-        self.gather(block.t, scratch);
-        match setup.gather {
-            Gather::Btis3 => push::kick_btis3(simd, setup, species, &scratch.octets, block.du),
-            _ => push::kick(simd, setup, species, &scratch.octets, block.du),
-        }
-        let particles = (&*block.du, &*block.t);
-        push::plan_move(
-            simd,
-            setup,
-            &self.layout,
-            species,
-            particles,
-            &mut scratch.motion,
-        )?;
+        self.gather(species, block.t, scratch);
+        let (felt, motion, drift) = (&scratch.felt, &mut scratch.motion, setup.species[species].u);
+        let kick = match setup.pusher {
+            _ if setup.gather == Gather::Btis3 => push::kick_btis3::<T, S>,
+            Pusher::Boris => push::kick::<T, S, { Pusher::Boris as u8 }>,
+            Pusher::Vay => push::kick::<T, S, { Pusher::Vay as u8 }>,
+            Pusher::HigueraCary => push::kick::<T, S, { Pusher::HigueraCary as u8 }>,
+        };
+        // The last move's columns are free.
+        kick(simd, drift, felt, block.du, &mut motion.from);
+        self.fly((drift, &self.step), block.du, block.t, motion)?;
         if let Some(patches) = patches {
-            self.deposit_current(species, (block.t, block.count), scratch, patches);
+            let batch = Batch {
+                charge: scratch.charge.of(self.charges[species], block.count),
+                count: block.count,
+                motion: &scratch.motion,
+                to: block.t,
+            };
+            self.deposit_current(&batch, &mut scratch.sums, patches);
         }
-        Ok(push::commit_move(
-            simd,
-            tile_size,
-            &scratch.motion,
-            &mut block,
-        ))
+        let left = flight::change_cells(simd, tile_size, &scratch.motion, block.cell);
+        Ok(left & (u64::MAX >> (BLOCK - block.count)))
     }
 
     fn deposit(
@@ -159,27 +197,36 @@ impl<T: Real, S: Simd> Kernel<T> for Stages<S> {
     ) {
         let (simd, setup, layout) = (self.simd, &self.setup, &self.layout);
         let start = if patches.is_some() { time - 0.5 } else { time };
-        let mut slid = [Column::default(); 3];
+        let (motion, mut moved) = (&mut scratch.motion, [Column::default(); 3]);
+        let (to_start, step) = (Flight::new(setup, layout, start), self.step);
+        let drift = setup.species[species].u;
         for block in 0..store.blocks() {
-            let ((mut t, cells), du) = (store.positions(block), store.momenta(block));
+            let ((t, cells), du) = (store.positions(block), store.momenta(block));
             let count = BLOCK.min(store.len() - block * BLOCK);
-            let plan = |t: &[Column<T>], scratch: &mut Scratch<T>| {
-                push::plan_move(simd, setup, layout, species, (du, t), &mut scratch.motion).is_ok()
-            };
-            push::read_cells(simd, cells, &mut scratch.motion);
-            // The push reports a momentum that is not finite.
-            if start != 0.0 && plan(t, scratch) {
-                let slid = &mut slid[..t.len()];
-                slid.copy_from_slice(t);
-                push::slide(simd, layout, start, slid, &mut scratch.motion);
-                t = slid;
+            let charge = scratch.charge.of(self.charges[species], count);
+            flight::read_cells(simd, cells, motion);
+            if patches.is_none() && start == 0.0 {
+                self.deposit_charge((&motion.cell, t), charge, &mut scratch.sums);
+                continue;
             }
-            match &mut patches {
-                None => self.deposit_at_rest(species, t, count, scratch),
-                Some(patches) if plan(t, scratch) => {
-                    self.deposit_current(species, (t, count), scratch, patches);
-                }
-                Some(_) => {}
+            let to = &mut moved[..t.len()];
+            to.copy_from_slice(t);
+            // The push reports a momentum that is not finite.
+            if self.fly((drift, &to_start), du, to, motion).is_err() {
+                continue;
+            }
+            flight::arrive(simd, to.len(), motion);
+            if let Some(patches) = &mut patches {
+                let _ = self.fly((drift, &step), du, to, motion);
+                let batch = Batch {
+                    charge,
+                    count,
+                    motion,
+                    to,
+                };
+                self.deposit_current(&batch, &mut scratch.sums, patches);
+            } else {
+                self.deposit_charge((&motion.cell, to), charge, &mut scratch.sums);
             }
         }
     }

@@ -7,8 +7,17 @@ use std::ops::{Deref, DerefMut};
 /// The particles that pass through the kernel's stages together. Their scratch stays in L1.
 pub const BLOCK: usize = 64;
 
+/// A root or a quotient takes long, so a loop uses it this many vectors after it asked for it.
+pub const LAG: usize = 2;
+
 /// The processor's widest vector. Each lane is a particle.
 pub type Lanes<T, S> = <T as SimdFloatElement>::Native<S>;
+
+/// Those of `f32` under AVX-512.
+pub const MOST_LANES: usize = 16;
+
+/// Those that hold a whole number to which [`Real::INTEGER_BIAS`] was added.
+pub const LOW_BITS: u32 = 0x3f_ffff;
 
 /// Eight values of one particle or one grid point.
 pub type Octet<T, S> = <T as Real>::Octet<S>;
@@ -18,6 +27,8 @@ pub trait Real: SimdFloatElement + Send + Sync + 'static {
 
     /// Adding this to a small whole number leaves that number in the low bits.
     const INTEGER_BIAS: Self;
+    /// The largest relative error of one rounding.
+    const ROUND_OFF: f64;
 
     fn of(value: f64) -> Self;
     fn to_f64(self) -> f64;
@@ -31,6 +42,7 @@ macro_rules! impl_real {
         impl Real for $real {
             type Octet<S: Simd> = $octet<S>;
             const INTEGER_BIAS: Self = 1.5 / <$real>::EPSILON;
+            const ROUND_OFF: f64 = <$real>::EPSILON as f64 / 2.0;
 
             #[inline(always)]
             fn of(value: f64) -> Self {
@@ -44,7 +56,7 @@ macro_rules! impl_real {
 
             #[inline(always)]
             fn low_bits(self) -> usize {
-                self.to_bits() as usize & 0x3f_ffff
+                self.to_bits() as usize & LOW_BITS as usize
             }
         }
     };
@@ -97,41 +109,39 @@ pub fn splat<T: Real, S: Simd>(simd: S, value: f64) -> Lanes<T, S> {
     Lanes::<T, S>::splat(simd, T::of(value))
 }
 
-/// From eight quantities with a particle in each lane, to the particles' octets one after another.
-#[inline(always)]
-pub fn to_octets<V: SimdBase<S>, S: Simd>(mut vectors: [V; 8]) -> [V; 8] {
-    for _ in 0..3 {
-        let before = vectors;
-        for i in 0..4 {
-            (vectors[2 * i], vectors[2 * i + 1]) = before[i].interleave(before[i + 4]);
-        }
-    }
-    vectors
-}
-
-/// The inverse of [`to_octets`].
-#[inline(always)]
-pub fn from_octets<V: SimdBase<S>, S: Simd>(mut vectors: [V; 8]) -> [V; 8] {
-    for _ in 0..3 {
-        let before = vectors;
-        for i in 0..4 {
-            (vectors[i], vectors[i + 4]) = before[2 * i].deinterleave(before[2 * i + 1]);
-        }
-    }
-    vectors
-}
-
 /// The weights of the spline of an order at its `order + 1` points, for a particle a fraction `t`
-/// of the way between two knots. The rest are zero. De Boor's recurrence.
+/// of the way between two knots. The rest are zero. Above the cubic, by de Boor's recurrence.
 #[inline(always)]
 pub fn spline<T: Real, S: Simd>(simd: S, order: usize, t: Lanes<T, S>) -> [Lanes<T, S>; 6] {
-    let zero = splat::<T, S>(simd, 0.0);
-    let mut weights = [zero; 6];
-    weights[0] = splat::<T, S>(simd, 1.0);
-    if order > 0 {
-        (weights[0], weights[1]) = (weights[0] - t, t);
-    }
-    for k in 2..order + 1 {
+    let [zero, half, one] = [
+        splat::<T, S>(simd, 0.0),
+        splat::<T, S>(simd, 0.5),
+        splat::<T, S>(simd, 1.0),
+    ];
+    let s = one - t;
+    let (s_squared, t_squared) = (s * s, t * t);
+    let (sixth, middle) = (T::of(1.0 / 6.0), T::of(2.0 / 3.0));
+    let mut weights = match order {
+        0 => [one, zero, zero, zero, zero, zero],
+        1 => [s, t, zero, zero, zero, zero],
+        2 => [
+            s_squared * half,
+            s.mul_add(t, half),
+            t_squared * half,
+            zero,
+            zero,
+            zero,
+        ],
+        _ => [
+            s_squared * (s * sixth),
+            t_squared.mul_add(t.mul_sub(half, one), middle),
+            s_squared.mul_add(s.mul_sub(half, one), middle),
+            t_squared * (t * sixth),
+            zero,
+            zero,
+        ],
+    };
+    for k in 4..order + 1 {
         // Each weight passes a share of itself on to the next point.
         let mut passed = zero;
         for j in 0..k {
@@ -159,6 +169,24 @@ pub fn prefetch_after<I>(items: &[I], bytes: usize) {
     }
     #[cfg(not(target_arch = "x86_64"))]
     let _ = address;
+}
+
+/// Brings the block that follows `t` in memory into cache, as `p` goes twice through a block.
+#[inline(always)]
+pub fn prefetch_next<T: Real, S: Simd, const D: usize>(t: &[Column<T>], p: usize) {
+    let per_particle = (D + 3) * size_of::<T>() / 2;
+    for line in 0..(Lanes::<T, S>::LEN * per_particle).div_ceil(64) {
+        prefetch_after(t, p * per_particle + 64 * line);
+    }
+}
+
+/// Makes the caller's frame start on a cache line. Otherwise the compiler spills vectors across
+/// lines, and now and then across pages.
+#[inline(always)]
+pub fn align_frame() {
+    #[repr(align(64))]
+    struct Line(#[allow(dead_code)] u8);
+    std::hint::black_box(&mut Line(0));
 }
 
 /// Zeros that start on a cache line.

@@ -5,22 +5,27 @@
 //! current and an outbox of the particles that left. The patches are then summed and the outboxes
 //! delivered in an order that the tiling fixes, so the number of threads changes no bit.
 
-mod deposit;
-mod factors;
+mod esirkepov;
+mod flight;
 mod footprint;
 mod gather;
 mod kernel;
 mod lanes;
 mod layout;
+mod legs;
 mod migration;
 mod passes;
+mod point;
 mod push;
+mod rows;
 mod scratch;
-mod segments;
 mod smeared;
+mod starts;
 mod store;
 mod table;
 mod tiling;
+mod transpose;
+mod villasenor;
 
 use super::load::Loader;
 use super::{Marker, Plasma, Runaway, Stored, per_cell};
@@ -187,8 +192,7 @@ impl<T: Real> Tuned<T> {
     }
 
     fn fold_current(&self, scratch: &mut Scratch<T>, tile: &mut Tile<T>) {
-        let (layout, scales) = (&self.tiling.layout, self.flow_to_current);
-        deposit::fold(layout, scales, &mut scratch.sums, &mut tile.patches);
+        (self.kernel).fold(self.flow_to_current, scratch, &mut tile.patches);
     }
 
     /// Shares the tiles over the threads.
@@ -285,7 +289,7 @@ impl<T: Real> Plasma for Tuned<T> {
                     let store = &self.tiles[index].species[species];
                     self.kernel.deposit((species, store), time, scratch, None);
                 }
-                deposit::fold(layout, [1.0; 3], &mut scratch.sums, patch);
+                self.kernel.fold([1.0; 3], scratch, patch);
             });
         });
         let patches: Vec<&[T]> = values.chunks_exact(layout.patch.len()).collect();

@@ -4,7 +4,10 @@
 //! of weights on `order + 2` points, which start one before the particle's first node. The shape and
 //! the dimension are not compiled in.
 
-use super::lanes::{BLOCK, Column, Octet, Real, load, splat, spline, store, vectors};
+use super::gather::{Felt, spread};
+use super::lanes::{
+    BLOCK, Column, Lanes, MOST_LANES, Octet, Real, load, splat, spline, store, vectors,
+};
 use super::layout::Layout;
 use fearless_simd::prelude::*;
 use fearless_simd_macros::simd;
@@ -63,10 +66,10 @@ pub fn weigh<T: Real, S: Simd>(
 #[simd]
 pub fn interpolate<T: Real, S: Simd>(
     simd: S,
-    (layout, staggered): (&Layout, [u64; 3]),
+    (layout, staggered, scale): (&Layout, [u64; 3], f64),
     table: &[[T; 8]],
     (cell, weights): (&[Column<T>; 3], &Weights<T>),
-    felt: &mut [T],
+    felt: &mut Felt<T>,
 ) {
     let [nx, ny, _] = layout.table_size;
     let (dims, width) = (layout.mesh.dims, layout.order + 2);
@@ -76,6 +79,7 @@ pub fn interpolate<T: Real, S: Simd>(
     );
     let zero = Octet::<T, S>::splat(simd, T::default());
     let mut w = [[Octet::<T, S>::splat(simd, T::of(1.0)); 6]; 3];
+    let (mut octets, lanes) = ([[T::default(); 8]; MOST_LANES], Lanes::<T, S>::LEN);
     for p in 0..BLOCK {
         let mut start = 0;
         for a in 0..dims {
@@ -99,6 +103,9 @@ pub fn interpolate<T: Real, S: Simd>(
                 sum = (w[1][j] * w[2][k]).mul_add(row, sum);
             }
         }
-        store(&mut felt[8 * p..], sum);
+        store(&mut octets[p % lanes], sum * T::of(scale));
+        if p % lanes == lanes - 1 {
+            spread::<T, S>(simd, &octets, (p + 1 - lanes, false), felt);
+        }
     }
 }

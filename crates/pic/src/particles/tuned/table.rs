@@ -5,9 +5,11 @@
 //! their coefficients there (Lane and Riesenfeld's subdivision). All six components then share one
 //! set of weights, and the result is exactly that of gathering each from its own points.
 
-use super::lanes::{Aligned, Octet, Real, load, store, with_const};
+use super::lanes::{
+    Aligned, Lanes, MOST_LANES, Octet, Real, load, prefetch_after, splat, store, with_const,
+};
 use super::layout::Layout;
-use crate::mesh::points;
+use super::transpose::{side, to_particles};
 use fearless_simd::prelude::*;
 use fearless_simd_macros::simd;
 use std::array::from_fn;
@@ -61,10 +63,7 @@ impl<T: Real> Table<T> {
         if passes % 2 == 1 {
             std::mem::swap(&mut from, &mut to);
         }
-        match fields.len() {
-            6 => copy::<T, 6>(layout, origin, fields, background, from),
-            _ => copy::<T, 8>(layout, origin, fields, background, from),
-        }
+        copy(simd, layout, origin, (fields, background), from);
         let mut size = layout.fields.size;
         for axis in 0..passes {
             let fine = layout.table_size[axis];
@@ -83,27 +82,65 @@ impl<T: Real> Table<T> {
     }
 }
 
-fn copy<T: Real, const ARRAYS: usize>(
+/// Copies the window of fields, a vector of points at a time.
+#[simd]
+fn copy<T: Real, S: Simd>(
+    simd: S,
     layout: &Layout,
     origin: [usize; 3],
-    fields: &[Vec<f64>],
-    background: [f64; 8],
+    (fields, background): (&[Vec<f64>], [f64; 8]),
     out: &mut [T],
 ) {
     let (mesh, window) = (&layout.mesh, &layout.fields);
-    let first: [isize; 3] = from_fn(|a| origin[a] as isize - window.before[a] as isize);
-    let rows = out.as_chunks_mut::<8>().0.chunks_exact_mut(window.size[0]);
-    let start = mesh.wrap(0, first[0]);
-    for (mut row, [_, j, k]) in rows.zip(points([1, window.size[1], window.size[2]])) {
-        let offset = mesh.index([0, first[1] + j as isize, first[2] + k as isize]);
+    let (lanes, side) = (Lanes::<T, S>::LEN, side(Lanes::<T, S>::LEN));
+    let wrapped = |a: usize| {
+        let first = mesh.wrap(a, origin[a] as isize - window.before[a] as isize);
+        (first..mesh.cells[a])
+            .chain((0..mesh.cells[a]).cycle())
+            .take(window.size[a])
+    };
+    let ([nx, ny, _], start) = (mesh.cells, wrapped(0).next().unwrap_or(0));
+    let mut rows = out.as_chunks_mut::<8>().0.chunks_exact_mut(window.size[0]);
+    let lines = wrapped(2).flat_map(|k| wrapped(1).map(move |j| nx * (j + ny * k)));
+    for (line, mut row) in lines.zip(&mut rows) {
         let mut start = start;
         while !row.is_empty() {
-            let run = row.len().min(mesh.cells[0] - start);
+            let run = row.len().min(nx - start);
             let (head, tail) = row.split_at_mut(run);
-            let sources: [&[f64]; ARRAYS] = from_fn(|c| &fields[c][offset + start..][..run]);
-            for i in 0..run {
-                for c in 0..ARRAYS {
-                    head[i][c] = T::of(sources[c][i] + background[c]);
+            let mut sources = [&fields[0][..run]; 8];
+            for (source, field) in sources.iter_mut().zip(fields) {
+                *source = &field[line + start..][..run];
+                prefetch_after(source, 2 * nx * size_of::<f64>());
+            }
+            if run < lanes {
+                for (i, point) in head.iter_mut().enumerate() {
+                    *point = from_fn(|c| T::of(sources[c][i] + background[c]));
+                }
+            }
+            // The last vector overlaps the one before it.
+            for first in (0..run.next_multiple_of(lanes))
+                .step_by(lanes)
+                .filter(|_| run >= lanes)
+            {
+                let first = first.min(run - lanes);
+                let mut vectors = [splat::<T, S>(simd, 0.0); 8];
+                for c in 0..8 {
+                    let (source, mut values) =
+                        (&sources[c][first..][..lanes], [T::default(); MOST_LANES]);
+                    for lane in 0..lanes {
+                        values[lane] = T::of(source[lane] + background[c]);
+                    }
+                    vectors[c] = load(simd, &values);
+                }
+                let out = head[first..][..lanes].as_flattened_mut();
+                for piece in 0..8 / side {
+                    to_particles(simd, &mut vectors[piece * side..][..side]);
+                    for i in 0..side {
+                        store(
+                            &mut out[i * lanes.max(8) + piece * side..],
+                            vectors[piece * side + i],
+                        );
+                    }
                 }
             }
             (start, row) = (0, tail);
@@ -137,22 +174,57 @@ fn subdivide<T: Real, S: Simd, const TAPS: usize>(
 ) {
     let from = from.as_chunks::<8>().0.chunks_exact(inner * coarse);
     let to = to.as_chunks_mut::<8>().0.chunks_exact_mut(inner * fine);
+    let mut weights = [[load::<Octet<T, S>, S>(simd, &taps[0][0]); TAPS]; 2];
+    for odd in 0..2 {
+        for tap in 0..TAPS {
+            weights[odd][tap] = load(simd, &taps[odd][tap]);
+        }
+    }
+    // A tap past the end has no weight.
+    let source = |n: usize, tap: usize| (n.div_ceil(2) + tap).min(coarse - 1);
     for (from, to) in from.zip(to).take(outer) {
-        for (n, out) in to.chunks_exact_mut(inner).enumerate() {
-            let mut weights: [Octet<T, S>; TAPS] = [load(simd, &taps[0][0]); TAPS];
-            let mut sources = [from; TAPS];
-            for tap in 0..TAPS {
-                weights[tap] = load(simd, &taps[n % 2][tap]);
-                // A tap past the end has no weight.
-                sources[tap] = &from[inner * (n.div_ceil(2) + tap).min(coarse - 1)..][..out.len()];
+        // Fine points 2m − 1 and 2m have the same sources. Along axis 0 they lie side by side.
+        let mut done = 1;
+        if inner == 1 {
+            for (out, points) in to[1..]
+                .as_chunks_mut::<2>()
+                .0
+                .iter_mut()
+                .zip(from[1..].windows(TAPS))
+            {
+                store(
+                    &mut out[0],
+                    blend::<T, S, TAPS>(simd, &weights[1], from_fn(|tap| &points[tap])),
+                );
+                store(
+                    &mut out[1],
+                    blend::<T, S, TAPS>(simd, &weights[0], from_fn(|tap| &points[tap])),
+                );
+                done += 2;
             }
-            for i in 0..out.len() {
-                let mut sum = weights[0] * load::<Octet<T, S>, S>(simd, &sources[0][i]);
-                for tap in 1..TAPS {
-                    sum = weights[tap].mul_add(load::<Octet<T, S>, S>(simd, &sources[tap][i]), sum);
-                }
-                store(&mut out[i], sum);
+        }
+        for n in [0].into_iter().chain(done..fine) {
+            let (out, weights) = (&mut to[n * inner..][..inner], weights[n % 2]);
+            let sources: [_; TAPS] = from_fn(|tap| &from[inner * source(n, tap)..][..inner]);
+            for i in 0..inner {
+                store(
+                    &mut out[i],
+                    blend::<T, S, TAPS>(simd, &weights, from_fn(|tap| &sources[tap][..inner][i])),
+                );
             }
         }
     }
+}
+
+#[inline(always)]
+fn blend<T: Real, S: Simd, const TAPS: usize>(
+    simd: S,
+    weights: &[Octet<T, S>; TAPS],
+    points: [&[T; 8]; TAPS],
+) -> Octet<T, S> {
+    let mut sum = weights[0] * load::<Octet<T, S>, S>(simd, points[0]);
+    for tap in 1..TAPS {
+        sum = weights[tap].mul_add(load::<Octet<T, S>, S>(simd, points[tap]), sum);
+    }
+    sum
 }
