@@ -75,6 +75,18 @@ impl Marker {
 }
 
 impl Stored {
+    /// As it goes in a message, after its species.
+    pub(crate) fn to_words(self, species: usize) -> [f64; 10] {
+        let ([i, j, k], [x, y, z], [u, v, w]) =
+            (self.cell.map(|cell| cell as f64), self.fraction, self.du);
+        [species as f64, i, j, k, x, y, z, u, v, w]
+    }
+
+    pub(crate) fn from_words(&[species, i, j, k, x, y, z, du @ ..]: &[f64; 10]) -> (usize, Self) {
+        let (cell, fraction) = ([i, j, k].map(|cell| cell as usize), [x, y, z]);
+        (species as usize, Self { cell, fraction, du })
+    }
+
     fn marker(self, mesh: &Mesh, knot: f64) -> Marker {
         let x = |a: usize| mesh.wrap_position(a, self.cell[a] as f64 - knot + self.fraction[a]);
         Marker {

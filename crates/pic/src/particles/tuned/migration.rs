@@ -2,11 +2,18 @@
 
 use super::Tuned;
 use super::lanes::Real;
+use crate::domain::Domain;
 use crate::parallel::for_each;
 use crate::particles::{Marker, Stored};
 
-/// The values of one particle in a message: its species, and then those of [`Stored`].
-const WORDS: usize = 10;
+/// Adds a particle to the parcel for the rank that owns it.
+fn pack(parcels: &mut Vec<(usize, Vec<f64>)>, domain: &Domain, species: usize, particle: Stored) {
+    let owner = domain.owner(particle.cell);
+    match parcels.iter_mut().find(|parcel| parcel.0 == owner) {
+        Some(parcel) => parcel.1.extend(particle.to_words(species)),
+        None => parcels.push((owner, particle.to_words(species).to_vec())),
+    }
+}
 
 impl<T: Real> Tuned<T> {
     /// Appends to each tile the particles that are on their way to it.
@@ -34,42 +41,31 @@ impl<T: Real> Tuned<T> {
         if tiling.domain.team.count() == 1 {
             return;
         }
-        let mut leaving = Vec::new();
-        for (index, outbox) in outboxes.into_iter().enumerate() {
+        let mut parcels = vec![Vec::new(); outboxes.len()];
+        for_each(&mut parcels, &|index, parcels| {
             for (route, origin) in tiling.place(index).departures() {
-                for (species, parcel) in outbox.iter().skip(route).step_by(routes).enumerate() {
-                    leaving.extend(
-                        parcel
-                            .iter()
-                            .map(|record| (species, tiling.stored(origin, record))),
-                    );
+                let outbox = outboxes[index].iter().skip(route).step_by(routes);
+                for (species, records) in outbox.enumerate() {
+                    for record in records {
+                        pack(
+                            parcels,
+                            &tiling.domain,
+                            species,
+                            tiling.stored(origin, record),
+                        );
+                    }
                 }
             }
-        }
-        self.rehouse(&leaving, self.tiling.domain.neighbours());
+        });
+        let arrived = tiling
+            .domain
+            .pass_on(parcels.into_iter().flatten().collect());
+        self.unpack(&arrived);
     }
 
-    /// Gives particles, each with its species, to their owners, which are among `ranks`. Those ranks
-    /// do the same.
-    fn rehouse(&mut self, particles: &[(usize, Stored)], ranks: Vec<usize>) {
-        let domain = self.tiling.domain.clone();
-        let mut messages: Vec<_> = ranks.iter().map(|&rank| (rank, Vec::new())).collect();
-        for (species, particle) in particles {
-            let owner = domain.owner(particle.cell);
-            let message = messages.iter_mut().find(|message| message.0 == owner);
-            let message = &mut message.expect("the guards are as wide as a move").1;
-            message.push(*species as f64);
-            let cell = particle.cell.map(|cell| cell as f64);
-            message.extend([cell, particle.fraction, particle.du].as_flattened());
-        }
-        let arrived = domain.team.exchange(messages, &ranks);
-        let words = arrived
-            .iter()
-            .flat_map(|message| message.as_chunks::<WORDS>().0);
-        self.house(&mut words.map(|&[species, i, j, k, x, y, z, du @ ..]| {
-            let (cell, fraction) = ([i, j, k].map(|cell| cell as usize), [x, y, z]);
-            (species as usize, Stored { cell, fraction, du })
-        }));
+    fn unpack(&mut self, parcels: &[Vec<f64>]) {
+        let words = parcels.iter().flat_map(|parcel| parcel.as_chunks().0);
+        self.house(&mut words.map(Stored::from_words));
     }
 
     /// Appends particles that lie in this rank's block to their tiles.
@@ -92,7 +88,8 @@ impl<T: Real> Tuned<T> {
     /// Replaces each particle of a species by its image, which may be anywhere in the box.
     pub(super) fn scatter(&mut self, species: usize, change: &dyn Fn(Marker) -> Marker) {
         let (domain, knot) = (&self.tiling.domain, self.tiling.layout.knot_offset());
-        let (mut movers, mut holes) = (Vec::new(), Vec::new());
+        let (ranks, mut holes) = (Vec::from_iter(0..domain.team.count()), Vec::new());
+        let mut parcels = Vec::from_iter(ranks.iter().map(|&rank| (rank, Vec::new())));
         for (index, tile) in self.tiles.iter_mut().enumerate() {
             let (origin, store) = (
                 self.tiling.place(index).origin(),
@@ -109,13 +106,16 @@ impl<T: Real> Tuned<T> {
                     Some((home, record)) if home == index => store.set(particle, &record),
                     _ => {
                         holes.push(particle);
-                        movers.push((species, after));
+                        parcels[domain.owner(after.cell)]
+                            .1
+                            .extend(after.to_words(species));
                     }
                 }
             }
             store.remove(&holes);
             store.pad();
         }
-        self.rehouse(&movers, (0..domain.team.count()).collect());
+        let arrived = domain.team.exchange(parcels, &ranks);
+        self.unpack(&arrived);
     }
 }
