@@ -103,7 +103,7 @@ pub fn work_per_step(setup: &Setup) -> f64 {
     let cells: f64 = setup.grid.cells.iter().map(|&n| n as f64).product();
     let points = (setup.shape as f64 + 1.0).powi(setup.dims() as i32);
     let segments = if setup.deposit == Deposit::Villasenor {
-        3.0
+        1.4
     } else {
         1.0
     };

@@ -39,10 +39,16 @@ fn bandwidth<S: Simd>(_: S, values: &mut [f64]) -> f64 {
 /// The arithmetic for one particle, a multiply-add counting as two. Idle lanes do not count.
 fn operations(Case { dims, shape }: Case) -> f64 {
     const PUSH_AND_MOVE: usize = 80;
-    let weights = dims * (3 * 2 * shape * shape + 5 * (shape + 2));
+    let weights = dims * (3 * (1 + 7 * (shape - 1)) + 4 * (shape + 2));
     let gather = 6 * 2 * (1..=dims).map(|d| (shape + 1).pow(d as u32)).sum::<usize>();
-    let (row, n) = (3 * shape + 5, shape + 2);
-    let deposit = row * (4 * n + if dims == 3 { 4 * n * n } else { 0 });
+    // No particle crosses a face across the drift.
+    let (n, rows) = (shape + 1, (shape + 1).pow(dims as u32 - 1));
+    let across = if dims == 3 {
+        8 * shape * n
+    } else {
+        2 * shape + 4 * n
+    };
+    let deposit = 2 * n * rows + (n + 1) * across;
     (PUSH_AND_MOVE + weights + gather + deposit) as f64
 }
 

@@ -17,12 +17,13 @@ type Outcome = Result<(), Box<dyn std::error::Error>>;
 type Section = fn(Case) -> Outcome;
 
 const PRECISIONS: [Precision; 2] = [Precision::F64, Precision::F32];
-const SECTIONS: [(&str, Section); 7] = [
+const SECTIONS: [(&str, Section); 8] = [
     ("peer", peer),
     ("threads", threads),
     ("scaling", scaling),
     ("hot", hot),
     ("schemes", schemes),
+    ("villasenor", villasenor),
     ("limits", limits::report),
     ("memory", memory),
 ];
@@ -222,7 +223,6 @@ fn schemes(case: Case) -> Outcome {
         "galerkin",
         "centered",
         "direct",
-        "villasenor",
         "ckc",
         "pstd",
         "corrected psatd",
@@ -231,7 +231,6 @@ fn schemes(case: Case) -> Outcome {
         changed(&|setup| setup.gather = Gather::Galerkin)?,
         changed(&|setup| setup.gather = Gather::CENTERED)?,
         changed(&|setup| setup.deposit = Deposit::Direct)?,
-        changed(&|setup| setup.deposit = Deposit::Villasenor)?,
         changed(&|setup| setup.solver = Solver::Ckc { theta: None })?,
         changed(&|setup| spectral(setup, Solver::Pstd))?,
         changed(&|setup| spectral(setup, Solver::Psatd(corrected.clone())))?,
@@ -245,6 +244,33 @@ fn schemes(case: Case) -> Outcome {
         "{case}: cost of a step: {}",
         costs.collect::<Vec<_>>().join(", ")
     );
+    Ok(())
+}
+
+/// What Villasenor and Buneman's deposit costs. Its series is short in the cold drift, and whole in
+/// a plasma at rest with a spread of γv of 0.1.
+fn villasenor(case: Case) -> Outcome {
+    let (cold, mut warm) = (case.small_setup(), case.small_setup());
+    for species in &mut warm.species {
+        (species.u, species.distribution) = ([0.0; 3], Distribution::isotropic(0.1));
+    }
+    for precision in PRECISIONS {
+        let cost = |setup: &Setup| -> Result<f64, Box<dyn std::error::Error>> {
+            let runner = |deposit| {
+                let setup = Setup {
+                    deposit,
+                    ..setup.clone()
+                };
+                let mut runner = Runner::new(&setup, with_precision(precision), 1)?;
+                runner.run_until(10.0 * setup.dt)?;
+                Ok::<_, Box<dyn std::error::Error>>(runner)
+            };
+            let mut base = runner(Deposit::Esirkepov)?;
+            Ok(1.0 / relative_rates(&mut base, [runner(Deposit::Villasenor)?], 15)[0])
+        };
+        let (cold, warm) = (cost(&cold)?, cost(&warm)?);
+        println!("{case} {precision:?}: a step over Esirkepov's: cold {cold:.2}, warm {warm:.2}");
+    }
     Ok(())
 }
 

@@ -53,21 +53,7 @@ impl Halo {
         }
     }
 
-    /// The ranks that own this one's points and guards, in ascending order.
-    pub fn neighbours(&self) -> Vec<usize> {
-        let mut ranks = vec![self.team.rank()];
-        for (axis, exchange) in &self.stages {
-            let beside = |&rank: &usize| {
-                let peers = exchange.wanted.ranks();
-                peers.map(move |peer| self.blocks.level_with(rank, peer, *axis))
-            };
-            ranks = ranks.iter().flat_map(beside).collect();
-        }
-        ranks.sort_unstable();
-        ranks
-    }
-
-    /// Takes each parcel to its rank, which is one of the [`Self::neighbours`]. Returns those for
+    /// Takes each parcel to its rank, which owns some of this one's guards. Returns those for
     /// this one, in an order that repeats.
     pub fn pass_on(&self, mut parcels: Vec<(usize, Vec<f64>)>) -> Vec<Vec<f64>> {
         let rank = self.team.rank();

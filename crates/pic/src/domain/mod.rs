@@ -160,13 +160,8 @@ impl Domain {
         self.blocks.owner(cell)
     }
 
-    /// The ranks that own this one's points and near guards. It is among theirs in turn.
-    pub fn neighbours(&self) -> Vec<usize> {
-        self.near.neighbours()
-    }
-
-    /// Takes each parcel to its rank, which is one of the [`Self::neighbours`], in fewer messages
-    /// than they are. Returns the parcels for this one.
+    /// Takes each parcel to its rank, which owns some of this one's near guards, in two messages
+    /// for each axis. Returns the parcels for this one.
     pub fn pass_on(&self, parcels: Vec<(usize, Vec<f64>)>) -> Vec<Vec<f64>> {
         self.near.pass_on(parcels)
     }

@@ -34,7 +34,11 @@ fn outcome(setup: &Setup, options: Options, steps: u64) -> Vec<Vec<f64>> {
 }
 
 pub fn assert_kernels_agree(setup: &Setup, steps: u64) {
-    let expected = outcome(setup, REFERENCE, steps).concat();
+    assert_agreement(setup, &|options| outcome(setup, options, steps).concat());
+}
+
+fn assert_agreement(setup: &Setup, outcome: &dyn Fn(Options) -> Vec<f64>) {
+    let expected = outcome(REFERENCE);
     for simd in SimdLevel::available() {
         for (precision, tolerance) in [(Precision::F64, 1e-12), (Precision::F32, 5e-5)] {
             let options = Options {
@@ -42,7 +46,7 @@ pub fn assert_kernels_agree(setup: &Setup, steps: u64) {
                 simd: Some(simd),
                 ..Options::default()
             };
-            let found = outcome(setup, options, steps).concat();
+            let found = outcome(options);
             let error = largest(found.iter().zip(&expected).map(|(a, b)| a - b));
             assert!(error < tolerance, "{error:e} with {options:?} on {setup:?}");
         }
@@ -66,6 +70,30 @@ fn every_dimension_shape_gather_and_deposit_matches_the_reference() {
                         b: [1.0, 2.0, -0.5],
                     };
                     assert_kernels_agree(&setup, 3);
+                }
+            }
+        }
+    });
+}
+
+/// Few such particles cross a face across the drift, and Villasenor's series ends early.
+#[test]
+fn a_fast_drift_either_way_matches_the_reference() {
+    on_threads(1, || {
+        for (cells, shape) in [
+            (&[37, 5][..], 1),
+            (&[37, 5], 3),
+            (&[17, 3, 2], 1),
+            (&[9, 3, 2], 4),
+        ] {
+            for drift in [30.0, -3e3, 1e6] {
+                let mut setup = hot_plasma(cells);
+                setup.shape = shape;
+                (setup.species[0].u[0], setup.species[1].u[0]) = (drift, -drift);
+                for deposit in [Deposit::Esirkepov, Deposit::Villasenor] {
+                    setup.deposit = deposit;
+                    // The fields alone, since a mean momentum has the rounding of the drift.
+                    assert_agreement(&setup, &|options| outcome(&setup, options, 2)[..6].concat());
                 }
             }
         }

@@ -94,7 +94,7 @@ pub fn villasenor(setup: &Setup, path: &Path, mut add: impl FnMut(usize, [isize;
 
 /// The nodes and weights on [0, 1] of the Gauss-Legendre rule that integrates the current along a
 /// path within one cell exactly.
-pub fn path_quadrature(setup: &Setup) -> Vec<(f64, f64)> {
+fn path_quadrature(setup: &Setup) -> Vec<(f64, f64)> {
     let degree = setup.dims() * setup.shape - usize::from(setup.dims() == 3);
     let n = degree / 2 + 1;
     let legendre_and_slope = |x: f64| {

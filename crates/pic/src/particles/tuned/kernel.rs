@@ -1,7 +1,7 @@
 //! Takes a block of particles through the stages of a step.
 //!
-//! Each stage is compiled for the parameters that it gains from, and for no others: the weights
-//! for the shape, the sums for shape and dimension, and the push for neither.
+//! Each stage is compiled for the parameters that it gains from, and for no others: the gather and
+//! the deposit for shape and dimension, the push for the pusher, and the move for the dimension.
 
 use super::flight::{self, Flight, Motion};
 use super::gather;

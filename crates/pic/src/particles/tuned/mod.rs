@@ -19,6 +19,7 @@ mod point;
 mod push;
 mod rows;
 mod scratch;
+mod series;
 mod smeared;
 mod starts;
 mod store;
