@@ -36,10 +36,11 @@ WARPX = {
     "nci_fdtd_stability/inputs_base_2d": Answer("marginal", "nci", 3.10),
     "nci_fdtd_stability/inputs_test_2d_nci_corrector": Answer("marginal", "nci", 3.10),
     # Its spread is round in the simulation's frame, so in its own it has Weibel's instability.
-    "nci_psatd_stability/inputs_base_2d": Answer("stable", None, 0, other=("physical", 5.45e-4)),
+    # Its guard cells cut the stencil short, so light gains 1e-4 per step, as in the two RZ decks.
+    "nci_psatd_stability/inputs_base_2d": Answer("stable", "boxes", 0.0412, other=("physical", 5.45e-4)),
     "nci_psatd_stability/inputs_base_2d_averaged": Answer("unstable", "nci", 8.71),
     "nci_psatd_stability/inputs_base_3d": Answer("unstable", "nci", 19.4),
-    "nci_psatd_stability/inputs_base_rz": Answer("stable", "nci", 0.0232),
+    "nci_psatd_stability/inputs_base_rz": Answer("stable", "boxes", 0.0412),
     # In WarpX this mode grows by 0.0220 per step, which is 8.8 e-foldings in the 400 steps.
     "nci_psatd_stability/inputs_test_2d_averaged_galilean_psatd": Answer("unstable", "nci", 8.71),
     "nci_psatd_stability/inputs_test_2d_comoving_psatd_hybrid": Answer("marginal", "nci", 4.85, crossing=4.85),
@@ -48,7 +49,7 @@ WARPX = {
     # WarpX's own tests hold the field energy of these three under 1e-8 of that on a fixed grid.
     "nci_psatd_stability/inputs_test_2d_galilean_psatd": Answer("stable", "nci", 0.0823),
     "nci_psatd_stability/inputs_test_3d_galilean_psatd": Answer("stable", "nci", 0.584),
-    "nci_psatd_stability/inputs_test_rz_galilean_psatd": Answer("stable", "nci", 0.0232),
+    "nci_psatd_stability/inputs_test_rz_galilean_psatd": Answer("stable", "boxes", 0.0412),
     "plasma_acceleration/inputs_test_2d_plasma_acceleration_boosted": Answer("stable", "nci", 0.0283, crossing=2.31),
 }
 

@@ -229,6 +229,7 @@ impl Deck {
             Key { name, span }.fault(format!("is out of range{context}: {invalid}"))
         };
         let mut problem = survey(reader.describe(source, overrides, options)?, &blame)?;
+        reader.cut_into_boxes(source, overrides, &mut problem)?;
         reader
             .review(source, overrides, &problem)?
             .enter_in(&mut problem);

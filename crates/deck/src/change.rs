@@ -1,6 +1,6 @@
 //! The one vocabulary of edits, for advice, suggestions and scans.
 
-use ncikit_setup::{Deposit, Distribution, Species};
+use ncikit_setup::{Deposit, Distribution, LocalTransform, Order, Solver, Species};
 
 use crate::advice::Remedy;
 use crate::{Place, Problem, steps_to_reach};
@@ -32,6 +32,11 @@ pub enum Change {
     Particles([usize; 3]),
     /// So many times the macro-particles of each bunch.
     BunchParticles(usize),
+    /// The order of PSATD, and the boxes and guard cells of its local transforms.
+    Boxes {
+        order: [Order; 3],
+        local: LocalTransform,
+    },
 }
 
 /// The spread of γv that [`Change::Temperature`] gives a species. `None` if it stays as it is.
@@ -79,6 +84,13 @@ impl Problem {
             }
             Change::BunchParticles(factor) => {
                 (self.bunches.iter_mut()).for_each(|bunch| bunch.body.particles *= factor as f64);
+            }
+            Change::Boxes { order, local } => {
+                for place in self.all_places_mut() {
+                    if let Solver::Psatd(psatd) = &mut place.setup.solver {
+                        (psatd.order, psatd.local) = (order, Some(local));
+                    }
+                }
             }
             Change::Passes(passes) => {
                 let dialect = self.code.dialect;

@@ -52,6 +52,16 @@ pub trait Reader: Debug + Send + Sync {
     /// the one at fault, if any is.
     fn key_at_fault(&self, invalid: &Invalid, scene: &Scene, species: Option<&str>) -> String;
 
+    /// Gives the set-ups the boxes of local transforms, if those depend on more than the scene holds.
+    fn cut_into_boxes(
+        &self,
+        _source: &Arc<Source>,
+        _overrides: &[Override],
+        _problem: &mut Problem,
+    ) -> Result<()> {
+        Ok(())
+    }
+
     /// What can be said only once the drift is known: more notes and refusals.
     fn review(
         &self,

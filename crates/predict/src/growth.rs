@@ -7,6 +7,7 @@ use ncikit_theory::Relation;
 use rayon::prelude::*;
 use serde::Serialize;
 
+use crate::boxes::{self, BoxMode};
 use crate::drift_limit::require_few_drifts;
 use crate::kinetic::Departures;
 use crate::model::{describe_growth, growth_rate};
@@ -28,6 +29,9 @@ pub struct Growth {
     /// Γ·Δt without heat or field, and with each drift along the first axis. `None` if the plasma
     /// is like that, or the model is not the exact one.
     pub cold_per_step: Option<f64>,
+    /// Present if local transforms make it grow faster. They couple k to its harmonics, and the answer is
+    /// then for the fastest mode of them all.
+    pub boxes: Option<BoxMode>,
     pub model: Model,
     /// The largest |ν₁| that was kept.
     pub aliases: usize,
@@ -35,6 +39,8 @@ pub struct Growth {
     pub notes: Vec<String>,
     #[serde(skip)]
     effect: Option<String>,
+    #[serde(skip)]
+    why: Option<String>,
 }
 
 /// Solves the dispersion relation at `k`, which has a fraction of k_g for each simulated axis.
@@ -77,9 +83,16 @@ fn validate(k: &[f64], problem: &Problem) -> Result<()> {
 fn solve(k: &[f64], problem: &Problem, relation: &Relation, options: &ModelOptions) -> Growth {
     let setup = problem.setup();
     let wavenumber = std::array::from_fn(|axis| k.get(axis).copied().unwrap_or(0.0));
-    let root = relation.growth(wavenumber);
-    let cold_per_step = (relation.cold_twin()).map(|cold| cold.growth(wavenumber).growth_per_step);
+    let (place, whole) = (&problem.places[0], relation.growth(wavenumber));
+    let steps = setup.steps as f64;
+    let floor = boxes::floor(steps).max(whole.growth_per_step);
+    let at_seams = boxes::seams(problem, place, steps).and_then(|own| own.at(wavenumber, floor));
+    let root = at_seams.map_or(whole, |mode| mode.root);
+    let boxes = at_seams.map(|mode| BoxMode::new(problem, place, &mode, whole.growth_per_step));
+    let cold_per_step = (relation.cold_twin().filter(|_| boxes.is_none()))
+        .map(|cold| cold.growth(wavenumber).growth_per_step);
     let mut notes = options.notes(problem, relation);
+    notes.extend(boxes::doubt(setup, boxes.as_ref(), false));
     if k.iter().any(|k| k.abs() > 0.5) {
         notes.push(
             "This k is past Nyquist, 0.5, so on the grid it is an alias of a longer wave.".into(),
@@ -94,6 +107,8 @@ fn solve(k: &[f64], problem: &Problem, relation: &Relation, options: &ModelOptio
         effect: cold_per_step.and_then(|cold| {
             Departures::solved(setup, &relation.approximations()).effect(root.growth_per_step, cold)
         }),
+        why: (boxes.as_ref()).map(|own| format!("{} {}", own.cause(setup), own.comparison())),
+        boxes,
         model: options.model,
         aliases: relation.aliases(),
         notes,
@@ -116,6 +131,7 @@ impl fmt::Display for Growth {
         } else {
             paragraph(f, &format!("No mode grows at k/k_g = {k}."))?;
         }
+        rows(f, "Boxes", self.why.as_slice())?;
         rows(f, "Plasma", self.effect.as_slice())?;
         row(
             f,

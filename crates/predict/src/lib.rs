@@ -4,6 +4,7 @@
 
 pub mod advise;
 pub mod boost;
+mod boxes;
 pub mod check;
 pub mod design;
 pub mod growth;

@@ -2,6 +2,7 @@
 //!
 //! Nothing here is part of the product. It shares only `ncikit-setup` with the code that it checks.
 
+mod boxes;
 pub mod brute_force;
 pub mod cured;
 mod eigenvalues;
@@ -15,5 +16,6 @@ mod substeps;
 pub mod trials;
 mod wide;
 
+pub use boxes::boxed_growth;
 pub use eigenvalues::{largest_growth, largest_growth_precisely, rounded};
 pub use one_step::one_step_map;

@@ -374,22 +374,10 @@ impl Relation {
     /// `None` for the paper's models, and where heat melts the lattice within so many `steps`.
     pub fn on_lattice(&self, steps: f64) -> Option<Self> {
         let cold = self.cold();
-        let (Solver::Exact(..), Some(main)) = (&cold.solver, self.setup.main_species()) else {
+        let Solver::Exact(..) = &cold.solver else {
             return None;
         };
-        let (mut setup, sites) = (cold.setup.clone(), main.per_cell);
-        // The phase by which a velocity along an axis moves the lattice's first harmonic.
-        let phase = |axis: usize, velocity: f64| {
-            TAU * sites[axis] as f64 * velocity.abs() * setup.dt * steps / setup.grid.cell[axis]
-        };
-        let (spread, gamma) = (main.spread(), main.gamma());
-        let thermal = |axis: usize| spread[axis] / gamma.powi(if axis == 0 { 3 } else { 1 });
-        let stands = |axis: usize| {
-            let slip = main.velocity()[axis] - self.setup.grid.velocity[axis];
-            axis < setup.dims() && phase(axis, slip.hypot(thermal(axis))) < 1.0
-        };
-        let mut sites: [Option<usize>; 3] =
-            std::array::from_fn(|axis| stands(axis).then_some(sites[axis]));
+        let (mut setup, mut sites) = (cold.setup.clone(), standing_sites(&self.setup, steps));
         match setup.drifts()[..] {
             [drift] if sites[0].is_some() && setup.grid.is_galilean() => {
                 setup.grid.velocity = [drift.velocity(), 0.0, 0.0];
@@ -433,6 +421,22 @@ impl Relation {
             }
         })
     }
+}
+
+/// The main species' particles per cell, on each axis along which their lattice stays in its place on
+/// the grid for so many `steps`.
+pub fn standing_sites(setup: &Setup, steps: f64) -> [Option<usize>; 3] {
+    let Some(main) = setup.main_species() else {
+        return [None; 3];
+    };
+    std::array::from_fn(|axis| {
+        let thermal = main.spread()[axis] / main.gamma().powi(if axis == 0 { 3 } else { 1 });
+        let speed = (main.velocity()[axis] - setup.grid.velocity[axis]).hypot(thermal);
+        // The phase by which that moves the lattice's first harmonic.
+        let sites = main.per_cell[axis];
+        let phase = TAU * sites as f64 * speed * setup.dt * steps / setup.grid.cell.get(axis)?;
+        (phase < 1.0).then_some(sites)
+    })
 }
 
 /// Not `get_or_init` alone: a thread that waits in the search may be handed this same call.

@@ -3,12 +3,14 @@
 use ncikit_deck::advice::freedom::Tunable;
 use ncikit_deck::advice::{Dialect, Editor, Edits, Following, Recipe, Remedy, Step, edit};
 use ncikit_deck::{Change, Problem};
+use ncikit_setup::{LocalTransform, Order};
 
 pub(super) struct FbpicCures;
 
 impl Dialect for FbpicCures {
     fn keys(&self) -> &'static str {
-        "Nz Nr dt step.N v_comoving use_galilean particle_shape filter_currents smoother.n_passes"
+        "Nz Nr dt step.N v_comoving use_galilean particle_shape filter_currents smoother.n_passes \
+        n_order n_guard"
     }
 
     fn recipes(&self, _: &Editor) -> Vec<Recipe> {
@@ -32,6 +34,7 @@ impl Dialect for FbpicCures {
             Change::Step(dt) => editor.scaled_step(now, dt),
             Change::Shape(order) => shape(order),
             Change::Passes(counts) => passes(editor, counts),
+            Change::Boxes { order, local } => transforms(now, order, local),
             Change::Cells(counts) => cells(editor, counts),
             _ => None,
         }
@@ -102,6 +105,19 @@ fn switch_to(editor: &Editor, remedy: Remedy) -> Option<Edits> {
         edit("v_comoving", format!("{velocity:.1}")),
         edit("use_galilean", is_galilean),
     ])
+}
+
+/// The ranks, and so the boxes, are not the script's to choose.
+fn transforms(now: &Problem, order: [Order; 3], local: LocalTransform) -> Option<Edits> {
+    let along_z = now.axes.iter().position(|axis| axis.name == "z")?;
+    let Order::Finite(order) = order[along_z] else {
+        return None;
+    };
+    let edits = vec![
+        edit("n_order", order),
+        edit("n_guard", local.guards[along_z]),
+    ];
+    (now.setup().local_transform()?.cells == local.cells).then_some(edits)
 }
 
 fn shape(shape: usize) -> Option<Edits> {

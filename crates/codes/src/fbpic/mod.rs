@@ -2,6 +2,7 @@
 
 mod advice;
 mod design;
+mod ranks;
 
 use std::sync::Arc;
 
@@ -75,7 +76,7 @@ impl Reader for Fbpic {
                 axes[1].cell / CLIGHT / stretch
             ));
         }
-        let mut scheme = scheme(&mut keys)?;
+        let mut scheme = scheme(&mut keys, &axes)?;
         scheme.grid.geometry = Geometry::cylindrical(keys.one("Nm", CELLS, Some("1"))?);
         scheme.background = populations::background(&self.0, &mut keys.ledger);
         let mut scene = Scene {
@@ -92,6 +93,7 @@ impl Reader for Fbpic {
             ("time", _) => "dt",
             ("grid", "azimuthal_modes") => "Nm",
             ("scheme", "order") => "n_order",
+            ("scheme", "guard_cells") => "n_guard",
             ("scheme", _) => "v_comoving",
             ("filter", _) => "smoother.n_passes",
             _ => species.unwrap_or("Simulation"),
@@ -148,7 +150,7 @@ fn axes(keys: &mut Keys) -> Result<Vec<Axis>> {
     .collect()
 }
 
-fn scheme(keys: &mut Keys) -> Result<Setup> {
+fn scheme(keys: &mut Keys, axes: &[Axis]) -> Result<Setup> {
     let mut setup = Setup::default();
     let velocity = keys.optional("v_comoving", NUMBER)?.unwrap_or(0.0) / CLIGHT;
     let is_galilean = keys.one("use_galilean", FLAG, Some("True"))?;
@@ -183,11 +185,19 @@ fn scheme(keys: &mut Keys) -> Result<Setup> {
         );
     }
     let order = keys.one("n_order", ORDER, None)?;
+    let local = ranks::transforms(keys, axes, order)?;
+    keys.refuse_if(
+        local.is_some() && corrects && has_true_rho,
+        "step.use_true_rho",
+        "cannot be used with correct_currents on several ranks",
+    );
     setup.solver = Solver::Psatd(Psatd {
         order: [order, Order::Infinite, Order::Infinite],
         current_correction: corrects,
-        // With a corrected current, the ρ that Gauss's law implies is the deposited one.
-        update_with_rho: has_true_rho || velocity != 0.0,
+        // With a current that is corrected over the whole grid, the ρ that Gauss's law implies is the
+        // deposited one.
+        update_with_rho: has_true_rho || velocity != 0.0 && local.is_none(),
+        local,
         comoving: [comoving, 0.0, 0.0],
         ..Psatd::default()
     });

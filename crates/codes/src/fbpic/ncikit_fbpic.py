@@ -37,6 +37,7 @@ def snapshot(
         "Nr": cells[1],
         "Nm": fields.Nm,
         "@n_guard": comm.n_guard,
+        "ranks": comm.size if comm.size > 1 else None,
         "dt": sim.dt / stretch,
         "n_order": fields.n_order,
         "v_comoving": sim.v_comoving,

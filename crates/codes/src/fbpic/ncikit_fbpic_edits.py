@@ -15,6 +15,8 @@ IMPORT = "from fbpic.fields.smoothing import BinomialSmoother"
 
 def plans(request: Request) -> Iterator[Plan]:
     values = {key: parsed(edit.value) for key, edit in request.edits.items()}
+    # That is for the command that starts the script.
+    values.pop("ranks", None)
     if "steps" in values:
         values["step.N"] = values.pop("steps")
     for key, value in values.items():

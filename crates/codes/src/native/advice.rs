@@ -5,14 +5,17 @@ use ncikit_deck::advice::{
     Dialect, Edit, Editor, Edits, Following, Gathering, Recipe, Remedy, Step, edit, recipes,
 };
 use ncikit_deck::{Change, Problem, heated, significant};
-use ncikit_setup::{Deposit, Solver};
+use ncikit_setup::{Deposit, LocalTransform, Order, Solver};
 
 const KEYS: &str = "grid.cell grid.cells grid.staggered time.courant time.dt \
     time.dt_over_dx time.steps scheme.solver scheme.gather scheme.deposit scheme.shape \
     scheme.centering scheme.current_centering scheme.corrector scheme.current_correction \
     scheme.update_with_rho scheme.galilean scheme.grid_velocity scheme.averaging scheme.comoving \
     scheme.jrhom scheme.cleaning scheme.light_speed scheme.friedman scheme.match_current \
-    filter.passes";
+    scheme.order scheme.box_cells scheme.guard_cells filter.passes";
+
+const BOXES: &str = "scheme.box_cells";
+const GUARDS: &str = "scheme.guard_cells";
 
 pub(super) struct Native;
 
@@ -50,6 +53,7 @@ impl Dialect for Native {
             Change::GridVelocity(velocity) => Some(vec![galilean(editor, velocity)]),
             Change::Deposit(deposit) => Some(vec![edit("deposit", deposit.name())]),
             Change::Temperature(theta) => temperature(editor, theta),
+            Change::Boxes { order, local } => transforms(editor, now, order, local),
             Change::Particles(factors) => Some(particles(editor, factors)),
             _ => None,
         }
@@ -57,6 +61,11 @@ impl Dialect for Native {
 
     fn tunable(&self) -> Option<&dyn Tunable> {
         Some(self)
+    }
+
+    fn other_changes(&self, edits: &Edits) -> Vec<&'static str> {
+        let is_edited = edits.iter().any(|edit| edit.0 == BOXES);
+        Vec::from_iter(is_edited.then_some("larger boxes"))
     }
 
     fn end_keys(&self) -> &'static str {
@@ -234,6 +243,27 @@ fn particles(editor: &Editor, factors: [usize; 3]) -> Edits {
         edit(&format!("species.{index}.per_cell"), counts)
     })
     .collect()
+}
+
+fn transforms(
+    editor: &Editor,
+    now: &Problem,
+    order: [Order; 3],
+    local: LocalTransform,
+) -> Option<Edits> {
+    let psatd = now.setup().solver.psatd()?;
+    let own = psatd.local?;
+    let list = |counts: [usize; 3]| editor.per_axis(|axis| counts[axis].to_string());
+    let orders = editor.per_axis(|axis| match order[axis] {
+        Order::Finite(order) => order.to_string(),
+        Order::Infinite => "\"infinite\"".into(),
+    });
+    let edits = [
+        (order != psatd.order).then(|| edit("scheme.order", orders)),
+        (local.cells != own.cells).then(|| edit(BOXES, list(local.cells))),
+        (local.guards != own.guards).then(|| edit(GUARDS, list(local.guards))),
+    ];
+    Some(edits.into_iter().flatten().collect())
 }
 
 fn passes(editor: &Editor, passes: [usize; 3]) -> Option<Edits> {

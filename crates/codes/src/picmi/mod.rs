@@ -69,6 +69,15 @@ impl Reader for Picmi {
         self.inputs.key_at_fault(invalid, scene, species)
     }
 
+    fn cut_into_boxes(
+        &self,
+        _: &Arc<Source>,
+        overrides: &[Override],
+        problem: &mut Problem,
+    ) -> Result<()> {
+        self.inputs.cut_into_boxes(&self.text, overrides, problem)
+    }
+
     fn review(&self, _: &Arc<Source>, overrides: &[Override], problem: &Problem) -> Result<Ledger> {
         self.inputs.review(&self.text, overrides, problem)
     }

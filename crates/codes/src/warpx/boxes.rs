@@ -1,8 +1,8 @@
 //! How WarpX cuts its domain into boxes, and the guard cells that each box must be wider than
 //! (`CheckGuardCells` in `WarpXInitData.cpp`).
 
-use ncikit_deck::{Axis, Problem, Result};
-use ncikit_setup::{Order, Solver};
+use ncikit_deck::{Axis, Place, Problem, Result};
+use ncikit_setup::{Deposit, LocalTransform, Order, Solver};
 
 use super::keys::Keys;
 
@@ -60,24 +60,65 @@ impl Boxes {
     /// The cells of the narrowest box on the coarsest level, along one of our axes. With more ranks
     /// than boxes, AMReX cuts them further.
     pub fn narrowest(&self, problem: &Problem, axis: usize) -> usize {
+        let along = &problem.axes[axis];
+        match self.ranks.get(along.deck_index) {
+            Some(&ranks) => along.cells / ranks.max(1),
+            None => narrowest_piece(along.cells, self.widest(problem, axis, along.cells)),
+        }
+    }
+
+    /// The most cells that a box may have along one of our axes, on a level of so many `cells`.
+    pub fn widest(&self, problem: &Problem, axis: usize, cells: usize) -> usize {
         let (setup, along) = (problem.setup(), &problem.axes[axis]);
         if let Some(&ranks) = self.ranks.get(along.deck_index) {
-            return along.cells / ranks.max(1);
+            return cells.div_ceil(ranks.max(1));
         }
         let mut largest = self.largest[along.deck_index];
         // `CheckGriddingForRZSpectral` in `WarpXUtil.cpp`.
         match setup.grid.geometry.cylinder() {
             Some(cylinder) if setup.solver.is_spectral() && axis == cylinder.radial_axis => {
-                return along.cells;
+                return cells;
             }
             Some(_) if setup.solver.is_spectral() => {
-                while largest > along.cells {
+                while largest > cells.max(1) {
                     largest /= 2;
                 }
             }
             _ => {}
         }
-        narrowest_piece(along.cells, largest)
+        largest.min(cells).max(1)
+    }
+
+    /// With no fewer guard cells than a problem's set-up has, which edits may have given it.
+    pub fn guarded_as(mut self, problem: &Problem) -> Self {
+        let guards = problem
+            .setup()
+            .local_transform()
+            .map_or([0; 3], |local| local.guards);
+        for (axis, along) in problem.axes.iter().enumerate() {
+            if guards[axis] > self.guard_cells(problem, axis) {
+                self.fft_guards[along.deck_index] = Some(guards[axis]);
+            }
+        }
+        self
+    }
+
+    /// The local transforms of a place. An open axis that is one box has no seam.
+    fn transforms(&self, problem: &Problem, place: &Place) -> Option<LocalTransform> {
+        let mut local = LocalTransform {
+            cells: [1; 3],
+            guards: [0; 3],
+            sums_all_guards: false,
+        };
+        for (axis, &cells) in place.setup.grid.cells.iter().enumerate() {
+            local.cells[axis] = self.widest(problem, axis, cells);
+            if local.cells[axis] < cells || problem.axes[axis].periodic && place.level == 0 {
+                local.guards[axis] = self
+                    .guard_cells(problem, axis)
+                    .min(LocalTransform::MAX_GUARDS);
+            }
+        }
+        (local.guards != [0; 3]).then_some(local)
     }
 
     /// The narrowest box that a refined patch may have, in the cells of the level under it, on which it
@@ -175,15 +216,17 @@ fn follows_plasma(problem: &Problem) -> bool {
 }
 
 /// What the `psatd` keys call an axis.
-fn suffix(axis: &Axis) -> &'static str {
+pub(super) fn suffix(axis: &Axis) -> &'static str {
     if axis.name == "r" { "x" } else { axis.name }
 }
 
-/// AMReX cuts evenly, in units of the greatest power of two that divides both numbers
-/// (`BoxList::maxSize`).
 fn narrowest_piece(cells: usize, largest: usize) -> usize {
-    let unit = 1 << (cells | largest).trailing_zeros();
-    cells / unit / cells.div_ceil(largest) * unit
+    let local = LocalTransform {
+        cells: [largest; 3],
+        guards: [0; 3],
+        sums_all_guards: false,
+    };
+    local.cut(0, cells)[1].0
 }
 
 fn read(keys: &Keys, axes: &[Axis]) -> Result<Boxes> {
@@ -194,6 +237,44 @@ fn read(keys: &Keys, axes: &[Axis]) -> Result<Boxes> {
     // A `psatd` key that is no count has its own error, or its own meaning, such as `inf`.
     let first = |key: &str| count(key, keys.peek(key)?.values[0].split(' ').next()?).ok();
     Ok(Boxes::new(axes, ranks.collect::<Result<_>>()?, first))
+}
+
+/// Gives PSATD its local transforms, unless the deck asks for a single one.
+pub(super) fn cut(keys: &Keys, problem: &mut Problem) -> Result<()> {
+    if problem.setup().solver.psatd().is_none() || keys.is_on(SINGLE_FFT)? {
+        return Ok(());
+    }
+    let boxes = read(keys, &problem.axes)?;
+    let all = Vec::from_iter(
+        problem
+            .all_places()
+            .map(|place| boxes.transforms(problem, place)),
+    );
+    for (place, local) in problem.all_places_mut().zip(all) {
+        if let Solver::Psatd(psatd) = &mut place.setup.solver {
+            psatd.local = local;
+        }
+    }
+    Ok(())
+}
+
+/// What is left out of the boxes' growth.
+pub(super) fn note_omissions(keys: &Keys, problem: &Problem) {
+    let setup = problem.setup();
+    let Some(psatd) = setup.solver.psatd().filter(|psatd| psatd.local.is_some()) else {
+        return;
+    };
+    if !keys.has("warpx.numprocs") {
+        keys.note("The boxes are those of amr.max_grid_size. With more ranks than boxes they are smaller, and their seams add more growth.");
+    }
+    if setup.deposit == Deposit::Vay {
+        keys.note(
+            "Vay's current is taken as that of a single transform. WarpX works it out box by box.",
+        );
+    }
+    if psatd.current_correction && is_round(problem) {
+        keys.note("In RZ the correction of the current, box by box, can add more than its Cartesian estimate: in a dense plasma that drifts (ωpΔt/√γ = 0.2) it has added 0.01 e-foldings per step. psatd.periodic_single_box_fft = 1 avoids that.");
+    }
 }
 
 /// Records where a box is too narrow, or one of several where WarpX needs a single one.

@@ -80,6 +80,17 @@ impl Reader for Inputs {
         }
     }
 
+    fn cut_into_boxes(
+        &self,
+        source: &Arc<Source>,
+        overrides: &[Override],
+        problem: &mut Problem,
+    ) -> Result<()> {
+        self.with_keys(source, overrides, |keys, _| {
+            super::boxes::cut(keys, problem)
+        })
+    }
+
     fn review(
         &self,
         source: &Arc<Source>,

@@ -209,7 +209,7 @@ fn check_spectral(keys: &Keys, geometry: &Domain, scheme: &Algorithms, spectral:
     } = spectral;
     let galilean = spectral.galilean != [0.0; 3];
     let cleaning = scheme.dive_cleaning || scheme.divb_cleaning;
-    let (vay, corrected) = (scheme.deposit == "vay", options.current_correction);
+    let (vay, corrected) = (scheme.deposit == "vay", spectral.current_correction);
     let beyond_cl =
         jrhom.is_some_and(|j| (j.current, j.charge) != (InTime::Constant, InTime::Linear));
     let linear_current = jrhom.is_some_and(|j| j.current == InTime::Linear);

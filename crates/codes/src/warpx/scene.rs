@@ -120,6 +120,7 @@ pub(super) fn review(keys: &Keys, problem: &Problem) -> Result<()> {
     if let Some(doubt) = spectral::doubt_at_the_axis(problem) {
         keys.ledger.borrow_mut().doubt(doubt);
     }
+    boxes::note_omissions(keys, problem);
     if problem.unmodelled.is_empty() && keys.ledger.borrow().unmodelled.is_empty() {
         boxes::check(keys, problem)?;
     }

@@ -13,6 +13,8 @@ pub(super) struct Spectral {
     pub single_box: bool,
     /// The key itself, which the first-order solution may not use.
     pub update_with_rho: bool,
+    /// The key itself, which current centering may undo.
+    pub current_correction: bool,
     pub galilean: [f64; 3],
     pub comoving: bool,
     pub averaging: bool,
@@ -87,26 +89,28 @@ impl Spectral {
         }
         for axis in &geometry.axes {
             let key = format!("psatd.n{}_guard", ["x", "y", "z"][axis.direction]);
-            if keys.count(&key)?.is_some() && !single_box {
-                keys.note("The FFT is taken as global. Too few guard cells (psatd.n*_guard) cut the stencil short at the edges of each box, which is left out.");
-            }
+            keys.count(&key)?;
         }
-        if current_correction && (galilean != [0.0; 3] || rz) && !single_box {
-            keys.note("The current correction is taken as global. WarpX applies it to each box alone, which in a dense plasma that drifts (ωpΔt/√γ = 0.6, or 0.2 in RZ) has added 0.01 e-foldings per step. psatd.periodic_single_box_fft = 1 avoids that.");
+        // `SyncCurrent` centres the deposited current over the corrected one.
+        let is_overwritten = current_correction && scheme.current_centering && !single_box;
+        if is_overwritten {
+            keys.note("psatd.current_correction has no effect: with current centering and without a single FFT, WarpX overwrites the corrected current.");
         }
         let options = Psatd {
             order,
-            current_correction,
+            current_correction: current_correction && !is_overwritten,
             // Without cleaning, the first-order solution does not read ρ.
             update_with_rho: update_with_rho && (!first_order || scheme.dive_cleaning),
             jrhom: substeps,
             averaging: averages,
             comoving: if comoves { comoving_velocity } else { [0.0; 3] },
+            // See `boxes::cut`.
             local: None,
         };
         Ok(Self {
             options,
             single_box,
+            current_correction,
             update_with_rho,
             galilean,
             comoving,

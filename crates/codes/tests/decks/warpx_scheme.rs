@@ -329,3 +329,42 @@ fn varying_keeps_a_galilean_grid_with_its_plasma() {
         (ErrorKind::UnknownKey, Some("did you mean `gamma`?"))
     );
 }
+
+#[test]
+fn psatd_transforms_each_box_that_has_a_seam() {
+    let local = |keys: &str| {
+        let local = psatd(&warpx(&format!("{PSATD}{keys}"))).local?;
+        Some((local.cells, local.guards))
+    };
+    let periodic = "boundary.field_lo = periodic periodic  boundary.field_hi = periodic periodic\n";
+    let open = "boundary.field_lo = pml periodic  boundary.field_hi = pml periodic\n";
+    let split = "amr.max_grid_size = 32  psatd.nz_guard = 12\n";
+    assert_eq!(
+        local(&format!("{periodic}{split}")),
+        Some(([32, 32, 1], [12, 8, 0]))
+    );
+    assert_eq!(
+        local(&format!("{open}warpx.numprocs = 1 2")),
+        Some(([32, 64, 1], [8, 0, 0]))
+    );
+    assert_eq!(
+        local(&format!("{periodic}psatd.periodic_single_box_fft = 1")),
+        None
+    );
+}
+
+#[test]
+fn current_centering_undoes_the_correction_unless_there_is_one_fft() {
+    let hybrid = format!(
+        "{PSATD}warpx.grid_type = hybrid  psatd.current_correction = 1
+boundary.field_lo = periodic periodic  boundary.field_hi = periodic periodic\n"
+    );
+    let boxed = warpx(&hybrid);
+    assert!(!psatd(&boxed).current_correction && has_note(&boxed, "overwrites"));
+    assert!(
+        psatd(&warpx(&format!(
+            "{hybrid}psatd.periodic_single_box_fft = 1"
+        )))
+        .current_correction
+    );
+}

@@ -155,8 +155,20 @@ pub trait Dialect: Sync {
     }
 
     /// The cells that a spectral solver transforms, guard cells included, over those of the box.
-    fn padding(&self, _editor: &Editor, _new: &Problem) -> f64 {
-        1.0
+    fn padding(&self, _editor: &Editor, new: &Problem) -> f64 {
+        let setup = new.setup();
+        let along = |(axis, &cells): (usize, &usize)| {
+            let local = setup.local_transform()?;
+            let [(_, wider), (_, narrower)] = local.cut(axis, cells);
+            Some(1.0 + (2 * local.guards[axis] * (wider + narrower)) as f64 / cells as f64)
+        };
+        setup
+            .grid
+            .cells
+            .iter()
+            .enumerate()
+            .filter_map(along)
+            .product()
     }
 
     /// The points of the filter's stencils, on one side. Most codes filter axis by axis.

@@ -4,6 +4,7 @@ mod advice_text;
 mod advise;
 mod bad_input;
 mod boost;
+mod boxes;
 mod bunches;
 mod check;
 mod design;

@@ -237,6 +237,7 @@ pub(crate) fn doubts(growth: &Growth, perturbed: Option<f64>) -> Vec<String> {
             .or(perturbed.filter(misses).map(|_| format!("{fragile}."))),
         doubt(Some(growth.continuous), narrow),
         doubt(growth.unseen, "Growth too slow to be resolved could give"),
+        growth.doubt_of_boxes.clone(),
         growth
             .is_unresolved
             .then(|| "Not every root was found, so the growth may be higher.".into()),

@@ -49,6 +49,7 @@ pub(crate) fn admits(planner: &Planner, candidate: &Candidate, drafted: &Drafted
 }
 
 /// What the search set out to make, and a reader may yet take otherwise.
+#[derive(Clone)]
 pub(crate) struct Drafted {
     pub shape: usize,
     pub cells: Vec<usize>,

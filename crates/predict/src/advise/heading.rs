@@ -31,6 +31,7 @@ pub(crate) fn of(planner: &Planner, candidate: &Candidate) -> String {
         _ => {}
     }
     name_changes(parts(planner, base), parts(planner, new));
+    words.extend(guards(base, new));
     let bounded = base.axes.iter().zip(&new.axes);
     let bounded = bounded.filter(|(old, axis)| old.boundaries != axis.boundaries);
     let names = joined(bounded.map(|(_, axis)| axis.name), " and ");
@@ -52,6 +53,16 @@ pub(crate) fn of(planner: &Planner, candidate: &Candidate) -> String {
         words.push("other settings of the same solver".into());
     }
     joined(words, ", ")
+}
+
+/// The guard cells of local transforms, if the deck had others.
+fn guards(base: &Problem, new: &Problem) -> Option<String> {
+    let (old, own) = (
+        base.setup().local_transform()?,
+        new.setup().local_transform()?,
+    );
+    let counts = per_axis(new, |axis| own.guards[axis].to_string());
+    (own.guards != old.guards).then(|| format!("{counts} guard cells"))
 }
 
 /// The changes that tell one option from another, in few words.
@@ -120,7 +131,7 @@ pub(crate) fn brief(planner: &Planner, candidate: &Candidate) -> String {
     let words = changes
         .into_iter()
         .filter_map(|(is_new, words)| is_new.then_some(words));
-    Some(joined(words, ", "))
+    Some(joined(words.chain(guards(base, new)), ", "))
         .filter(|words| !words.is_empty())
         .unwrap_or_else(|| of(planner, candidate))
 }

@@ -8,7 +8,7 @@ use ncikit_theory::radiation::Effort;
 use ncikit_theory::{Glance, Other, Peaks, Relation};
 
 use crate::check::solution::{BandSearch, Solution};
-use crate::check::{Assessment, Basis, Cause, Harm, Options, Verdict, assess};
+use crate::check::{Assessment, Basis, BoxMode, Cause, Harm, Options, Verdict, assess};
 use crate::kinetic::{is_finite_grid, stand_ins};
 use crate::radiation::Emitter;
 use crate::{Model, ModelOptions, Result};
@@ -60,6 +60,10 @@ pub(crate) struct Growth {
     pub bunches: Arc<[Emitter]>,
     /// The particles' lattice makes the growth faster.
     pub has_lattice: bool,
+    /// Present if the boxes are what gains most, in the run or in the full crossing.
+    pub boxes: Option<BoxMode>,
+    /// What is not known of the boxes.
+    pub doubt_of_boxes: Option<String>,
     pub per_step: f64,
     pub efolds: f64,
     /// The e-foldings of the full crossing, if the run stops short of it.
@@ -122,6 +126,8 @@ impl Growth {
             harm: Assessment::harm(beyond.as_deref().unwrap_or(&run)),
             bunches: crossing.unwrap_or(worst).bunches.clone(),
             has_lattice: worst.without_lattice().is_some(),
+            boxes: crossing.unwrap_or(worst).of_boxes.clone(),
+            doubt_of_boxes: worst.doubt_of_boxes(),
             per_step,
             efolds: worst.efolds(),
             crossing: crossing.map(Assessment::efolds),
@@ -133,6 +139,7 @@ impl Growth {
             is_endless: worst.exposure.basis == Basis::StandIn && per_step > 0.0,
             is_resonant: worst.mode().resonant,
             is_finite_grid: per_step > 0.0
+                && worst.of_boxes.is_none()
                 && is_finite_grid(&worst.place.setup, worst.mode().resonant),
             is_unresolved: run.iter().any(|place| place.unresolved() > 0),
             stand_ins: stand_ins(&worst.place.setup, worst.approximations()),

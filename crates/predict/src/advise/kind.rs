@@ -25,27 +25,29 @@ impl Kind {
     pub fn of(base: &Problem, new: &Problem) -> Self {
         let (before, after) = (base.setup(), new.setup());
         let cells = |problem: &Problem| Vec::from_iter(problem.axes.iter().map(|axis| axis.cells));
-        let is_new = |setup: &Setup| {
+        let scheme = |setup: &Setup| {
+            let mut solver = setup.solver.clone();
+            // The guard cells follow the shape and the filter.
+            if let Solver::Psatd(psatd) = &mut solver {
+                psatd.local = None;
+            }
             (
-                &setup.solver,
+                solver,
                 setup.grid.velocity,
                 setup.grid.staggered,
                 setup.deposit,
-            ) != (
-                &before.solver,
-                before.grid.velocity,
-                before.grid.staggered,
-                before.deposit,
             )
         };
+        let is_new = |setup: &Setup| scheme(setup) != scheme(before);
+        let is_other = scheme(after).0 != scheme(before).0;
         match &after.solver {
             Solver::Psatd(_) if is_new(after) && after.grid.is_galilean() => Self::Galilean,
             Solver::Psatd(psatd) if is_new(after) && psatd.comoving != [0.0; 3] => Self::Comoving,
             Solver::Psatd(_) if is_new(after) => Self::FixedSpectral,
             _ if after.corrector.is_some() && before.corrector.is_none() => Self::Corrector,
             _ if after.friedman.is_some() && after.friedman != before.friedman => Self::Friedman,
-            solver if *solver != before.solver && after.match_current => Self::Customised,
-            solver if *solver != before.solver => Self::Stencil,
+            _ if is_other && after.match_current => Self::Customised,
+            _ if is_other => Self::Stencil,
             _ if after.light_speed != before.light_speed => Self::LightSpeed,
             _ if after.gather != before.gather => Self::Gather,
             _ if cells(new) != cells(base) => Self::Cells,

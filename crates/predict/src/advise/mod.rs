@@ -1,5 +1,6 @@
 //! What do I change, and what does it cost?
 
+mod boxes;
 pub(crate) mod cost;
 mod cure;
 pub(crate) mod draft;

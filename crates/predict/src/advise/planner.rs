@@ -254,6 +254,11 @@ impl<'a> Planner<'a> {
         self.candidate([earlier, &self.spell(self.base, change)?].concat())
     }
 
+    /// A candidate with one more change.
+    pub fn changed_further(&self, now: &Candidate, change: Change) -> Option<Candidate> {
+        self.candidate([now.edits.clone(), self.spell(&now.problem, change)?].concat())
+    }
+
     /// A prepared recipe with another shape and filter.
     pub fn smoothed(&self, plain: &Candidate, smoothing: Smoothing) -> Option<Candidate> {
         self.candidate([plain.edits.clone(), self.smoothing_edits(smoothing)?].concat())

@@ -16,7 +16,7 @@ use super::judge::{self, Goal, Growth, Look, Rough};
 use super::kind::Kind;
 use super::planner::{Candidate, Planner, is_same_run};
 use super::smoothing::Smoothing;
-use super::{Options, cost, effects};
+use super::{Options, boxes, cost, effects};
 use crate::Progress;
 
 /// The options that are sought with the code as it is built.
@@ -73,6 +73,8 @@ pub(crate) struct Search<'a> {
     hints: Vec<Wavenumber>,
     glances: usize,
     judged: usize,
+    /// The smoothings with which a correction, box by box, has missed the goal. A glance does not see that.
+    too_rough: Vec<Smoothing>,
     cures: Vec<(Family, Trial)>,
     /// The drafts that fall short, with their most smoothing and its rough e-foldings.
     misses: Vec<(Draft<'a>, Smoothing, f64)>,
@@ -108,6 +110,7 @@ impl<'a> Search<'a> {
             hints: Vec::new(),
             glances: 0,
             judged: 0,
+            too_rough: Vec::new(),
             cures: Vec::new(),
             misses: Vec::new(),
         }
@@ -275,6 +278,12 @@ impl<'a> Search<'a> {
     /// Judges a promising draft. Gives it back if more smoothing may still do.
     fn confirm(&mut self, mut entry: Entry<'a>, smoothing: Smoothing) -> Option<Entry<'a>> {
         let (goal, mut open) = (self.goal.limit(), entry.open.take()?);
+        let is_too_rough = |one: Smoothing| self.too_rough.iter().any(|known| known.covers(one));
+        if boxes::corrects(&entry.draft.problem) && is_too_rough(smoothing) {
+            open.retain(|one| !is_too_rough(one.0));
+            (entry.open, entry.promising) = (Some(open), None);
+            return Some(entry);
+        }
         let trial = self.judge(&entry.draft, smoothing);
         self.judged += usize::from(trial.is_some());
         let Some(mut trial) = trial else {
@@ -289,6 +298,25 @@ impl<'a> Search<'a> {
         };
         self.remember(&trial.growth);
         if trial.growth.worst() >= goal {
+            trial = boxes::cured(self.planner, &trial, self.options.loss).unwrap_or(trial);
+        }
+        if trial.growth.worst() >= goal {
+            let is_driven = trial
+                .growth
+                .boxes
+                .as_ref()
+                .is_some_and(|own| !own.in_vacuum);
+            if is_driven && boxes::corrects(&trial.candidate.problem) {
+                // Its fastest modes are at Nyquist, which no shape removes and any filter does.
+                let is_unfiltered =
+                    smoothing.passes[..trial.candidate.problem.axes.len()].contains(&0);
+                let shape = if is_unfiltered {
+                    usize::MAX
+                } else {
+                    smoothing.shape
+                };
+                self.too_rough.push(Smoothing { shape, ..smoothing });
+            }
             open.retain(|one| !smoothing.covers(one.0));
             if open.is_empty() {
                 self.misses

@@ -65,7 +65,9 @@ impl fmt::Display for Advice {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let mut now = format!(
             "{} grows by {}",
-            if self.growth.is_finite_grid {
+            if self.growth.boxes.is_some() {
+                "The error at the seams between boxes"
+            } else if self.growth.is_finite_grid {
                 "The finite-grid instability"
             } else {
                 "NCI"

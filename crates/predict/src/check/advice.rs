@@ -75,6 +75,16 @@ pub(super) fn suggestions(check: &Check, deck: &Deck, problem: &Problem) -> Vec<
     if !matches!(check.exposure.basis, Basis::Given | Basis::StandIn) {
         suggest("Find the cheapest edits that cure it:", "advise", "");
     }
+    if check.boxes.is_some() {
+        let why = "See what one transform of the whole grid gives:";
+        let prefix = if *problem.code == ncikit_codes::NATIVE {
+            ""
+        } else {
+            "native."
+        };
+        suggest(why, "check", &format!("{prefix}box_cells=none"));
+        return next;
+    }
     // A shortened deck is tuned for the run that it stands for.
     let length = match &check.full_crossing {
         Some(crossing) if Verdict::of(crossing.efolds) > Verdict::of(check.efolds) => {

@@ -77,6 +77,9 @@ pub(super) fn exposure(check: &Check) -> String {
         Basis::Transit if check.worst.is_bunch => format!(
             "The gain is that of {steps} steps at the rate of an endless plasma, since the waves slip out of the bunch.{wave}"
         ),
+        Basis::Transit if check.boxes.as_ref().is_some_and(|own| own.in_vacuum) => {
+            counted("the time in which that light crosses the grid")
+        }
         Basis::Transit if wave.is_empty() => counted("the time that the plasma spends in the box"),
         Basis::Transit => format!(
             "The gain is that of {steps} steps at the peak's rate, since waves and plasma leave the box.{wave}"

@@ -70,6 +70,8 @@ pub enum Cause {
     Nci,
     /// A step above a limit, in vacuum or as the plasma lowers it.
     Step,
+    /// The local transforms of PSATD: see [`Check::boxes`](super::Check::boxes).
+    Boxes,
 }
 
 /// The beam mode ω + μ·ω_g = (k₁ + ν₁·k_g)·v, where ω_g = 2π/Δt.

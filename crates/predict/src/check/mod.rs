@@ -25,6 +25,7 @@ pub use findings::{
     Basis, Beam, Cause, Crossing, Exposure, Other, OtherKind, Peak, Suggestion, Verdict,
 };
 
+pub use crate::boxes::BoxMode;
 pub use crate::harm::{Harm, Level, Seat, WakeHarm};
 pub use crate::radiation::Radiation;
 
@@ -49,7 +50,8 @@ pub struct Options {
 
 /// The answer for a whole deck: the worst of its plasmas and levels.
 ///
-/// All but `verdict` and `other` counts NCI only. Steps are those of the coarsest level.
+/// All but `verdict` and `other` counts NCI only, or in its place the growth that the boxes add.
+/// Steps are those of the coarsest level.
 #[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
 pub struct Check {
@@ -69,6 +71,8 @@ pub struct Check {
     /// Present if the particles' lattice makes the growth faster, so that the answer is for that lattice:
     /// `growth_per_step` of a continuous plasma.
     pub without_lattice_per_step: Option<f64>,
+    /// Present if local transforms make a mode gain more than the NCI does. The answer is then for that mode.
+    pub boxes: Option<BoxMode>,
     /// The largest gain that any place reaches. It is `growth_per_step` times the exposure.
     pub efolds: f64,
     /// What that gain does, starting from the run's own noise.
@@ -134,6 +138,8 @@ struct Worst {
     is_unsteady: bool,
     /// As [`caveats::may_grow_at_the_wall`].
     has_wall_mode: bool,
+    /// As [`Assessment::doubt_of_boxes`].
+    doubt_of_boxes: Option<String>,
     /// As [`Assessment::strongest_wave`].
     wave: Option<(Vec<f64>, f64)>,
     history: Deferred,
@@ -181,6 +187,7 @@ pub fn check(deck: &Deck, options: &Options) -> Result<Check> {
         growth_rate: mode.growth_rate,
         cold_per_step: worst.cold_growth().map(|[mode, _]| mode),
         without_lattice_per_step: worst.without_lattice(),
+        boxes: worst.of_boxes.clone(),
         efolds: worst.efolds(),
         harm,
         radiation: Emitter::answers(&worst.bunches),
@@ -213,6 +220,7 @@ pub fn check(deck: &Deck, options: &Options) -> Result<Check> {
             departures: Departures::solved(&worst.place.setup, worst.approximations()),
             uncertainty: worst.uncertainty(),
             has_wall_mode: caveats::may_grow_at_the_wall(&problem),
+            doubt_of_boxes: worst.doubt_of_boxes(),
             wave: worst.strongest_wave(),
             history,
             is_bunch: worst.is_bunch(),
@@ -239,6 +247,7 @@ pub fn check(deck: &Deck, options: &Options) -> Result<Check> {
     };
     check.warnings = [
         problem.doubts.clone(),
+        Vec::from_iter(check.worst.doubt_of_boxes.clone()),
         caveats::warnings(&check, &run),
         Vec::from_iter(look_alikes::unresolved_plasma(&problem)),
         bunches(true),
@@ -308,6 +317,7 @@ impl Check {
         }
         let besides = match self.cause {
             Some(Cause::Step) => ", as the step is above a limit",
+            Some(Cause::Boxes) => ", from the boxes; one transform is drawn",
             _ if self.other.is_empty() => "",
             _ => " against NCI; physical growth is drawn too",
         };
@@ -327,10 +337,8 @@ impl Check {
         let setup = &self.worst.setup;
         // The wave that blows up at a cylinder's axis shows on the plane that has the same limit.
         let at_axis = limit::plane_at_the_axis(setup).filter(|_| self.cause == Some(Cause::Step));
-        let through = self
-            .peak
-            .k
-            .as_deref()
+        let through = (self.bands.first())
+            .and_then(|band| band.k.as_deref())
             .or(self.other.first().map(|other| &other.k[..]));
         (at_axis.unwrap_or_else(|| setup.clone()), through)
     }

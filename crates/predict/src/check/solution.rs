@@ -6,6 +6,7 @@ use ncikit_deck::{Place, Problem};
 use ncikit_setup::{Loading, Setup, Species};
 use ncikit_theory::{Approximation, Band, Glance, Lines, Peaks, Relation};
 
+use super::assess::seams::Sought;
 use crate::drift_limit::require_few_drifts;
 use crate::{ModelOptions, Result};
 
@@ -32,6 +33,8 @@ pub(crate) struct Solution {
     pub unresolved: u64,
     /// The least growth that the search could tell from none.
     pub resolution: f64,
+    /// Present once the seams of its boxes have been searched.
+    pub seams: Option<Sought>,
     /// For the bands. It has the particles' lattice, if they are on one.
     relation: Arc<Relation>,
     search: BandSearch,
@@ -132,6 +135,7 @@ impl Solution {
             is_kinetic: false,
             approximations: Vec::new(),
             unresolved: 0,
+            seams: None,
             resolution: relation.resolution(),
             relation,
             search,

@@ -115,6 +115,7 @@ impl Check {
         let [least, most] = [1.0 - share, 1.0 + share].map(|factor| factor * self.efolds);
         match self.cause {
             Some(Cause::Step) => None,
+            _ if let Some(doubt) = &self.worst.doubt_of_boxes => Some(format!(" {doubt}")),
             _ if self.worst.is_unsteady => Some(
                 " That holds only at the start, since the drift is not steady in the background field."
                     .into(),
@@ -156,7 +157,9 @@ impl Check {
         if self.growth_per_step == 0.0 {
             return "no NCI mode grows".into();
         }
-        let what = if self.is_finite_grid() {
+        let what = if self.boxes.is_some() {
+            "the error at the seams between boxes"
+        } else if self.is_finite_grid() {
             "the finite-grid instability"
         } else {
             "NCI"
@@ -172,7 +175,8 @@ impl Check {
                 format!("{what} grows by {efolds} e-foldings as it slips through the bunch")
             }
             (Basis::Transit, _) => {
-                format!("{what} grows by {efolds} e-foldings before it leaves the box")
+                let grid = self.boxes.as_ref().map_or("box", |_| "grid");
+                format!("{what} grows by {efolds} e-foldings before it leaves the {grid}")
             }
             (Basis::Feedback | Basis::WholeRun, Some(steps)) => {
                 format!(
@@ -194,7 +198,11 @@ impl Check {
         let bunches: Vec<_> = bunches
             .map(|one| one.paragraph(self.worst.length_unit))
             .collect();
-        let warnings = self.warnings.iter().filter(|one| !bunches.contains(one));
+        let warnings = self.warnings.iter().filter(|&one| {
+            !bunches.contains(one)
+                && (self.cause == Some(Cause::Step)
+                    || self.worst.doubt_of_boxes.as_ref() != Some(one))
+        });
         let is_said = |note: &String| {
             *note == exposure
                 || self.warnings.contains(note)
@@ -264,6 +272,10 @@ impl Check {
     }
 
     fn reason(&self) -> String {
+        if let (Some(own), Some(safe_steps)) = (&self.boxes, self.safe_steps) {
+            let (cause, pace) = (own.cause(&self.worst.setup), self.pace(safe_steps));
+            return format!("{cause} {pace} {}", own.comparison());
+        }
         let (Some(k), Some(beam), Some(safe_steps)) = (&self.k, self.beam, self.safe_steps) else {
             let drifts = self.worst.setup.in_grid().drifts();
             let is_at_rest = |drifts: &[Drift]| drifts.iter().all(|drift| drift.u == 0.0);
@@ -309,8 +321,15 @@ impl Check {
             String::new()
         };
         format!(
-            "{cause} at k/k_g = {}{wavelength}. It grows by {}, and reaches 5 e-foldings after {} steps.",
+            "{cause} at k/k_g = {}{wavelength}. {}",
             vector(k),
+            self.pace(safe_steps),
+        )
+    }
+
+    fn pace(&self, safe_steps: u64) -> String {
+        format!(
+            "It grows by {}, and reaches 5 e-foldings after {} steps.",
             describe_growth(self.growth_per_step, self.growth_rate),
             significant(safe_steps as f64, 3),
         )
@@ -358,10 +377,10 @@ impl Check {
             crossing.steps,
             crossing.verdict,
             significant(crossing.efolds, 3),
-            if crossing.cause == Some(Cause::Step) {
-                " of NCI"
-            } else {
-                ""
+            match crossing.cause {
+                Some(Cause::Step) => " of NCI",
+                Some(Cause::Boxes) => " from the seams between boxes",
+                _ => "",
             },
             place.map_or(String::new(), |place| format!(" at {place}")),
             harm.unwrap_or_default(),

@@ -298,6 +298,15 @@ impl<'a> Outlook<'a> {
 }
 
 impl Harm {
+    /// The same with a mode at the seams of the boxes. Its seed is not known, but is round-off at least.
+    pub(crate) fn with_boxes(self, efolds: f64) -> Self {
+        self.at_least(match efolds {
+            ..Verdict::MARGINAL_EFOLDS => Level::None,
+            _ if efolds > -f64::EPSILON.ln() => Level::Ruins,
+            _ => Level::Unknown,
+        })
+    }
+
     /// The same with a step above its limit, whose wave gains so many e-foldings and does not saturate.
     pub(crate) fn with_step_limit(self, efolds: f64) -> Self {
         let is_ruined = self.noise_fraction.ln() + 2.0 * efolds >= FIELD_SHARE[1].ln();
@@ -306,6 +315,10 @@ impl Harm {
         } else {
             Level::Unknown
         };
+        self.at_least(level)
+    }
+
+    fn at_least(self, level: Level) -> Self {
         let level = self.without_bunches.worse(level);
         Self {
             level: self.level.worse(level),

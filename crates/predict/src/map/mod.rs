@@ -14,6 +14,7 @@ use serde::Serialize;
 
 pub(crate) use slices::Slices;
 
+use crate::boxes::{self, BoxMode};
 use crate::drift_limit::require_few_drifts;
 use crate::kinetic::Departures;
 use crate::model::{describe_growth, growth_rate, unresolved};
@@ -64,6 +65,8 @@ pub struct Summary {
     pub points: usize,
     pub growth_per_step: f64,
     pub growth_rate: f64,
+    /// Present if local transforms make a mode grow faster than that. The map itself is for one transform.
+    pub boxes: Option<BoxMode>,
     /// Γ·Δt at the same `k` without heat or field. `None` without growth, or where
     /// [`Growth::cold_per_step`](crate::growth::Growth::cold_per_step) is.
     pub cold_per_step: Option<f64>,
@@ -256,7 +259,11 @@ impl Summary {
         let departures = Departures::solved(problem.setup(), &relation.approximations());
         let effect = cold_per_step.and_then(|cold| departures.effect(growth_per_step, cold));
         notes.extend(effect.map(|effect| format!("At that k: {effect}")));
+        let (place, steps) = (&problem.places[0], problem.setup().steps as f64);
+        let floor = boxes::floor(steps).max(growth_per_step);
+        let mode = boxes::seams(problem, place, steps).and_then(|seams| seams.fastest(floor));
         Self {
+            boxes: mode.map(|mode| BoxMode::new(problem, place, &mode, growth_per_step)),
             cold_per_step,
             deck: deck.title(),
             axes: problem.axes.iter().map(|axis| axis.name.into()).collect(),
@@ -285,6 +292,11 @@ impl fmt::Display for Summary {
                 self.points
             ),
         )?;
+        let boxes = self.boxes.as_ref().map(|own| {
+            let (growth, k) = (crate::text::significant(own.growth_per_step, 4), vector(&own.k));
+            format!("The map is for one transform of the whole grid. The seams between the deck's boxes make k/k_g = {k} grow by {growth} per step: `check` says why.")
+        });
+        rows(f, "Boxes", boxes.as_slice())?;
         rows(f, "Notes", &self.notes)
     }
 }

@@ -130,6 +130,8 @@ impl Point {
             OtherKind::PlasmaLimit => "; above the limit as the plasma lowers it",
             OtherKind::Physical => "; with physical growth",
         });
+        let boxes = self.cause == Some(crate::check::Cause::Boxes);
+        let remarks = remarks.chain(boxes.then_some("; from the seams between boxes"));
         let crossing = self
             .full_crossing
             .as_ref()

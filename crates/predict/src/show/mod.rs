@@ -11,6 +11,7 @@ use serde::Serialize;
 pub use plasma::{Background, Species};
 pub(crate) use scheme::{describe_scheme, proper};
 
+pub use crate::boxes::Boxes;
 use crate::text::{joined, paragraph, printable, row, rows, significant, table};
 use crate::{Deck, Result};
 
@@ -55,6 +56,8 @@ pub struct Summary {
     pub plasma_frequency: f64,
     /// The solver, gather, deposit, shape and filters, in words.
     pub scheme: String,
+    /// Present if PSATD transforms each box by itself. Lists have the drift first.
+    pub boxes: Option<Boxes>,
     /// `boris`, `vay` or `higuera-cary`.
     pub pusher: String,
     pub species: Vec<Species>,
@@ -193,6 +196,7 @@ impl Summary {
             gamma: problem.gamma(),
             plasma_frequency: setup.plasma_frequency() / units.time(),
             scheme: describe_scheme(setup),
+            boxes: Boxes::of(setup),
             pusher: setup.pusher.name().into(),
             species: species.collect(),
             background: Background::new(setup, units),

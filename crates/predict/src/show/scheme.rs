@@ -37,6 +37,9 @@ pub(crate) fn describe_scheme(setup: &Setup) -> String {
             solver += &format!(", comoving at {} c", significant(psatd.comoving[0], 6));
         }
     }
+    if let Some(boxes) = super::Boxes::of(setup) {
+        solver += &format!(", {}", boxes.phrase());
+    }
     if setup.light_speed != 1.0 {
         solver += &format!(", light at {} c", setup.light_speed);
     }

@@ -40,6 +40,7 @@ class Summary(Result):
     dt_over_dx: float
     steps: int | None
     gamma: float
+    boxes: Record | None
     pusher: Literal["boris", "vay", "higuera-cary"]
     species: list[Record]
     background: Record
@@ -80,10 +81,11 @@ class Radiation(Record):
 
 class Check(Plotted):
     verdict: Literal["stable", "marginal", "unstable"]
-    cause: Literal["nci", "step"] | None
+    cause: Literal["nci", "step", "boxes"] | None
     growth_per_step: float
     growth_rate: float
     cold_per_step: float | None
+    boxes: Record | None
     efolds: float
     efolds_whole_run: float | None
     harm: Harm
@@ -104,6 +106,7 @@ class Growth(Result):
     growth_rate: float
     frequency_per_step: float
     cold_per_step: float | None
+    boxes: Record | None
     notes: list[str]
 
 

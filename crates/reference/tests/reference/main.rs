@@ -1,5 +1,6 @@
 //! The theory's fast paths against the slow references.
 
+mod boxes;
 mod kinetic;
 mod peaks;
 mod roots;

@@ -56,6 +56,11 @@ impl<'a> Zeros<'a> {
         }
     }
 
+    /// The number of zeros above a `height` that have not been found.
+    pub fn count(&mut self, height: f64) -> i64 {
+        self.line(height).count
+    }
+
     /// Finds the highest zero above `floor`, or with `wants_all` every one.
     pub fn search(&mut self, floor: f64, wants_all: bool) {
         const MOST_ROUNDS: usize = 60;

@@ -37,6 +37,7 @@ use crate::beams::frequency_span;
 use crate::lanes::InstructionSet;
 use aliases::Shapes;
 pub(crate) use continuum::Continuum;
+pub(crate) use contour::Zeros;
 use determinant::Determinant;
 pub(crate) use emission::{Emission, Emitted, Force, Part};
 use fields::Solver;
@@ -47,6 +48,7 @@ use ncikit_setup::{Deposit, Setup, Species, Wavenumber};
 use num_complex::Complex64;
 pub(crate) use population::Population;
 pub use roots::{Solution, Wanted};
+pub(crate) use rules::Rule;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use symmetry::Symmetry;
 

@@ -2,9 +2,9 @@
 
 use ncikit_deck::Problem;
 use ncikit_deck::advice::{Editor, Edits, edit};
-use ncikit_setup::Solver;
+use ncikit_setup::{LocalTransform, Order, Solver};
 
-use crate::warpx::boxes::Boxes;
+use crate::warpx::boxes::{Boxes, suffix};
 
 pub(super) const SINGLE_FFT: &str = "psatd.periodic_single_box_fft";
 pub(super) const SIZES: [&str; 4] = [
@@ -53,7 +53,8 @@ pub(super) fn enlargement(editor: &Editor, new: &Problem) -> Option<usize> {
         .map_or(8, |cells| cells as usize);
     let own = of(editor);
     factors(editor).find(|&factor| {
-        let boxes = own.clone().enlarged(factor);
+        let boxes = own.clone().guarded_as(new).enlarged(factor);
+        let local = new.setup().local_transform();
         new.axes.iter().enumerate().all(|(index, axis)| {
             let (guard, width) = (boxes.guard_cells(new, index), boxes.narrowest(new, index));
             let in_patches = boxes.narrowest_in_patches(new, index, block.max(1));
@@ -62,13 +63,16 @@ pub(super) fn enlargement(editor: &Editor, new: &Problem) -> Option<usize> {
             let is_no_worse = editor.base.refusals.is_empty()
                 && guard <= own.guard_cells(editor.base, index)
                 && *axis == editor.base.axes[index];
-            (fits || is_no_worse) && (!is_whole || width == axis.cells)
+            let is_wide = local.is_none_or(|local| {
+                boxes.widest(new, index, axis.cells) >= local.cells[index].min(axis.cells)
+            });
+            (fits || is_no_worse) && is_wide && (!is_whole || width == axis.cells)
         })
     })
 }
 
 /// Whether the new deck's current is corrected over each box alone. The correction reaches across the
-/// whole domain, and cut short it is unstable on a moving grid, and in RZ on a fixed one too.
+/// whole domain, and cut short it can be unstable on a moving grid, and in RZ on a fixed one too.
 pub(super) fn corrects_locally(editor: &Editor, new: &Problem) -> bool {
     let setup = new.setup();
     let is_corrected = matches!(&setup.solver, Solver::Psatd(psatd) if psatd.current_correction);
@@ -101,8 +105,16 @@ pub(super) fn edits(editor: &Editor, new: &Problem) -> Edits {
     let factor = enlargement(editor, new).unwrap_or(1);
     let is_single = corrects_locally(editor, new) && takes_single_fft(editor, new, factor);
     let single = is_single.then(|| edit(SINGLE_FFT, 1));
+    sizes(editor, new, factor)
+        .into_iter()
+        .chain(single)
+        .collect()
+}
+
+/// The deck's own sizes of boxes, times a factor.
+fn sizes(editor: &Editor, new: &Problem, factor: usize) -> Edits {
     if factor == 1 {
-        return single.into_iter().collect();
+        return Edits::new();
     }
     let general = Boxes::usual_size(new.axes.len()) as f64;
     let sizes = SIZES.iter().filter_map(|&key| {
@@ -111,7 +123,36 @@ pub(super) fn edits(editor: &Editor, new: &Problem) -> Edits {
             .or((key == SIZES[0]).then_some(general))?;
         Some(edit(key, (size as usize).max(1).saturating_mul(factor)))
     });
-    sizes.chain(single).collect()
+    sizes.collect()
+}
+
+/// Gives the deck `now` another order and other local transforms.
+pub(super) fn transforms(
+    editor: &Editor,
+    now: &Problem,
+    order: [Order; 3],
+    local: LocalTransform,
+) -> Option<Edits> {
+    let (psatd, mut edits) = (now.setup().solver.psatd()?, Edits::new());
+    let own = psatd.local?;
+    for (index, axis) in now.axes.iter().enumerate() {
+        let is_reordered = order[index] != psatd.order[index];
+        if let (Order::Finite(order), true) = (order[index], is_reordered) {
+            edits.push(edit(&format!("psatd.no{}", suffix(axis)), order));
+        }
+        // The default follows the order.
+        if local.guards[index] != own.guards[index] || is_reordered {
+            edits.push(edit(
+                &format!("psatd.n{}_guard", suffix(axis)),
+                local.guards[index],
+            ));
+        }
+    }
+    let is_wide = |&factor: &usize| {
+        let (boxes, mut axes) = (of(editor).enlarged(factor), now.axes.iter().enumerate());
+        axes.all(|(index, axis)| boxes.widest(now, index, axis.cells) >= local.cells[index])
+    };
+    Some([edits, sizes(editor, now, factors(editor).find(is_wide)?)].concat())
 }
 
 /// The volume of a box with its guard cells, over that without.
@@ -119,7 +160,8 @@ pub(super) fn padding(editor: &Editor, new: &Problem) -> f64 {
     if has_single_fft(editor) {
         return 1.0;
     }
-    let boxes = of(editor).enlarged(enlargement(editor, new).unwrap_or(1));
+    let factor = enlargement(editor, new).unwrap_or(1);
+    let boxes = of(editor).guarded_as(new).enlarged(factor);
     let along = |axis| {
         let guards = 2.0 * boxes.guard_cells(new, axis) as f64;
         1.0 + guards / boxes.narrowest(new, axis).max(1) as f64

@@ -19,7 +19,7 @@ const KEYS: &str = "max_step stop_time warpx.cfl warpx.const_dt warpx.gamma_boos
     particles.use_fdtd_nci_corr warpx.use_filter warpx.filter_npass_each_dir psatd.nox psatd.noy \
     psatd.noz psatd.v_galilean psatd.use_default_v_galilean psatd.v_comoving \
     psatd.use_default_v_comoving psatd.do_time_averaging psatd.update_with_rho \
-    psatd.periodic_single_box_fft \
+    psatd.periodic_single_box_fft psatd.nx_guard psatd.ny_guard psatd.nz_guard \
     psatd.current_correction psatd.JRhom psatd.solution_type warpx.do_dive_cleaning \
     warpx.do_divb_cleaning warpx.do_pml_dive_cleaning warpx.do_pml_divb_cleaning \
     boundary.field_lo boundary.field_hi warpx.start_moving_window_step \
@@ -59,6 +59,7 @@ impl Dialect for Warpx {
             Change::Temperature(theta) => heat::edits(editor, theta),
             Change::Particles(factors) => particles(editor, factors),
             Change::BunchParticles(factor) => bunch_particles(editor, factor),
+            Change::Boxes { order, local } => boxes::transforms(editor, now, order, local),
             Change::Boost(gamma) => boost::edits(editor, gamma),
             Change::Deposit(deposit) => Some(vec![edit("algo.current_deposition", deposit.name())]),
             Change::Steps(steps) if editor.given("stop_time").is_none() => {
@@ -195,10 +196,11 @@ impl Dialect for Warpx {
                 "WarpX will warn that PSATD can be unstable where the plasma touches a PML.".into(),
             );
         }
-        if boxes::corrects_locally(editor, new)
+        if new.setup().grid.geometry.is_cylindrical()
+            && boxes::corrects_locally(editor, new)
             && !edits.iter().any(|(key, _)| key == boxes::SINGLE_FFT)
         {
-            dangers.push("WarpX corrects the current over each box alone, which is not modelled. In a dense plasma (ωpΔt/√γ = 0.6) that has added 0.01 e-foldings per step, so try a short run first.".into());
+            dangers.push("WarpX corrects the current over each box alone. In RZ that can add more growth than its Cartesian estimate, so try a short run first.".into());
         }
         dangers
     }
@@ -208,6 +210,7 @@ impl Dialect for Warpx {
         let mut effects = Vec::new();
         let layout = boxes::of(editor);
         let [old, guards] = [editor.base, new].map(|problem| {
+            let layout = layout.clone().guarded_as(problem);
             let widths = (0..problem.axes.len()).map(|axis| layout.guard_cells(problem, axis));
             widths.max().unwrap_or(0)
         });
@@ -230,14 +233,15 @@ impl Dialect for Warpx {
             effects.push("The comoving velocity is opposite to the plasma's on purpose: that is the sign with which WarpX takes the current to move with the plasma.".into());
         }
         if changes("amr.max_grid_size") {
-            effects.push("The boxes become larger to hold the solver, so there are fewer to share among ranks.".into());
+            effects
+                .push("The boxes become larger, so there are fewer to share among ranks.".into());
         }
         if changes("warpx.gamma_boost") {
             effects.push("The window travels as far in the lab as before. Output that is not back-transformed is in the new frame.".into());
         }
         if changes("psatd.no") {
             effects
-                .push("The order of PSATD is lowered, so that its guard cells fit a box.".into());
+                .push("The order of PSATD is lowered, so that its stencil fits the guard cells, and they fit a box.".into());
         }
         if !is_same(new.dt, editor.base.dt) {
             if self.sets_own_length(editor) {

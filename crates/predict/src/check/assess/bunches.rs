@@ -15,7 +15,8 @@ use crate::{Model, Result};
 const BUNCH_MATTERS: f64 = 0.1;
 
 impl<'a> Assessment<'a> {
-    /// One for each of the `places` in a run of `steps`, and one for a bunch that gains more than they do.
+    /// One for each of the `places` in a run of `steps`, and one each for the boxes and for a bunch, if
+    /// they gain more.
     pub(super) fn of_places(
         problem: &'a Problem,
         (places, steps): (&'a [Place], Option<u64>),
@@ -27,6 +28,7 @@ impl<'a> Assessment<'a> {
         if options.is_continuous {
             return Ok(all);
         }
+        Self::add_seams(&mut all);
         let effort = match options.model.model {
             Model::Exact | Model::Cold => Effort::Full,
             _ => Effort::Rough,

@@ -1,6 +1,7 @@
 //! The growth in each of a deck's plasmas, and for how long it acts.
 
 mod bunches;
+pub(super) mod seams;
 
 use std::sync::Arc;
 
@@ -10,6 +11,7 @@ use ncikit_theory::{self as theory, Approximation};
 
 use super::solution::Solution;
 use super::{Basis, Beam, Cause, Crossing, Exposure, Options, Other, OtherKind, Peak, Verdict};
+use crate::boxes::BoxMode;
 use crate::gain::Gain;
 use crate::harm::{Harm, History, Level, Outlook};
 use crate::kinetic::Departures;
@@ -53,6 +55,8 @@ pub struct Assessment<'a> {
     pub bunches: Arc<[Emitter]>,
     /// Present if this stands for a bunch beside the place's plasma: its own NCI, and where that is.
     of_bunch: Option<(Peak, String)>,
+    /// Present if this stands for the growth at the seams of the place's boxes.
+    pub of_boxes: Option<BoxMode>,
 }
 
 impl<'a> Assessment<'a> {
@@ -183,6 +187,7 @@ impl<'a> Assessment<'a> {
             at_axis: None,
             bunches: Arc::default(),
             of_bunch: None,
+            of_boxes: None,
         }
     }
 
@@ -209,7 +214,8 @@ impl<'a> Assessment<'a> {
 
     /// What the worst of the places suffers.
     pub fn harm(all: &[Self]) -> Harm {
-        let worst = Self::worst(&all[..all.partition_point(|one| one.of_bunch.is_none())]);
+        let is_plasma = |one: &Self| one.of_bunch.is_none() && one.of_boxes.is_none();
+        let worst = Self::worst(&all[..all.partition_point(is_plasma)]);
         let stay = worst.stay * worst.place.substeps as f64;
         // A box that the plasma flows through holds particles of every age.
         let transit = (worst.problem.transit_steps(worst.place))
@@ -220,6 +226,8 @@ impl<'a> Assessment<'a> {
         let unread = (!worst.problem.unread_bunches.is_empty()).then_some(Level::Unknown);
         let levels = worst.bunches.iter().map(|bunch| bunch.answer.level);
         harm.level = levels.chain(unread).fold(harm.level, Level::worse);
+        let seams = all.iter().filter(|one| one.of_boxes.is_some());
+        let harm = seams.fold(harm, |harm, one| harm.with_boxes(one.efolds()));
         let limits = Self::other(all)
             .into_iter()
             .filter(|other| other.kind.is_step_limit());
@@ -228,6 +236,9 @@ impl<'a> Assessment<'a> {
 
     /// As [`Outlook::visibility`].
     pub(crate) fn visibility(&self) -> f64 {
+        if self.of_boxes.is_some() {
+            return self.efolds() / Verdict::MARGINAL_EFOLDS;
+        }
         self.with_outlook(|outlook| outlook.visibility())
     }
 
@@ -258,8 +269,11 @@ impl<'a> Assessment<'a> {
     /// The growth per step of the fastest mode of a continuous plasma, if the particles' lattice has
     /// taken its place.
     pub(crate) fn without_lattice(&self) -> Option<f64> {
-        (self.solution.without_lattice.filter(|_| !self.is_bunch()))
-            .map(|growth| growth * self.place.substeps as f64)
+        (self
+            .solution
+            .without_lattice
+            .filter(|_| !self.is_bunch() && self.of_boxes.is_none()))
+        .map(|growth| growth * self.place.substeps as f64)
     }
 
     /// The place with the most e-foldings; of equals, the one with the highest peak, then the first.
@@ -274,7 +288,10 @@ impl<'a> Assessment<'a> {
         let worst = Self::worst(all);
         let mut judgement = Judgement {
             verdict: Verdict::of(worst.efolds()),
-            cause: (worst.mode().growth_per_step > 0.0).then_some(Cause::Nci),
+            cause: match worst.of_boxes {
+                Some(_) => Some(Cause::Boxes),
+                None => (worst.mode().growth_per_step > 0.0).then_some(Cause::Nci),
+            },
             unseen_efolds: None,
         };
         let unseen = all.iter().map(Self::unseen_efolds).fold(0.0, f64::max);
@@ -320,18 +337,20 @@ impl<'a> Assessment<'a> {
         Some(own.clone()).filter(|label| !label.is_empty())
     }
 
-    /// The fastest NCI mode that the box has.
+    /// The fastest numerical mode that the box has.
     pub fn mode(&self) -> Peak {
-        self.converted(self.solution.modes())
-            .next()
-            .unwrap_or_default()
+        let nci = || self.converted(self.solution.modes()).next();
+        self.peak_of_boxes().or_else(nci).unwrap_or_default()
     }
 
     /// The fastest NCI over continuous k.
     pub fn peak(&self) -> Peak {
-        self.converted(&self.solution.continuous)
+        let nci = self
+            .converted(&self.solution.continuous)
             .next()
-            .unwrap_or_default()
+            .unwrap_or_default();
+        let is_faster = |own: &Peak| own.growth_per_step > nci.growth_per_step;
+        self.peak_of_boxes().filter(is_faster).unwrap_or(nci)
     }
 
     pub fn bands(&self) -> Vec<Peak> {
@@ -366,8 +385,11 @@ impl<'a> Assessment<'a> {
     /// The growth per step of [`Self::mode`] and of [`Self::peak`], without heat or field.
     pub fn cold_growth(&self) -> Option<[f64; 2]> {
         let substeps = self.place.substeps as f64;
-        (self.solution.cold.filter(|_| self.of_bunch.is_none()))
-            .map(|cold| cold.map(|growth| growth * substeps))
+        (self
+            .solution
+            .cold
+            .filter(|_| self.of_bunch.is_none() && self.of_boxes.is_none()))
+        .map(|cold| cold.map(|growth| growth * substeps))
     }
 
     /// Each species, by its index, that the relation could not take as it is.
