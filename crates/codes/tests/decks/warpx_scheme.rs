@@ -85,7 +85,9 @@ fn each_choice_changes_the_defaults_that_follow_it() {
             "{more}"
         );
     }
-    let plain = warpx(&format!("{PSATD}psatd.nox = 8"));
+    let plain = warpx(&format!(
+        "{PSATD}psatd.nox = 8  psatd.periodic_single_box_fft = 1"
+    ));
     let order = [Order::Finite(16), Order::Finite(8), Order::Infinite];
     assert_eq!(
         psatd(&plain),
@@ -345,7 +347,7 @@ fn psatd_transforms_each_box_that_has_a_seam() {
     );
     assert_eq!(
         local(&format!("{open}warpx.numprocs = 1 2")),
-        Some(([32, 64, 1], [8, 0, 0]))
+        Some(([32, 32, 1], [8, 0, 0]))
     );
     assert_eq!(
         local(&format!("{periodic}psatd.periodic_single_box_fft = 1")),

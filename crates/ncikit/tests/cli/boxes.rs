@@ -84,7 +84,7 @@ fn every_command_names_the_boxes_where_they_are_the_cause() {
     );
     assert_has(
         &folder.text("map inputs --points 5 -o map.npy"),
-        "The map is for one transform",
+        &["The map is for one transform"],
     );
 
     let whole = folder.json("check inputs amr.max_grid_size=32 psatd.periodic_single_box_fft=1");
@@ -99,17 +99,17 @@ fn the_headline_says_that_the_seams_are_judged_for_a_cold_plasma() {
         let text = folder.text(&format!("check inputs e.ux_th={spread} --aliases 1"));
         text.split(" Why ").next().unwrap().to_owned()
     };
-    assert_has(&headline(0.1), "known only without the heat");
+    assert_has(&headline(0.1), &["known only without the heat"]);
     assert!(!headline(1e-6).contains("heat"));
 }
 
 #[test]
 fn more_guard_cells_cure_light_that_grows_at_the_seams() {
     let folder = Folder::with("deck.toml", FEW_GUARDS);
-    assert_has(&folder.text("check deck.toml"), "even in vacuum");
+    assert_has(&folder.text("check deck.toml"), &["even in vacuum"]);
     assert_has(
         &folder.text("scan deck.toml --vary guard_cells=8,48"),
-        "from the seams between boxes",
+        &["from the seams between boxes"],
     );
     let advice =
         folder.json("advise deck.toml --keep dt --keep order --keep box_cells --write cured.toml");

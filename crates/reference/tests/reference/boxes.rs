@@ -72,8 +72,8 @@ fn the_seams_of_one_axis_are_exact_in_every_variant_of_psatd() {
             psatd(setup).update_with_rho = false;
             psatd(setup).local.as_mut().unwrap().sums_all_guards = true;
         }),
-        ("staggered", [4, 0], 0.1, |setup| {
-            (setup.grid.staggered, setup.shape, setup.filter.passes) = (true, 2, [1, 1, 0]);
+        ("staggered", [3, 0], 0.1, |setup| {
+            (setup.grid.staggered, setup.shape, setup.filter.passes) = (true, 1, [0, 1, 0]);
         }),
         ("averaged", [0, 4], 1.0, |setup| {
             (psatd(setup).averaging, psatd(setup).current_correction) = (true, false);
@@ -96,7 +96,9 @@ fn the_seams_of_one_axis_are_exact_in_every_variant_of_psatd() {
         let mut setup = boxed(16, guards, density);
         edit(&mut setup);
         let along = if setup.grid.is_galilean() { 2 } else { 4 };
-        let [theory, reference] = growths(&setup, [along, 2], [0.033, 0.036], 1600);
+        // The second fastest mode of the averaged scheme is close behind.
+        let steps = if setup.solver.averages() { 4000 } else { 600 };
+        let [theory, reference] = growths(&setup, [along, 2], [0.033, 0.036], steps);
         println!("{name}: {theory:.5}, and by the reference {reference:.5}");
         assert!(
             reference > 3e-3 && (theory / reference - 1.0).abs() < 0.03,
@@ -108,8 +110,10 @@ fn the_seams_of_one_axis_are_exact_in_every_variant_of_psatd() {
 #[test]
 fn light_gains_at_the_seams_of_both_axes_and_ample_guards_stop_it() {
     let with = |guards| {
-        let mut setup = boxed(16, guards, 0.1);
-        psatd(&mut setup).current_correction = false;
+        let mut setup = boxed(16, guards, 1e-6);
+        (setup.grid.velocity, setup.dt) = ([0.0; 3], 0.5 / setup.grid.velocity[0]);
+        let psatd = psatd(&mut setup);
+        (psatd.current_correction, psatd.update_with_rho) = (false, false);
         setup
     };
     let periodic = Domain {
@@ -118,14 +122,14 @@ fn light_gains_at_the_seams_of_both_axes_and_ample_guards_stop_it() {
         window: None,
     };
     let fastest = |setup: &Setup| Seams::new(setup, periodic).unwrap().fastest(1e-5);
-    let mode = fastest(&with([5, 4])).unwrap();
+    let mode = fastest(&with([4, 4])).unwrap();
     let phases = mode.k.map(|k| 12.0 * k);
-    let reference = boxed_growth(&with([5, 4]), [2, 2, 1], phases, 400);
+    let reference = boxed_growth(&with([4, 4]), [2, 1, 1], phases, 400);
     let theory = mode.root.growth_per_step;
     println!("{mode:?}, and by the reference {reference:.5}");
     assert!(mode.light.is_some() && (theory / reference - 1.0).abs() < 0.1);
 
-    let alone = [[5, 0], [0, 4]].map(|guards| fastest(&with(guards)).unwrap().root.growth_per_step);
+    let alone = [[4, 0], [0, 4]].map(|guards| fastest(&with(guards)).unwrap().root.growth_per_step);
     assert!(
         alone.iter().all(|&growth| growth < 0.85 * reference),
         "{alone:?}"

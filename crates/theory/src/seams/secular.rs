@@ -83,7 +83,7 @@ impl Secular {
         matrix
     }
 
-    /// The highest zero above `floor` and above the poles, and whether one may have been missed.
+    /// The highest zero above `floor` and above the poles, and whether there is one that was not found.
     pub fn highest(&self, floor: f64) -> (Option<Complex64>, bool) {
         let poles = |block: &Block| -> Vec<Complex64> {
             let rows = block.schur.triangle.iter().enumerate();
@@ -92,34 +92,49 @@ impl Secular {
         let poles: Vec<_> = self.blocks.iter().map(poles).collect();
         let without = (poles.iter().flatten()).fold(0.0, |most, pole| pole.im.max(most));
         let floor = floor.max(FASTER * without + floor / 2.0);
-        let mut features = Vec::new();
+        let mut places = Vec::new();
         for (block, poles) in self.blocks.chunks(1).zip(&poles) {
             let is_seen = |pole: &&Complex64| {
                 let sums = self.response(block, Complex64::new(pole.re, floor));
                 sums.iter().map(Batch::norm_sqr).sum::<f64>() > FAINT * FAINT
             };
             let seen = poles.iter().filter(|pole| pole.im > -1.0).filter(is_seen);
-            features.extend(seen.map(|pole| (pole.re, 0.0)));
+            places.extend(seen.map(|pole| pole.re));
         }
+        places.sort_by(f64::total_cmp);
+        // Two zeros over a double pole can look like none from between them, but not from beside them.
+        let features = |height: f64| -> Vec<(f64, f64)> {
+            let twins = places
+                .windows(2)
+                .filter(|pair| pair[1] - pair[0] < height / 2.0);
+            let all = places
+                .iter()
+                .copied()
+                .chain(twins.map(|pair| pair[1] + height));
+            all.map(|place| (place, 0.0)).collect()
+        };
         // The search takes no pole to be above its real axis.
         let lift = Complex64::I * without;
         let mut determinant = |omega| eliminate(&mut self.matrix(omega + lift));
-        let mut zeros = Zeros::new(&mut determinant, &features);
+        let mut above = |height: f64| Zeros::new(&mut determinant, &features(height)).count(height);
         let mut height = floor - without;
-        let mut count = zeros.count(height);
+        let mut count = above(height);
+        if count <= 0 {
+            return (None, false);
+        }
         // Each zero that is found costs a line, so the search starts above most of them.
         let mut stride: f64 = 4.0;
         while count > 2 && stride > 1.1 && height < 1.0 {
-            match zeros.count(stride * height) {
+            match above(stride * height) {
                 ..=0 => stride = stride.sqrt(),
                 fewer => (height, count) = (stride * height, fewer),
             }
         }
-        if count != 0 {
-            zeros.search(height, false);
-        }
+        let features = features(height);
+        let mut zeros = Zeros::new(&mut determinant, &features);
+        zeros.search(height, false);
         let omega = zeros.found.iter().max_by(|a, b| a.im.total_cmp(&b.im));
-        (omega.map(|&omega| omega + lift), zeros.is_unresolved)
+        (omega.map(|omega| omega + lift), omega.is_none())
     }
 
     /// The state of each harmonic in the mode of a zero, by one step of inverse iteration.

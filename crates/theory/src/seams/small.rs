@@ -71,7 +71,8 @@ pub struct Schur {
 }
 
 impl Schur {
-    /// By the QR iteration with Wilkinson's shift. `None` if that does not converge.
+    /// By the QR iteration with Wilkinson's shift. It is explicit, since a beam's crowded roots blur an
+    /// implicit one. `None` if it does not converge.
     pub fn new(matrix: Matrix) -> Option<Self> {
         const MOST_TRIES: usize = 400;
         let size = matrix.len();
@@ -81,15 +82,15 @@ impl Schur {
         };
         for column in 0..size {
             for row in (column + 2..size).rev() {
-                let a = &own.triangle;
-                own.rotate(row - 1, [a[row - 1][column], a[row][column]]);
+                let rotation = own.clear(row, column);
+                own.follow(row, rotation);
             }
         }
         let (mut end, mut tries) = (size, 0);
         while end > 1 {
             let a = &own.triangle;
-            let splits =
-                |&i: &usize| a[i][i - 1].l1_norm() <= f64::EPSILON * (1.0 + a[i][i].l1_norm());
+            let least = f64::EPSILON * (1 + tries * tries / 100) as f64;
+            let splits = |&i: &usize| a[i][i - 1].l1_norm() <= least * (1.0 + a[i][i].l1_norm());
             let start = (1..end).rev().find(splits).unwrap_or(0);
             if start + 1 == end {
                 (end, tries) = (start, 0);
@@ -100,40 +101,44 @@ impl Schur {
                 return None;
             }
             let (last, below) = (a[end - 1][end - 1], a[end - 1][end - 2]);
-            let (half, coupling) = (
-                (a[end - 2][end - 2] - last) / 2.0,
-                below * a[end - 2][end - 1],
-            );
+            let half = (a[end - 2][end - 2] - last) / 2.0;
+            let coupling = below * a[end - 2][end - 1];
             let root = (half * half + coupling).sqrt();
             let far = half + root * (half.conj() * root).re.signum();
             let is_stuck = tries % 12 == 0 || far == Complex64::ZERO;
-            let offset = if is_stuck { below } else { -coupling / far };
-            own.rotate(
-                start,
-                [a[start][start] - last - offset, a[start + 1][start]],
-            );
-            for row in start + 1..end - 1 {
-                let a = &own.triangle;
-                own.rotate(row, [a[row][row - 1], a[row + 1][row - 1]]);
-            }
+            let shift = last + if is_stuck { below } else { -coupling / far };
+            (start..end).for_each(|i| own.triangle[i][i] -= shift);
+            let rotations: Vec<_> = (start + 1..end).map(|i| own.clear(i, i - 1)).collect();
+            (start + 1..end)
+                .zip(rotations)
+                .for_each(|(i, rotation)| own.follow(i, rotation));
+            (start..end).for_each(|i| own.triangle[i][i] += shift);
         }
         Some(own)
     }
 
-    /// The similarity, in the plane (i, i + 1), that turns (x, y) onto its first axis.
-    fn rotate(&mut self, i: usize, [x, y]: [Complex64; 2]) {
+    /// Rotates a row with the one above it, so that its entry in a `column` vanishes.
+    fn clear(&mut self, row: usize, column: usize) -> [Complex64; 2] {
+        let (above, below) = self.triangle.split_at_mut(row);
+        let (above, below) = (&mut above[row - 1], &mut below[0]);
+        let (x, y) = (above[column], below[column]);
         if y.l1_norm() < 1e-100 {
-            return;
+            return [Complex64::ONE, Complex64::ZERO];
         }
         let scale = (x.norm_sqr() + y.norm_sqr()).sqrt().recip();
         let (c, s) = (x * scale, y * scale);
-        let (above, below) = self.triangle.split_at_mut(i + 1);
-        for (p, q) in above[i].iter_mut().zip(&mut below[0]) {
+        for (p, q) in above[column..].iter_mut().zip(&mut below[column..]) {
             (*p, *q) = (c.conj() * *p + s.conj() * *q, c * *q - s * *p);
         }
+        below[column] = Complex64::ZERO;
+        [c, s]
+    }
+
+    /// The same rotation of the columns, which makes it a similarity.
+    fn follow(&mut self, i: usize, [c, s]: [Complex64; 2]) {
         for row in self.triangle.iter_mut().chain(&mut self.basis) {
-            let (p, q) = (row[i], row[i + 1]);
-            (row[i], row[i + 1]) = (p * c + q * s, q * c.conj() - p * s.conj());
+            let (p, q) = (row[i - 1], row[i]);
+            (row[i - 1], row[i]) = (p * c + q * s, q * c.conj() - p * s.conj());
         }
     }
 }

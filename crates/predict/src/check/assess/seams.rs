@@ -55,9 +55,12 @@ impl Assessment<'_> {
         {
             return mode;
         }
-        let search = |ordered: f64| {
+        let mut unresolved = 0;
+        let mut search = |ordered: f64| {
             let seams = boxes::seams(problem, place, ordered)?;
-            seams.fastest(floor)
+            let mode = seams.fastest(floor);
+            unresolved += seams.unresolved();
+            mode
         };
         let stay = self.stay * place.substeps as f64;
         let mut mode = search(stay);
@@ -69,6 +72,7 @@ impl Assessment<'_> {
                 mode = search(ordered).or(mode);
             }
         }
+        self.solution.unresolved += unresolved;
         self.solution.seams = Some(Sought(floor, mode));
         mode
     }
