@@ -1,7 +1,7 @@
 //! What a scheme does to a light wave in vacuum: the price of a cure, for a laser.
 
 use crate::lanes::Lanes;
-use ncikit_setup::{Setup, Vacuum, Wavenumber};
+use ncikit_setup::{Field, Setup, Vacuum, Wavenumber};
 use std::array::from_fn;
 use std::f64::consts::TAU;
 
@@ -9,6 +9,8 @@ use std::f64::consts::TAU;
 pub struct Light<'a> {
     setup: &'a Setup,
     vacuum: Vacuum,
+    /// The component of E.
+    polarisation: usize,
 }
 
 /// One plane wave on the grid.
@@ -35,6 +37,15 @@ impl<'a> Light<'a> {
         Self {
             setup,
             vacuum: setup.vacuum(),
+            polarisation: 1,
+        }
+    }
+
+    /// With E along this axis, and not the second. In 2D a corrector may leave the third alone.
+    pub fn polarised(self, polarisation: usize) -> Self {
+        Self {
+            polarisation,
+            ..self
         }
     }
 
@@ -114,7 +125,7 @@ impl<'a> Light<'a> {
             field_filter: self.setup.field_filter.response(&self.setup.grid, k)
                 * self
                     .setup
-                    .corrector_response(ncikit_setup::Field::Electric, 1, k[0]),
+                    .corrector_response(Field::Electric, self.polarisation, k[0]),
         }
     }
 }

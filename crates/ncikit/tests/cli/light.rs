@@ -1,6 +1,6 @@
 use std::f64::consts::PI;
 
-use crate::{BOOSTED, Folder, assert_has, assert_near, json, number};
+use crate::{BOOSTED, Folder, STAGE, assert_has, assert_near, json, number};
 
 #[test]
 fn a_wavelength_gets_yees_errors_and_the_filters_share() {
@@ -71,6 +71,18 @@ fn light_is_drawn_and_listed() {
         &["Group velocity", "Filter on the current", "45°"],
     );
     assert_eq!(folder.read("light.csv").lines().count(), 1 + 2 * 128);
+}
+
+#[test]
+fn in_2d_warpxs_corrector_weakens_only_a_laser_that_is_polarised_in_the_plane() {
+    let folder = Folder::with("inputs", STAGE);
+    let left = |polarisation| {
+        let deck =
+            format!("inputs particles.use_fdtd_nci_corr=1 'laser.polarization={polarisation}'");
+        number(&folder.json(&format!("light {deck}"))["laser"]["on_axis"]["field_filter"])
+    };
+    assert_eq!(left("0 1 0"), 1.0);
+    assert!(left("1 0 0") < 0.9);
 }
 
 #[test]

@@ -135,7 +135,7 @@ struct Light<'a> {
     setup: &'a Setup,
     /// ±1, along axis 0.
     direction: f64,
-    /// Its component of E. Unless the deck says otherwise, it is the one that is filtered most.
+    /// Its component of E.
     polarisation: usize,
     /// Of the simulation's frame, in the lab.
     gamma: f64,
@@ -163,7 +163,7 @@ impl<'a> Light<'a> {
         Some(Self {
             setup,
             direction,
-            polarisation: 1 + usize::from(problem.pulse.is_some_and(|one| one.is_out_of_plane)),
+            polarisation: crate::light::polarisation(problem),
             gamma,
             beta: momentum / gamma,
             frequency,

@@ -76,7 +76,8 @@ pub struct Wave {
     pub group_velocity_error: Option<f64>,
     /// The share that the filter leaves of a current at this wavenumber.
     pub filter: f64,
-    /// The share that the field filter leaves of the field that the particles gather.
+    /// The share that the field filter and the corrector leave of the field that the particles gather,
+    /// if it is polarised as the deck's laser is.
     pub field_filter: f64,
     /// The e-foldings of amplitude that the Friedman filter takes from the wave in one period.
     pub damping: f64,
@@ -108,6 +109,12 @@ pub(crate) struct Grid {
     /// The set-up's unit of length, in the deck's units.
     pub length: f64,
     pub azimuth: f64,
+    polarisation: usize,
+}
+
+/// The component of the laser's E. Unless the deck says otherwise, it is the one that is filtered most.
+pub(crate) fn polarisation(problem: &Problem) -> usize {
+    1 + usize::from(problem.pulse.is_some_and(|one| one.is_out_of_plane))
 }
 
 /// Works out the speed of light on the grid, against wavelength and angle.
@@ -195,12 +202,13 @@ impl Grid {
             setup: problem.setup().clone(),
             length: problem.units.length(),
             azimuth,
+            polarisation: polarisation(problem),
         }
     }
 
     /// The wave of a wavelength, in the set-up's units, if the grid holds it at this angle.
     pub fn wave(&self, wavelength: f64, angle: f64) -> Option<Wave> {
-        let light = theory::Light::new(&self.setup);
+        let light = theory::Light::new(&self.setup).polarised(self.polarisation);
         let direction = light.direction(angle, self.azimuth);
         let (wavenumber, nyquist) = (TAU / wavelength, light.nyquist(direction));
         if wavenumber > nyquist * (1.0 + 1e-12) {
