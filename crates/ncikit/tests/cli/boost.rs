@@ -55,6 +55,19 @@ fn a_short_plasma_in_a_long_box_costs_less_than_its_steps() {
 }
 
 #[test]
+fn a_boost_whose_harm_is_unknown_is_told_with_its_gain_and_never_as_clean() {
+    let text = Folder::with("inputs", BOOSTED)
+        .text("boost inputs warpx.use_filter=1 algo.particle_shape=2 --boosts 10");
+    assert_has(
+        &text,
+        &[
+            "known to be clean. At boost 10 the NCI gains 12.9 e-foldings",
+            "harm is UNKNOWN",
+        ],
+    );
+}
+
+#[test]
 fn a_reversed_comoving_velocity_stays_reversed() {
     let comoving = "algo.maxwell_solver=psatd algo.current_deposition=direct 'psatd.v_comoving=0 0 0.995' \
         'boundary.field_lo=periodic damped' 'boundary.field_hi=periodic damped'";

@@ -6,7 +6,7 @@ use ncikit_setup::{Compensator, Filter, Gather, Order, Psatd, Setup, Solver};
 use super::kind::Kind;
 use super::planner::{Candidate, Planner};
 use crate::show::proper;
-use crate::text::{joined, significant};
+use crate::text::{counted, joined, significant};
 
 pub(crate) fn of(planner: &Planner, candidate: &Candidate) -> String {
     let (base, new) = (planner.base, &candidate.problem);
@@ -253,15 +253,24 @@ fn smoothing(problem: &Problem, filter: &Filter) -> [String; 5] {
     [
         match filter.cross {
             0 if has_kernel && filter.passes == [0; 3] => String::new(),
-            0 => format!("{passes} filter passes ({names})"),
-            passes => format!("{passes} filter passes over all axes"),
+            0 => format!(
+                "{} ({names})",
+                counted(&passes, ["filter pass", "filter passes"])
+            ),
+            passes => format!(
+                "{} over all axes",
+                counted(passes, ["filter pass", "filter passes"])
+            ),
         },
         filter
             .strides
             .last()
             .map_or("no strides".into(), |most| format!("strides up to {most}")),
         if has_kernel {
-            format!("a filter kernel that reaches {reach} cells ({names})")
+            format!(
+                "a filter kernel that reaches {} ({names})",
+                counted(&reach, ["cell", "cells"])
+            )
         } else {
             "no filter kernel".into()
         },

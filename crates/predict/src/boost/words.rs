@@ -7,7 +7,7 @@ use ncikit_deck::Problem;
 use super::{Boosts, Point};
 use crate::advise::listing::{self, lab_cells, legend, section};
 use crate::check::Level;
-use crate::text::{command_row, joined, paragraph, row, significant, table};
+use crate::text::{command_row, efoldings, joined, paragraph, row, significant, table};
 
 pub(super) fn warnings(base: &Problem, best: Option<&Point>) -> Vec<String> {
     let is_higher = best.is_some_and(|best| best.gamma > base.boost.gamma);
@@ -49,10 +49,7 @@ impl Point {
             Level::Ruins => "it ruins the run",
             Level::Unknown => "the harm is unknown",
         };
-        format!(
-            "the NCI gains {} e-foldings, and {harm}",
-            significant(self.efolds, 3)
-        )
+        format!("the NCI gains {}, and {harm}", efoldings(self.efolds, 3))
     }
 }
 
@@ -64,7 +61,7 @@ impl Boosts {
     /// The answer in one sentence.
     pub(super) fn headline(&self) -> String {
         let clean = match self.goal {
-            Some(goal) => format!("stays under {} e-foldings", significant(goal, 6)),
+            Some(goal) => format!("stays under {}", efoldings(goal, 6)),
             None => "is still clean".into(),
         };
         match &self.best {
@@ -102,24 +99,7 @@ impl Boosts {
                 .iter()
                 .map(|best| format!("There {}.", best.outcome())),
         );
-        // Up to the first boost that is known to do harm.
-        let from = self.best.as_ref().map_or(0.0, |best| best.gamma);
-        let above = self.points.iter().filter(|one| one.gamma > from);
-        let unknown =
-            above.take_while(|one| one.harm.level == Level::Unknown && !one.is_above_limit);
-        if let Some(one) = unknown.last().filter(|_| self.goal.is_none()) {
-            let is_calculated =
-                (one.harm.wake.as_ref()).is_some_and(|wake| wake.wake_is_calculated);
-            let field = if is_calculated {
-                "the wake's field"
-            } else {
-                "the wave-breaking field"
-            };
-            sentences.push(format!(
-                "Boosts up to {} may be clean, but their harm is UNKNOWN: this cold lattice has next to no noise. The table has the seed, as a share of {field}, that would ruin each, and --temperature gives the harm from a known one.",
-                one.name()
-            ));
-        }
+        sentences.extend(self.unknown().filter(|_| self.goal.is_none()));
         let own = self
             .points
             .iter()
@@ -127,6 +107,34 @@ impl Boosts {
         sentences
             .extend(own.map(|own| format!("At the deck's own {}, {}.", own.name(), own.outcome())));
         sentences.join(" ")
+    }
+
+    /// Of the boosts above the answer, up to the first that is known to do harm.
+    fn unknown(&self) -> Option<String> {
+        let from = self.best.as_ref().map_or(0.0, |best| best.gamma);
+        let above = self.points.iter().filter(|one| one.gamma > from);
+        let unknown = Vec::from_iter(
+            above.take_while(|one| one.harm.level == Level::Unknown && !one.is_above_limit),
+        );
+        let (first, last) = (unknown.first()?, unknown.last()?);
+        let is_calculated = (last.harm.wake.as_ref()).is_some_and(|wake| wake.wake_is_calculated);
+        let field = if is_calculated {
+            "the wake's field"
+        } else {
+            "the wave-breaking field"
+        };
+        let most = unknown.iter().map(|one| one.efolds).fold(0.0, f64::max);
+        let (boosts, gain) = match unknown.len() {
+            1 => (format!("boost {}", last.name()), ""),
+            _ => (
+                format!("boosts {} to {}", first.name(), last.name()),
+                "up to ",
+            ),
+        };
+        Some(format!(
+            "At {boosts} the NCI gains {gain}{}, and the harm is UNKNOWN: this cold lattice has next to no noise. The table has the seed, as a share of {field}, that would ruin each run, and --temperature gives the harm from a known one.",
+            efoldings(most, 3)
+        ))
     }
 
     fn table(&self) -> Vec<Vec<String>> {

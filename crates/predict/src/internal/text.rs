@@ -9,6 +9,17 @@ const WIDTH: usize = 96;
 /// The column at which the text of a labelled row starts.
 const INDENT: usize = 12;
 
+/// A number and its noun, which is singular after a plain 1.
+pub fn counted(number: impl fmt::Display, [one, many]: [&str; 2]) -> String {
+    let number = number.to_string();
+    format!("{number} {}", if number == "1" { one } else { many })
+}
+
+/// So many e-foldings, to so many digits.
+pub fn efoldings(efolds: f64, digits: usize) -> String {
+    counted(significant(efolds, digits), ["e-folding", "e-foldings"])
+}
+
 /// A wavenumber or any other short vector, as `(0.4375, 0.25)`.
 pub fn vector(components: &[f64]) -> String {
     let components = components.iter().map(|&x| significant(x, 4));
