@@ -203,20 +203,40 @@ def test_a_picmi_script_gets_its_lines_before_it_writes_its_deck(write, warpx_bi
     assert write(deck, *words, python=warpx_bin / "python") == expected
 
 
-def test_the_bare_standard_is_edited_by_its_keywords(write):
+def bare_script():
     text = (FAULTS / "picmi-boundary-advice.py").read_text()
     text = text.replace("from pywarpx import picmi", "import picmistandard")
     text = text.replace("picmi.constants.c", "299792458.0").replace(
         "picmi.", "picmistandard.PICMI_"
     )
-    text = text.replace(", warpx_max_grid_size=128", "").replace(
+    return text.replace(", warpx_max_grid_size=128", "").replace(
         "shape=1", 'shape="linear"'
     )
+
+
+def test_the_bare_standard_is_edited_by_its_keywords(write):
+    text = bare_script()
     edits = ["algo.particle_shape=3", "algo.maxwell_solver=ckc", "max_step=50"]
     expected = (
         text.replace("linear", "cubic").replace("Yee", "CKC").replace("2000", "50")
     )
     assert write(text, AS_IT_IS, *edits) == expected
+
+
+def test_the_bare_standard_gets_a_smoother_and_a_galilean_grid(write):
+    edits = ["warpx.use_filter=1", "warpx.filter_npass_each_dir=1 2"]
+    edits += ["algo.maxwell_solver=psatd", "psatd.v_galilean=0 0 -0.5", "psatd.nox=8"]
+    new = write(bare_script(), AS_IT_IS, *edits)
+    assert "source_smoother=picmistandard.PICMI_BinomialSmoother(n_pass=[1, 2])" in new
+    assert "galilean_velocity=[0.0, -149896229.0], stencil_order=[8, 16]" in new
+    assert "warpx_" not in new
+
+
+def test_what_the_bare_standard_lacks_is_named(write):
+    edits = ["particles.use_fdtd_nci_corr=1", "warpx.cfl=0.5"]
+    message = write(bare_script(), AS_IT_IS, *edits, status=2)
+    assert "standard cannot say particles.use_fdtd_nci_corr = 1" in message
+    assert "cfl=0.5" in message and "warpx_" not in message
 
 
 def test_the_package_writes_a_loaded_script_and_lists_the_edits_of_a_pickled_one(
