@@ -9,6 +9,7 @@ bounds, if `verify` disagrees, or if a design in 2D takes more than 500 checks o
 
 import argparse
 import json
+import re
 import subprocess
 import sys
 import tempfile
@@ -28,22 +29,38 @@ def efolds(point: Any, key: str = "efolds_with_errors") -> float:
     return max(float(point[key]), NONE)
 
 
-def verified(deck: Path) -> str:
+def verified(deck: Path, *options: str) -> str:
     """So slow a growth cannot be told from that of a warm plasma's particles, so the run is cold."""
-    options = ["--model=cold", "--effort=2", "--json", "--threads=1"]
-    done = subprocess.run(
-        [NCIKIT, "verify", deck, *options], capture_output=True, check=False
-    )
+    command = [
+        str(NCIKIT),
+        "verify",
+        str(deck),
+        "--model=cold",
+        "--json",
+        "--threads=1",
+    ]
+    done = subprocess.run([*command, *options], capture_output=True, check=False)
     result = json.loads(done.stdout)
     if done.returncode != 0:
         return "DISAGREES"
     mode, bound = result["modes"][0], result["resolution_per_step"]
     if mode["resolved"]:
-        return "agrees: {predicted_per_step:.4g} predicted, {measured_per_step:.4g} measured".format(
-            **mode
-        )
+        predicted, measured = mode["predicted_per_step"], mode["measured_per_step"]
+        return f"measures {measured:.4g} per step ({measured / predicted - 1:+.1%})"
     word = "agrees" if result["agrees"] else "is inconclusive"
-    return f"{word}: nothing above {bound:.2g}, for a peak of {result['peak_per_step']:.2g}"
+    return (
+        f"{word}: nothing above {bound:.2g} per step in {result['cells']} cells, "
+        f"for a peak of {result['peak_per_step']:.2g}"
+    )
+
+
+def without_filter(deck: Path) -> Path:
+    """The same stencil, step, shape and plasma, whose growth is then fast enough to measure."""
+    command = [str(NCIKIT), "show", str(deck), "--toml"]
+    text = subprocess.run(command, capture_output=True, check=True, text=True).stdout
+    bare = deck.with_name(f"{deck.stem}-unfiltered.toml")
+    bare.write_text(re.sub(r"(?ms)^\[(field_)?filter\b.*?(?=^\[|\Z)", "", text))
+    return bare
 
 
 def compare(deck: Path, written: Path, verifies: bool) -> tuple[bool, float]:
@@ -62,19 +79,26 @@ def compare(deck: Path, written: Path, verifies: bool) -> tuple[bool, float]:
     held = [
         k for k, most in bounds.items() if most and best["physics"][k] >= 0.9 * most
     ]
-    engine = verified(written) if verifies else "not run"
+    engine = "not run"
+    if verifies:
+        bare = verified(without_filter(written))
+        engine = f"{verified(written, '--effort=2')}; without its filter it {bare}"
     told = [f"{n} {r['efolds']:.2g} ({efolds(r):.2g})" for n, r in rivals.items()]
     print(
         f"{deck.name}: {check['efolds']:.3g} e-foldings as it is; at a cost of {advised['cost']:.3g}: "
         f"advise {advised['efolds']:.2g}, {', '.join(told)}, "
         f"design {best['efolds']:.2g} ({efolds(best):.2g}) for {best['cost']:.3g}; "
         f"{factor:.3g} ({with_errors:.3g}) times less; at the bound of {', '.join(held) or 'nothing'}; "
-        f"{checks:.0f} checks; verify {engine}",
+        f"{checks:.0f} checks, {seconds:.0f} s; verify {engine}",
         flush=True,
     )
+    for one in design["ruled_out"]:
+        print("    ruled out: {what}: {why}".format(**one), flush=True)
     is_quick = checks <= MOST_CHECKS or check["setup"]["dims"] != 2
     is_no_worse = max(factor, with_errors) >= 1
-    return is_no_worse and is_quick and engine != "DISAGREES", min(factor, with_errors)
+    return is_no_worse and is_quick and "DISAGREES" not in engine, min(
+        factor, with_errors
+    )
 
 
 def main() -> int:

@@ -2,7 +2,7 @@
 
 use serde_json::Value;
 
-use super::{Folder, assert_has, assert_near, number};
+use super::{BOOSTED, Folder, assert_has, assert_near, number};
 
 const ENTITY: &str = include_str!("../../../../benchmarks/design_decks/entity-pair-shock.toml");
 const EPOCH: &str = include_str!("../../../../benchmarks/design_decks/epoch-pair-upstream.deck");
@@ -43,8 +43,7 @@ fn a_design_reaches_the_goal_far_cheaper_than_advice_and_survives_errors() {
         (&design["reached"], &best["robust"]),
         (&true.into(), &true.into())
     );
-    let advised = &folder.json("advise deck --efolds 3")["options"][0];
-    assert!(number(&best["cost"]) < 0.7 * number(&advised["cost"]));
+    assert!(number(&best["cost"]) < 0.8_f64.min(0.7 * number(&design["recipe"]["cost"])));
 
     let cfl: f64 = best["edits"]["algorithms.timestep.CFL"]
         .as_str()
@@ -105,6 +104,8 @@ fn kept_keys_and_the_width_hold_and_charge_is_conserved() {
         assert!(is_yees || edits["emf_solver.correct_current"] == ".true.");
     }
     assert!(number(&design["options"][0]["efolds"]) < number(&design["efolds"]) / 3.0);
+    // A wide difference in Faraday's law alone keeps it too, though the deck pads Ampère's with zeros.
+    assert!(!design["ruled_out"].to_string().contains("Gauss"));
     assert_has(
         &folder.read("design.svg"),
         &[
@@ -116,12 +117,37 @@ fn kept_keys_and_the_width_hold_and_charge_is_conserved() {
 }
 
 #[test]
+fn a_short_search_finds_the_free_edit_of_advise_with_a_margin_and_says_what_is_ruled_out() {
+    let folder = Folder::with("deck", BOOSTED);
+    let deck = "warpx.use_filter=1 algo.particle_shape=2 --efolds 5";
+    let keep = "--keep algo.maxwell_solver,amr.n_cell,warpx.gamma_boost";
+    let design = written(&folder, &format!("{deck} {keep} --cost 1.1 --effort 0.01"));
+    // The deck is at 0.999 of the limit. Its filter keeps the plasma from lowering that.
+    for found in [&design["options"][0], &design["recipe"]] {
+        assert_eq!(found["edits"]["particles.use_fdtd_nci_corr"], "1");
+        assert_eq!(found["edits"]["warpx.cfl"], "0.98");
+        assert!(number(&found["efolds"]) < number(&design["efolds"]) / 2.5);
+    }
+    assert_has(
+        &design["ruled_out"].to_string(),
+        &[
+            "Galilean PSATD",
+            "algo.maxwell_solver, which --keep forbids",
+        ],
+    );
+}
+
+#[test]
 fn the_text_says_when_no_design_can_be_had() {
     let folder = Folder::with("deck", LINE);
     let text = folder.text("design deck --cost 0.1 --effort 0.02");
     assert_has(
         &text,
-        &["No design within the bounds comes down to 0.1 times the cost."],
+        &[
+            "No design within the bounds comes down to 0.1 times the cost. The cheapest that was found costs 0.",
+            "Another step, shape or filter",
+            "the cheapest that was found within the bounds costs",
+        ],
     );
     let keep = "--keep solver,courant,shape,passes,gather,corrector,light_speed,friedman,cells";
     let text = folder.text(&format!("design deck {keep} --efolds 1e-9 --effort 0.02"));

@@ -189,11 +189,13 @@ pub(crate) enum Look<'a> {
     Anywhere {
         hints: &'a [Wavenumber],
         sight: Sight,
+        aliases: usize,
         enough: f64,
     },
 }
 
-#[derive(Clone, Copy, Debug, PartialEq)]
+/// From the cheapest to the dearest.
+#[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
 pub(crate) enum Sight {
     /// A close glance at the plasma without its heat and field.
     Cold,
@@ -295,10 +297,9 @@ impl Look<'_> {
             Self::Cubic => (Model::Cubic, 1),
             Self::Glance { .. } => (Model::Exact, 2),
             Self::Search => (Model::Exact, 4),
-            Self::Anywhere { sight, .. } => match sight {
-                Sight::Cold => (Model::Cold, 2),
-                Sight::Close => (Model::Exact, 2),
-                Sight::Whole => (Model::Exact, 4),
+            Self::Anywhere { sight, aliases, .. } => match sight {
+                Sight::Cold => (Model::Cold, aliases),
+                Sight::Close | Sight::Whole => (Model::Exact, aliases),
             },
         };
         let aliases = Some(aliases);

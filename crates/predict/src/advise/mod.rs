@@ -18,12 +18,12 @@ mod offer;
 mod particles;
 pub(crate) mod planner;
 mod response;
-mod ruled_out;
+pub(crate) mod ruled_out;
 pub(crate) mod search;
 pub(crate) mod smoothing;
 pub(crate) mod words;
 
-use ncikit_deck::ErrorKind;
+use ncikit_deck::{ErrorKind, Problem};
 use serde::Serialize;
 
 use crate::check::{Harm, Radiation, Verdict};
@@ -65,6 +65,22 @@ impl Default for Options {
 }
 
 impl Options {
+    pub(crate) fn validate(&self) -> Result<()> {
+        if !(self.efolds > 0.0 && self.efolds.is_finite()) {
+            return Err(Error::invalid(format_args!(
+                "the goal must be a positive number of e-foldings, not {}",
+                significant(self.efolds, 6)
+            )));
+        }
+        if !(0.0..=1.0).contains(&self.loss) {
+            return Err(Error::invalid(format_args!(
+                "the loss must be a share from 0 to 1, not {}",
+                significant(self.loss, 6)
+            )));
+        }
+        Ok(())
+    }
+
     pub(crate) fn goal(&self) -> Goal {
         if self.harmless {
             Goal::Harmless
@@ -140,48 +156,27 @@ struct Found {
     told: Vec<String>,
 }
 
+/// What a search is to find.
+#[derive(Clone, Copy, PartialEq)]
+enum Extent {
+    /// The options and the free edit.
+    Options,
+    /// The rebuild and what was ruled out, too.
+    All,
+}
+
 fn is_reached(options: &[Trial]) -> bool {
     options.first().is_some_and(|one| one.growth.reaches_goal())
 }
 
 /// Searches the schemes that the deck's code offers for the cheapest that reach the goal.
 pub fn advise(deck: &Deck, options: &Options, progress: Progress) -> Result<Advice> {
-    let goal = options.efolds;
-    if !(goal > 0.0 && goal.is_finite()) {
-        return Err(Error::invalid(format_args!(
-            "the goal must be a positive number of e-foldings, not {}",
-            significant(goal, 6)
-        )));
-    }
-    if !(0.0..=1.0).contains(&options.loss) {
-        return Err(Error::invalid(format_args!(
-            "the loss must be a share from 0 to 1, not {}",
-            significant(options.loss, 6)
-        )));
-    }
+    options.validate()?;
     let base = deck.problem()?;
     let mut planner = Planner::new(deck, &base, &options.keep)?;
-    let mut growth = Growth::of(&base, options.goal())?;
-    if growth.is_endless {
-        return Err(Error::invalid(format_args!(
-            "{}: the deck sets no end, so any growth misses the goal; give {}, as an override if you like",
-            deck.title(),
-            base.code.dialect.end_keys()
-        )));
-    }
+    let mut growth = growth_as_it_is(deck, &base, options)?;
     let needs_change = !growth.reaches_goal();
-    let mut found = Found::default();
-    if needs_change {
-        found = cures(&mut planner, &growth, options, progress);
-    }
-    let is_missed = needs_change && !is_reached(&found.options);
-    if is_missed && !options.harmless && growth.harmed_bunch().is_some() {
-        let alone = Growth::of(&base, Goal::GainAlone(goal))?;
-        let fewer = (!alone.reaches_goal()).then(|| cures(&mut planner, &alone, options, progress));
-        if let Some(fewer) = fewer.filter(|fewer| is_reached(&fewer.options)) {
-            (found, growth) = (fewer, alone);
-        }
-    }
+    let found = find(&mut planner, &mut growth, (options, Extent::All), progress)?;
     let are_accepted = (found.options.iter()).all(|one| one.candidate.problem.refusals.is_empty());
     let mut notes = words::notes(&base, &growth, needs_change, are_accepted);
     notes.extend(found.told);
@@ -191,7 +186,7 @@ pub fn advise(deck: &Deck, options: &Options, progress: Progress) -> Result<Advi
     );
     Ok(Advice {
         deck: deck.title(),
-        goal,
+        goal: options.efolds,
         harmless: options.harmless,
         harm: growth.harm.clone(),
         radiation: Emitter::answers(&growth.bunches),
@@ -213,10 +208,64 @@ pub fn advise(deck: &Deck, options: &Options, progress: Progress) -> Result<Advi
     })
 }
 
+pub(crate) fn growth_as_it_is(deck: &Deck, base: &Problem, options: &Options) -> Result<Growth> {
+    let growth = Growth::of(base, options.goal())?;
+    if growth.is_endless {
+        return Err(Error::invalid(format_args!(
+            "{}: the deck sets no end, so any growth misses the goal; give {}, as an override if you like",
+            deck.title(),
+            base.code.dialect.end_keys()
+        )));
+    }
+    Ok(growth)
+}
+
+/// The options, the best first, and then the free edit.
+pub(crate) fn trials(
+    planner: &mut Planner,
+    present: &Growth,
+    options: &Options,
+    progress: Progress,
+) -> Result<Vec<Trial>> {
+    let found = find(
+        planner,
+        &mut present.clone(),
+        (options, Extent::Options),
+        progress,
+    )?;
+    Ok(found.options.into_iter().chain(found.free_edit).collect())
+}
+
+/// If no option spares a bunch, the `present` goal may become the gain alone.
+fn find(
+    planner: &mut Planner,
+    present: &mut Growth,
+    sought @ (options, _): (&Options, Extent),
+    progress: Progress,
+) -> Result<Found> {
+    if present.reaches_goal() {
+        return Ok(Found::default());
+    }
+    let mut found = cures(planner, present, sought, progress);
+    if !is_reached(&found.options) && !options.harmless && present.harmed_bunch().is_some() {
+        let alone = Growth::of(planner.base, Goal::GainAlone(options.efolds))?;
+        let fewer = (!alone.reaches_goal()).then(|| cures(planner, &alone, sought, progress));
+        if let Some(fewer) = fewer.filter(|fewer| is_reached(&fewer.options)) {
+            (found, *present) = (fewer, alone);
+        }
+    }
+    Ok(found)
+}
+
 /// For the `present` goal.
-fn cures(planner: &mut Planner, present: &Growth, options: &Options, progress: Progress) -> Found {
+fn cures(
+    planner: &mut Planner,
+    present: &Growth,
+    sought: (&Options, Extent),
+    progress: Progress,
+) -> Found {
     let (found, refusals) = (
-        search(planner, present, options, progress),
+        search(planner, present, sought, progress),
         &planner.base.refusals,
     );
     // What the code refuses may be beyond any option. A key that it no longer knows marks a deck
@@ -228,11 +277,20 @@ fn cures(planner: &mut Planner, present: &Growth, options: &Options, progress: P
         return found;
     }
     planner.inherit_refusals();
-    search(planner, present, options, progress)
+    search(planner, present, sought, progress)
 }
 
-fn search(planner: &Planner, present: &Growth, options: &Options, progress: Progress) -> Found {
-    let (boosts, builds) = (planner.boosts(), planner.builds());
+fn search(
+    planner: &Planner,
+    present: &Growth,
+    (options, extent): (&Options, Extent),
+    progress: Progress,
+) -> Found {
+    let builds = match extent {
+        Extent::Options => Vec::new(),
+        Extent::All => planner.builds(),
+    };
+    let boosts = planner.boosts();
     let [boosted, rebuilt] =
         [&boosts, &builds].map(|all| Vec::from_iter(all.iter().map(|one| planner.derived(one))));
     let start = |progress| Search::new(planner, (options, present.goal), progress);
@@ -281,7 +339,7 @@ fn search(planner: &Planner, present: &Growth, options: &Options, progress: Prog
         with_rebuild: start(&|_, _| {})
             .rebuilt(present, &rebuilt)
             .filter(is_worth_it),
-        ruled_out: if is_reached(&found) {
+        ruled_out: if is_reached(&found) || extent == Extent::Options {
             Vec::new()
         } else {
             ruled_out::all((planner, &search), present, &found, options.loss)
@@ -296,17 +354,22 @@ impl Advice {
     /// Writes the deck with its overrides and, if one is given, an option in it. Its comments and
     /// layout stay. Included files are left as they are. A project is copied to a new folder.
     pub fn write(&self, cure: Option<&Cure>, output: &crate::Output) -> Result<()> {
-        let (parsed, overrides) = self.input.parts();
-        let mut overrides = overrides.to_vec();
-        let edits = cure.iter().flat_map(|cure| &cure.edits);
-        overrides.extend(edits.map(|(key, value)| ncikit_deck::Override::new(key, value)));
-        if let Some(project) = parsed.project() {
-            let changed = parsed.edited_files(&overrides).map_err(Error::deck)?;
-            let copied = project.files().map_err(Error::deck)?;
-            return output.write_folder(project.root(), &copied, &changed);
-        }
-        let text = parsed.edited(&overrides, output.folder());
-        let text = text.map_err(Error::deck)?;
-        output.write(|file| file.write_all(&text))
+        write(&self.input, cure, output)
     }
+}
+
+#[cfg(feature = "files")]
+pub(crate) fn write(deck: &Deck, cure: Option<&Cure>, output: &crate::Output) -> Result<()> {
+    let (parsed, overrides) = deck.parts();
+    let mut overrides = overrides.to_vec();
+    let edits = cure.iter().flat_map(|cure| &cure.edits);
+    overrides.extend(edits.map(|(key, value)| ncikit_deck::Override::new(key, value)));
+    if let Some(project) = parsed.project() {
+        let changed = parsed.edited_files(&overrides).map_err(Error::deck)?;
+        let copied = project.files().map_err(Error::deck)?;
+        return output.write_folder(project.root(), &copied, &changed);
+    }
+    let text = parsed.edited(&overrides, output.folder());
+    let text = text.map_err(Error::deck)?;
+    output.write(|file| file.write_all(&text))
 }

@@ -11,6 +11,9 @@ use super::{gate, occupancy};
 use crate::text::printable;
 use crate::{Deck, Error, Result};
 
+/// The share of its limit that a new step may have.
+pub(crate) const MARGIN: f64 = 0.98;
+
 /// Edits that the deck's code accepts, that have a model, and that leave the kept keys alone.
 #[derive(Clone)]
 pub(crate) struct Candidate {
@@ -113,7 +116,7 @@ impl<'a> Planner<'a> {
             .collect()
     }
 
-    fn variant(&self, mut edits: Edits) -> Option<Variant> {
+    pub fn variant(&self, mut edits: Edits) -> Option<Variant> {
         let problem = self.resolve(&mut edits)?;
         let with = |deck: Deck, (key, value): &Edit| deck.with(key, value);
         Some(Variant {
@@ -329,7 +332,7 @@ pub(crate) fn is_same_run(a: &Problem, b: &Problem) -> bool {
     (&a.places, &a.axes, a.steps) == (&b.places, &b.axes, b.steps)
 }
 
-/// 0.98 of the solver's limit as the plasma lowers it. For PSATD, which has none in vacuum, the
+/// [`MARGIN`] of the solver's limit as the plasma lowers it. For PSATD, which has none in vacuum, the
 /// smallest cell or one radian of the plasma's oscillation. It is for the coarsest level.
 fn longest_step(problem: &Problem) -> f64 {
     // Finding a limit can take long, and the places of one level share theirs.
@@ -338,7 +341,7 @@ fn longest_step(problem: &Problem) -> f64 {
         let (setup, frequency) = (&place.setup, place.setup.proper_frequency());
         let limit = || setup.solver.is_leapfrog().then(|| setup.courant_step());
         let own = match *limits.entry(place.level).or_insert_with(limit) {
-            Some(limit) => 0.98 / limit.recip().hypot(frequency / 2.0),
+            Some(limit) => MARGIN / limit.recip().hypot(frequency / 2.0),
             None => setup.grid.smallest_cell().min(frequency.recip()),
         };
         own * place.substeps as f64

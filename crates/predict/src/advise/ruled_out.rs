@@ -1,7 +1,7 @@
 //! Why the goal is out of reach: what was tried in vain, and what could not be tried.
 
 use ncikit_deck::Change;
-use ncikit_deck::advice::{Following, Recipe, Remedy};
+use ncikit_deck::advice::{Edits, Following, Recipe, Remedy};
 use serde::Serialize;
 
 use super::draft::{self, Draft};
@@ -22,7 +22,7 @@ pub struct RuledOut {
 }
 
 /// A sentence for each reason.
-pub(super) fn sentences(all: &[RuledOut]) -> Vec<String> {
+pub(crate) fn sentences(all: &[RuledOut]) -> Vec<String> {
     let mut seen = Vec::new();
     let reasons = all
         .iter()
@@ -151,7 +151,7 @@ fn shortfall(measure: Option<f64>, present: &Growth) -> String {
     }
 }
 
-fn kept(planner: &Planner, edits: &[(String, String)]) -> Option<String> {
+pub(crate) fn kept(planner: &Planner, edits: &[(String, String)]) -> Option<String> {
     let keys = edits.iter().map(|(key, _)| key.as_str());
     let (steps, others): (Vec<_>, Vec<_>) = keys
         .filter(|key| planner.keeps(&[key]))
@@ -189,7 +189,7 @@ fn pinned(planner: &Planner) -> [(&'static str, Option<String>); 4] {
 }
 
 /// The kind that a remedy is meant to be, for one that cannot be read.
-fn kind_of(remedy: Remedy) -> Option<Kind> {
+pub(crate) fn kind_of(remedy: Remedy) -> Option<Kind> {
     match remedy {
         Remedy::Spectral { motion, .. } => Some(match motion {
             Following::Galilean | Following::Averaged => Kind::Galilean,
@@ -207,11 +207,17 @@ fn kind_of(remedy: Remedy) -> Option<Kind> {
 }
 
 /// Why a recipe makes no deck.
-fn obstacle(planner: &Planner, recipe: &Recipe) -> String {
-    let (base, code) = (planner.base, planner.base.code.title);
-    let edits = planner
-        .dialect
-        .spell(planner, base, Change::Remedy(recipe.remedy));
+pub(crate) fn obstacle(planner: &Planner, recipe: &Recipe) -> String {
+    let change = Change::Remedy(recipe.remedy);
+    refusal(
+        planner,
+        planner.dialect.spell(planner, planner.base, change),
+    )
+}
+
+/// Why some edits, or a change that has none, make no deck.
+pub(crate) fn refusal(planner: &Planner, edits: Option<Edits>) -> String {
+    let code = planner.base.code.title;
     let new = edits.and_then(|mut edits| planner.resolve(&mut edits));
     match new.as_ref().and_then(|new| new.refusals.first()) {
         Some(refusal) => format!("{code} would refuse it: {}", refusal.message()),

@@ -50,6 +50,21 @@ pub(crate) struct Trial {
     pub account: Option<(String, Vec<String>)>,
 }
 
+impl Trial {
+    /// Judges a deck as `check` does. `None` if the model fails, or nothing says for how long it grows.
+    pub fn of(candidate: Candidate, drafted: Drafted, cost: f64, goal: Goal) -> Option<Self> {
+        let growth = Growth::of(&candidate.problem, goal).ok()?;
+        (!growth.is_endless).then_some(Self {
+            candidate,
+            drafted,
+            growth,
+            cost,
+            perturbed: None,
+            account: None,
+        })
+    }
+}
+
 /// A kind, and whether the boost or the build is new. Each gives one option at most.
 type Family = (Kind, bool);
 
@@ -383,15 +398,7 @@ impl<'a> Search<'a> {
         {
             return None;
         }
-        let growth = Growth::of(&candidate.problem, self.goal).ok()?;
-        (!growth.is_endless).then_some(Trial {
-            candidate,
-            drafted,
-            growth,
-            cost,
-            perturbed: None,
-            account: None,
-        })
+        Trial::of(candidate, drafted, cost, self.goal)
     }
 
     fn remember(&mut self, growth: &Growth) {
@@ -400,7 +407,7 @@ impl<'a> Search<'a> {
     }
 }
 
-pub(super) fn is_new<T: PartialEq>(seen: &mut Vec<T>, one: T) -> bool {
+pub(crate) fn is_new<T: PartialEq>(seen: &mut Vec<T>, one: T) -> bool {
     let is_new = !seen.contains(&one);
     seen.push(one);
     is_new

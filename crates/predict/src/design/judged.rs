@@ -3,13 +3,13 @@
 use ncikit_deck::Problem;
 
 use super::evolve::Aim;
-use super::physics::{Physics, keeps_gauss_law};
-use super::space::{keeps_the_step, longest_step};
+use super::physics::Physics;
+use super::rules::{Rules, Unfit, keeps_the_step, longest_step};
+use crate::advise::cost;
 use crate::advise::gate::{self, Drafted};
-use crate::advise::judge::{Goal, Growth};
-use crate::advise::planner::{Candidate, Planner};
+use crate::advise::kind::Kind;
+use crate::advise::planner::Candidate;
 use crate::advise::search::{Trial, perturb};
-use crate::advise::{Cure, cost};
 
 /// What the five digits of a step can add to a bounded error, or to the cost.
 const TYPED: f64 = 1e-3;
@@ -17,61 +17,68 @@ const TYPED: f64 = 1e-3;
 pub(super) struct Judged {
     pub trial: Trial,
     pub physics: Physics,
+    pub kind: Kind,
     pub origin: Origin,
 }
 
+#[derive(Clone, Copy, PartialEq)]
 pub(super) enum Origin {
     Free,
     /// A published stencil, with the step, the shape and the usual filter optimised.
     Published,
     /// One of `advise`'s options.
-    Recipe(Box<Cure>),
+    Recipe,
 }
 
 impl Judged {
-    /// `None` unless the edited deck is the run that was `foreseen`, and within the bounds.
-    pub fn of(
-        (planner, bounds, goal): (&Planner, &Physics, Goal),
-        candidate: Candidate,
-        foreseen: &Problem,
-    ) -> Option<Self> {
-        let (base, new) = (planner.base, &candidate.problem);
+    /// The edited deck must be the run that was `foreseen`.
+    pub fn of(rules: &Rules, candidate: Candidate, foreseen: &Problem) -> Result<Self, Unfit> {
+        let planner = rules.planner;
         let drafted = Drafted {
             shape: foreseen.setup().shape,
             cells: foreseen.axes.iter().map(|axis| axis.cells).collect(),
-            is_boosted: foreseen.boost.gamma != base.boost.gamma,
+            is_boosted: false,
         };
-        let physics = Physics::of(base, new);
-        let is_admitted = physics.excess(bounds) <= TYPED
-            && new.setup().dt <= longest_step(planner, new) * (1.0 + TYPED)
-            && (keeps_gauss_law(new.setup()) || !keeps_gauss_law(base.setup()))
-            && keeps_the_step(planner, new)
-            && gate::admits(planner, &candidate, &drafted);
-        let growth = is_admitted.then(|| Growth::of(new, goal))?.ok()?;
-        let mut trial = Trial {
-            growth,
-            cost: cost::of(planner, new) / cost::of(planner, base),
-            candidate,
-            drafted,
-            perturbed: None,
-            account: None,
-        };
-        perturb(&mut trial);
-        Some(Self {
-            trial,
-            physics,
-            origin: Origin::Free,
-        })
+        let cost = cost::of(planner, &candidate.problem) / cost::of(planner, planner.base);
+        Self::finished(rules, trial(rules, candidate, drafted, cost)?, Origin::Free)
     }
 
-    /// One of `advise`'s options, held to the same bounds.
-    pub fn of_recipe(within: (&Planner, &Physics, Goal), cure: &Cure) -> Option<Self> {
-        let mut edits = Vec::from_iter(cure.edits.clone());
-        let problem = within.0.resolve(&mut edits)?;
-        let foreseen = problem.clone();
-        let mut judged = Self::of(within, Candidate { edits, problem }, &foreseen)?;
-        (judged.trial.cost, judged.origin) = (cure.cost, Origin::Recipe(Box::new(cure.clone())));
-        Some(judged)
+    /// One of `advise`'s options, held to the same rules. A step that lacks the margin is shortened.
+    pub fn of_recipe(rules: &Rules, recipe: Trial) -> Result<Self, Unfit> {
+        let (mut candidate, mut cost) = (recipe.candidate.clone(), recipe.cost);
+        let breach = admit(rules, &candidate.problem).err();
+        match breach {
+            None if recipe.growth.goal == rules.goal => {
+                return Self::finished(rules, recipe, Origin::Recipe);
+            }
+            Some(Unfit::Margin) => {
+                let (shorter, dearer) = with_margin(rules, candidate).ok_or(Unfit::Margin)?;
+                (candidate, cost) = (shorter, cost * dearer);
+            }
+            _ => {}
+        }
+        let mut trial = trial(rules, candidate, recipe.drafted, cost)?;
+        trial.account = recipe.account.map(|(mut heading, effects)| {
+            heading.extend(breach.map(|_| ", and a step with a margin to its limit"));
+            (heading, effects)
+        });
+        Self::finished(rules, trial, Origin::Recipe)
+    }
+
+    fn finished(rules: &Rules, mut trial: Trial, origin: Origin) -> Result<Self, Unfit> {
+        if trial.growth.is_above_limit {
+            return Err(Unfit::Margin);
+        }
+        if trial.perturbed.is_none() {
+            perturb(&mut trial);
+        }
+        let (base, new) = (rules.planner.base, &trial.candidate.problem);
+        Ok(Self {
+            physics: Physics::of(base, new),
+            kind: Kind::of(base, new),
+            trial,
+            origin,
+        })
     }
 
     /// The goal's measure over its limit, at its worst with errors of 1%.
@@ -89,13 +96,51 @@ impl Judged {
 
     /// At a given cost, the growth as the deck is typed counts as much as that with errors.
     pub fn rank(&self, aim: Aim) -> [f64; 3] {
-        let (growth, cost) = (&self.trial.growth, self.trial.cost);
-        match aim {
-            Aim::Under(_) => aim.rank(0.0, cost, self.measure()),
-            Aim::Costing(cap) => {
-                let mean = (self.measure() + growth.worst() / growth.goal.limit()) / 2.0;
-                Aim::Costing(cap * (1.0 + TYPED)).rank(0.0, cost, mean)
-            }
-        }
+        let measure = match aim {
+            Aim::Under(_) => self.measure(),
+            Aim::Costing(_) => (self.measure() + as_typed(&self.trial)) / 2.0,
+        };
+        rank(aim, self.trial.cost, measure)
     }
+
+    /// As a user would rank it who sets it beside the answer of `advise`.
+    pub fn rank_as_typed(trial: &Trial, aim: Aim) -> [f64; 3] {
+        rank(aim, trial.cost, as_typed(trial))
+    }
+}
+
+fn as_typed(trial: &Trial) -> f64 {
+    trial.growth.worst() / trial.growth.goal.limit()
+}
+
+fn rank(aim: Aim, cost: f64, measure: f64) -> [f64; 3] {
+    let rounded = aim.cap().map(|cap| Aim::Costing(cap * (1.0 + TYPED)));
+    rounded.unwrap_or(aim).rank(0.0, cost, measure)
+}
+
+/// Whether a deck that has been read keeps the rules, but for the rounding of its digits.
+fn admit(rules: &Rules, new: &Problem) -> Result<(), Unfit> {
+    let excess = rules.excess(new, longest_step(rules.planner, new) * (1.0 + TYPED));
+    let excess = excess.and_unless(keeps_the_step(rules.planner, new), Unfit::KeptStep);
+    match excess.cause {
+        Some(cause) if cause == Unfit::Margin || excess.size > TYPED => Err(cause),
+        _ => Ok(()),
+    }
+}
+
+fn trial(rules: &Rules, candidate: Candidate, drafted: Drafted, cost: f64) -> Result<Trial, Unfit> {
+    admit(rules, &candidate.problem)?;
+    if !gate::admits(rules.planner, &candidate, &drafted) {
+        return Err(Unfit::Misread);
+    }
+    Trial::of(candidate, drafted, cost, rules.goal).ok_or(Unfit::Unmodelled)
+}
+
+/// The same at the longest step that keeps the margin, and the factor on its cost.
+fn with_margin(rules: &Rules, candidate: Candidate) -> Option<(Candidate, f64)> {
+    let variant = rules.planner.variant(candidate.edits)?;
+    let planner = rules.planner.derived(&variant);
+    let shorter = planner.timed(Vec::new(), |now| longest_step(&planner, now))?;
+    let dearer = cost::of(&planner, &shorter.problem) / cost::of(&planner, planner.base);
+    Some((rules.planner.adopt(&planner, shorter)?, dearer))
 }

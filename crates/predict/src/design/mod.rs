@@ -3,10 +3,14 @@
 mod evolve;
 mod families;
 mod figure;
+mod findings;
+mod gauge;
 mod judged;
 mod knobs;
+mod meter;
 mod physics;
 mod published;
+mod rules;
 mod search;
 mod space;
 mod words;
@@ -20,19 +24,21 @@ use crate::advise::judge::Growth;
 use crate::advise::kind::Kind;
 use crate::advise::listing::Present;
 use crate::advise::planner::Planner;
-use crate::advise::{self, Advice, Cure};
+use crate::advise::search::Trial;
+use crate::advise::{self, Cure, RuledOut};
 use crate::check::Harm;
 use crate::text::significant;
 use crate::{Deck, Error, Progress, Result};
-use evolve::{Aim, compare};
+use evolve::Aim;
 use families::Families;
+use findings::{Findings, Miss};
 use judged::{Judged, Origin};
+use meter::{Budget, Meter};
 pub use physics::Physics;
+use rules::Rules;
 use search::Search;
 
 const MOST_EFFORT: f64 = 100.0;
-/// The most options.
-const OPTIONS: usize = 3;
 
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
@@ -92,17 +98,26 @@ pub struct Design {
     pub reached: bool,
     /// The best first, each of another kind. Empty if nothing does better than the deck.
     pub options: Vec<Scheme>,
-    /// The best of `advise`'s options that keeps to the same bounds.
+    /// The best of `advise`'s options that keeps to the same bounds, with a shorter step if it lacks the margin.
     pub recipe: Option<Point>,
     /// The best published stencil within them, with its step, its shape and the usual filter optimised.
     /// `None` if the code takes no stencil of the user's own.
     pub published: Option<Point>,
     /// The least growth that was found at each cost, the cheapest first.
     pub curve: Vec<Point>,
+    /// Each kind of which no scheme keeps to the bounds, the rules and the cost, and each option of `advise`
+    /// that would otherwise have done better than the first design.
+    pub ruled_out: Vec<RuledOut>,
     /// A sentence for each assumption.
     pub notes: Vec<String>,
     #[serde(skip)]
-    advice: Advice,
+    #[cfg(feature = "files")]
+    input: Deck,
+    /// The least cost within the bounds, if that is more than was asked for.
+    #[serde(skip)]
+    least_cost: Option<f64>,
+    #[serde(skip)]
+    has_bunches: bool,
     #[serde(skip)]
     is_above_limit: bool,
     #[serde(skip)]
@@ -146,147 +161,142 @@ pub struct Point {
 pub fn design(deck: &Deck, options: &Options, progress: Progress) -> Result<Design> {
     options.validate()?;
     let base = deck.problem()?;
-    if base.bunches.is_empty()
-        && base
-            .all_places()
-            .all(|place| place.setup.species.is_empty())
-    {
-        let title = deck.title();
-        return Err(Error::invalid(format_args!(
-            "{title}: the deck has no plasma and no bunch, so there is nothing to design for"
-        )));
-    }
-    let advice = advise::advise(deck, &options.goal, &|_, _| {})?;
+    require_particles(deck, &base)?;
     let mut planner = Planner::new(deck, &base, &options.goal.keep)?;
-    let growth = Growth::of(&base, options.goal.goal())?;
-    let advised = advice.options.first();
-    let advised = advised.and_then(|cure| planner.resolve(&mut Vec::from_iter(cure.edits.clone())));
-    let longest = space::longest_step(&planner, &base);
-    let bounds = Physics::bounds((&base, longest), advised.as_ref(), options);
-    let aim = options.cost.map_or(Aim::Under(1.0), Aim::Costing);
-
+    let growth = advise::growth_as_it_is(deck, &base, &options.goal)?;
+    let meter = Meter::new(progress);
+    let budget = Budget::of(&base, options.effort);
+    meter.foresee(budget.advice() + budget.search());
+    let recipes = meter.part(budget.advice(), |progress| {
+        advise::trials(&mut planner, &growth, &options.goal, progress)
+    })?;
     // What the code refuses may be beyond any design.
-    if !base.refusals.is_empty() && Families::of(&planner, &bounds, [1, 1]).is_empty() {
+    if !base.refusals.is_empty() && !families::can_start(&planner) {
         planner.inherit_refusals();
     }
-    let families = Families::of(&planner, &bounds, [1, 1]);
-    let search = |families: &Families, effort: f64| {
-        Search::new((&planner, &bounds, &growth), effort, progress).run(families, aim)
-    };
-    let mut all = search(&families, options.effort);
+    let advised = recipes.first().map(|one| &one.candidate.problem);
+    let longest = rules::sure_step(&planner, &base);
+    let bounds = Physics::bounds((&base, longest), advised, options);
+    let rules = Rules::new(&planner, bounds, growth.goal);
+
+    let families = Families::of(&rules, [1, 1]);
+    let (aim, mut found) = (options.aim(), Findings::default());
+    let search = |budget| Search::new(&rules, &growth, budget, &meter);
+    search(budget).run(&families, aim, &mut found);
     // Finer cells reach a goal soon and dearly, so they would crowd the others out of one race.
-    let is_enough = aim.cap().is_none() && all.iter().any(|one| one.measure() < 1.0);
-    let finer = advised.as_ref().map(|run| {
-        let across = 1.min(base.axes.len() - 1);
-        [0, across].map(|axis| (run.axes[axis].cells / base.axes[axis].cells).max(1))
-    });
-    if let Some(finer) = finer.filter(|finer| *finer != [1, 1] && !is_enough) {
-        all.extend(search(
-            &Families::of(&planner, &bounds, finer),
-            options.effort / 2.0,
-        ));
+    let is_enough = aim.cap().is_none() && found.has_reached_goal();
+    if let Some(finer) = advised
+        .and_then(|run| finer(&base, run))
+        .filter(|_| !is_enough)
+    {
+        search(budget.halved()).run(&Families::of(&rules, finer), aim, &mut found);
     }
-    let recipes = advice.options.iter().chain(&advice.free_edit);
-    all.extend(
-        recipes.filter_map(|cure| Judged::of_recipe((&planner, &bounds, growth.goal), cure)),
-    );
-    all.sort_by(|a, b| compare(a.rank(aim), b.rank(aim)));
-
-    let best = |is_own: fn(&Origin) -> bool| {
-        let own = all
-            .iter()
-            .find(|one| is_own(&one.origin) && one.rank(aim)[0] == 0.0);
-        own.map(Point::of)
-    };
-    let recipe = best(|origin| matches!(origin, Origin::Recipe(_)));
-    let published = best(|origin| matches!(origin, Origin::Published));
-    let curve = frontier(&all);
-    let is_admitted = |cure: &Cure| {
-        (all.iter())
-            .any(|one| matches!(&one.origin, Origin::Recipe(own) if own.edits == cure.edits))
-    };
-    let left_out = advised.filter(|_| !advice.options.first().is_some_and(is_admitted));
-    let left_out = left_out.map(|run| words::left_out(&base, &run, &bounds));
-    let notes = [
-        Vec::from_iter(left_out),
-        words::notes(&base, &growth, families.is_empty()),
-    ]
-    .concat();
-    let own_measure = growth.worst() / growth.goal.limit();
-    let physics = Physics::of(&base, &base);
-    let chosen = chosen(
-        all,
-        &base,
-        aim,
-        aim.rank(physics.excess(&bounds), 1.0, own_measure),
-    );
-    Ok(Design {
-        deck: deck.title(),
-        goal: advice.goal,
-        harmless: advice.harmless,
-        cost: options.cost,
-        growth_per_step: growth.per_step,
-        efolds: growth.efolds,
-        harm: growth.harm.clone(),
-        physics,
-        bounds,
-        reached: chosen.first().map_or(own_measure, Judged::measure) < 1.0,
-        notes,
-        options: Vec::from_iter(
-            chosen
-                .into_iter()
-                .map(|one| Scheme::of(&planner, &growth, one)),
-        ),
-        recipe,
-        published,
-        curve,
-        advice,
-        is_above_limit: growth.is_above_limit,
-        present: Present::of(&base, &growth),
-        base: base.clone(),
-    })
+    let left_out = compete(&rules, recipes, aim, &mut found);
+    let notes = words::notes(&base, &growth, families.is_empty());
+    let design = Design::of((deck, options), (&rules, &growth), found, left_out);
+    Ok(Design { notes, ..design })
 }
 
-/// The best of each kind that ranks above the deck as it is. `all` has the best first.
-fn chosen(mut all: Vec<Judged>, base: &Problem, aim: Aim, own: [f64; 3]) -> Vec<Judged> {
-    /// A design must save this share of the cost, or of the growth, to be worth its edits.
-    const WORTH: f64 = 0.98;
-    let is_reached = aim.cap().is_none() && all.first().is_some_and(|best| best.measure() < 1.0);
-    let mut kinds = Vec::new();
-    all.retain(|one| {
-        let [excess, first, second] = one.rank(aim);
-        let is_better =
-            own[0] > 0.0 || first < WORTH * own[1] || (first <= own[1] && second < WORTH * own[2]);
-        let kind = Kind::of(base, &one.trial.candidate.problem);
-        let is_kept = excess == 0.0
-            && is_better
-            && !kinds.contains(&kind)
-            && (one.measure() < 1.0 || !is_reached);
-        kinds.extend(is_kept.then_some(kind));
-        is_kept
-    });
-    all.truncate(OPTIONS);
-    all
+fn require_particles(deck: &Deck, base: &Problem) -> Result<()> {
+    let mut places = base.all_places();
+    if base.bunches.is_empty() && places.all(|place| place.setup.species.is_empty()) {
+        return Err(Error::invalid(format_args!(
+            "{}: the deck has no plasma and no bunch, so there is nothing to design for",
+            deck.title()
+        )));
+    }
+    Ok(())
 }
 
-/// By rising cost, each design that grows clearly less than every cheaper one, and the best, which
-/// is the first of `all`.
-fn frontier(all: &[Judged]) -> Vec<Point> {
-    let mut by_cost = Vec::from_iter(all);
-    by_cost.sort_by(|a, b| a.trial.cost.total_cmp(&b.trial.cost));
-    let mut kept: Vec<&Judged> = Vec::new();
-    for one in by_cost {
-        let least = kept.last().map_or(f64::INFINITY, |last| last.measure());
-        let is_best = std::ptr::eq(one, &all[0]);
-        if one.measure() < if is_best { least } else { 0.9 * least } {
-            kept.pop_if(|last| one.trial.cost < 1.002 * last.trial.cost);
-            kept.push(one);
+/// The factors on the cells along the drift and across it, if the `new` run has more.
+fn finer(base: &Problem, new: &Problem) -> Option<[usize; 2]> {
+    let across = 1.min(base.axes.len() - 1);
+    let factors = [0, across].map(|axis| (new.axes[axis].cells / base.axes[axis].cells).max(1));
+    (factors != [1, 1]).then_some(factors)
+}
+
+/// Puts `advise`'s options among the designs, and all of them in order. Gives those that would have beaten
+/// the best design, and why they may not.
+fn compete(rules: &Rules, recipes: Vec<Trial>, aim: Aim, found: &mut Findings) -> Vec<RuledOut> {
+    let mut left_out = Vec::new();
+    for recipe in recipes {
+        let kind = Kind::of(rules.planner.base, &recipe.candidate.problem);
+        let rank = Judged::rank_as_typed(&recipe, aim);
+        let what = words::recipe(rules.planner, &recipe);
+        let dt = recipe.candidate.problem.dt;
+        match Judged::of_recipe(rules, recipe) {
+            Ok(judged) => {
+                let is_shortened = judged.trial.candidate.problem.dt != dt;
+                let told = || words::shortened(what, &judged.trial);
+                left_out.extend(is_shortened.then(|| (rank, told())));
+                found.judged.push(judged);
+            }
+            Err(why) => {
+                left_out.push((rank, words::left_out(what, &why, &rules.bounds)));
+                found.misses.push(Miss { kind, why });
+            }
         }
     }
-    kept.into_iter().map(Point::of).collect()
+    found.sort(aim);
+    let best = (found.judged.first()).map(|best| Judged::rank_as_typed(&best.trial, aim));
+    left_out.retain(|(rank, _)| rank[0] == 0.0 && best.is_none_or(|best| *rank < best));
+    left_out.into_iter().map(|(_, told)| told).collect()
+}
+
+impl Design {
+    fn of(
+        (deck, options): (&Deck, &Options),
+        (rules, growth): (&Rules, &Growth),
+        found: Findings,
+        mut ruled_out: Vec<RuledOut>,
+    ) -> Self {
+        let (planner, bounds, aim) = (rules.planner, rules.bounds, options.aim());
+        let kinds = found.ruled_out(aim);
+        ruled_out.extend(kinds.iter().map(|miss| words::ruled_out(miss, &bounds)));
+        let [recipe, published] = [Origin::Recipe, Origin::Published]
+            .map(|origin| found.best_from(origin, aim).map(Point::of));
+        let curve = found.frontier().into_iter().map(Point::of).collect();
+        let least_cost = found.cheapest_beyond(aim);
+        let own_measure = growth.worst() / growth.goal.limit();
+        let physics = Physics::of(planner.base, planner.base);
+        let chosen = found.chosen(aim, aim.rank(physics.excess(&bounds), 1.0, own_measure));
+        Self {
+            deck: deck.title(),
+            goal: options.goal.efolds,
+            harmless: options.goal.harmless,
+            cost: options.cost,
+            growth_per_step: growth.per_step,
+            efolds: growth.efolds,
+            harm: growth.harm.clone(),
+            physics,
+            bounds,
+            reached: chosen.first().map_or(own_measure, Judged::measure) < 1.0,
+            options: Vec::from_iter(
+                chosen
+                    .into_iter()
+                    .map(|one| Scheme::of(planner, growth, one)),
+            ),
+            recipe,
+            published,
+            curve,
+            ruled_out,
+            notes: Vec::new(),
+            #[cfg(feature = "files")]
+            input: deck.clone(),
+            least_cost,
+            has_bunches: !growth.bunches.is_empty(),
+            is_above_limit: growth.is_above_limit,
+            present: Present::of(planner.base, growth),
+            base: planner.base.clone(),
+        }
+    }
 }
 
 impl Options {
+    fn aim(&self) -> Aim {
+        self.cost.map_or(Aim::Under(1.0), Aim::Costing)
+    }
+
     fn validate(&self) -> Result<()> {
         let refuse = |what: &str, must: &str, value: f64| {
             let value = significant(value, 6);
@@ -321,7 +331,7 @@ impl Options {
                 self.effort,
             );
         }
-        Ok(())
+        self.goal.validate()
     }
 }
 
@@ -343,10 +353,7 @@ impl Scheme {
     fn of(planner: &Planner, present: &Growth, judged: Judged) -> Self {
         let (physics, efolds_with_errors) = (judged.physics, judged.efolds_with_errors());
         let problem = judged.trial.candidate.problem.clone();
-        let mut cure = match judged.origin {
-            Origin::Recipe(cure) => *cure,
-            _ => Cure::of(planner, present, judged.trial),
-        };
+        let mut cure = Cure::of(planner, present, judged.trial);
         let first = cure.warnings.len();
         cure.side_effects
             .splice(first..first, words::resolution(planner.base, &problem));
@@ -361,8 +368,8 @@ impl Scheme {
 
 #[cfg(feature = "files")]
 impl Design {
-    /// As [`Advice::write`].
+    /// As [`advise::Advice::write`].
     pub fn write(&self, cure: Option<&Cure>, output: &crate::Output) -> Result<()> {
-        self.advice.write(cure, output)
+        advise::write(&self.input, cure, output)
     }
 }

@@ -3,7 +3,7 @@
 use std::f64::consts::TAU;
 
 use ncikit_deck::Problem;
-use ncikit_setup::{Derivative, Setup};
+use ncikit_setup::{Derivative, Setup, Tap};
 use ncikit_theory::light::Light;
 use serde::Serialize;
 
@@ -180,11 +180,23 @@ fn width(setup: &Setup) -> Option<usize> {
     all.try_fold(0, |most, derivative| Some(reach(derivative)?.max(most)))
 }
 
-/// Whether Gauss's law holds to round-off: the divergence in Ampère's law must be the deposit's.
+/// Whether Gauss's law holds to round-off: the divergence in Ampère's law must be the deposit's. Weights of
+/// zero, with which a deck may pad a stencil, and one factor on the whole curl make no difference.
 pub(super) fn keeps_gauss_law(setup: &Setup) -> bool {
     let is_corrected = (setup.solver.psatd()).is_some_and(|psatd| psatd.current_correction);
-    let is_yees = |derivative: &Derivative| *derivative == Derivative::centered(2, true);
-    let is_matched = || setup.curls().ampere[..setup.dims()].iter().all(is_yees);
+    let over_yees = |derivative: &Derivative| {
+        let Derivative::Taps(taps) = derivative else {
+            return None;
+        };
+        let mut taps = taps.iter().filter(|tap| tap.weight != 0.0);
+        let only = taps.next().filter(|_| taps.next().is_none())?;
+        (*only == Tap::on_axis(1, only.weight)).then_some(only.weight)
+    };
+    let is_matched = || {
+        let ampere = &setup.curls().ampere[..setup.dims()];
+        let factor = over_yees(&ampere[0]);
+        factor.is_some() && ampere.iter().all(|own| over_yees(own) == factor)
+    };
     setup.conserves_charge() && (is_corrected || setup.matches_current() || is_matched())
 }
 

@@ -4,12 +4,16 @@ use std::fmt;
 
 use ncikit_deck::Problem;
 
-use super::physics::{CELLS_PER_WAVELENGTH, keeps_gauss_law};
+use super::findings::Miss;
+use super::physics::CELLS_PER_WAVELENGTH;
+use super::rules::Unfit;
 use super::{Design, Physics, Point, Scheme};
 use crate::advise::judge::Growth;
-use crate::advise::{self, Cure, listing};
+use crate::advise::planner::Planner;
+use crate::advise::search::Trial;
+use crate::advise::{self, Cure, RuledOut, heading, listing};
 use crate::check::Level;
-use crate::text::{joined, paragraph, significant, table};
+use crate::text::{efoldings, joined, paragraph, significant, table};
 
 /// A design with this share of a bound is held back by it.
 const AT_BOUND: f64 = 0.9;
@@ -37,16 +41,64 @@ fn flags(physics: &Physics, bounds: &Physics, share: f64) -> Option<String> {
     Some(joined(flags, " and ")).filter(|flags| !flags.is_empty())
 }
 
-/// Why `advise`'s first option is no rival.
-pub(super) fn left_out(base: &Problem, run: &Problem, bounds: &Physics) -> String {
-    let why = match flags(&Physics::of(base, run), bounds, 1.0 + f64::EPSILON) {
-        Some(flags) => format!("is past the bound of {flags}"),
-        None if keeps_gauss_law(base.setup()) && !keeps_gauss_law(run.setup()) => {
-            "breaks Gauss's law".into()
+/// An option of `advise`, by its main changes.
+pub(super) fn recipe(planner: &Planner, trial: &Trial) -> String {
+    let own = trial.account.as_ref().map(|(heading, _)| heading.clone());
+    let label = own.unwrap_or_else(|| heading::brief(planner, &trial.candidate));
+    let efolds = efoldings(trial.growth.most_efolds(), 3);
+    format!(
+        "The option of `advise` that has {efolds} for {} ({label})",
+        times_the_cost(trial.cost)
+    )
+}
+
+pub(super) fn left_out(what: String, why: &Unfit, bounds: &Physics) -> RuledOut {
+    let why = reason("it", why, bounds);
+    RuledOut { what, why }
+}
+
+/// For one that competes as `shorter`.
+pub(super) fn shortened(what: String, shorter: &Trial) -> RuledOut {
+    let why = format!(
+        "its step is too near its limit, and with a margin it has {} for {}",
+        efoldings(shorter.growth.most_efolds(), 3),
+        times_the_cost(shorter.cost)
+    );
+    RuledOut { what, why }
+}
+
+pub(super) fn ruled_out(miss: &Miss, bounds: &Physics) -> RuledOut {
+    RuledOut {
+        what: miss.kind.name().into(),
+        why: reason("the nearest", &miss.why, bounds),
+    }
+}
+
+fn reason(subject: &str, why: &Unfit, bounds: &Physics) -> String {
+    let fault = match why {
+        Unfit::Refused(words) => return words.clone(),
+        Unfit::NoStencil => {
+            return "the deck's boundaries, its build, the kept keys or --width leave no coefficients free".into();
         }
-        None => "has a step that is too near its limit, or is not the one that is kept".into(),
+        Unfit::Cost(cost) => {
+            return format!(
+                "the cheapest that was found within the bounds costs {}",
+                significant(*cost, 3)
+            );
+        }
+        Unfit::Bounds(physics) => {
+            let flags = flags(physics, bounds, 1.0).unwrap_or_default();
+            &format!("is past the bound of {flags}")
+        }
+        Unfit::Noise => "lets more noise through its filter than the deck does, or raises a wave",
+        Unfit::Margin => "has a step that is too near its limit, and cannot be given a shorter one",
+        Unfit::Gauss => "breaks Gauss's law",
+        Unfit::KeptStep => "needs another step than the one that is kept",
+        Unfit::Unsound => "is no scheme that is sound in this code with this deck",
+        Unfit::Misread => "is another run than was meant, once the edited deck is read",
+        Unfit::Unmodelled => "has no model in this plasma",
     };
-    format!("The first option of `advise` is left out: it {why}.")
+    format!("{subject} {fault}")
 }
 
 /// The bounds guard two scales only, and a design may filter all that is finer.
@@ -78,7 +130,7 @@ fn times_the_cost(cost: f64) -> String {
 
 impl Design {
     fn outcome(&self, efolds: f64, level: Level) -> String {
-        let efolds = format!("{} e-foldings", significant(efolds, 3));
+        let efolds = efoldings(efolds, 3);
         if self.harmless {
             format!("{efolds} (harm: {level})")
         } else {
@@ -93,32 +145,27 @@ impl Design {
         } else if let Some(flags) = flags(&self.physics, &self.bounds, 1.0 + f64::EPSILON) {
             now += &format!(", and is past the bound of {flags}");
         }
-        let plural = if self.goal == 1.0 { "" } else { "s" };
-        let under = format!(
-            "stays under {} e-folding{plural}",
-            significant(self.goal, 6)
-        );
+        let under = format!("stays under {}", efoldings(self.goal, 6));
         let goal = match () {
             () if self.harmless => "makes the run harmless".into(),
-            () if self.advice.radiation.is_empty() => under,
+            () if !self.has_bunches => under,
             () => format!("{under} and spares the bunches"),
         };
         let Some(Scheme { cure, .. }) = self.options.first() else {
-            let why = match self.cost {
-                Some(cost) if self.curve.iter().all(|point| point.cost > cost) => {
-                    format!(
-                        "No design within the bounds comes down to {}.",
-                        times_the_cost(cost)
-                    )
-                }
-                Some(cost) => format!(
+            let why = match (self.cost, self.least_cost) {
+                (Some(cost), Some(least)) => format!(
+                    "No design within the bounds comes down to {}. The cheapest that was found costs {}.",
+                    times_the_cost(cost),
+                    significant(least, 3)
+                ),
+                (Some(cost), None) => format!(
                     "No design within the bounds does better for {}.",
                     times_the_cost(cost)
                 ),
-                None if self.reached => {
+                _ if self.reached => {
                     format!("It {goal}, and no design within the bounds is cheaper.")
                 }
-                None => format!("No design within the bounds {goal}, or does better."),
+                _ => format!("No design within the bounds {goal}, or does better."),
             };
             return format!("The deck grows by {now}. {why}");
         };
@@ -250,6 +297,11 @@ impl fmt::Display for Design {
             writeln!(f)?;
             table(f, &self.curve_table())?;
         }
+        listing::section(
+            f,
+            "Ruled out",
+            &advise::ruled_out::sentences(&self.ruled_out),
+        )?;
         listing::section(f, "Notes", &self.notes)
     }
 }

@@ -272,6 +272,7 @@ class Design(_Cures, Plotted):
     recipe: Record | None
     published: Record | None
     curve: list[Record]
+    ruled_out: list[Record]
     notes: list[str]
 
 

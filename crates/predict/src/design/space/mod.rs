@@ -3,7 +3,7 @@
 //! A genome holds a value for each knob: the step, the shape, the binomial passes, and then those of
 //! each freedom. It is put straight into the deck as it was read, since reading it again takes long.
 
-use std::f64::consts::FRAC_1_SQRT_2;
+mod seeds;
 
 use ncikit_deck::advice::freedom::{Freedom, Tuning};
 use ncikit_deck::advice::{Edits, Recipe, Remedy};
@@ -12,24 +12,22 @@ use ncikit_setup::{Setup, Solver, Stencil};
 
 use super::families::is_stencil;
 use super::knobs::{self, Knob, whole};
-use super::physics::{Physics, Smoothness, keeps_gauss_law};
 use super::published;
-use crate::advise::cost;
-use crate::advise::planner::{Candidate, Planner};
+use super::rules::{Excess, Rules, Unfit, keeps_the_step, longest_step, sure_step};
+use crate::advise::kind::Kind;
+use crate::advise::planner::Candidate;
 use crate::advise::smoothing::Smoothing;
+use crate::advise::{cost, ruled_out};
 
 /// The shortest step that is tried, over the longest.
 const SHORTEST: f64 = 0.12;
-/// The share of a code's own cap on the step that is used, so that an error of 1% does not stop it.
-const UNDER_CAP: f64 = 0.99;
 /// The most binomial passes on an axis, and where one count serves all axes.
 const PASSES: [usize; 2] = [8, 64];
 /// The excess of a scheme that is no scheme at all.
 const INVALID: f64 = 100.0;
 
 pub(super) struct Space<'a> {
-    planner: &'a Planner<'a>,
-    bounds: &'a Physics,
+    rules: &'a Rules<'a>,
     /// The deck with the family's remedy, at any step that its code takes.
     start: Problem,
     /// The edits for that remedy and its cells alone.
@@ -43,15 +41,14 @@ pub(super) struct Space<'a> {
     pub knobs: Vec<Knob>,
     /// The longest step, if no knob moves it.
     longest: Option<f64>,
+    longest_at_start: f64,
     own_cost: f64,
-    own_filter: Smoothness,
 }
 
 /// A genome's run.
 pub(super) struct Built {
     pub problem: Problem,
-    /// Zero within all bounds.
-    pub excess: f64,
+    pub excess: Excess,
     /// Over that of the deck as it is.
     pub cost: f64,
 }
@@ -60,12 +57,12 @@ impl<'a> Space<'a> {
     /// Each freedom is tried on the deck, and narrowed or dropped until its code takes it. `None` if
     /// that leaves a stencil's family without its stencil.
     pub fn new(
-        planner: &'a Planner<'a>,
-        bounds: &'a Physics,
+        rules: &'a Rules<'a>,
         (recipe, start): (Recipe, &Candidate),
         wanted: &[Freedom],
         is_published: bool,
     ) -> Option<Self> {
+        let planner = rules.planner;
         let (own, mut remedy) = (planner.base.setup(), planner.grid_edits(&recipe)?);
         if recipe.remedy != Remedy::Own {
             remedy.extend(planner.dialect.spell(
@@ -75,8 +72,7 @@ impl<'a> Space<'a> {
             )?);
         }
         let mut space = Self {
-            planner,
-            bounds,
+            rules,
             start: start.problem.clone(),
             remedy,
             freedoms: Vec::new(),
@@ -85,8 +81,8 @@ impl<'a> Space<'a> {
             passes: 0,
             knobs: Vec::new(),
             longest: None,
+            longest_at_start: longest_step(planner, &start.problem),
             own_cost: cost::of(planner, planner.base),
-            own_filter: Smoothness::of(own),
         };
         let takes = |shape: usize, passes: [usize; 3]| {
             let new = planner.smoothed(start, Smoothing { shape, passes });
@@ -97,7 +93,7 @@ impl<'a> Space<'a> {
             .extend((own.shape + 1..=4).filter(|&shape| takes(shape, own.filter.passes)));
         for &freedom in wanted {
             let taken = narrower(freedom).find(|&one| space.is_taken_with(one));
-            if is_stencil(&freedom) && (taken.is_none() || bounds.width == Some(1)) {
+            if is_stencil(&freedom) && (taken.is_none() || rules.bounds.width == Some(1)) {
                 return None;
             }
             space.freedoms.extend(taken);
@@ -131,7 +127,7 @@ impl<'a> Space<'a> {
         let mut genome: Vec<f64> = self.knobs.iter().map(nudged).collect();
         (genome[0], genome[1]) = ((0.4 * self.knobs[0].high).max(self.knobs[0].low), 0.0);
         let problem = self.build(&mut genome, None).problem;
-        let is_taken = self.realise(&genome, &problem).is_some();
+        let is_taken = self.realise(&genome, &problem).is_ok();
         self.freedoms.pop();
         is_taken
     }
@@ -148,7 +144,7 @@ impl<'a> Space<'a> {
     }
 
     fn lay_out_knobs(&mut self) {
-        let (planner, problem) = (self.planner, &self.start);
+        let (planner, problem) = (self.rules.planner, &self.start);
         let setup = problem.setup();
         let moves_limit = |one: &Freedom| {
             !matches!(
@@ -160,8 +156,7 @@ impl<'a> Space<'a> {
                     | Freedom::Comoving
             )
         };
-        let longest = longest_step(self.planner, problem);
-        self.longest = (!self.freedoms.iter().any(moves_limit)).then_some(longest);
+        self.longest = (!self.freedoms.iter().any(moves_limit)).then_some(self.longest_at_start);
         let highest = self.longest.unwrap_or(setup.grid.smallest_cell());
         let own = planner.base.dt / problem.units.time();
         let is_kept = planner.is_step_pinned()
@@ -191,11 +186,11 @@ impl<'a> Space<'a> {
             let count = published::stencils(setup, setup.dt).len();
             return vec![Knob::new(-0.49, count as f64 - 0.51, 0.0)];
         }
-        knobs::of(freedom, setup, self.bounds.width)
+        knobs::of(freedom, setup, self.rules.bounds.width)
     }
 
     fn smoothing(&self, genome: &[f64]) -> Smoothing {
-        let own = self.planner.base.setup();
+        let own = self.rules.planner.base.setup();
         let mut passes = own.filter.passes;
         for axis in (0..own.dims()).filter(|_| self.passes > 0) {
             passes[axis] = passes[axis].max(whole(genome[2 + axis.min(self.passes - 1)]));
@@ -236,7 +231,7 @@ impl<'a> Space<'a> {
     /// A step that is too short for the `cap` on the cost is lengthened in the genome. One that is too
     /// long for its stencil is shortened in the run alone, so that the stencil stays as it is.
     pub fn build(&self, genome: &mut [f64], cap: Option<f64>) -> Built {
-        let cost = |problem: &Problem| cost::of(self.planner, problem) / self.own_cost;
+        let cost = |problem: &Problem| cost::of(self.rules.planner, problem) / self.own_cost;
         genome[0] = genome[0].max(self.knobs[0].low);
         let mut problem = self.foreseen(genome);
         if let Some(over) = cap
@@ -246,18 +241,17 @@ impl<'a> Space<'a> {
             genome[0] = (genome[0] * over).min(self.knobs[0].high);
             problem = self.foreseen(genome);
         }
-        let mut excess = 0.0;
-        if problem.setup().validate().is_ok() {
+        let excess = if problem.setup().validate().is_ok() {
             let longest = self
                 .longest
-                .unwrap_or_else(|| longest_step(self.planner, &problem));
+                .unwrap_or_else(|| sure_step(self.rules.planner, &problem));
             let dt = genome[0].min(longest).max(self.knobs[0].low);
-            excess += (dt / longest).max(1.0).ln();
             problem.apply(Change::Step(dt * problem.units.time()));
-            excess += self.excess(&problem);
+            let excess = self.rules.excess(&problem, longest);
+            excess.and_unless(!self.spells_out_yee(problem.setup()), Unfit::Unsound)
         } else {
-            excess = INVALID;
-        }
+            Excess::default().and(INVALID, Unfit::Unsound)
+        };
         Built {
             cost: cost(&problem),
             problem,
@@ -265,87 +259,44 @@ impl<'a> Space<'a> {
         }
     }
 
-    fn excess(&self, problem: &Problem) -> f64 {
-        let (planner, setup) = (self.planner, problem.setup());
-        // Yee's stencil has a family of its own, and a shorter spelling.
-        let is_yees = |solver: &Solver| matches!(solver, Solver::Custom(own) if own.on_axes(setup.dims()) == Stencil::default());
-        let is_sound = (!is_yees(&setup.solver)
-            || matches!(self.start.setup().solver, Solver::Custom(_)))
-            && (keeps_gauss_law(setup) || !keeps_gauss_law(planner.base.setup()))
-            && planner.dialect.accepts(planner, problem);
-        f64::from(!is_sound) * INVALID / 2.0
-            + Physics::of(planner.base, problem).excess(self.bounds)
-            + Smoothness::of(setup).excess(&self.own_filter)
+    /// Yee's stencil has a family of its own, and a shorter spelling.
+    fn spells_out_yee(&self, setup: &Setup) -> bool {
+        matches!(&setup.solver, Solver::Custom(own) if own.on_axes(setup.dims()) == Stencil::default())
+            && !matches!(self.start.setup().solver, Solver::Custom(_))
     }
 
-    /// The deck read again with a genome's edits. `built` is its run, whose step it gets.
-    pub fn realise(&self, genome: &[f64], built: &Problem) -> Option<Candidate> {
-        let (planner, mut edits) = (self.planner, self.remedy.clone());
+    /// What a genome changes in the deck.
+    pub fn kind(&self, genome: &[f64]) -> Kind {
+        Kind::of(self.rules.planner.base, &self.foreseen(genome))
+    }
+
+    /// All but those for the step.
+    fn edits(&self, genome: &[f64]) -> Option<Edits> {
+        let (planner, mut edits) = (self.rules.planner, self.remedy.clone());
         edits.extend(planner.smoothing_edits(self.smoothing(genome))?);
         for tuning in self.tunings(genome) {
             let tunable = planner.dialect.tunable()?;
             edits.extend(tunable.spell(planner, &self.start, &tuning)?);
         }
-        let new = planner.timed(edits, |now| built.dt / now.units.time());
-        new.filter(|new| keeps_the_step(planner, &new.problem))
+        Some(edits)
     }
 
-    /// Genomes that are worth a try: the start and the published stencils, at the steps where the main
-    /// resonance is known to vanish, with less and more smoothing.
-    pub fn seeds(&self) -> Vec<Vec<f64>> {
-        let setup = self.start.setup();
-        let step = self.knobs[0];
-        let magic = [0.5, FRAC_1_SQRT_2].map(|ratio| ratio * setup.grid.cell[0]);
-        let last = self.shapes.len() - 1;
-        let smoothings = [(0, 0.3), (last, 0.6), (0, 0.0), (0, 1.0)];
-        let has_stencils = matches!(self.freedoms.first(), Some(Freedom::Extended { .. }));
-        let mut seeds = Vec::new();
-        for dt in [step.high, step.home].into_iter().chain(magic) {
-            let dt = dt.clamp(step.low, step.high);
-            for &(shape, smoothing) in &smoothings[..if has_stencils { 2 } else { 4 }] {
-                let turned = |knob: &Knob| {
-                    knob.home + f64::from(knob.smooths) * smoothing * (knob.high - knob.home)
-                };
-                let mut genome: Vec<f64> = self.knobs.iter().map(turned).collect();
-                (genome[0], genome[1]) = (dt, shape as f64);
-                if !has_stencils {
-                    seeds.push(genome);
-                    continue;
-                }
-                let (at, count) = (2 + self.passes, self.knobs_of(self.freedoms[0]).len());
-                let mut stencils = published::stencils(setup, dt);
-                if let (Solver::Custom(own), false) = (&setup.solver, self.is_published) {
-                    stencils.push(Stencil::clone(own));
-                }
-                for (index, stencil) in stencils.iter().enumerate() {
-                    let values = knobs::extended_knobs(stencil, setup, dt);
-                    genome[at..at + count].copy_from_slice(&values[..count]);
-                    if self.is_published {
-                        genome[at] = index as f64;
-                    }
-                    seeds.push(genome.clone());
-                }
+    /// The deck read again with a genome's edits. `built` is its run, whose step it gets.
+    pub fn realise(&self, genome: &[f64], built: &Problem) -> Result<Candidate, Unfit> {
+        let (planner, edits) = (self.rules.planner, self.edits(genome));
+        let timed = |edits| planner.timed(edits, |now| built.dt / now.units.time());
+        match edits.clone().and_then(timed) {
+            Some(new) if keeps_the_step(planner, &new.problem) => Ok(new),
+            Some(_) => Err(Unfit::KeptStep),
+            None => {
+                let kept = (edits.as_ref()).filter(|&edits| !planner.permits(edits.clone()));
+                let kept = kept.and_then(|edits| ruled_out::kept(planner, edits));
+                Err(Unfit::Refused(
+                    kept.unwrap_or_else(|| ruled_out::refusal(planner, edits)),
+                ))
             }
         }
-        seeds.sort_by(|a, b| b.partial_cmp(a).expect("knobs are numbers"));
-        seeds.dedup();
-        seeds
     }
-}
-
-/// A kept key that is a share of the solver's limit stands for the step itself.
-pub(super) fn keeps_the_step(planner: &Planner, new: &Problem) -> bool {
-    !planner.keeps(planner.dialect.step_keys()) || ncikit_deck::is_same(new.dt, planner.base.dt)
-}
-
-/// The longest step that keeps a margin to every limit, in the units of the set-ups.
-pub(super) fn longest_step(planner: &Planner, problem: &Problem) -> f64 {
-    let cap = planner
-        .dialect
-        .tunable()
-        .and_then(|own| own.step_cap(problem));
-    let longest = crate::advise::draft::longest_step(planner, problem);
-    longest.min(UNDER_CAP * cap.unwrap_or(f64::INFINITY))
 }
 
 /// A freedom, and then a kernel of fewer and fewer passes.
