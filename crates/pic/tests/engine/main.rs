@@ -12,3 +12,4 @@ mod schemes;
 mod streaming;
 mod warpx;
 mod waves;
+mod widths;

@@ -7,7 +7,7 @@
 use super::lanes::{Aligned, Lanes, Octet, Real, load, store, with_const};
 use super::layout::Layout;
 use super::starts::{Indices, Places, Starts};
-use super::transpose::{side, to_particles};
+use super::transpose::{particle, side, to_particles};
 use fearless_simd::prelude::*;
 use fearless_simd_macros::simd;
 use std::ops::Range;
@@ -101,7 +101,7 @@ impl<'a, T: Real, S: Simd, const D: usize, const L: usize> Rows<'a, T, S, D, L> 
                 if lanes == side {
                     store(sum, load::<Lanes<T, S>, S>(simd, sum) + values[lane]);
                 } else {
-                    let half = &values[lane % side].as_slice()[lane - lane % side..];
+                    let half = particle(values, lane);
                     store(
                         sum,
                         load::<Octet<T, S>, S>(simd, sum) + load::<Octet<T, S>, S>(simd, half),

@@ -25,6 +25,13 @@ pub fn to_particles<V: SimdBase<S>, S: Simd>(simd: S, v: &mut [V]) {
     }
 }
 
+/// One particle's values, after [`to_particles`].
+#[inline(always)]
+pub fn particle<V: SimdBase<S>, S: Simd>(v: &[V], lane: usize) -> &[V::Element] {
+    let first = lane * side(V::LEN);
+    &v[first / V::LEN].as_slice()[first % V::LEN..][..side(V::LEN)]
+}
+
 /// The inverse of [`to_particles`].
 #[inline(always)]
 pub fn to_lanes<V: SimdBase<S>, S: Simd>(simd: S, v: &mut [V]) {
@@ -80,7 +87,7 @@ fn by_blocks<V: SimdBase<S>, S: Simd>(simd: S, v: &mut [V]) -> bool {
             ]
         }
     );
-    let Level::Avx2(avx2) = simd.level() else {
+    let (Level::Avx2(avx2), 32) = (simd.level(), V::LEN * size_of::<V::Element>()) else {
         return false;
     };
     let (mut r, half) = ([f32x8::splat(avx2, 0.0).into(); 8], side(V::LEN) / 2);
