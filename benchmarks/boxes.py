@@ -89,6 +89,7 @@ class Case:
 AVERAGED = ("psatd.do_time_averaging = 1",)
 JRHOM = ("psatd.JRhom = LL2", "psatd.update_with_rho = 1")
 ESIRKEPOV = ("algo.current_deposition = esirkepov",)
+COMOVING = ("psatd.v_comoving = 0 0 -0.99",)
 CASES = {
     "corrected": Case(8),
     "corrected-5-particles": Case(8, per_cell=5),
@@ -123,6 +124,13 @@ CASES = {
     ),
     "fixed-esirkepov": Case(
         16, frequency=0.2, galilean=0, corrects=False, grid="staggered", more=ESIRKEPOV
+    ),
+    "wide-boxes": Case(16, cells=(128, 16), box=64, frequency=0.3, gamma=20, step=0.8),
+    "unequal-boxes": Case(10, cells=(40, 24), box=24, frequency=0.45, gamma=5),
+    "lagging": Case(20, (8, 8), (40, 40), 20, 0.05, galilean=0.98, shape=2),
+    "filtered-linear": Case(24, (9, 9), (32, 64), 32, 0.4, step=0.9, filters=True),
+    "comoving": Case(
+        28, (7, 7), frequency=0.03, galilean=0, shape=3, filters=True, more=COMOVING
     ),
 }
 

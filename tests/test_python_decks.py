@@ -73,6 +73,16 @@ def test_fbpic_is_boosted_as_fbpic_does_it_and_writes_nothing(script, tmp_path):
     assert list(tmp_path.iterdir()) == []
 
 
+def test_each_of_fbpics_ranks_transforms_its_own_part_of_z(script):
+    def boxes(*words):
+        deck = DECKS / "fbpic_boosted.py"
+        return script("show", deck, "n_order=8", "Nz=200", *words)["boxes"]
+
+    assert boxes() is None
+    split = boxes("ranks=4", "n_guard=20")
+    assert (split["count"], split["guard_cells"]) == ([4, 1], [20, 0])
+
+
 def test_a_bunch_that_outruns_a_slow_window_is_no_plasma(script):
     text = (DECKS / "fbpic_boosted.py").read_text().replace("v=c)", "v=0.7 * c)")
     answer = script("check", text)

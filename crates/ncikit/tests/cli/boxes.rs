@@ -93,14 +93,19 @@ fn every_command_names_the_boxes_where_they_are_the_cause() {
 }
 
 #[test]
-fn the_headline_says_that_the_seams_are_judged_for_a_cold_plasma() {
+fn the_headline_says_what_the_seams_are_judged_without() {
     let folder = Folder::with("inputs", BOXED);
-    let headline = |spread: f64| {
-        let text = folder.text(&format!("check inputs e.ux_th={spread} --aliases 1"));
-        text.split(" Why ").next().unwrap().to_owned()
+    let headline = |more: &str| {
+        let text = folder.text(&format!("check inputs {more} --aliases 1"));
+        text.split(" Warning ").next().unwrap().to_owned()
     };
-    assert_has(&headline(0.1), &["known only without the heat"]);
-    assert!(!headline(1e-6).contains("heat"));
+    let field =
+        "particles.B_ext_particle_init_style=constant 'particles.B_external_particle=0 0 100'";
+    assert_has(
+        &headline(field),
+        &["known only without the background field"],
+    );
+    assert!(!headline("e.ux_th=1e-6").contains("known only"));
 }
 
 #[test]

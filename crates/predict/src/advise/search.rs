@@ -24,6 +24,8 @@ pub(super) const OPTIONS: usize = 3;
 /// The most decks that are judged in full, and the most glances.
 const JUDGED: usize = 16;
 const GLANCES: usize = 900;
+/// So many more may fail by a correction box by box.
+const JUDGED_FOR_BOXES: usize = 8;
 /// The wavenumbers of earlier peaks that each glance tries.
 const HINTS: usize = 24;
 /// A guessed step is dropped where the cubic gives this many times the goal.
@@ -89,7 +91,7 @@ pub(crate) struct Search<'a> {
     glances: usize,
     judged: usize,
     /// The smoothings with which a correction, box by box, has missed the goal. A glance does not see that.
-    too_rough: Vec<Smoothing>,
+    too_rough: Vec<(Remedy, Smoothing)>,
     cures: Vec<(Family, Trial)>,
     /// The drafts that fall short, with their most smoothing and its rough e-foldings.
     misses: Vec<(Draft<'a>, Smoothing, f64)>,
@@ -293,7 +295,10 @@ impl<'a> Search<'a> {
     /// Judges a promising draft. Gives it back if more smoothing may still do.
     fn confirm(&mut self, mut entry: Entry<'a>, smoothing: Smoothing) -> Option<Entry<'a>> {
         let (goal, mut open) = (self.goal.limit(), entry.open.take()?);
-        let is_too_rough = |one: Smoothing| self.too_rough.iter().any(|known| known.covers(one));
+        let remedy = entry.draft.recipe.remedy;
+        let is_too_rough = |one: Smoothing| {
+            (self.too_rough.iter()).any(|known| known.0 == remedy && known.1.covers(one))
+        };
         if boxes::corrects(&entry.draft.problem) && is_too_rough(smoothing) {
             open.retain(|one| !is_too_rough(one.0));
             (entry.open, entry.promising) = (Some(open), None);
@@ -322,15 +327,8 @@ impl<'a> Search<'a> {
                 .as_ref()
                 .is_some_and(|own| !own.in_vacuum);
             if is_driven && boxes::corrects(&trial.candidate.problem) {
-                // Its fastest modes are at Nyquist, which no shape removes and any filter does.
-                let is_unfiltered =
-                    smoothing.passes[..trial.candidate.problem.axes.len()].contains(&0);
-                let shape = if is_unfiltered {
-                    usize::MAX
-                } else {
-                    smoothing.shape
-                };
-                self.too_rough.push(Smoothing { shape, ..smoothing });
+                self.too_rough.push((remedy, smoothing));
+                self.judged -= usize::from(self.too_rough.len() <= JUDGED_FOR_BOXES);
             }
             open.retain(|one| !smoothing.covers(one.0));
             if open.is_empty() {

@@ -96,8 +96,9 @@ fn the_seams_of_one_axis_are_exact_in_every_variant_of_psatd() {
         let mut setup = boxed(16, guards, density);
         edit(&mut setup);
         let along = if setup.grid.is_galilean() { 2 } else { 4 };
-        // The second fastest mode of the averaged scheme is close behind.
-        let steps = if setup.solver.averages() { 4000 } else { 600 };
+        // In these two a second mode is close behind the fastest.
+        let is_close = setup.solver.averages() || setup.grid.staggered;
+        let steps = if is_close { 4000 } else { 600 };
         let [theory, reference] = growths(&setup, [along, 2], [0.033, 0.036], steps);
         println!("{name}: {theory:.5}, and by the reference {reference:.5}");
         assert!(

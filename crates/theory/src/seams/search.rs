@@ -27,6 +27,8 @@ const SCOUTED_PHASES: [f64; 2] = [0.1, 0.4];
 const PHASES: [f64; 5] = [0.0, 0.125, 0.25, 0.375, 0.5];
 /// A mode under this share of the fastest is not followed up.
 const RIVAL: f64 = 0.3;
+/// So many are, if the fastest is a wave of the plasma.
+const RESONANCES: usize = 6;
 /// The steps across in which a mode is climbed.
 const STRIDES: [f64; 2] = [1.0 / 32.0, 1.0 / 64.0];
 
@@ -77,7 +79,21 @@ impl Seams {
             });
             found = fastest(found.into_iter().chain(own.map(|mode| self.climb(mode))));
         }
-        let alone = self.classified(found?);
+        let mut alone = self.classified(found?);
+        // A wave of the plasma is a resonance, which other boxes have at other wavenumbers across.
+        if alone.light.is_none() {
+            let own = scouted
+                .iter()
+                .flatten()
+                .filter(|one| one.axis == alone.axis);
+            let better = own
+                .take(RESONANCES)
+                .fold(None, |best: Option<SeamMode>, one| {
+                    let floor = beating(best.or(Some(alone)), 0.0);
+                    (self.at_any_phase(one.axis, one.k, &self.polarisations[0], floor)).or(best)
+                });
+            alone = better.map_or(alone, |mode| self.classified(self.climb(mode)));
+        }
         Some(self.crossed(alone, floor)).filter(|mode| growth(mode) > floor)
     }
 
