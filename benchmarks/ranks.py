@@ -207,11 +207,11 @@ def projection(names: list[str]) -> None:
             file=sys.stderr,
         )
         for ranks in [100, 1000, 10_000]:
-            # Guards take 6 messages, and particles up to 26. In general a transform has three
-            # trades: one along a row of blocks, and one each along a row and a column of pencils.
+            # An exchange takes 6 messages. In general a transform has three trades: one along a
+            # row of blocks, and one each along a row and a column of pencils.
             # Three flags go up and down a tree, and a rank waits for all of its levels.
             partners = ranks ** (1 / 3) + 2 * math.sqrt(ranks)
-            count = 26 + 6 * (exchanges - transforms - 1) + transforms * partners
+            count = 6 * (exchanges - transforms) + transforms * partners
             count += 3 * 2 * math.log2(ranks)
             sent = faces + 3 * transforms * 8 * EDGE**3
             efficiency = step / (step + count * LATENCY + sent / BYTES_PER_SECOND)

@@ -112,3 +112,16 @@ def test_the_seams_make_the_same_fields(ncikit, warpx_bin, tmp_path, scheme):
     # What is left is from the guards beyond the summed ones, which WarpX does not clear.
     assert error("same") < 2e-3
     assert error("other", "sum_all_guards=true") > 0.1
+
+
+def test_verify_runs_the_decks_boxes_and_finds_the_seams_growth(ncikit, tmp_path):
+    (tmp_path / "deck.toml").write_text(DECK)
+    scheme = "galilean=1 update_with_rho=true cells=8,64 steps=2000 density=16"
+    verify = ["verify", tmp_path / "deck.toml", *scheme.split(), "--effort", 0.02]
+    result = ncikit(*verify, "box_cells=16", "guard_cells=0,8")
+    (mode,) = result["modes"]
+    assert result["agrees"] and mode["resolved"] and mode["measured_per_step"] > 0.03
+    assert result["cells"][1] % 16 == 0
+    cells = ",".join(map(str, result["cells"]))
+    whole = ncikit(*verify, "box_cells=none", "--cells", cells, "--steps", 300)
+    assert max(mode["measured_per_step"] for mode in whole["modes"]) < 0.01

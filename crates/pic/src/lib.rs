@@ -34,6 +34,7 @@ mod simulation;
 mod sources;
 mod state;
 
+pub use boxes::prepare_current;
 pub use diagnostics::Moments;
 pub use domain::{Region, Split};
 pub use error::Error;

@@ -125,7 +125,27 @@ pub fn work_per_step(setup: &Setup) -> f64 {
         2.0
     };
     let particles = ncikit_pic::particle_count(setup) as f64;
-    OVERHEAD + particles * per_particle + cells * per_cell + filtering_work(setup, cells)
+    // Boxes that prepare their own current sort their particles, and take more transforms.
+    let (sorting, transforms) = if ncikit_pic::prepare_current(setup) {
+        (2.0, 1.5)
+    } else {
+        (1.0, 1.0)
+    };
+    OVERHEAD
+        + particles * per_particle * sorting
+        + transformed_points(setup) * per_cell * transforms
+        + filtering_work(setup, cells)
+}
+
+/// The cells, with the guards of each box.
+fn transformed_points(setup: &Setup) -> f64 {
+    let along = |(axis, &cells): (usize, &usize)| {
+        let guards = setup.local_transform().map_or(0.0, |local| {
+            2.0 * local.guards[axis] as f64 * cells.div_ceil(local.cells[axis]) as f64
+        });
+        cells as f64 + guards
+    };
+    setup.grid.cells.iter().enumerate().map(along).product()
 }
 
 /// A finite-difference solver takes its filters one pass at a time, each with an exchange of guards:

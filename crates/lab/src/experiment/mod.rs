@@ -14,7 +14,7 @@ use std::str::FromStr;
 use ncikit_predict::internal::text::{joined, significant};
 use ncikit_predict::internal::{ErrorMethods, memory};
 use ncikit_predict::{Error, ErrorKind, Result};
-use ncikit_setup::Setup;
+use ncikit_setup::{Psatd, Setup, Solver};
 use serde::Serialize;
 
 /// The precision in which the engine keeps and pushes its particles. Fields are solved in `f64`.
@@ -75,6 +75,20 @@ pub fn check_cells(cells: &[usize], setup: &Setup) -> Result<()> {
         "--cells {}: this deck needs {dims} positive numbers, the drift's axis first",
         joined(cells, ",")
     )))
+}
+
+/// Under local transforms an axis without guard cells is one box. This keeps it so in any other grid.
+pub fn keep_axes_whole(setup: &mut Setup) {
+    /// More cells than an axis can have, and few enough for a native file.
+    const ENDLESS: usize = i32::MAX as usize;
+    let dims = setup.dims();
+    if let Solver::Psatd(Psatd {
+        local: Some(local), ..
+    }) = &mut setup.solver
+    {
+        let whole = (0..dims).filter(|&axis| local.guards[axis] == 0);
+        whole.for_each(|axis| local.cells[axis] = ENDLESS);
+    }
 }
 
 /// Refuses a run that cannot fit in memory, with `extra` bytes beside the engine's own.

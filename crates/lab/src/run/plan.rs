@@ -8,7 +8,7 @@ use ncikit_predict::{Deck, Error, Result};
 use ncikit_setup::Setup;
 
 use super::{Options, Precision, Sample, SpeciesSample, SpectraRecorder, noise, notes};
-use crate::experiment::{check_cells, engine_error, require_memory};
+use crate::experiment::{check_cells, engine_error, keep_axes_whole, require_memory};
 
 #[derive(Clone, Debug)]
 pub(super) struct Plan {
@@ -56,6 +56,7 @@ impl Plan {
         setup.steps = options.steps.unwrap_or(setup.steps);
         if let Some(cells) = &options.cells {
             check_cells(cells, &setup)?;
+            keep_axes_whole(&mut setup);
             setup.grid.cells.clone_from(cells);
         }
         for species in &mut setup.species {

@@ -64,7 +64,10 @@ pub(super) fn judge(
     let is_resolved = |predicted: f64| {
         predicted * growth.last_step() as f64 >= RESOLVED_EFOLDS && predicted > beam_growth
     };
-    let outgrew = |mode: usize, rate: f64| grew_too_fast(growth, mode, rate * window, loudest);
+    let outgrew = |mode: usize, rate: f64| {
+        let allowed = (1.0 + plan.tolerance) * (rate * window);
+        grew_too_fast(growth, mode, allowed, loudest)
+    };
     let is_unexplained = |mode: usize| outgrew(mode, predicted[mode].max(beam_growth));
     let judged = |mode: usize| {
         let (predicted, gain) = (predicted[mode], growth.late_gain(mode));
@@ -82,7 +85,7 @@ pub(super) fn judge(
         };
         let agrees = if resolved {
             (measured - predicted).abs()
-                <= TOLERANCE * predicted + uncertainty.min(MOST_UNCERTAIN * predicted)
+                <= plan.tolerance * predicted + uncertainty.min(MOST_UNCERTAIN * predicted)
         } else {
             !is_unexplained(mode)
         };
@@ -151,8 +154,7 @@ pub(super) fn judge(
     listed.into_iter().map(judged).chain(surprises).collect()
 }
 
-/// Whether a mode gained clearly more than the `expected` e-foldings, by its own growth.
-fn grew_too_fast(growth: &Growth, mode: usize, expected: f64, loudest: f64) -> bool {
-    growth.late_gain(mode) > (1.0 + TOLERANCE) * expected + QUIET_GAIN
-        && growth.late_level(mode) > loudest - HARMONICS
+/// Whether a mode gained clearly more than the `allowed` e-foldings, by its own growth.
+fn grew_too_fast(growth: &Growth, mode: usize, allowed: f64, loudest: f64) -> bool {
+    growth.late_gain(mode) > allowed + QUIET_GAIN && growth.late_level(mode) > loudest - HARMONICS
 }

@@ -10,6 +10,7 @@ mod judge;
 mod options;
 mod plan;
 mod report;
+mod seams;
 mod theory;
 
 use std::time::Instant;
@@ -56,7 +57,8 @@ pub struct Verification {
     pub deck: String,
     /// What a check says of the deck.
     pub verdict: Verdict,
-    /// The predicted NCI growth at its peak over continuous k.
+    /// The predicted NCI growth at its peak over continuous k, or that of the seams between boxes
+    /// if the verdict rests on it.
     pub peak_per_step: f64,
     /// The plasma that was run. `None` if the deck has one plasma on one level.
     pub place: Option<String>,
@@ -77,6 +79,9 @@ pub struct Verification {
     /// The `effort` that a box on the predicted peak would take, if this one is not on it.
     #[serde(skip)]
     effort_for_peak: Option<f64>,
+    /// The peak is that of the seams between boxes.
+    #[serde(skip)]
+    is_of_boxes: bool,
     #[serde(skip)]
     is_above_cylinders_limit: bool,
     /// The user chose the modes, so others in the box may grow faster.
@@ -124,16 +129,25 @@ pub fn verify(deck: &Deck, options: &Options, progress: Progress) -> Result<Veri
     let (modes, cells) = chosen_by_user(options, problem.setup())?;
     let mut checked = check::Options::default();
     checked.model = options.model;
-    let places = Assessment::of_continuous_run(&problem, &checked)?;
+    let mut places = Assessment::of_continuous_run(&problem, &checked)?;
+    if problem.setup().local_transform().is_some() {
+        let with_seams = Assessment::of_run(&problem, &checked)?;
+        if Assessment::worst(&with_seams).of_boxes.is_some() {
+            places = with_seams;
+        }
+    }
     let worst = Assessment::worst(&places);
     let substeps = worst.place.substeps as f64;
     let relation = options.model.relation(&worst.place.setup)?;
-    let is_kinetic = theory::is_kinetic(&relation, &modes);
+    // The theory of the seams is that of a cold plasma.
+    let is_kinetic = worst.of_boxes.is_none() && theory::is_kinetic(&relation, &modes);
     let (tested, setup) = if is_kinetic {
         (&relation, plasma::kinetic(&worst.place.setup))
     } else {
         (relation.cold(), plasma::cold(&worst.place.setup))
     };
+    let widths = seams::box_widths(&setup);
+    let setup = seams::for_other_grids(setup, widths.filter(|_| options.cells.is_none()));
     let predict = |k: &[Wavenumber]| theory::rates(tested, &setup, k);
     let predict_cold = |k: &[Wavenumber]| theory::rates(relation.cold(), &setup, k);
     let cold = is_kinetic.then(|| Cold {
@@ -186,7 +200,18 @@ pub fn verify(deck: &Deck, options: &Options, progress: Progress) -> Result<Veri
         judged,
         control,
         repeated,
-    } = test(&request, options.precision, progress)?;
+        tolerance,
+        effort_for_grid,
+    } = match widths {
+        Some(widths) => {
+            let peak = peaks
+                .iter()
+                .map(|peak| peak.1)
+                .fold(worst.peak().growth_per_step / substeps, f64::max);
+            test_boxes(&request, (widths, peak), options.precision, progress)?
+        }
+        None => test(&request, None, options.precision, progress)?,
+    };
     let mode = |judged: &Judged| Mode {
         k: growth.modes.wavenumber(judged.mode)[..setup.dims()].to_vec(),
         predicted_per_step: judged.predicted * substeps,
@@ -222,7 +247,7 @@ pub fn verify(deck: &Deck, options: &Options, progress: Progress) -> Result<Veri
         agrees: is_consistent && !inconclusive,
         inconclusive,
         modes: judged.iter().map(mode).collect(),
-        tolerance: judge::TOLERANCE,
+        tolerance,
         resolution_per_step: judge::resolution(&growth) * substeps,
         beam_growth_per_step: request.beams.growth(&setup) * substeps,
         deck: deck.title(),
@@ -239,14 +264,21 @@ pub fn verify(deck: &Deck, options: &Options, progress: Progress) -> Result<Veri
         notes: Vec::new(),
         substeps,
         effort_for_peak: (inconclusive && cells.is_none())
-            .then(|| request.effort_for_peak(fastest))
+            .then(|| match widths {
+                Some(_) => effort_for_grid,
+                None => request.effort_for_peak(fastest),
+            })
             .flatten(),
+        is_of_boxes: worst.of_boxes.is_some(),
         is_above_cylinders_limit: hidden_by_the_plane(&worst.place.setup).is_some(),
         chosen: !modes.is_empty(),
         is_kinetic,
         lacks_control: lacks_control && !matters,
     };
     verification.notes = report::notes(&verification, &problem, worst);
+    verification
+        .notes
+        .extend(widths.and_then(|_| seams::note(&problem, &setup)));
     verification.notes.extend(repeated.then(|| "A first run disagreed. This one has more particles and other noise, in case either was the cause.".into()));
     verification.notes.extend(unresolved(relation.unresolved()));
     Ok(verification)
@@ -260,34 +292,77 @@ struct Outcome {
     control: Option<Control>,
     /// This is the second run, with more particles than the first.
     repeated: bool,
+    tolerance: f64,
+    /// As [`Request::effort_for`], for a run with seams.
+    effort_for_grid: Option<f64>,
 }
 
-fn test(request: &Request, precision: Precision, progress: Progress) -> Result<Outcome> {
+fn require_room(request: &Request, cells: &[usize], precision: Precision) -> Result<()> {
+    let setup = request.fewest_particles(cells);
+    require_memory(
+        &setup,
+        precision,
+        Growth::bytes(&setup, request.box_of(cells)),
+    )
+}
+
+/// For a deck with boxes of these `widths`, and this `peak` of growth per step.
+fn test_boxes(
+    request: &Request,
+    (widths, peak): ([Option<usize>; 3], f64),
+    precision: Precision,
+    progress: Progress,
+) -> Result<Outcome> {
+    let smallest = request.smallest_grid(widths);
+    require_room(request, request.cells.unwrap_or(&smallest), precision)?;
+    let grid = request.choose_grid(widths, peak);
+    let predict = |k: &[Wavenumber]| {
+        let plain = k.iter().zip((request.predict)(k));
+        plain.map(|(&k, plain)| grid.rate(k, plain)).collect()
+    };
+    let on_grid = Request {
+        predict: &predict,
+        cells: Some(&grid.cells),
+        ..*request
+    };
+    let plain = (request.predict)(&request.box_of(&grid.cells).wavenumbers());
+    Ok(Outcome {
+        effort_for_grid: request.effort_for(&grid),
+        ..test(&on_grid, Some(&plain), precision, progress)?
+    })
+}
+
+/// A run with seams also needs each mode's growth without them, as `plain`.
+fn test(
+    request: &Request,
+    plain: Option<&[f64]>,
+    precision: Precision,
+    progress: Progress,
+) -> Result<Outcome> {
     if let Some(cells) = request.cells {
-        let setup = request.fewest_particles(cells);
-        require_memory(
-            &setup,
-            precision,
-            Growth::bytes(&setup, request.box_of(cells)),
-        )?;
+        require_room(request, cells, precision)?;
     }
     let plan = request.plan();
     let run = |setup: Setup, repeated: bool| {
         require_memory(&setup, precision, Growth::bytes(&setup, plan.modes))?;
         let growth = Growth::measure(&setup, plan.modes, precision, progress)
             .map_err(|error| engine_error(error, &setup))?;
-        let judged = judge::judge(
-            &growth,
-            &plan,
-            request.beams.growth(&setup),
-            !request.modes.is_empty(),
-        );
+        let (beams, is_chosen) = (request.beams.growth(&setup), !request.modes.is_empty());
+        let (judged, tolerance) = match plain {
+            Some(plain) => seams::judge_run(&growth, (&setup, &plan), plain, beams),
+            None => (
+                judge::judge(&growth, &plan, beams, is_chosen),
+                plan.tolerance,
+            ),
+        };
         Ok(Outcome {
             setup,
             growth,
             judged,
             control: plan.control,
             repeated,
+            tolerance,
+            effort_for_grid: None,
         })
     };
     let first = run(plan.setup.clone(), false)?;

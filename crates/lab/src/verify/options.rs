@@ -109,9 +109,13 @@ pub(super) fn chosen_by_user(
         }
         None if options.modes.is_empty() => None,
         None => {
-            let cells: Option<Vec<usize>> = (0..dims)
-                .map(|axis| cells_holding(&along(axis), 4..=MOST_CELLS))
-                .collect();
+            let widths = super::seams::box_widths(setup).unwrap_or_default();
+            let holding = |axis: usize| match widths[axis] {
+                Some(width) => (1..=(MOST_CELLS / width).max(1))
+                    .find_map(|n| cells_holding(&along(axis), n * width..=n * width)),
+                None => cells_holding(&along(axis), 4..=MOST_CELLS),
+            };
+            let cells: Option<Vec<usize>> = (0..dims).map(holding).collect();
             let refusal = || {
                 Error::invalid(format_args!(
                     "no box of up to {MOST_CELLS} cells a side has this --k: give fractions, such as 28/64"

@@ -4,14 +4,14 @@ use ncikit_setup::{Setup, Wavenumber};
 use ncikit_theory::clear_of_nyquist;
 
 use super::control::{Cold, Control};
-use super::judge::{RESOLVED_EFOLDS, STRONG};
+use super::judge::{RESOLVED_EFOLDS, STRONG, TOLERANCE};
 use crate::experiment::beams::{self, Beams, is_warm};
 use crate::experiment::lattice::{Lattice, topped_up, work_per_step};
 use crate::experiment::small_box::Prediction;
 use crate::experiment::spectrum::BoxModes;
 
 /// The work that a run may take at `effort = 1`, in the units of [`work_per_step`].
-const BUDGET: f64 = 6e8;
+pub(super) const BUDGET: f64 = 6e8;
 /// A run this cheap is over before anyone waits for it, so it may as well hold more modes.
 pub(super) const TRIFLE: f64 = 6e7;
 /// The strongest mode grows by this much: enough to outgrow all else at its k, and little enough
@@ -24,6 +24,7 @@ const FEWEST_QUIET_STEPS: f64 = 3000.0;
 const PEAK_ACCURACY: f64 = 0.02;
 
 /// What is to be tested.
+#[derive(Clone, Copy)]
 pub(super) struct Request<'a> {
     /// The plasma as the theory sees it.
     pub setup: &'a Setup,
@@ -51,6 +52,7 @@ pub(super) struct Request<'a> {
 }
 
 /// The run to make.
+#[derive(Clone)]
 pub(super) struct Plan {
     pub setup: Setup,
     pub modes: BoxModes,
@@ -62,6 +64,8 @@ pub(super) struct Plan {
     pub predicted: Vec<f64>,
     /// The modes that are predicted to pass the ceiling, so that the check has missed them.
     pub above_peak: Vec<usize>,
+    /// The share by which a measured rate may differ from the predicted one.
+    pub tolerance: f64,
 }
 
 impl Request<'_> {
@@ -77,7 +81,7 @@ impl Request<'_> {
     }
 
     /// The least work in which a box shows `growth` per step.
-    fn work_to_resolve(&self, modes: BoxModes, growth: f64) -> f64 {
+    pub fn work_to_resolve(&self, modes: BoxModes, growth: f64) -> f64 {
         let steps = 1.2 * RESOLVED_EFOLDS / growth;
         let setup = self.filled(Lattice::Coarse, modes, EFOLDS / growth);
         steps * work_per_step(&self.beams.outgrown_by(growth, setup))
@@ -174,6 +178,7 @@ impl Request<'_> {
             .collect();
         Plan {
             above_peak,
+            tolerance: TOLERANCE,
             setup: beams::topped_up(topped_up(setup, TRIFLE * self.effort), for_beams),
             modes,
             control,

@@ -77,6 +77,7 @@ impl Verification {
 
     fn has_faster_other_growth(&self) -> bool {
         self.fastest() > 1.1 * self.peak_per_step
+            && !self.is_of_boxes
             && !self.modes.iter().any(|mode| mode.is_above_peak)
     }
 
@@ -148,8 +149,13 @@ impl fmt::Display for Verification {
         table(f, &lines)?;
         writeln!(f)?;
         let nci = if self.peak_per_step > 0.0 {
+            let what = if self.is_of_boxes {
+                "growth at the seams"
+            } else {
+                "NCI"
+            };
             format!(
-                "NCI peaks at {} per step",
+                "{what} peaks at {} per step",
                 significant(self.peak_per_step, 4)
             )
         } else {

@@ -59,7 +59,9 @@ fn judged_under(
         steps: None,
         effort: 0.1,
     };
-    test(&request, Precision::F64, &|_, _| {}).unwrap().judged
+    test(&request, None, Precision::F64, &|_, _| {})
+        .unwrap()
+        .judged
 }
 
 fn agrees(judged: &[Judged]) -> bool {

@@ -72,9 +72,12 @@ impl Pen {
         let inside = |particle: Stored| {
             let (home, offset) = (self.homes.of(&particle), self.homes.offset(&particle));
             let is_home = self.region.has(home);
-            let cell = |a: usize| match is_home {
-                true => home[a] as isize - offset[a],
-                false => particle.cell[a] as isize,
+            let cell = |a: usize| {
+                if is_home {
+                    home[a] as isize - offset[a]
+                } else {
+                    particle.cell[a] as isize
+                }
             };
             let cell = from_fn(|a| (cell(a) - self.window.start[a]) as usize);
             Stored { cell, ..particle }

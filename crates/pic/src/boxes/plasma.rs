@@ -18,9 +18,6 @@ use std::ops::Range;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, OnceLock};
 
-/// The values of one particle in a parcel: its species, and then those of [`Stored`].
-const WORDS: usize = 10;
-
 struct Member {
     pen: Pen,
     /// Of all species, for as long as no particle moves.
@@ -80,9 +77,7 @@ impl Layout {
                 parcels.push((self.domain.owner(home), Vec::new()));
                 boxes.len() - 1
             });
-            let cell = particle.cell.map(|cell| cell as f64);
-            parcels[index].1.push(species as f64);
-            (parcels[index].1).extend([cell, particle.fraction, particle.du].as_flattened());
+            parcels[index].1.extend(particle.to_words(species));
         }
         parcels
     }
@@ -213,25 +208,23 @@ impl BoxedPlasma {
 
     /// Adds particles, as in a parcel, to the boxes of this rank that they lie in.
     fn house(&mut self, parcels: &[Vec<f64>]) {
-        let particle = |&[_, i, j, k, x, y, z, du @ ..]: &[f64; WORDS]| {
-            let (cell, fraction) = ([i, j, k].map(|cell| cell as usize), [x, y, z]);
-            Stored { cell, fraction, du }
-        };
+        let particle = |words: &_| Stored::from_words(words).1;
+        let Layout { boxes, homes, .. } = &self.layout;
         let place = |words: &_| {
-            self.layout
-                .boxes
-                .index(self.layout.homes.of(&particle(words)))
+            let (species, particle) = Stored::from_words(words);
+            (boxes.index(homes.of(&particle)), species)
         };
         let mut arrivals: Vec<_> = self.members.iter_mut().map(|m| (m, Vec::new())).collect();
-        for words in parcels.iter().map(|parcel| parcel.as_chunks::<WORDS>().0) {
-            for run in words.chunk_by(|a, b| a[0] == b[0] && place(a) == place(b)) {
-                arrivals[place(&run[0])].1.push(run);
+        for words in parcels.iter().map(|parcel| parcel.as_chunks().0) {
+            for run in words.chunk_by(|a, b| place(a) == place(b)) {
+                let (index, species) = place(&run[0]);
+                arrivals[index].1.push((species, run));
             }
         }
         for_each(&mut arrivals, &|_, (member, runs)| {
-            for run in runs {
+            for (species, run) in runs {
                 member.charge.take();
-                (member.pen).insert(run[0][0] as usize, run.iter().map(particle));
+                (member.pen).insert(*species, run.iter().map(particle));
             }
         });
     }
