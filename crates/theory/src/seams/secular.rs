@@ -173,8 +173,7 @@ impl Kernel for Response<'_> {
 
     #[inline(always)]
     fn run<L: Lanes>(self, zero: L) -> Vec<Batch> {
-        let mut sums =
-            vec![Batch::default(); self.rank.next_multiple_of(BATCH) / BATCH * self.rank];
+        let mut sums = vec![Batch::default(); self.rank.div_ceil(BATCH) * self.rank];
         let mut solved = Vec::new();
         for block in self.blocks {
             let Schur { basis, triangle } = &block.schur;
