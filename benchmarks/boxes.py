@@ -140,7 +140,9 @@ def measure(deck: Path, overrides: list[str], predicted: float) -> float:
     If none has taken over by then, it is what no power of time explains.
     """
     steps = round(min(EFOLDS / max(predicted, 1e-9), MOST_STEPS))
-    run = warpx(deck, [*overrides, *SEED, f"max_step={steps}"], dumps=60)
+    # The seed has a divergence, which drives long plasma waves. They would hide slow growth.
+    seed = SEED if steps < MOST_STEPS else []
+    run = warpx(deck, [*overrides, *seed, f"max_step={steps}"], dumps=60)
     late = run.steps >= 0.75 * run.steps[-1]
     sizes = amplitudes(run)
     if sizes[-1].max() < math.exp(EFOLDS / 4) * sizes[1].max():
