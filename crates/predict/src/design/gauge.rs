@@ -36,6 +36,8 @@ pub(super) struct Gauge {
     scale: f64,
     /// The plasma has heat or a field, which make a look costly.
     is_warm: bool,
+    /// Each has its own far aliases.
+    drifts: u64,
 }
 
 pub(super) fn is_warm(problem: &Problem) -> bool {
@@ -58,6 +60,7 @@ impl Gauge {
             aliases: NEAR,
             scale: 1.0,
             is_warm: is_warm(base),
+            drifts: base.setup().drifts().len().max(1) as u64,
         };
         let cold = close.with((Sight::Cold, NEAR));
         let ratio = || cold.measure(base, f64::INFINITY).0 / close.measure(base, f64::INFINITY).0;
@@ -87,7 +90,11 @@ impl Gauge {
 
     /// The work of one look, in glances at the near aliases of a cold plasma.
     fn work(&self) -> u64 {
-        let for_aliases = if self.aliases == FAR { 2 } else { 1 };
+        let for_aliases = if self.aliases == FAR {
+            2 * self.drifts
+        } else {
+            1
+        };
         match self.sight {
             Sight::Whole => 12,
             Sight::Close if self.is_warm => 3 * for_aliases,
