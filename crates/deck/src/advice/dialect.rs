@@ -109,7 +109,7 @@ pub trait Dialect: Sync {
     fn fixed_boost(&self, editor: &Editor) -> Option<String> {
         let code = editor.base.code.title;
         Some(format!(
-            "only WarpX and PICMI work out a whole run from its boost, and this is a {code} deck"
+            "only WarpX and PICMI work out a whole run from its boost, and this deck is for {code}"
         ))
     }
 

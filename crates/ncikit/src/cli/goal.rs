@@ -74,7 +74,7 @@ impl NewDeckArguments {
         write(cure)?;
         wrote(output);
         if cure.is_none() {
-            remark("there is no option, so that deck has only the overrides");
+            remark("there is no option, so that deck has no cure in it");
         }
         if !cure.map_or(reached, |cure| cure.reaches_goal) {
             remark("that deck does not reach the goal");

@@ -33,7 +33,7 @@ impl Goal {
         own.max(self.of_radiation(&place.bunches))
     }
 
-    fn of_radiation(self, bunches: &[Emitter]) -> f64 {
+    pub fn of_radiation(self, bunches: &[Emitter]) -> f64 {
         let worst = Emitter::worst(bunches).filter(|_| !matches!(self, Self::GainAlone(_)));
         worst.map_or(0.0, Emitter::visibility) * self.limit()
     }

@@ -131,8 +131,17 @@ impl Boosts {
                 "up to ",
             ),
         };
+        let is_further = |one: &&Point| {
+            one.gamma > last.gamma && one.harm.level == Level::Unknown && !one.is_above_limit
+        };
+        let further = joined(self.points.iter().filter(is_further).map(Point::name), ", ");
+        let further = if further.is_empty() {
+            further
+        } else {
+            format!(", as it is at {further}")
+        };
         Some(format!(
-            "At {boosts} the NCI gains {gain}{}, and the harm is UNKNOWN: this cold lattice has next to no noise. The table has the seed, as a share of {field}, that would ruin each run, and --temperature gives the harm from a known one.",
+            "At {boosts} the NCI gains {gain}{}, and the harm is UNKNOWN{further}: this cold lattice has next to no noise. The table has the seed, as a share of {field}, that would ruin each run, and --temperature gives the harm from a known one.",
             efoldings(most, 3)
         ))
     }

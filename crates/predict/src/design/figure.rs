@@ -28,13 +28,13 @@ impl Design {
         let figure = ncikit_plot::Figure::new()
             .title(crate::text::without_folder(&self.deck))
             .columns(3);
-        let summary = self
-            .options
-            .first()
-            .map_or("no design does better", |one| &one.cure.summary);
+        let summary = match self.options.first() {
+            Some(one) => format!("Design: {}.", one.cure.summary),
+            None => "No design does better.".into(),
+        };
         let figure = panels.into_iter().fold(figure, ncikit_plot::Figure::with);
         Ok(Figure(figure.caption(format!(
-            "Design: {summary}. Light is in vacuum, in the simulation's frame."
+            "{summary} Light is in vacuum, in the simulation's frame."
         ))))
     }
 
@@ -48,11 +48,11 @@ impl Design {
         )
         .title("Growth for a cost")
         .curve(
-            Curve::new(nominal)
-                .colour(Colour::nth(1))
-                .markers(Marker::Circle)
+            styled(1, nominal.clone())
+                .only_markers(Marker::Circle)
                 .label("designs"),
         )
+        .curve(styled(1, stairs(nominal)))
         .curve(
             Curve::new([at(1.0, self.present.efolds)])
                 .colour(Colour::nth(0))
@@ -64,7 +64,7 @@ impl Design {
             .iter()
             .any(|point| point.efolds_with_errors.is_some())
         {
-            let curve = Curve::new(self.curve.iter().filter_map(with_errors));
+            let curve = Curve::new(stairs(self.curve.iter().filter_map(with_errors)));
             panel = panel.curve(
                 curve
                     .colour(Colour::nth(1))
@@ -86,6 +86,16 @@ impl Design {
             panel.horizontal_line(self.goal, "goal")
         }
     }
+}
+
+/// Nothing better was found between two costs, so each level holds until the next.
+fn stairs(points: impl Iterator<Item = (f64, f64)>) -> Vec<(f64, f64)> {
+    let mut corners: Vec<(f64, f64)> = Vec::new();
+    for (cost, efolds) in points {
+        corners.extend(corners.last().map(|last| (cost, last.1)));
+        corners.push((cost, efolds));
+    }
+    corners
 }
 
 /// On one logarithmic scale. In 3D, the plane of the first two axes through each peak.
@@ -110,7 +120,12 @@ fn maps(runs: &[&Problem]) -> Result<Vec<Panel>> {
         .iter()
         .zip(["Growth of the deck", "Growth of the design"]);
     Ok(titled
-        .map(|((slices, unit), title)| slices.first_panel(scale.clone(), *unit).title(title))
+        .map(|((slices, unit), title)| {
+            let none = if slices.largest() > 0.0 { "" } else { ": none" };
+            slices
+                .first_panel(scale.clone(), *unit)
+                .title(format!("{title}{none}"))
+        })
         .collect())
 }
 

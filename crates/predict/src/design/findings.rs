@@ -11,6 +11,9 @@ const OPTIONS: usize = 3;
 /// A design must save this share of the cost, or of the growth, to be worth its edits.
 const WORTH: f64 = 0.98;
 
+/// One point of the curve grows clearly less than another at this share of its measure.
+pub(super) const CLEARLY: f64 = 0.9;
+
 /// A family or a recipe that gave no design.
 #[derive(Clone)]
 pub(super) struct Miss {
@@ -89,7 +92,7 @@ impl Findings {
         for one in by_cost {
             let least = kept.last().map_or(f64::INFINITY, |last| last.measure());
             let is_best = std::ptr::eq(one, &self.judged[0]);
-            if one.measure() < if is_best { least } else { 0.9 * least } {
+            if one.measure() < if is_best { least } else { CLEARLY * least } {
                 kept.pop_if(|last| one.trial.cost < 1.002 * last.trial.cost);
                 kept.push(one);
             }

@@ -36,7 +36,7 @@ pub(super) struct Gauge {
     scale: f64,
     /// The plasma has heat or a field, which make a look costly.
     is_warm: bool,
-    /// Each has its own far aliases.
+    /// Each has its own aliases.
     drifts: u64,
 }
 
@@ -88,18 +88,15 @@ impl Gauge {
         }
     }
 
-    /// The work of one look, in glances at the near aliases of a cold plasma.
+    /// The work of one look, in glances at the near aliases of one cold drift.
     fn work(&self) -> u64 {
-        let for_aliases = if self.aliases == FAR {
-            2 * self.drifts
-        } else {
-            1
-        };
-        match self.sight {
-            Sight::Whole => 12,
-            Sight::Close if self.is_warm => 3 * for_aliases,
-            _ => for_aliases,
-        }
+        let for_aliases = if self.aliases == FAR { 2 } else { 1 };
+        self.drifts
+            * match self.sight {
+                Sight::Whole => 12,
+                Sight::Close if self.is_warm => 3 * for_aliases,
+                _ => for_aliases,
+            }
     }
 
     /// The goal's measure over its limit, with errors of 1%, or anything past `enough`; and the work that

@@ -87,11 +87,13 @@ impl Judged {
         growth.worst().max(self.trial.perturbed.unwrap_or(0.0)) / growth.goal.limit()
     }
 
-    /// `None` unless the measure is the e-foldings.
+    /// `None` unless the measure is the e-foldings, and not a harm or a bunch's radiation.
     pub fn efolds_with_errors(&self) -> Option<f64> {
+        /// Errors of 1% change a bunch's radiation by less than this factor.
+        const RADIATION: f64 = 1.1;
         let growth = &self.trial.growth;
-        let limit = growth.goal.efolds().filter(|_| growth.bunches.is_empty());
-        limit.map(|limit| limit * self.measure())
+        let efolds = growth.goal.efolds()? * self.measure();
+        (RADIATION * growth.goal.of_radiation(&growth.bunches) <= efolds).then_some(efolds)
     }
 
     /// At a given cost, the growth as the deck is typed counts as much as that with errors.

@@ -31,7 +31,7 @@ use crate::text::significant;
 use crate::{Deck, Error, Progress, Result};
 use evolve::Aim;
 use families::Families;
-use findings::{Findings, Miss};
+use findings::{CLEARLY, Findings, Miss};
 use judged::{Judged, Origin};
 use meter::{Budget, Meter};
 pub use physics::Physics;
@@ -118,6 +118,9 @@ pub struct Design {
     least_cost: Option<f64>,
     #[serde(skip)]
     has_bunches: bool,
+    /// The deck as it is reaches the goal.
+    #[serde(skip)]
+    is_clean: bool,
     #[serde(skip)]
     is_above_limit: bool,
     #[serde(skip)]
@@ -134,7 +137,7 @@ pub struct Scheme {
     pub cure: Cure,
     pub physics: Physics,
     /// The most e-foldings with errors of 1% in γ, density and step. `None` if the goal is a harmless run,
-    /// or if a bunch's radiation counts in it.
+    /// or if a bunch's radiation is nearer to the goal.
     pub efolds_with_errors: Option<f64>,
     #[serde(skip)]
     problem: Problem,
@@ -255,10 +258,19 @@ impl Design {
         ruled_out.extend(kinds.iter().map(|miss| words::ruled_out(miss, &bounds)));
         let [recipe, published] = [Origin::Recipe, Origin::Published]
             .map(|origin| found.best_from(origin, aim).map(Point::of));
-        let curve = found.frontier().into_iter().map(Point::of).collect();
         let least_cost = found.cheapest_beyond(aim);
         let own_measure = growth.worst() / growth.goal.limit();
         let physics = Physics::of(planner.base, planner.base);
+        // A design that is dearer than a sound deck, and no better, is no point of the curve.
+        let is_sound = physics.excess(&bounds) == 0.0;
+        let is_beaten = |one: &&Judged| {
+            is_sound
+                && one.trial.cost >= 1.0
+                && one.measure() > CLEARLY * own_measure
+                && own_measure >= 1.0
+        };
+        let curve = found.frontier().into_iter().filter(|one| !is_beaten(one));
+        let curve = curve.map(Point::of).collect();
         let chosen = found.chosen(aim, aim.rank(physics.excess(&bounds), 1.0, own_measure));
         Self {
             deck: deck.title(),
@@ -284,6 +296,7 @@ impl Design {
             #[cfg(feature = "files")]
             input: deck.clone(),
             least_cost,
+            is_clean: own_measure < 1.0,
             has_bunches: !growth.bunches.is_empty(),
             is_above_limit: growth.is_above_limit,
             present: Present::of(planner.base, growth),

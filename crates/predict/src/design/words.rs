@@ -9,6 +9,7 @@ use super::physics::CELLS_PER_WAVELENGTH;
 use super::rules::Unfit;
 use super::{Design, Physics, Point, Scheme};
 use crate::advise::judge::Growth;
+use crate::advise::kind::Kind;
 use crate::advise::planner::Planner;
 use crate::advise::search::Trial;
 use crate::advise::{self, Cure, RuledOut, heading, listing};
@@ -69,7 +70,11 @@ pub(super) fn shortened(what: String, shorter: &Trial) -> RuledOut {
 
 pub(super) fn ruled_out(miss: &Miss, bounds: &Physics) -> RuledOut {
     RuledOut {
-        what: miss.kind.name().into(),
+        // A design of a deeper kind may have these as well.
+        what: match miss.kind {
+            Kind::Cells | Kind::Tuning => format!("{} alone", miss.kind.name()),
+            kind => kind.name().into(),
+        },
         why: reason("the nearest", &miss.why, bounds),
     }
 }
@@ -167,7 +172,19 @@ impl Design {
                 }
                 _ => format!("No design within the bounds {goal}, or does better."),
             };
-            return format!("The deck grows by {now}. {why}");
+            let dearer = self
+                .cost
+                .and_then(|cost| self.curve.iter().find(|one| one.cost > cost));
+            let next = dearer
+                .filter(|one| one.efolds < self.present.efolds)
+                .map(|one| {
+                    let outcome = self.outcome(one.efolds, one.harm.level);
+                    format!(
+                        " For {} there is one with {outcome}.",
+                        times_the_cost(one.cost)
+                    )
+                });
+            return format!("The deck grows by {now}. {why}{}", next.unwrap_or_default());
         };
         let efolds = cure.efolds.max(cure.efolds_full_crossing.unwrap_or(0.0));
         let then = format!(
@@ -180,6 +197,11 @@ impl Design {
                 "The best design within {} grows by {then}.",
                 times_the_cost(cost)
             ),
+            None if self.reached && self.is_clean => {
+                return format!(
+                    "The deck needs no cure: it has {now}. The cheapest design that {goal} has {then}."
+                );
+            }
             None if self.reached => format!("The cheapest design that {goal} grows by {then}."),
             None => format!(
                 "No design within the bounds {goal} with errors of 1%. The nearest grows by {then}."
@@ -203,7 +225,9 @@ impl Design {
             if best.is_some_and(is_it) {
                 return Some("Option 1 is a known scheme: no tuning beat it.".into());
             }
-            let is_fragile = |efolds: &f64| *efolds > self.goal.max(1.3 * rival.efolds);
+            let is_fragile = |efolds: &f64| {
+                *efolds > self.goal && (rival.efolds < self.goal || *efolds > 1.3 * rival.efolds)
+            };
             let fragile = rival.efolds_with_errors.filter(is_fragile);
             let fragile =
                 fragile.map(|efolds| format!(" ({} with errors of 1%)", significant(efolds, 3)));
@@ -264,18 +288,22 @@ impl Design {
             line("Cost", &|point| significant(point.cost, 3)),
             line("E-foldings", &|point| significant(point.efolds, 2)),
         ];
-        let with_errors = |point: &Point| match point.efolds_with_errors {
-            Some(efolds) => significant(efolds, 2),
-            None => point.harm.level.to_string(),
-        };
-        let has_errors = self
+        if self
             .curve
             .iter()
-            .all(|point| point.efolds_with_errors.is_some());
-        lines.push(line(
-            if has_errors { "with 1% errors" } else { "Harm" },
-            &with_errors,
-        ));
+            .any(|point| point.efolds_with_errors.is_some())
+        {
+            lines.push(line("with 1% errors", &|point| {
+                (point.efolds_with_errors).map_or("–".into(), |efolds| significant(efolds, 2))
+            }));
+        }
+        if self
+            .curve
+            .iter()
+            .any(|point| point.efolds_with_errors.is_none())
+        {
+            lines.push(line("Harm", &|point| point.harm.level.to_string()));
+        }
         lines
     }
 }
