@@ -182,7 +182,11 @@ impl<T: Real, S: Simd> Kernel<T> for Stages<S> {
                 motion: &scratch.motion,
                 to: block.t,
             };
-            self.deposit_current(&batch, &mut scratch.sums, patches);
+            self.deposit_current(
+                &batch,
+                (&mut scratch.sums, &mut scratch.remainders),
+                patches,
+            );
         }
         let left = flight::change_cells(simd, tile_size, &scratch.motion, block.cell);
         Ok(left & (u64::MAX >> (BLOCK - block.count)))
@@ -224,7 +228,11 @@ impl<T: Real, S: Simd> Kernel<T> for Stages<S> {
                     motion,
                     to,
                 };
-                self.deposit_current(&batch, &mut scratch.sums, patches);
+                self.deposit_current(
+                    &batch,
+                    (&mut scratch.sums, &mut scratch.remainders),
+                    patches,
+                );
             } else {
                 self.deposit_charge((&motion.cell, to), charge, &mut scratch.sums);
             }

@@ -3,6 +3,7 @@
 use super::flight::Motion;
 use super::kernel::Stages;
 use super::lanes::{Column, Lanes, Real, with_const};
+use super::legs::Remainders;
 use super::rows::Sums;
 use super::{esirkepov, point, villasenor};
 use crate::particles::reference::deposit::{self as scalar, Path};
@@ -43,7 +44,7 @@ impl<S: Simd> Stages<S> {
     pub fn deposit_current<T: Real>(
         &self,
         batch: &Batch<T>,
-        sums: &mut Sums<T>,
+        (sums, left): (&mut Sums<T>, &mut [Remainders<T>; 2]),
         patches: &mut [T],
     ) {
         let (simd, setup, layout) = (self.simd, &self.setup, &self.layout);
@@ -53,7 +54,7 @@ impl<S: Simd> Stages<S> {
             L,
             match setup.deposit {
                 Deposit::Direct => point::current::<T, S, D, L>(simd, (setup, layout), batch, sums),
-                Deposit::Villasenor => villasenor::deposit::<T, S, D, L>(simd, batch, sums),
+                Deposit::Villasenor => villasenor::deposit::<T, S, D, L>(simd, batch, left, sums),
                 Deposit::Esirkepov | Deposit::Vay if self.has_long_move(batch.motion) => {
                     self.long_esirkepov(batch, patches);
                 }

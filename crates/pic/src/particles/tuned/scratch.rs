@@ -3,6 +3,7 @@
 use super::flight::Motion;
 use super::lanes::{Column, Real};
 use super::layout::Layout;
+use super::legs::Remainders;
 use super::rows::Sums;
 use super::table::Table;
 use super::{gather, smeared};
@@ -17,6 +18,7 @@ pub struct Scratch<T: Real> {
     pub felt: gather::Felt<T>,
     pub motion: Motion<T>,
     pub charge: Charges<T>,
+    pub remainders: [Remainders<T>; 2],
 }
 
 /// The charge in each lane of a block, which is kept until another is asked for.
@@ -49,6 +51,7 @@ impl<T: Real> Scratch<T> {
             felt: Default::default(),
             motion: Default::default(),
             charge: Default::default(),
+            remainders: Default::default(),
         })
     }
 

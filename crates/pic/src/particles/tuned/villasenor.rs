@@ -10,7 +10,7 @@
 //! and likewise for the others. So a path need not be cut where it crosses a face of axis 0.
 
 use super::lanes::{BLOCK, Real, prefetch_next, splat, vectors};
-use super::legs::Legs;
+use super::legs::{Remainders, first_leg};
 use super::passes::Batch;
 use super::rows::{Row, Rows, Sums, rest, row_length, slots};
 use super::series::{MOST_TERMS, Series, Weights, expand, for_powers, moments};
@@ -18,7 +18,7 @@ use fearless_simd::prelude::*;
 use fearless_simd_macros::simd;
 
 /// The powers of s that round-off does not hide. Term m is at most (the move across)ᵐ/m!.
-#[inline(always)]
+#[simd]
 fn terms<T: Real, S: Simd, const D: usize, const L: usize>(simd: S, batch: &Batch<T>) -> usize {
     let all = (D - 1) * L + 1;
     if all <= 2 {
@@ -57,18 +57,37 @@ fn product<V: SimdFloat<S>, S: Simd>(
     sum
 }
 
-#[simd]
+/// Deposits the first legs, and then those of what is left, until nothing is.
 pub fn deposit<T: Real, S: Simd, const D: usize, const L: usize>(
     simd: S,
     batch: &Batch<T>,
+    [left, next]: &mut [Remainders<T>; 2],
     sums: &mut Sums<T>,
 ) {
-    let mut rows = Rows::<T, S, D, L>::new(simd, sums);
+    let (terms, mut left, mut next) = (terms::<T, S, D, L>(simd, batch), left, next);
+    add_legs::<T, S, D, L>(simd, (batch, terms), left, sums);
+    while left.count > 0 {
+        add_legs::<T, S, D, L>(simd, (&left.batch(D), terms), next, sums);
+        (left, next) = (next, left);
+    }
+}
+
+#[simd]
+fn add_legs<T: Real, S: Simd, const D: usize, const L: usize>(
+    simd: S,
+    (batch, terms): (&Batch<T>, usize),
+    left: &mut Remainders<T>,
+    sums: &mut Sums<T>,
+) {
+    let (mut rows, zero) = (
+        Rows::<T, S, D, L>::new(simd, sums),
+        splat::<T, S>(simd, 0.0),
+    );
     let batch = &Batch {
         to: &batch.to[..D],
         ..*batch
     };
-    let (zero, terms) = (splat::<T, S>(simd, 0.0), terms::<T, S, D, L>(simd, batch));
+    left.count = 0;
     let mut x = Weights {
         nodes: [[zero; 6]; MOST_TERMS],
         flow: [[zero; 6]; MOST_TERMS],
@@ -82,39 +101,34 @@ pub fn deposit<T: Real, S: Simd, const D: usize, const L: usize>(
     let [f_y, f_z] = [n_y.saturating_sub(1), n_z.saturating_sub(1)];
     for p in vectors::<T, S>().take_while(|&p| p < batch.count) {
         prefetch_next::<T, S, D>(batch.to, BLOCK + p);
-        let (mut legs, mut more) = (Legs::<T, S, D>::new(simd, batch, p), true);
-        while more {
-            let leg;
-            (leg, more) = legs.advance();
-            moments::<T, S, D, L>(simd, (&leg, batch.charge.load(simd, p)), terms, &mut x);
-            for a in 1..3 {
-                if a >= D {
-                    across[a - 1].flow[0][0] =
-                        batch.motion.velocity[a].load(simd, p) * leg.duration;
-                    continue;
-                }
-                expand::<T, S, L>(simd, (&leg, a), terms, &mut across[a - 1]);
+        let leg = first_leg::<T, S, D>(simd, (batch, p), left);
+        moments::<T, S, D, L>(simd, (&leg, batch.charge.load(simd, p)), terms, &mut x);
+        for a in 1..3 {
+            if a >= D {
+                across[a - 1].flow[0][0] = batch.motion.velocity[a].load(simd, p) * leg.duration;
+                continue;
             }
-            let [y, z] = &across;
-            rows.aim(p, leg.cell);
-            let places = rows.places(p);
-            for k in 0..n_z + 1 {
-                for j in 0..n_y + 1 {
-                    let mut row: Row<T, S> = [zero; row_length(4)];
-                    let (nodes_y, nodes_z) = ((&y.nodes, j, n_y), (&z.nodes, k, n_z));
-                    let (flow_y, flow_z) = ((&y.flow, j, f_y), (&z.flow, k, f_z));
-                    add_terms(&mut row[slots(L, 0)], &x.flow, terms, nodes_y, nodes_z);
-                    rows.add(&places, [j, k], &mut row, slots(L, 0));
-                    // Nothing flows past the last point.
-                    if j <= f_y {
-                        add_terms(&mut row[slots(L, 1)], &x.nodes, terms, flow_y, nodes_z);
-                    }
-                    rows.add(&places, [j, k], &mut row, slots(L, 1));
-                    if k <= f_z {
-                        add_terms(&mut row[slots(L, 2)], &x.nodes, terms, nodes_y, flow_z);
-                    }
-                    rows.add(&places, [j, k], &mut row, rest(L, 2));
+            expand::<T, S, L>(simd, (&leg, a), terms, &mut across[a - 1]);
+        }
+        let [y, z] = &across;
+        rows.aim(p, leg.cell);
+        let places = rows.places(p);
+        for k in 0..n_z + 1 {
+            for j in 0..n_y + 1 {
+                let mut row: Row<T, S> = [zero; row_length(4)];
+                let (nodes_y, nodes_z) = ((&y.nodes, j, n_y), (&z.nodes, k, n_z));
+                let (flow_y, flow_z) = ((&y.flow, j, f_y), (&z.flow, k, f_z));
+                add_terms(&mut row[slots(L, 0)], &x.flow, terms, nodes_y, nodes_z);
+                rows.add(&places, [j, k], &mut row, slots(L, 0));
+                // Nothing flows past the last point.
+                if j <= f_y {
+                    add_terms(&mut row[slots(L, 1)], &x.nodes, terms, flow_y, nodes_z);
                 }
+                rows.add(&places, [j, k], &mut row, slots(L, 1));
+                if k <= f_z {
+                    add_terms(&mut row[slots(L, 2)], &x.nodes, terms, nodes_y, flow_z);
+                }
+                rows.add(&places, [j, k], &mut row, rest(L, 2));
             }
         }
     }
