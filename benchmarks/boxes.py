@@ -131,6 +131,7 @@ CASES = {
     "comoving": Case(
         28, (7, 7), frequency=0.03, galilean=0, shape=3, filters=True, more=COMOVING
     ),
+    "corrected-many-boxes": Case(8, cells=(64, 64)),
 }
 
 

@@ -41,6 +41,9 @@ pub struct BoxMode {
     pub in_vacuum: bool,
     /// The growth per step that a single transform would have in its place.
     pub one_transform_per_step: f64,
+    /// The index of `axis`.
+    #[serde(skip)]
+    seams: usize,
 }
 
 impl Boxes {
@@ -86,6 +89,7 @@ impl BoxMode {
                 .map(|k| k.abs())
                 .collect(),
             axis: problem.axes[mode.axis].name.into(),
+            seams: mode.axis,
             in_vacuum: mode.light.is_some(),
             one_transform_per_step: one_transform * substeps,
         }
@@ -106,6 +110,18 @@ impl BoxMode {
                 "The guard cells cut PSATD's stencil short along {axis}, and the error at each seam between boxes drives the plasma at k/k_g = {k}."
             ),
         }
+    }
+
+    /// Whether it is a wave of the plasma that the padded boxes of another axis cannot tell from k = 0
+    /// or from Nyquist. They then change the correction by as much as its own axis's seams do.
+    fn spans_boxes(&self, setup: &Setup) -> bool {
+        let is_unresolved = |boxes: &Boxes, axis: usize| {
+            let (guards, k) = (boxes.guard_cells[axis], self.k[axis]);
+            let waves = k.min(0.5 - k) * (boxes.cells[axis] + 2 * guards) as f64;
+            axis != self.seams && guards > 0 && (1e-9..0.99).contains(&waves)
+        };
+        let boxes = Boxes::of(setup).filter(|_| !self.in_vacuum);
+        boxes.is_some_and(|boxes| (0..setup.dims()).any(|axis| is_unresolved(&boxes, axis)))
     }
 
     pub(crate) fn comparison(&self) -> String {
@@ -165,6 +181,9 @@ pub(crate) fn doubt(setup: &Setup, mode: Option<&BoxMode>, is_kinetic: bool) -> 
         .current_correction;
     if Seams::omits_correction(setup) {
         return Some("It may be more, since each box corrects its own current, and that is modelled only for the direct deposit without centering.".into());
+    }
+    if corrects && mode.is_some_and(|mode| mode.spans_boxes(setup)) {
+        return Some("It may be a few times less, since that wave is longer than the boxes across it, and their seams are solved one axis at a time.".into());
     }
     let detuning = |species: &ncikit_setup::Species| {
         let speeds = (0..setup.dims()).map(|axis| {

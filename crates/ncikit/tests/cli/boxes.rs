@@ -123,3 +123,12 @@ fn more_guard_cells_cure_light_that_grows_at_the_seams() {
     assert!(first["cost"].as_f64().unwrap() > 1.0);
     assert_eq!(folder.json("check cured.toml")["verdict"], "stable");
 }
+
+#[test]
+fn the_headline_doubts_a_wave_that_is_longer_than_the_boxes_across_it() {
+    let folder = Folder::with("deck", BOXED);
+    let doubt = "It may be a few times less";
+    assert!(!folder.text("check deck").contains("times less"));
+    let larger = BOXED.replace("32 32", "64 64").replace("32e-6", "64e-6");
+    assert_has(&Folder::with("deck", &larger).text("check deck"), &[doubt]);
+}
