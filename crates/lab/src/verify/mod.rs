@@ -82,6 +82,9 @@ pub struct Verification {
     /// The peak is that of the seams between boxes.
     #[serde(skip)]
     is_of_boxes: bool,
+    /// The run has local transforms.
+    #[serde(skip)]
+    has_seams: bool,
     #[serde(skip)]
     is_above_cylinders_limit: bool,
     /// The user chose the modes, so others in the box may grow faster.
@@ -269,6 +272,7 @@ pub fn verify(deck: &Deck, options: &Options, progress: Progress) -> Result<Veri
                 None => request.effort_for_peak(fastest),
             })
             .flatten(),
+        has_seams: widths.is_some(),
         is_of_boxes: worst.of_boxes.is_some(),
         is_above_cylinders_limit: hidden_by_the_plane(&worst.place.setup).is_some(),
         chosen: !modes.is_empty(),

@@ -30,6 +30,8 @@ impl Verification {
         match differences.reduce(f64::max) {
             _ if self.inconclusive && self.is_above_cylinders_limit => "INCONCLUSIVE: the step is above the cylinder's limit, which the engine's plane cannot show".into(),
             _ if self.inconclusive && self.lacks_control => "INCONCLUSIVE: this run cannot tell the plasma from a cold one without a field, which is unstable".into(),
+            _ if self.inconclusive && self.has_seams && let Some(effort) = self.effort_for_peak => format!(
+                "INCONCLUSIVE: no run of whole boxes that resolves the predicted growth fits the budget. It takes --effort {}", significant(effort, 2)),
             _ if self.inconclusive && let Some(effort) = self.effort_for_peak => format!(
                 "INCONCLUSIVE: no box that holds the predicted peak fits the budget. It takes --effort {}", significant(effort, 2)),
             _ if self.inconclusive && self.beam_growth_per_step > self.fastest() => format!(
@@ -232,6 +234,8 @@ pub(super) fn notes(
     }
     if verification.has_faster_other_growth() {
         notes.push("The fastest of these modes is not NCI. `ncikit check` names its kind.".into());
+    } else if verification.is_of_boxes && fastest > 1.1 * peak {
+        notes.push("This grid has other boxes in a row than the deck, and so a faster mode of its own. --cells with the deck's cells tests the deck's rate.".into());
     } else if fastest < 0.7 * peak {
         notes.push(format!(
             "The predicted peak, {} per step, is not among the modes that are listed.",

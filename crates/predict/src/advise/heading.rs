@@ -109,6 +109,14 @@ pub(crate) fn brief(planner: &Planner, candidate: &Candidate) -> String {
         ),
         (cells(new) != cells(base), "finer cells".into()),
         (
+            before.local_transform().is_some()
+                && after
+                    .solver
+                    .psatd()
+                    .is_some_and(|psatd| psatd.local.is_none()),
+            "one transform".into(),
+        ),
+        (
             after.shape != before.shape,
             format!("shape {}", after.shape),
         ),

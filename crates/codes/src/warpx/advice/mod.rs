@@ -196,9 +196,9 @@ impl Dialect for Warpx {
                 "WarpX will warn that PSATD can be unstable where the plasma touches a PML.".into(),
             );
         }
-        if new.setup().grid.geometry.is_cylindrical()
-            && boxes::corrects_locally(editor, new)
-            && !edits.iter().any(|(key, _)| key == boxes::SINGLE_FFT)
+        if edits.iter().any(|(key, _)| key == boxes::SINGLE_FFT) {
+            dangers.push("The one box takes one FFT, so the run must stay on one rank.".into());
+        } else if new.setup().grid.geometry.is_cylindrical() && boxes::corrects_locally(editor, new)
         {
             dangers.push("WarpX corrects the current over each box alone. In RZ that can add more growth than its Cartesian estimate, so try a short run first.".into());
         }
@@ -223,9 +223,6 @@ impl Dialect for Warpx {
             effects.push("It needs a WarpX that was built with FFTs.".into());
         }
         let changes = |start| edits.iter().any(|(key, _)| key.starts_with(start));
-        if changes(boxes::SINGLE_FFT) {
-            effects.push("The one box takes one FFT, so the run must stay on one rank.".into());
-        }
         if let (Solver::Psatd(psatd), Some(plasma)) = (&after.solver, after.main_species())
             && psatd.comoving[0] * plasma.u[0] < 0.0
             && changes("psatd.v_comoving")
